@@ -1,5 +1,4 @@
-import { addressOf } from '../../shared/disk/geometry.js';
-import type { Drive } from './drive.js';
+import { type Drive, readAheadEnd } from './drive.js';
 import type { Request } from './load.js';
 
 /** Sectors from `first` up to, but not including, `end`. */
@@ -16,7 +15,7 @@ interface Extent {
  * that it continues. A segment keeps the last sectors that fit.
  */
 export function couldBeBuffered(drive: Drive, requests: readonly Request[]): boolean[] {
-  const { readSegments, segmentSectors, readAheadSectors } = drive.buffer;
+  const { readSegments, segmentSectors } = drive.buffer;
   const fitted = (first: number, end: number): Extent => ({ first: Math.max(first, end - segmentSectors), end });
   const recentReads: Extent[] = [];
   let written: Extent = { first: 0, end: 0 };
@@ -30,9 +29,7 @@ export function couldBeBuffered(drive: Drive, requests: readonly Request[]): boo
     const overlaps = (held: Extent): boolean => held.first < end && sector < held.end;
     const found = recentReads.findLastIndex(overlaps);
     const [reused] = found >= 0 ? recentReads.splice(found, 1) : [];
-    const last = addressOf(drive.geometry, drive.reservedSectors + end - 1);
-    const ahead = Math.min(readAheadSectors, drive.geometry.sectorsPerTrack - 1 - last.sector);
-    recentReads.push(fitted(Math.min(sector, reused?.first ?? sector), end + ahead));
+    recentReads.push(fitted(Math.min(sector, reused?.first ?? sector), readAheadEnd(drive, end)));
     if (recentReads.length > readSegments) recentReads.shift();
     return found >= 0 || overlaps(written);
   });

@@ -1,4 +1,4 @@
-import { type Geometry, sectorCount } from '../../shared/disk/geometry.js';
+import { addressOf, type Geometry, sectorCount } from '../../shared/disk/geometry.js';
 import type { SeekCurve } from '../../shared/disk/seek.js';
 import type { Parameters } from './parameters.js';
 
@@ -19,14 +19,19 @@ export interface Drive {
   readonly writeSettleNs: number;
   /** Reads take a track's sectors in whatever order they come round. */
   readonly readsOnArrival: boolean;
-  readonly read: Overheads;
-  readonly write: Overheads;
+  readonly read: Costs;
+  readonly write: Costs;
+  readonly readHit: Overheads;
   readonly buffer: DriveBuffer;
 }
 
+/** The time to take a command, by the kind of request before it. */
 export interface Overheads {
   readonly afterReadNs: number;
   readonly afterWriteNs: number;
+}
+
+export interface Costs extends Overheads {
   readonly completionNs: number;
   readonly busSectorNs: number;
 }
@@ -35,7 +40,6 @@ export interface DriveBuffer {
   /** One more segment holds writes. */
   readonly readSegments: number;
   readonly segmentSectors: number;
-  /** Reading ahead also stops at the end of the track. */
   readonly readAheadSectors: number;
 }
 
@@ -64,6 +68,11 @@ const MODELLED_CONTROL = {
   'Buffer continuous read': [1],
   'Minimum read-ahead (blks)': [0],
   'Read any free blocks': [0],
+  'Enable caching in buffer': [1],
+  'Allow almost read hits': [0],
+  'Allow read hits on write data': [1],
+  'Read-ahead on idle hit': [1],
+  'Read-ahead over requested': [1],
 };
 
 /** `model`, `specs` and `system` are the .model, .diskspecs and .parv files. */
@@ -82,9 +91,12 @@ export function describeDrive(model: Parameters, specs: Parameters, system: Para
   const room = sectorCount(geometry) - reservedSectors;
   if (userSectors > room) throw model.refusal('Block count', `is ${userSectors}, but the geometry holds ${room}`);
 
-  const overheads = (kind: 'Read' | 'Write'): Overheads => ({
-    afterReadNs: specs.timeNs(`${kind} miss over. after read`),
-    afterWriteNs: specs.timeNs(`${kind} miss over. after write`),
+  const overheads = (outcome: string): Overheads => ({
+    afterReadNs: specs.timeNs(`${outcome} over. after read`),
+    afterWriteNs: specs.timeNs(`${outcome} over. after write`),
+  });
+  const costs = (kind: 'Read' | 'Write'): Costs => ({
+    ...overheads(`${kind} miss`),
     completionNs: specs.timeNs(`${kind} completion overhead`),
     // The slowest of drive and buses sets the pace.
     busSectorNs: Math.max(specs.timeNs('Bulk sector transfer time'), system.longestNs(`${kind} block transfer time`)),
@@ -100,14 +112,21 @@ export function describeDrive(model: Parameters, specs: Parameters, system: Para
     rpm: model.whole('Rotation speed (in rpms)', 1),
     seekCurve,
     headSwitchNs: model.timeNs('Head switch time'),
-    writeSettleNs: model.timeNs('Add. write settling delay'),
+    writeSettleNs: model.timeNs('Add. write settling delay', -Infinity),
     readsOnArrival: specs.whole('Immediate buffer read') === 1,
-    read: overheads('Read'),
-    write: overheads('Write'),
+    read: costs('Read'),
+    write: costs('Write'),
+    readHit: overheads('Read hit'),
     buffer: {
       readSegments: specs.whole('Number of buffer segments', 2) - 1,
       segmentSectors: specs.whole('Segment size (in blks)', 1),
       readAheadSectors: specs.whole('Maximum read-ahead (blks)'),
     },
   };
+}
+
+/** Where reading ahead stops, after a read that stops before sector `end`: at its limit, or the end of the track. */
+export function readAheadEnd({ geometry, reservedSectors, buffer }: Drive, end: number): number {
+  const last = addressOf(geometry, reservedSectors + end - 1);
+  return end + Math.min(buffer.readAheadSectors, geometry.sectorsPerTrack - 1 - last.sector);
 }

@@ -46,13 +46,15 @@ function parseSeekCurve(file: TextFile, cylinders: number): SeekCurve {
   if (count !== lines.length) throw heading.refusal(`${count} distances are announced, and ${lines.length} follow`);
   let previous = 0;
   const points = lines.map(({ text, refusal }) => {
-    const [distance, ms] = text.split(/\s*,\s*/).map(decimal);
-    if (!Number.isInteger(distance) || distance <= previous || distance > cylinders || !(ms > 0)) {
+    const [distance, ms, ...extra] = text.split(/\s*,\s*/).map(decimal);
+    if (!Number.isInteger(distance) || distance <= previous || distance > cylinders || !(ms > 0) || extra.length > 0) {
       throw refusal(`expected "cylinders, milliseconds", the distances rising to at most ${cylinders}`);
     }
     previous = distance;
     return [distance, ms * 1e6] as const;
   });
+  if (previous < cylinders - 1)
+    throw heading.refusal(`the curve stops short of the full stroke, ${cylinders - 1} cylinders`);
   return measuredSeekCurve(points);
 }
 

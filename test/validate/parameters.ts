@@ -16,8 +16,9 @@ export class Parameters {
 
   constructor(private readonly file: TextFile) {
     const text = file.text.replace(/#[^\r\n]*/g, '').replace(/\[\s*\]/g, '[]');
+    // A comma before a digit ends no setting: a decimal comma must be refused, not cut short.
     this.settings = text
-      .split(/[,{}\r\n]/)
+      .split(/,(?!\d)|[{}\r\n]/)
       .map((setting) => setting.split('=').map((part) => part.trim()))
       .filter((parts) => parts.length === 2)
       .map(([name, value]) => [name, value]);
@@ -37,8 +38,8 @@ export class Parameters {
   }
 
   /** The files give milliseconds. */
-  timeNs(name: string): number {
-    return this.toNs(name, this.text(name));
+  timeNs(name: string, leastMs = 0): number {
+    return this.toNs(name, this.text(name), leastMs);
   }
 
   /** The longest of a time that several blocks set. */
@@ -65,8 +66,8 @@ export class Parameters {
     return values;
   }
 
-  private toNs(name: string, value: string): number {
-    if (Number.isNaN(decimal(value))) throw this.refusal(name, `is "${value}", not a time in milliseconds`);
+  private toNs(name: string, value: string, leastMs = 0): number {
+    if (!(decimal(value) >= leastMs)) throw this.refusal(name, `is "${value}", not a time in milliseconds`);
     return Math.round(decimal(value) * 1e6);
   }
 }

@@ -14,7 +14,7 @@ export function demerit(measured: readonly number[], simulated: readonly number[
 
 export function report({ drive, requests, measuredNs }: ValidationCase): string {
   const leftOut = couldBeBuffered(drive, requests);
-  const simulatedNs = replay(drive, requests);
+  const simulatedNs = replay(drive, requests, leftOut);
   const compare = (takes: (i: number) => boolean) => {
     const [measured, simulated] = [measuredNs, simulatedNs].map((times) => times.filter((_, i) => takes(i)));
     const demeritNs = demerit(measured, simulated);
