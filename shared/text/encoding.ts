@@ -7,6 +7,7 @@ const NOT_TEXT: readonly (readonly [start: string, what: string])[] = [
   ['\x1f\x8b', 'a gzip file; unpack it first'],
   ['PK\x03\x04', 'a zip archive or a spreadsheet; unpack it, or save it as plain text'],
   ['BZh91AY', 'a bzip2 file; unpack it first'],
+  ['\x07tae', 'a binary blktrace capture; turn it into text with blkparse'],
   ['\xfd7zXZ', 'an xz file; unpack it first'],
   ['\x28\xb5\x2f\xfd', 'a zstd file; unpack it first'],
   ['\xff\xfe\0\0', 'UTF-32; save it as UTF-8 or UTF-16'],
