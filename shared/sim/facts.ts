@@ -1,0 +1,132 @@
+import type { SectorValue } from '../disk/sector.js';
+
+/** What actors tell observers. Facts never reach another actor, and are not part of the digest. All survive JSON. */
+
+export type PortName = 'a' | 'b';
+export type Operation = 'read' | 'write';
+
+/** From a drive, when an arm starts to move. */
+export interface SeekFact {
+  readonly type: 'seek';
+  /** Which arm, in a cabinet that has several. */
+  readonly arm: number;
+  readonly fromCylinder: number;
+  readonly toCylinder: number;
+  readonly durationNs: number;
+}
+
+/** From a drive, when a sector, or another stretch of track, has passed under the heads. */
+export interface TransferFact {
+  readonly type: 'transfer';
+  readonly port: PortName;
+  readonly op: Operation;
+  /** The linear sector, or -1 for anything else: an ID, a format, a search that found nothing. */
+  readonly sector: number;
+  /** The wait for it to come round, which ended when the transfer began. */
+  readonly rotationNs: number;
+  readonly transferNs: number;
+}
+
+/** From a drive, when its reservation changes hands. */
+export interface ReservationFact {
+  readonly type: 'reservation';
+  readonly owner: PortName | null;
+}
+
+/** From a drive, when it turns a port away because the other holds it. */
+export interface RejectionFact {
+  readonly type: 'rejection';
+  readonly port: PortName;
+}
+
+/** From the owner of a shared bus or data path, for one use of it. It was busy until `endsInNs` from now. */
+export interface ResourceFact {
+  readonly type: 'resource';
+  /** The result lists it as `ACTOR.name`. */
+  readonly name: string;
+  readonly waitNs: number;
+  readonly busyNs: number;
+  readonly endsInNs: number;
+}
+
+/** From whoever held the current request up for a path or a port, so that the delay is not put down to overhead. */
+export interface WaitFact {
+  readonly type: 'wait';
+  readonly kind: 'pathWait' | 'portWait';
+  readonly durationNs: number;
+}
+
+/** From a host, when a stream issues a request. */
+export interface ArrivalFact {
+  readonly type: 'arrival';
+  readonly workload: string;
+}
+
+/** From a host, when its driver starts on one drive's share of a request. */
+export interface AccessBeganFact {
+  readonly type: 'access-began';
+  readonly drive: string;
+  readonly op: Operation;
+  readonly sector: number;
+  readonly sectors: number;
+  /** What is to be written; empty for a read. */
+  readonly data: readonly SectorValue[];
+}
+
+/** From a host, when that access is over. */
+export interface AccessEndedFact {
+  readonly type: 'access-ended';
+  readonly drive: string;
+  readonly ok: boolean;
+  /** What a good read delivered; otherwise empty. */
+  readonly data: readonly SectorValue[];
+}
+
+export type Counter = 'busyRejections' | 'steals' | 'failovers' | 'retries' | 'corrected';
+
+/** From a host, for each thing that a workload's result counts. */
+export interface CountFact {
+  readonly type: 'count';
+  readonly workload: string;
+  readonly counter: Counter;
+}
+
+/** From a host, when a request ends, well or not. A striped one names the drive and port of its last piece. */
+export interface RequestFact {
+  readonly type: 'request';
+  readonly workload: string;
+  /** Numbers the streams of this host. */
+  readonly stream: number;
+  readonly drive: string;
+  readonly port: PortName;
+  readonly op: Operation;
+  readonly sector: number;
+  readonly sectors: number;
+  readonly bytes: number;
+  readonly arrivedNs: number;
+  /** Why it failed, or null. */
+  readonly failure: string | null;
+  readonly queueNs: number;
+  readonly portWaitNs: number;
+}
+
+export type Fact =
+  | SeekFact
+  | TransferFact
+  | ReservationFact
+  | RejectionFact
+  | ResourceFact
+  | WaitFact
+  | ArrivalFact
+  | AccessBeganFact
+  | AccessEndedFact
+  | CountFact
+  | RequestFact;
+
+/** What the mechanism did. These also ride on the drive's next message, so that a trace alone can show them. */
+export type NotedFact = SeekFact | TransferFact | ReservationFact;
+export type Note = NotedFact & { readonly t: number; readonly request: number | null };
+
+export function isNoted(fact: Fact): fact is NotedFact {
+  return fact.type === 'seek' || fact.type === 'transfer' || fact.type === 'reservation';
+}

@@ -1,0 +1,33 @@
+/** A first-in, first-out list as plain data. `Array.shift` would copy a long one each time. */
+export interface Fifo<T> {
+  items: T[];
+  head: number;
+}
+
+const COMPACT_AFTER = 1024;
+
+export function emptyFifo<T>(): Fifo<T> {
+  return { items: [], head: 0 };
+}
+
+export function sizeOf<T>(fifo: Fifo<T>): number {
+  return fifo.items.length - fifo.head;
+}
+
+export function firstOf<T>(fifo: Fifo<T>): T | undefined {
+  return fifo.head < fifo.items.length ? fifo.items[fifo.head] : undefined;
+}
+
+/** Removes the item `offset` places from the front, which must exist. The rest keep their order. */
+export function takeFrom<T>(fifo: Fifo<T>, offset = 0): T {
+  const { items } = fifo;
+  if (items.length === 1 && fifo.head === 0) return items.pop() as T;
+  const item = items[fifo.head + offset];
+  if (offset > 0) items.copyWithin(fifo.head + 1, fifo.head, fifo.head + offset);
+  fifo.head++;
+  if (fifo.head === items.length || (fifo.head >= COMPACT_AFTER && fifo.head * 2 >= items.length)) {
+    fifo.items = items.slice(fifo.head);
+    fifo.head = 0;
+  }
+  return item;
+}

@@ -1,0 +1,127 @@
+import type { AnyStateMachine, InputFrom } from 'xstate';
+import type { Envelope, Link } from '../bus/link.js';
+import type { Assembly, ChartHandle, Mailbox, Message, Port, Route } from './actor.js';
+import { Chart, type ChartOwner } from './chart.js';
+import { RunningHash } from './digest.js';
+import type { Engine } from './engine.js';
+import { isNoted, type Fact, type Note } from './facts.js';
+import type { ObservationOrder } from './observations.js';
+import { Entry, type Inlet, type Scheduler } from './scheduler.js';
+
+/** What the actors of one network share. */
+export interface Surroundings {
+  readonly scheduler: Scheduler;
+  readonly engine: Engine;
+  readonly observations: ObservationOrder;
+  readonly closers: (() => void)[];
+  /** Whether messages carry notes. */
+  noting: boolean;
+  cross(link: Link, envelope: Envelope): void;
+}
+
+/** Leaves room between actors for the second rank that each has. */
+export function eventRankOf(rank: number): number {
+  return 2 * rank;
+}
+
+const AHEAD_OF_ALL = -(2 ** 24);
+const MAX_NOTES = 256;
+const UNCONNECTED: Port<Message> = { connected: false, send: () => undefined };
+
+export class Outlet implements Port<Message> {
+  readonly connected = true;
+
+  constructor(
+    private readonly sender: LocalActor,
+    private readonly link: Link,
+    /** Missing where the receiver is in another process. */
+    private readonly inlet: Inlet | undefined,
+  ) {}
+
+  send(message: Message, afterNs = 0): void {
+    const { sender, link, inlet } = this;
+    if (!(afterNs >= 0 && Math.floor(afterNs) === afterNs)) {
+      throw new Error(`${sender.name} sent ${message.type} after ${afterNs}, not whole nanoseconds from now`);
+    }
+    const { scheduler } = sender.surroundings;
+    const t = scheduler.nowNs + link.latencyNs + afterNs;
+    const { notes } = sender;
+    sender.notes = undefined;
+    if (inlet !== undefined) scheduler.addMessage(inlet, t, sender.seq++, scheduler.request, message, notes);
+    else sender.surroundings.cross(link, { t, seq: sender.seq++, request: scheduler.request, message, notes });
+  }
+}
+
+/** An actor in this process: its charts, its ports, and the hash of what it has received. */
+export class LocalActor implements Assembly, ChartOwner {
+  readonly eventRank: number;
+  seq = 0;
+  afterSeq = 0;
+  received = 0;
+  notes: Note[] | undefined = undefined;
+  readonly hash = new RunningHash();
+  readonly charts = new Map<string, Chart>();
+  readonly outlets = new Map<string, Outlet>();
+  readonly inlets = new Map<string, Inlet>();
+
+  constructor(
+    readonly surroundings: Surroundings,
+    readonly name: string,
+    private readonly rank: number,
+  ) {
+    this.eventRank = eventRankOf(rank);
+  }
+
+  port<M extends Message>(name: string): Port<M> {
+    return this.outlets.get(name) ?? UNCONNECTED;
+  }
+
+  mailbox(name: string): Chart {
+    let chart = this.charts.get(name);
+    if (!chart) this.charts.set(name, (chart = new Chart(this.surroundings.scheduler, this, name)));
+    return chart;
+  }
+
+  chart<M extends AnyStateMachine>(name: string, machine: M, input: Omit<InputFrom<M>, 'io'>): ChartHandle<M> {
+    const chart = this.mailbox(name);
+    if (chart.machineId) throw new Error(`${this.name} has two charts named ${name}`);
+    chart.machineId = machine.id;
+    this.surroundings.engine(machine, { io: chart, ...input }, chart);
+    return chart as ChartHandle<M>;
+  }
+
+  listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>): void {
+    const inlet = this.inlets.get(port);
+    if (!inlet) return;
+    inlet.route = typeof to === 'function' ? (to as Route<Message>) : undefined;
+    inlet.chart = typeof to === 'function' ? undefined : (to as Chart);
+  }
+
+  schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void {
+    this.once(timeNs, this.eventRank, to as Chart, event);
+  }
+
+  scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void {
+    this.once(timeNs, AHEAD_OF_ALL + this.rank, to as Chart, event);
+  }
+
+  onClose(release: () => void): void {
+    this.surroundings.closers.push(release);
+  }
+
+  observe(fact: Fact): void {
+    const { scheduler, observations, noting } = this.surroundings;
+    const { nowNs: t, request } = scheduler;
+    observations.add({ t, actor: this.name, rank: this.rank, request, fact });
+    if (noting && isNoted(fact)) {
+      const notes = (this.notes ??= []);
+      // A drive whose cables are cut sends nothing, and must not gather notes without end.
+      if (notes.push({ t, ...fact, request: request || null }) > MAX_NOTES) notes.shift();
+    }
+  }
+
+  private once(timeNs: number, rank: number, chart: Chart, event: Message): void {
+    const { scheduler } = this.surroundings;
+    scheduler.addTimer(new Entry(chart), timeNs - scheduler.nowNs, rank, this.seq++, 0, event);
+  }
+}

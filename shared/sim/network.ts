@@ -1,0 +1,134 @@
+import type { Observable } from 'rxjs';
+import type { Delivery, Envelope, Link } from '../bus/link.js';
+import type { Assembly, Mailbox, Message } from './actor.js';
+import type { Chart } from './chart.js';
+import { shortTextHash, type Receipt } from './digest.js';
+import type { Engine } from './engine.js';
+import { eventRankOf, LocalActor, Outlet, type Surroundings } from './local-actor.js';
+import { ObservationOrder, type ObservationHub } from './observations.js';
+import { Scheduler, type Inlet } from './scheduler.js';
+
+export interface NetworkOptions {
+  readonly engine: Engine;
+  /** The actors that run here. */
+  readonly actors: readonly string[];
+  /** Every actor's place in name order, those in other processes too. */
+  readonly ranks: ReadonlyMap<string, number>;
+  /** At least the links that have an end here. */
+  readonly links: readonly Link[];
+  readonly hub: ObservationHub;
+  /** Whether messages carry notes on what the drives did, as traces need. */
+  readonly noting?: boolean;
+  /** Takes each message for an actor that is not here. */
+  readonly cross?: (link: Link, envelope: Envelope) => void;
+}
+
+/** A chart's state and context, to look at. */
+export interface ChartView {
+  readonly name: string;
+  readonly machineId: string;
+  readonly state: string;
+  readonly context: unknown;
+}
+
+function noWayAcross(link: Link): never {
+  throw new Error(`${link.subject} leaves this process, which has no transport`);
+}
+
+/** The actors of one process on one clock. Links between them are the embedded bus; others go through `cross`. */
+export class Network {
+  private readonly scheduler = new Scheduler();
+  private readonly surroundings: Surroundings;
+  private readonly actors = new Map<string, LocalActor>();
+  private readonly inlets = new Map<string, Inlet>();
+  /** Every message delivered here, in order. */
+  readonly deliveries$: Observable<Delivery> = this.scheduler.deliveries.asObservable();
+
+  constructor({ engine, actors, ranks, links, hub, noting = false, cross = noWayAcross }: NetworkOptions) {
+    const observations = new ObservationOrder(hub);
+    this.surroundings = { scheduler: this.scheduler, engine, observations, closers: [], noting, cross };
+    const rankOf = (name: string): number => ranks.get(name) as number;
+    for (const name of actors) this.actors.set(name, new LocalActor(this.surroundings, name, rankOf(name)));
+    for (const link of links) {
+      if (!(link.latencyNs > 0)) throw new Error(`${link.subject} needs a latency above zero`);
+      const [sender, receiver] = [this.actors.get(link.from), this.actors.get(link.to)];
+      if (receiver) {
+        const [subjectHash, senderRank] = [shortTextHash(link.subject), eventRankOf(rankOf(link.from))];
+        const inlet: Inlet = { link, subjectHash, senderRank, receiver, chart: undefined, route: undefined };
+        this.inlets.set(link.subject, inlet);
+        receiver.inlets.set(link.toPort, inlet);
+      }
+      sender?.outlets.set(link.fromPort, new Outlet(sender, link, this.inlets.get(link.subject)));
+    }
+  }
+
+  get nowNs(): number {
+    return this.scheduler.nowNs;
+  }
+
+  assembly(actor: string): Assembly {
+    return this.actor(actor);
+  }
+
+  /** The time of the next event, or Infinity. */
+  nextTimeNs(): number {
+    return this.scheduler.nextTimeNs();
+  }
+
+  /** Runs at most `maxEvents` of the events due strictly before `limitNs`, and says how many ran. */
+  run(limitNs: number, maxEvents = Infinity): number {
+    return this.scheduler.run(limitNs, maxEvents);
+  }
+
+  /** Runs everything before `timeNs`, and sets the clock there. */
+  advanceTo(timeNs: number): void {
+    this.run(timeNs);
+    this.scheduler.nowNs = Math.max(this.scheduler.nowNs, timeNs);
+  }
+
+  /** Takes a message from another process. */
+  accept(subject: string, { t, seq, request, message, notes }: Envelope): void {
+    const inlet = this.inlets.get(subject);
+    if (!inlet) throw new Error(`${subject} does not end in this process`);
+    if (t <= this.nowNs)
+      throw new Error(`A message on ${subject} for ${t} ns arrived in the past, at ${this.nowNs} ns`);
+    this.scheduler.addMessage(inlet, t, seq, request, message, notes);
+  }
+
+  /** Gives a chart an event from outside the model, now: the console's way in. */
+  inject<E extends Message>(to: Mailbox<E>, event: E): void {
+    this.scheduler.request = 0;
+    to.post(event);
+    this.scheduler.drain();
+  }
+
+  /** Lets observers have the latest instant's observations, which otherwise wait for a later one. */
+  flush(): void {
+    this.surroundings.observations.flush();
+  }
+
+  receipts(): Receipt[] {
+    return [...this.actors.values()].map(({ name, received, hash }) => ({
+      actor: name,
+      messages: received,
+      hash: hash.hex(),
+    }));
+  }
+
+  charts(actor: string): ChartView[] {
+    const added = [...this.actor(actor).charts.values()].filter((chart) => chart.machineId);
+    return added.map(({ name, machineId, state, context }: Chart) => ({ name, machineId, state, context }));
+  }
+
+  /** Lets go of open files, and completes `deliveries$`. */
+  close(): void {
+    for (const release of this.surroundings.closers.splice(0)) release();
+    this.scheduler.deliveries.complete();
+  }
+
+  private actor(name: string): LocalActor {
+    const actor = this.actors.get(name);
+    if (!actor) throw new Error(`${name} is not in this process`);
+    return actor;
+  }
+}

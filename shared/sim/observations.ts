@@ -1,0 +1,60 @@
+import { Subject, type Observable } from 'rxjs';
+import type { Fact } from './facts.js';
+
+export interface Observation<F extends Fact = Fact> {
+  readonly t: number;
+  readonly actor: string;
+  /** The actor's place in name order. Observations are ordered by time, then rank, then as each actor made them. */
+  readonly rank: number;
+  readonly request: number;
+  readonly fact: F;
+}
+
+export type FactOf<T extends Fact['type']> = Extract<Fact, { type: T }>;
+
+/** Hands observations, in order, to whoever subscribed to their type. */
+export class ObservationHub {
+  private readonly byType = new Map<string, Subject<Observation>>();
+  private readonly everything = new Subject<Observation>();
+  readonly all$: Observable<Observation> = this.everything.asObservable();
+
+  of<T extends Fact['type']>(type: T): Observable<Observation<FactOf<T>>> {
+    let subject = this.byType.get(type);
+    if (!subject) this.byType.set(type, (subject = new Subject()));
+    return subject as Observable<Observation> as Observable<Observation<FactOf<T>>>;
+  }
+
+  emit(observation: Observation): void {
+    this.byType.get(observation.fact.type)?.next(observation);
+    if (this.everything.observed) this.everything.next(observation);
+  }
+}
+
+/** Holds one instant's observations back until time moves on, since actors do not run in name order. */
+export class ObservationOrder {
+  private readonly held: (Observation | undefined)[] = [];
+  private count = 0;
+  private heldNs = 0;
+
+  constructor(private readonly hub: ObservationHub) {}
+
+  add(observation: Observation): void {
+    if (observation.t !== this.heldNs) {
+      this.flush();
+      this.heldNs = observation.t;
+    }
+    const { held } = this;
+    let at = this.count++;
+    for (; at > 0 && (held[at - 1] as Observation).rank > observation.rank; at--) held[at] = held[at - 1];
+    held[at] = observation;
+  }
+
+  flush(): void {
+    const { held, count } = this;
+    this.count = 0;
+    for (let i = 0; i < count; i++) {
+      this.hub.emit(held[i] as Observation);
+      held[i] = undefined;
+    }
+  }
+}

@@ -1,0 +1,137 @@
+import { Subject } from 'rxjs';
+import type { Delivery, Link } from '../bus/link.js';
+import type { Message, Route } from './actor.js';
+import { Agenda, type Appointment } from './agenda.js';
+import type { RunningHash } from './digest.js';
+import type { RunningChart } from './engine.js';
+import type { Note } from './facts.js';
+
+/** The receiving end of a link. */
+export interface Inlet {
+  readonly link: Link;
+  readonly subjectHash: number;
+  readonly senderRank: number;
+  readonly receiver: { readonly hash: RunningHash; received: number };
+  chart: RunningChart | undefined;
+  route: Route<Message> | undefined;
+}
+
+const NO_EVENT: Message = { type: 'none' };
+
+/** A message in flight (it has an inlet) or a timer (it has a chart). */
+export class Entry implements Appointment {
+  timeNs = Infinity;
+  rank = 0;
+  seq = 0;
+  index = -1;
+  request = 0;
+  event = NO_EVENT;
+  inlet: Inlet | undefined = undefined;
+  notes: readonly Note[] | undefined = undefined;
+
+  constructor(readonly chart: RunningChart | undefined) {}
+}
+
+/** Virtual time: runs events in order, and after each the events that its actor's charts posted to one another. */
+export class Scheduler {
+  nowNs = 0;
+  /** The request that the running event serves. */
+  request = 0;
+  readonly deliveries = new Subject<Delivery>();
+  private readonly agenda = new Agenda<Entry>();
+  private readonly spareEntries: Entry[] = [];
+  private readonly postedCharts: RunningChart[] = [];
+  private readonly postedEvents: Message[] = [];
+  private readonly postedRequests: number[] = [];
+  private posted = 0;
+
+  nextTimeNs(): number {
+    return this.agenda.first()?.timeNs ?? Infinity;
+  }
+
+  /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */
+  run(limitNs: number, maxEvents: number): number {
+    const { agenda } = this;
+    let count = 0;
+    for (; count < maxEvents; count++) {
+      const entry = agenda.first();
+      if (entry === undefined || entry.timeNs >= limitNs) break;
+      agenda.takeFirst();
+      this.nowNs = entry.timeNs;
+      this.request = entry.request;
+      const { event } = entry;
+      const chart = entry.inlet === undefined ? entry.chart : this.deliver(entry, entry.inlet);
+      if (chart !== undefined) chart.handle(chart, event);
+      if (this.posted > 0) this.drain();
+    }
+    return count;
+  }
+
+  addMessage(
+    inlet: Inlet,
+    timeNs: number,
+    seq: number,
+    request: number,
+    message: Message,
+    notes?: readonly Note[],
+  ): void {
+    const entry = this.spareEntries.pop() ?? new Entry(undefined);
+    entry.timeNs = timeNs;
+    entry.rank = inlet.senderRank;
+    entry.seq = seq;
+    entry.request = request;
+    entry.event = message;
+    entry.inlet = inlet;
+    entry.notes = notes;
+    this.agenda.add(entry);
+  }
+
+  /** Starts a timer, or starts it again. */
+  addTimer(timer: Entry, delayNs: number, rank: number, seq: number, request: number, event: Message): void {
+    if (!(delayNs >= 0 && Math.floor(delayNs) === delayNs)) {
+      throw new Error(`${timer.chart?.actorName} timed ${event.type} for ${delayNs}, not whole nanoseconds from now`);
+    }
+    if (timer.index >= 0) this.agenda.remove(timer);
+    timer.timeNs = this.nowNs + delayNs;
+    timer.rank = rank;
+    timer.seq = seq;
+    timer.request = request;
+    timer.event = event;
+    this.agenda.add(timer);
+  }
+
+  cancel(timer: Entry | undefined): void {
+    if (timer !== undefined && timer.index >= 0) this.agenda.remove(timer);
+  }
+
+  post(chart: RunningChart, event: Message): void {
+    const at = this.posted++;
+    this.postedCharts[at] = chart;
+    this.postedEvents[at] = event;
+    this.postedRequests[at] = this.request;
+  }
+
+  drain(): void {
+    for (let at = 0; at < this.posted; at++) {
+      const chart = this.postedCharts[at];
+      this.request = this.postedRequests[at];
+      chart.handle(chart, this.postedEvents[at]);
+    }
+    this.posted = 0;
+  }
+
+  private deliver(entry: Entry, inlet: Inlet): RunningChart | undefined {
+    const { timeNs, request, event: message } = entry;
+    const { receiver } = inlet;
+    receiver.received++;
+    receiver.hash.time(timeNs);
+    receiver.hash.word(inlet.subjectHash);
+    receiver.hash.number(request);
+    receiver.hash.fields(message);
+    if (this.deliveries.observed) {
+      this.deliveries.next({ t: timeNs, seq: entry.seq, request, message, notes: entry.notes, link: inlet.link });
+    }
+    this.spareEntries.push(entry);
+    return inlet.route === undefined ? inlet.chart : (inlet.route(message) as RunningChart | undefined);
+  }
+}
