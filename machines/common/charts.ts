@@ -1,0 +1,8 @@
+import type { AnyStateMachine } from 'xstate';
+import { armMachine } from './drive/arm.js';
+import { conditionsMachine } from './drive/conditions.js';
+import { portMachine } from './drive/port.js';
+import { HOST_CHARTS } from './host/charts.js';
+
+/** The charts that families share. */
+export const COMMON_CHARTS: readonly AnyStateMachine[] = [armMachine, conditionsMachine, portMachine, ...HOST_CHARTS];

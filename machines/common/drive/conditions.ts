@@ -1,0 +1,125 @@
+import { setup } from 'xstate';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { PortName } from '../../../shared/sim/facts.js';
+import type { FlawOptions } from '../faults.js';
+import type { DriveSpec, FaultEvent } from '../spec.js';
+
+/** What is wrong with a drive at present. Faults may overlap, so the switches are counts. */
+export interface Conditions {
+  notReady: number;
+  writeProtected: number;
+  readonly cut: Record<PortName, number>;
+  seekErrors: { readonly id: number; left: number }[];
+  flaws: Flaw[];
+  badIds: { readonly id: number; readonly spot: number }[];
+}
+
+export interface Flaw {
+  readonly id: number;
+  /** The physical place, numbered as the family chooses. */
+  readonly spot: number;
+  readonly offset: number;
+  readonly xor: readonly number[];
+  readsLeft: number;
+}
+
+export function soundConditions({ disabledPorts }: DriveSpec): Conditions {
+  const cut = { a: Number(disabledPorts.includes('a')), b: Number(disabledPorts.includes('b')) };
+  return { notReady: 0, writeProtected: 0, cut, seekErrors: [], flaws: [], badIds: [] };
+}
+
+const NO_FLAWS: readonly Flaw[] = [];
+
+/** The flaws that spoil one reading of a spot, which uses up one of each one's `reads`. */
+export function takeFlaws(conditions: Conditions, spot: number): readonly Flaw[] {
+  if (conditions.flaws.length === 0) return NO_FLAWS;
+  const flaws = conditions.flaws.filter((flaw) => flaw.spot === spot && flaw.readsLeft > 0);
+  for (const flaw of flaws) flaw.readsLeft--;
+  return flaws;
+}
+
+/** Inverts the flaws' bits in a sector's data followed by its check bytes. */
+export function applyFlaws(recorded: Uint8Array, flaws: readonly Flaw[]): void {
+  for (const { offset, xor } of flaws) xor.forEach((bits, i) => (recorded[offset + i] ^= bits));
+}
+
+export function hasBadId(conditions: Conditions, spot: number): boolean {
+  return conditions.badIds.length > 0 && conditions.badIds.some((id) => id.spot === spot);
+}
+
+/** Whether the seek that is starting fails. */
+export function takeSeekError(conditions: Conditions): boolean {
+  if (conditions.seekErrors.length === 0) return false;
+  if (--conditions.seekErrors[0].left === 0) conditions.seekErrors.shift();
+  return true;
+}
+
+/** Tells a drive's logic that a fault began or ended, once `Conditions` shows it. */
+export interface ConditionsChanged {
+  readonly type: 'conditions-changed';
+  readonly cause: FaultEvent;
+}
+
+interface Input {
+  readonly io: Io;
+  readonly conditions: Conditions;
+  /** Where a linear sector lies now. */
+  readonly spotOf: (sector: number) => number;
+  readonly logic: Mailbox<ConditionsChanged>;
+}
+
+interface Context extends Input {
+  inForce: number;
+}
+
+function countSwitch(conditions: Conditions, { fault }: FaultEvent, change: number): void {
+  if (fault.type === 'not-ready') conditions.notReady += change;
+  if (fault.type === 'write-protect') conditions.writeProtected += change;
+  if (fault.type === 'cable-cut') conditions.cut[(fault.options as { port: PortName }).port] += change;
+}
+
+/** Keeps a drive's `Conditions` as its faults come and go. */
+export const conditionsMachine = setup({
+  types: {} as { context: Context; input: Input; events: FaultEvent },
+  guards: {
+    isLastFault: ({ context }) => context.inForce === 1,
+  },
+  actions: {
+    impose: ({ context, event }) => {
+      const { conditions, spotOf } = context;
+      const { id, fault } = event;
+      const { sector, offset, xor, reads, count } = fault.options as FlawOptions & { count: number };
+      context.inForce++;
+      countSwitch(conditions, event, +1);
+      if (fault.type === 'seek-error') conditions.seekErrors.push({ id, left: count });
+      if (fault.type === 'bad-id') conditions.badIds.push({ id, spot: spotOf(sector) });
+      if (fault.type === 'flaw')
+        conditions.flaws.push({ id, spot: spotOf(sector), offset, xor, readsLeft: reads ?? Infinity });
+    },
+    lift: ({ context, event }) => {
+      const { conditions } = context;
+      context.inForce--;
+      countSwitch(conditions, event, -1);
+      conditions.seekErrors = conditions.seekErrors.filter(({ id }) => id !== event.id);
+      conditions.badIds = conditions.badIds.filter(({ id }) => id !== event.id);
+      conditions.flaws = conditions.flaws.filter(({ id }) => id !== event.id);
+    },
+    tellLogic: ({ context, event }) => context.logic.post({ type: 'conditions-changed', cause: event }),
+  },
+}).createMachine({
+  id: 'drive-conditions',
+  context: ({ input }) => ({ ...input, inForce: 0 }),
+  initial: 'sound',
+  on: { 'fault-began': { target: '.faulty', actions: ['impose', 'tellLogic'] } },
+  states: {
+    sound: {},
+    faulty: {
+      on: {
+        'fault-ended': [
+          { guard: 'isLastFault', target: 'sound', actions: ['lift', 'tellLogic'] },
+          { actions: ['lift', 'tellLogic'] },
+        ],
+      },
+    },
+  },
+});

@@ -1,0 +1,62 @@
+import * as z from 'zod';
+import type { PortName } from '../../shared/sim/facts.js';
+import type { FaultType } from './family.js';
+import { oneOf, whole } from './keys.js';
+
+export interface FlawOptions {
+  readonly sector: number;
+  readonly offset: number;
+  readonly xor: readonly number[];
+  readonly reads?: number;
+}
+
+const badId: FaultType<{ sector: number }> = {
+  description: "That sector's ID field does not match",
+  target: 'drive',
+  options: { sector: whole(0) },
+  check({ options: { sector } }, drive, _type, refuse) {
+    if (sector >= drive.sectors) refuse('sector', `${sector} is not on ${drive.name}; use 0 to ${drive.sectors - 1}`);
+  },
+};
+
+const flaw: FaultType<FlawOptions> = {
+  description: 'Reading the spot where that sector lies inverts some bits',
+  target: 'drive',
+  options: {
+    sector: whole(0),
+    offset: whole(0).default(0),
+    xor: z
+      .array(whole(0, 0xff), { error: 'a list of bytes, as [0x80]' })
+      .min(1, { error: 'a list of one byte or more' }),
+    reads: whole(1).optional(),
+  },
+  check(fault, drive, type, refuse) {
+    badId.check?.(fault, drive, type, refuse);
+    const [end, size] = [fault.options.offset + fault.options.xor.length, drive.sectorBytes + type.checkBytes];
+    if (end > size) {
+      refuse('offset', `the flaw ends at byte ${end}, but a sector of ${drive.name} has ${size} with its check bits`);
+    }
+  },
+};
+
+const cableCut: FaultType<{ port: PortName }> = {
+  description: "That port's cable carries nothing",
+  target: 'drive',
+  options: { port: oneOf(['a', 'b']) },
+  check({ options: { port } }, drive, _type, refuse) {
+    const cabled = drive.cables.map((cable) => cable.port);
+    if (!cabled.includes(port))
+      refuse('port', `${drive.name} has no cable on port ${port}; use ${cabled.join(' or ')}`);
+  },
+};
+
+/** The faults that every family has. */
+export const COMMON_FAULTS: Readonly<Record<string, FaultType>> = {
+  flaw,
+  'bad-id': badId,
+  'seek-error': { description: 'The next seeks fail', target: 'drive', options: { count: whole(1).default(1) } },
+  'not-ready': { description: "As the drive's run switch or interlock", target: 'drive' },
+  'write-protect': { description: "As the drive's write-protect switch", target: 'drive' },
+  'cable-cut': cableCut,
+  'host-crash': { description: 'The host stops where it is, reservations held', target: 'host' },
+};
