@@ -1,0 +1,21 @@
+export { describeMessage, machines } from './machines/catalogue.js';
+export { models, type HardwareModel } from './machines/models.js';
+export type { Reply } from './services/console/interpreter.js';
+export type { EndedRequest } from './services/observer/requests.js';
+export type {
+  DriveResult,
+  PlacementResult,
+  PortResult,
+  ResourceResult,
+  Result,
+  WorkloadResult,
+} from './services/observer/result.js';
+export type { Violation, ViolationKind } from './services/observer/violations.js';
+export { simulate, type SimulateOptions, type SimulationOptions } from './services/runner/simulate.js';
+export { createSimulation, type Simulation } from './services/runner/simulation.js';
+export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
+export type { Scenario } from './services/scenario/scenario.js';
+export type { TraceLine } from './shared/bus/link.js';
+export { InputError, MachineryError } from './shared/errors.js';
+export type { Observation } from './shared/sim/observations.js';
+export type { Duration } from './shared/sim/time.js';

@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { endlessWorkload, type ScenarioOptions } from '../../scenario/parse.js';
+import { scenarioFor, withScenarioFlags } from '../flags.js';
+
+async function check(path: string, flags: ScenarioOptions & { json?: boolean }): Promise<void> {
+  const scenario = scenarioFor(path, flags);
+  const endless = endlessWorkload(scenario);
+  if (endless)
+    process.stderr.write(
+      `spindle: warning: ${path}: workloads.${endless} has no end, so only the console can use this scenario until it has a duration\n`,
+    );
+  const { source: _source, warnings: _warnings, ...expanded } = scenario;
+  const { listingOf } = await import('../listing.js');
+  process.stdout.write(flags.json ? `${JSON.stringify(expanded, null, 2)}\n` : listingOf(scenario));
+}
+
+export function addCheckCommand(program: Command): void {
+  withScenarioFlags(program.command('check').description('validate a scenario and print its expanded topology'))
+    .option('--json', 'print the expanded scenario as JSON')
+    .action(check);
+}

@@ -1,0 +1,102 @@
+import type { DriveSpec } from '../../machines/common/spec.js';
+import type { PortName, TransferFact } from '../../shared/sim/facts.js';
+import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
+import { MAX_TIME_NS, US } from '../../shared/sim/time.js';
+import { addBusy, busyShare, idleMeter, type BusyMeter } from './busy-meter.js';
+import type { DriveResult, PortResult } from './result.js';
+
+export interface DriveTally {
+  readonly busy: BusyMeter;
+  seeks: number;
+  lostRevolutions: number;
+  readonly ports: Record<PortName, { readonly reserved: BusyMeter; rejections: number }>;
+}
+
+interface Live {
+  readonly tally: DriveTally;
+  /** A revolution, less what rounding may take from it. */
+  readonly lateNs: number;
+  owner: PortName | null;
+  ownedSinceNs: number;
+  nextSector: number;
+  lastTransferNs: number;
+}
+
+export class DriveMetrics {
+  private readonly drives = new Map<string, Live>();
+
+  constructor(
+    hub: ObservationHub,
+    specs: readonly DriveSpec[],
+    private readonly warmupNs: number,
+  ) {
+    for (const { name, rpm } of specs) {
+      const [a, b] = [0, 1].map(() => ({ reserved: idleMeter(warmupNs), rejections: 0 }));
+      const tally = { busy: idleMeter(warmupNs), seeks: 0, lostRevolutions: 0, ports: { a, b } };
+      this.drives.set(name, {
+        tally,
+        lateNs: 60e9 / rpm - US,
+        owner: null,
+        ownedSinceNs: 0,
+        nextSector: -1,
+        lastTransferNs: 0,
+      });
+    }
+    hub.of('transfer').subscribe((observation) => this.addTransfer(observation));
+    hub.of('seek').subscribe(({ t, actor, fact }) => {
+      const { tally } = this.live(actor);
+      addBusy(tally.busy, t, t + fact.durationNs);
+      if (t >= warmupNs) tally.seeks++;
+    });
+    hub.of('rejection').subscribe(({ t, actor, fact }) => {
+      if (t >= warmupNs) this.live(actor).tally.ports[fact.port].rejections++;
+    });
+    hub.of('reservation').subscribe(({ t, actor, fact }) => {
+      const live = this.live(actor);
+      if (live.owner !== null) addBusy(live.tally.ports[live.owner].reserved, live.ownedSinceNs, t);
+      live.owner = fact.owner;
+      live.ownedSinceNs = t;
+    });
+  }
+
+  tallies(): [string, DriveTally][] {
+    return [...this.drives].map(([name, { owner, ownedSinceNs, tally: live }]) => {
+      const tally = structuredClone(live);
+      if (owner !== null) addBusy(tally.ports[owner].reserved, ownedSinceNs, MAX_TIME_NS);
+      return [name, tally];
+    });
+  }
+
+  private live(drive: string): Live {
+    return this.drives.get(drive) as Live;
+  }
+
+  /** A revolution is lost when a sector follows on from the last one, but a whole turn or more after it. */
+  private addTransfer({ t, actor, fact }: Observation<TransferFact>): void {
+    const live = this.live(actor);
+    const startNs = t - fact.transferNs;
+    addBusy(live.tally.busy, startNs - fact.rotationNs, t);
+    if (fact.sector < 0) return;
+    if (fact.sector === live.nextSector && startNs - live.lastTransferNs >= live.lateNs && t >= this.warmupNs)
+      live.tally.lostRevolutions++;
+    live.nextSector = fact.sector + 1;
+    live.lastTransferNs = t;
+  }
+}
+
+export function driveResult(
+  { busy, seeks, lostRevolutions, ports }: DriveTally,
+  warmupNs: number,
+  endNs: number,
+): DriveResult {
+  const portResult = (port: PortName): PortResult => ({
+    reservedShare: busyShare(ports[port].reserved, warmupNs, endNs),
+    rejections: ports[port].rejections,
+  });
+  return {
+    utilisation: busyShare(busy, warmupNs, endNs),
+    seeks,
+    lostRevolutions,
+    ports: { a: portResult('a'), b: portResult('b') },
+  };
+}

@@ -1,0 +1,30 @@
+import { DDSketch } from '@datadog/sketches-js';
+
+/** Counts by bucket, as `[key, count]`. It survives JSON, and two merge by adding counts. */
+export type Buckets = [number, number][];
+
+const RELATIVE_ACCURACY = 0.004;
+
+/** Latencies to within 0.4%, in memory that does not grow with their number. */
+export class Histogram {
+  private readonly sketch = new DDSketch({ relativeAccuracy: RELATIVE_ACCURACY });
+
+  constructor(...parts: readonly Buckets[]) {
+    for (const buckets of parts) for (const [key, count] of buckets) this.sketch.store.add(key, count);
+  }
+
+  add(ns: number): void {
+    this.sketch.store.add(this.sketch.mapping.key(Math.max(ns, 1)));
+  }
+
+  /** The least value that a share `q` of them do not exceed. There must be some. */
+  quantileNs(q: number): number {
+    const { store, mapping } = this.sketch;
+    return Math.round(mapping.value(store.keyAtRank(Math.ceil(q * store.count) - 1)));
+  }
+
+  buckets(): Buckets {
+    const { bins, offset } = this.sketch.store;
+    return bins.flatMap((count, index): Buckets => (count > 0 ? [[index + offset, count]] : []));
+  }
+}

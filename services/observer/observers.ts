@@ -1,0 +1,62 @@
+import { merge, share, type Observable } from 'rxjs';
+import { DRIVE_TYPES } from '../../machines/catalogue.js';
+import { Media } from '../../machines/common/drive/media.js';
+import type { DriveSpec, Hardware } from '../../machines/common/spec.js';
+import { ImageReader } from '../../shared/disk/image.js';
+import type { ObservationHub } from '../../shared/sim/observations.js';
+import type { Scenario } from '../scenario/scenario.js';
+import { corruptionViolations, type Baseline } from './checkers/corruption.js';
+import { exclusionViolations } from './checkers/exclusion.js';
+import { DriveMetrics } from './drive-metrics.js';
+import { RequestTracker, type EndedRequest } from './requests.js';
+import { ResourceMetrics } from './resource-metrics.js';
+import type { Tally } from './tally.js';
+import { addViolation, type Violation, type ViolationTally } from './violations.js';
+import { WorkloadMetrics } from './workload-metrics.js';
+
+export interface ObserverOptions {
+  /** The width of the timeline's bins, or null for no timeline. */
+  readonly intervalNs: number | null;
+}
+
+/** The metrics and checkers of some whole islands. They need each island's observations in order, and nothing else. */
+export class Observers {
+  readonly requests$: Observable<EndedRequest>;
+  readonly violations$: Observable<Violation>;
+  private readonly workloads: WorkloadMetrics;
+  private readonly drives: DriveMetrics;
+  private readonly resources: ResourceMetrics;
+  private readonly violations: ViolationTally = { kept: [], counts: {} };
+  private readonly images = new ImageReader();
+
+  constructor(hub: ObservationHub, scenario: Scenario, hardware: Hardware, _options: ObserverOptions) {
+    const tracker = new RequestTracker(hub);
+    this.requests$ = tracker.ended$;
+    this.workloads = new WorkloadMetrics(hub, tracker, scenario.warmupNs);
+    this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs);
+    this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs);
+    const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
+    this.violations$ = merge(corruptionViolations(hub, baselines), exclusionViolations(hub)).pipe(share());
+    this.violations$.subscribe((violation) => addViolation(this.violations, violation));
+  }
+
+  /** What has been seen so far. `untilNs` is how far time has got, or null where the islands ran until empty. */
+  tally(_untilNs: number | null): Tally {
+    return {
+      lastEndNs: this.workloads.lastEndNs,
+      workloads: this.workloads.tallies(),
+      drives: this.drives.tallies(),
+      resources: this.resources.tallies(),
+      violations: structuredClone(this.violations),
+    };
+  }
+
+  close(): void {
+    this.images.close();
+  }
+
+  private baselineOf(drive: DriveSpec): Baseline {
+    const media = new Media(drive, DRIVE_TYPES.of(drive), this.images);
+    return { sectorBytes: drive.sectorBytes, initial: (sector) => media.initial(sector) };
+  }
+}

@@ -1,0 +1,88 @@
+import { Subject, type Observable } from 'rxjs';
+import type { RequestFact } from '../../shared/sim/facts.js';
+import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
+
+export const BREAKDOWN_PARTS = ['queue', 'portWait', 'pathWait', 'seek', 'rotation', 'transfer', 'overhead'] as const;
+export type BreakdownPart = (typeof BREAKDOWN_PARTS)[number];
+
+export interface EndedRequest extends Observation<RequestFact> {
+  /** Nanoseconds, in the order of `BREAKDOWN_PARTS`. They sum to the latency. */
+  readonly breakdownNs: readonly number[];
+}
+
+/** What one drive has done for a request. */
+interface DriveTimes {
+  readonly drive: string;
+  seekNs: number;
+  rotationNs: number;
+  transferNs: number;
+  readonly next: DriveTimes | undefined;
+}
+
+export interface OpenRequest {
+  readonly workload: string;
+  readonly arrivedNs: number;
+  pathWaitNs: number;
+  portWaitNs: number;
+  drives: DriveTimes | undefined;
+}
+
+function timesOn(request: OpenRequest, drive: string): DriveTimes {
+  for (let times = request.drives; times; times = times.next) if (times.drive === drive) return times;
+  return (request.drives = { drive, seekNs: 0, rotationNs: 0, transferNs: 0, next: request.drives });
+}
+
+/**
+ * Follows each request from arrival to end, and works out where its time went. The host knows how long it queued and
+ * waited for the port; the drive, how long it sought, waited for sectors and moved them. What is left is overhead.
+ */
+export class RequestTracker {
+  readonly open = new Map<number, OpenRequest>();
+  private readonly ended = new Subject<EndedRequest>();
+  readonly ended$: Observable<EndedRequest> = this.ended.asObservable();
+
+  constructor(hub: ObservationHub) {
+    const { open } = this;
+    hub.of('arrival').subscribe(({ t, request, fact }) => {
+      open.set(request, { workload: fact.workload, arrivedNs: t, pathWaitNs: 0, portWaitNs: 0, drives: undefined });
+    });
+    hub.of('seek').subscribe(({ actor, request, fact }) => {
+      const entry = open.get(request);
+      if (entry) timesOn(entry, actor).seekNs += fact.durationNs;
+    });
+    hub.of('transfer').subscribe(({ actor, request, fact }) => {
+      const entry = open.get(request);
+      if (!entry) return;
+      const times = timesOn(entry, actor);
+      times.rotationNs += fact.rotationNs;
+      times.transferNs += fact.transferNs;
+    });
+    hub.of('wait').subscribe(({ request, fact }) => {
+      const entry = open.get(request);
+      if (entry && fact.kind === 'pathWait') entry.pathWaitNs += fact.durationNs;
+      if (entry && fact.kind === 'portWait') entry.portWaitNs += fact.durationNs;
+    });
+    hub.of('request').subscribe((observation) => this.end(observation));
+  }
+
+  private end({ t, actor, rank, request, fact }: Observation<RequestFact>): void {
+    const entry = this.open.get(request) as OpenRequest;
+    this.open.delete(request);
+    const times = timesOn(entry, fact.drive);
+    // Parts can overlap, or outlast a request that failed, so each gets no more than those before it have left.
+    let leftNs = t - fact.arrivedNs;
+    const take = (ns: number): number => {
+      const takenNs = Math.min(ns, leftNs);
+      leftNs -= takenNs;
+      return takenNs;
+    };
+    const queueNs = take(fact.queueNs);
+    const portWaitNs = take(fact.portWaitNs + entry.portWaitNs);
+    const transferNs = take(times.transferNs);
+    const seekNs = take(times.seekNs);
+    const rotationNs = take(times.rotationNs);
+    const pathWaitNs = take(entry.pathWaitNs);
+    const breakdownNs = [queueNs, portWaitNs, pathWaitNs, seekNs, rotationNs, transferNs, leftNs];
+    this.ended.next({ t, actor, rank, request, fact, breakdownNs });
+  }
+}

@@ -1,0 +1,47 @@
+import { CONTROLLER_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
+import type { Hardware } from '../../machines/common/spec.js';
+import type { ObservationHub } from '../../shared/sim/observations.js';
+import { MS } from '../../shared/sim/time.js';
+import { addBusy, busyShare, idleMeter, type BusyMeter } from './busy-meter.js';
+import { addTo, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
+import type { ResourceResult } from './result.js';
+
+export interface ResourceTally {
+  readonly name: string;
+  readonly busy: BusyMeter;
+  readonly waitNs: ExactSum;
+  uses: number;
+}
+
+/** Shared buses and data paths: how busy each was, and how long its users waited. */
+export class ResourceMetrics {
+  private readonly byOwner = new Map<string, ResourceTally[]>();
+
+  constructor(hub: ObservationHub, { hosts, controllers }: Hardware, warmupNs: number) {
+    const declare = (owner: string, names: readonly string[] = []): unknown =>
+      this.byOwner.set(
+        owner,
+        names.map((name) => ({ name, busy: idleMeter(warmupNs), waitNs: zeroSum(), uses: 0 })),
+      );
+    for (const host of hosts) declare(host.name, HOST_TYPES.of(host).resources);
+    for (const controller of controllers) declare(controller.name, CONTROLLER_TYPES.of(controller).resources);
+    hub.of('resource').subscribe(({ t, actor, fact }) => {
+      const tally = this.byOwner.get(actor)?.find(({ name }) => name === fact.name);
+      if (!tally) throw new Error(`The type of ${actor} does not list ${fact.name} among its resources`);
+      addBusy(tally.busy, t + fact.endsInNs - fact.busyNs, t + fact.endsInNs);
+      if (t < warmupNs) return;
+      tally.uses++;
+      addTo(tally.waitNs, fact.waitNs);
+    });
+  }
+
+  tallies(): [string, ResourceTally][] {
+    return [...this.byOwner].flatMap(([owner, tallies]) =>
+      tallies.map((tally): [string, ResourceTally] => [`${owner}.${tally.name}`, structuredClone(tally)]),
+    );
+  }
+}
+
+export function resourceResult({ busy, waitNs, uses }: ResourceTally, warmupNs: number, endNs: number): ResourceResult {
+  return { utilisation: busyShare(busy, warmupNs, endNs), meanWaitMs: uses === 0 ? 0 : valueOf(waitNs) / uses / MS };
+}

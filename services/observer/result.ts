@@ -1,0 +1,69 @@
+import type { PortName } from '../../shared/sim/facts.js';
+import type { BreakdownPart } from './requests.js';
+import type { Violation, ViolationKind } from './violations.js';
+
+/** What a run gives. All but `placement` and `wallMs` is the same for the same scenario, seed and Spindle version. */
+export interface Result {
+  readonly version: 1;
+  readonly seed: number;
+  readonly virtualNs: number;
+  readonly messages: number;
+  readonly digest: string;
+  readonly wallMs: number;
+  readonly placement: PlacementResult;
+  readonly workloads: Readonly<Record<string, WorkloadResult>>;
+  readonly total: WorkloadResult;
+  readonly drives: Readonly<Record<string, DriveResult>>;
+  readonly resources: Readonly<Record<string, ResourceResult>>;
+  /** The first 100 of each kind. */
+  readonly violations: readonly Violation[];
+  /** How many there were of each kind that occurred. */
+  readonly violationCounts: Readonly<Partial<Record<ViolationKind, number>>>;
+}
+
+export interface PlacementResult {
+  readonly transport: 'embedded' | 'nats';
+  readonly processes: number;
+  readonly crossProcessMessages: number;
+  /** On NATS: how many rounds of synchronisation there were, and how long workers waited for one another, in all. */
+  readonly rounds?: number;
+  readonly waitMs?: number;
+}
+
+export interface WorkloadResult {
+  /** Those that ended well. */
+  readonly requests: number;
+  readonly reads: number;
+  readonly writes: number;
+  readonly failed: number;
+  readonly unfinished: number;
+  readonly oldestUnfinishedMs: number;
+  readonly bytes: number;
+  readonly mbitPerSecond: number;
+  /** Each is null where no request ended well. */
+  readonly latencyMs: Readonly<Record<'mean' | 'p50' | 'p95' | 'p99' | 'max', number | null>>;
+  readonly breakdownMs: Readonly<Record<BreakdownPart, number | null>>;
+  readonly busyRejections: number;
+  readonly steals: number;
+  readonly failovers: number;
+  readonly retries: number;
+  readonly corrected: number;
+  readonly longestGapMs: number;
+}
+
+export interface PortResult {
+  readonly reservedShare: number;
+  readonly rejections: number;
+}
+
+export interface DriveResult {
+  readonly utilisation: number;
+  readonly seeks: number;
+  readonly lostRevolutions: number;
+  readonly ports: Readonly<Record<PortName, PortResult>>;
+}
+
+export interface ResourceResult {
+  readonly utilisation: number;
+  readonly meanWaitMs: number;
+}

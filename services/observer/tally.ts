@@ -1,0 +1,77 @@
+import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js';
+import type { Scenario } from '../scenario/scenario.js';
+import { driveResult, type DriveTally } from './drive-metrics.js';
+import type { ObserverOptions } from './observers.js';
+import { resourceResult, type ResourceTally } from './resource-metrics.js';
+import type { PlacementResult, Result } from './result.js';
+import { earliest, mergeViolations, type ViolationTally } from './violations.js';
+import { emptyWorkloadTally, mergeWorkloadTally, workloadResult, type WorkloadTally } from './workload-metrics.js';
+
+/** What the observers of some islands saw. It survives JSON. */
+export interface Tally {
+  readonly lastEndNs: number;
+  readonly workloads: readonly (readonly [string, WorkloadTally])[];
+  readonly drives: readonly (readonly [string, DriveTally])[];
+  readonly resources: readonly (readonly [string, ResourceTally])[];
+  readonly violations: ViolationTally;
+}
+
+function byName<T>(entries: Iterable<readonly [string, T]>): (readonly [string, T])[] {
+  return [...entries].sort(([a], [b]) => compareNames(a, b));
+}
+
+/** Gathers islands' tallies and actors' receipts, in any order and any grouping, into one result. */
+export class ResultBuilder {
+  lastEndNs = 0;
+  private readonly workloads: Map<string, WorkloadTally>;
+  private readonly drives = new Map<string, DriveTally>();
+  private readonly resources = new Map<string, ResourceTally>();
+  private readonly violations: ViolationTally = { kept: [], counts: {} };
+  private readonly receipts: Receipt[] = [];
+
+  constructor(
+    private readonly scenario: Scenario,
+    readonly options: ObserverOptions,
+  ) {
+    this.workloads = new Map(scenario.workloads.map(({ name }) => [name, emptyWorkloadTally()]));
+  }
+
+  addTally(tally: Tally): void {
+    this.lastEndNs = Math.max(this.lastEndNs, tally.lastEndNs);
+    for (const [name, workload] of tally.workloads)
+      mergeWorkloadTally(this.workloads.get(name) as WorkloadTally, workload);
+    for (const [name, drive] of tally.drives) this.drives.set(name, drive);
+    for (const [name, resource] of tally.resources) this.resources.set(name, resource);
+    mergeViolations(this.violations, tally.violations);
+  }
+
+  addReceipts(receipts: readonly Receipt[]): void {
+    for (const receipt of receipts) this.receipts.push(receipt);
+  }
+
+  result(placement: PlacementResult, wallMs: number, virtualNs = this.scenario.durationNs ?? this.lastEndNs): Result {
+    const { seed, warmupNs } = this.scenario;
+    const each = <T, R>(
+      tallies: Map<string, T>,
+      resultOf: (tally: T, warmupNs: number, endNs: number) => R,
+    ): Record<string, R> =>
+      Object.fromEntries(byName(tallies).map(([name, tally]) => [name, resultOf(tally, warmupNs, virtualNs)]));
+    const total = emptyWorkloadTally();
+    for (const workload of this.workloads.values()) mergeWorkloadTally(total, workload);
+    return {
+      version: 1,
+      seed,
+      virtualNs,
+      messages: this.receipts.reduce((sum, { messages }) => sum + messages, 0),
+      digest: digestOf(this.receipts),
+      wallMs: Math.round(wallMs),
+      placement,
+      workloads: each(this.workloads, workloadResult),
+      total: workloadResult(total, warmupNs, virtualNs),
+      drives: each(this.drives, driveResult),
+      resources: each(this.resources, resourceResult),
+      violations: earliest(this.violations.kept),
+      violationCounts: Object.fromEntries(byName(Object.entries(this.violations.counts))),
+    };
+  }
+}

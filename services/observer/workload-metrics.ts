@@ -1,0 +1,164 @@
+import type { Counter } from '../../shared/sim/facts.js';
+import type { ObservationHub } from '../../shared/sim/observations.js';
+import { MS } from '../../shared/sim/time.js';
+import { addTo, mergeSum, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
+import { Histogram, type Buckets } from './histogram.js';
+import { BREAKDOWN_PARTS, type EndedRequest, type RequestTracker } from './requests.js';
+import type { WorkloadResult } from './result.js';
+
+const COUNTS = [
+  'reads',
+  'writes',
+  'failed',
+  'unfinished',
+  'busyRejections',
+  'steals',
+  'failovers',
+  'retries',
+  'corrected',
+] as const;
+
+/** Whole numbers only, so that tallies merge to the same figures in any order. */
+export interface WorkloadTally extends Record<(typeof COUNTS)[number] | Counter, number> {
+  readonly bytes: ExactSum;
+  readonly breakdownNs: ExactSum[];
+  latencies: Buckets;
+  maxLatencyNs: number;
+  longestGapNs: number;
+  oldestArrivalNs: number | null;
+}
+
+export function emptyWorkloadTally(): WorkloadTally {
+  const counts = {
+    reads: 0,
+    writes: 0,
+    failed: 0,
+    unfinished: 0,
+    busyRejections: 0,
+    steals: 0,
+    failovers: 0,
+    retries: 0,
+    corrected: 0,
+  };
+  const breakdownNs = BREAKDOWN_PARTS.map(zeroSum);
+  return {
+    ...counts,
+    bytes: zeroSum(),
+    breakdownNs,
+    latencies: [],
+    maxLatencyNs: 0,
+    longestGapNs: 0,
+    oldestArrivalNs: null,
+  };
+}
+
+interface Live {
+  readonly tally: WorkloadTally;
+  readonly histogram: Histogram;
+}
+
+/** Counts each workload's requests. One belongs to the statistics if it ends after the warm-up. */
+export class WorkloadMetrics {
+  private readonly workloads = new Map<string, Live>();
+  /** By host, then stream: when a request last ended well. */
+  private readonly lastEndsNs = new Map<string, number[]>();
+  lastEndNs = 0;
+
+  constructor(
+    hub: ObservationHub,
+    private readonly tracker: RequestTracker,
+    private readonly warmupNs: number,
+  ) {
+    tracker.ended$.subscribe((request) => this.add(request));
+    hub.of('count').subscribe(({ t, fact }) => {
+      if (t >= warmupNs) this.live(fact.workload).tally[fact.counter]++;
+    });
+  }
+
+  tallies(): [string, WorkloadTally][] {
+    for (const { workload } of this.tracker.open.values()) this.live(workload);
+    const tallies = new Map(
+      [...this.workloads].map(([name, live]) => [
+        name,
+        { ...structuredClone(live.tally), latencies: live.histogram.buckets() },
+      ]),
+    );
+    for (const { workload, arrivedNs } of this.tracker.open.values()) {
+      const tally = tallies.get(workload) as WorkloadTally;
+      tally.unfinished++;
+      tally.oldestArrivalNs ??= arrivedNs;
+    }
+    return [...tallies];
+  }
+
+  private live(workload: string): Live {
+    let live = this.workloads.get(workload);
+    if (!live) this.workloads.set(workload, (live = { tally: emptyWorkloadTally(), histogram: new Histogram() }));
+    return live;
+  }
+
+  private add({ t, actor, fact, breakdownNs }: EndedRequest): void {
+    this.lastEndNs = t;
+    if (t < this.warmupNs) return;
+    const { tally, histogram } = this.live(fact.workload);
+    if (fact.failure !== null) return void tally.failed++;
+    if (fact.op === 'read') tally.reads++;
+    else tally.writes++;
+    addTo(tally.bytes, fact.bytes);
+    for (let part = 0; part < breakdownNs.length; part++) addTo(tally.breakdownNs[part], breakdownNs[part]);
+    histogram.add(t - fact.arrivedNs);
+    tally.maxLatencyNs = Math.max(tally.maxLatencyNs, t - fact.arrivedNs);
+    let endsNs = this.lastEndsNs.get(actor);
+    if (!endsNs) this.lastEndsNs.set(actor, (endsNs = []));
+    tally.longestGapNs = Math.max(tally.longestGapNs, t - (endsNs[fact.stream] ?? t));
+    endsNs[fact.stream] = t;
+  }
+}
+
+export function mergeWorkloadTally(tally: WorkloadTally, other: WorkloadTally): void {
+  for (const count of COUNTS) tally[count] += other[count];
+  mergeSum(tally.bytes, other.bytes);
+  other.breakdownNs.forEach((sum, part) => mergeSum(tally.breakdownNs[part], sum));
+  tally.latencies = new Histogram(tally.latencies, other.latencies).buckets();
+  tally.maxLatencyNs = Math.max(tally.maxLatencyNs, other.maxLatencyNs);
+  tally.longestGapNs = Math.max(tally.longestGapNs, other.longestGapNs);
+  if (other.oldestArrivalNs !== null)
+    tally.oldestArrivalNs = Math.min(tally.oldestArrivalNs ?? Infinity, other.oldestArrivalNs);
+}
+
+export function workloadResult(tally: WorkloadTally, warmupNs: number, endNs: number): WorkloadResult {
+  const { reads, writes, failed, unfinished, busyRejections, steals, failovers, retries, corrected } = tally;
+  const requests = reads + writes;
+  const bytes = valueOf(tally.bytes);
+  const histogram = new Histogram(tally.latencies);
+  const orNull = (ns: () => number): number | null => (requests === 0 ? null : ns() / MS);
+  const meanMs = (sum: ExactSum): number | null => orNull(() => valueOf(sum) / requests);
+  const quantileMs = (q: number): number | null => orNull(() => Math.min(histogram.quantileNs(q), tally.maxLatencyNs));
+  const latencyNs = zeroSum();
+  for (const sum of tally.breakdownNs) mergeSum(latencyNs, sum);
+  const parts = BREAKDOWN_PARTS.map((part, index) => [part, meanMs(tally.breakdownNs[index])]);
+  return {
+    requests,
+    reads,
+    writes,
+    failed,
+    unfinished,
+    oldestUnfinishedMs: Math.max(endNs - (tally.oldestArrivalNs ?? endNs), 0) / MS,
+    bytes,
+    mbitPerSecond: endNs > warmupNs ? (bytes * 8 * 1e3) / (endNs - warmupNs) : 0,
+    latencyMs: {
+      mean: meanMs(latencyNs),
+      p50: quantileMs(0.5),
+      p95: quantileMs(0.95),
+      p99: quantileMs(0.99),
+      max: orNull(() => tally.maxLatencyNs),
+    },
+    breakdownMs: Object.fromEntries(parts) as WorkloadResult['breakdownMs'],
+    busyRejections,
+    steals,
+    failovers,
+    retries,
+    corrected,
+    longestGapMs: tally.longestGapNs / MS,
+  };
+}

@@ -1,0 +1,99 @@
+import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
+import { Media } from '../../machines/common/drive/media.js';
+import type { DriveHardware, HostHardware } from '../../machines/common/family.js';
+import { addSoftware } from '../../machines/common/host/software.js';
+import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
+import { ImageReader } from '../../shared/disk/image.js';
+import { ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
+import type { Mailbox } from '../../shared/sim/actor.js';
+import { compiledEngine } from '../../shared/sim/compiled-engine.js';
+import type { EngineName } from '../../shared/sim/engine.js';
+import { Network, type NetworkOptions } from '../../shared/sim/network.js';
+import { xstateEngine, type Inspector } from '../../shared/sim/xstate-engine.js';
+import { actorsOf, type Island, type Topology } from './topology.js';
+
+export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 'cross'> {
+  readonly engine: EngineName;
+  readonly inspect?: Inspector;
+  /** The actors of the island that run here; by default all. */
+  readonly actors?: readonly string[];
+}
+
+/** An island, or this process's share of one, built and ready at time 0. */
+export class Installation {
+  readonly network: Network;
+  readonly hosts = new Map<string, HostHardware>();
+  readonly drives = new Map<string, DriveHardware>();
+  private readonly faultMailboxes = new Map<string, Mailbox<FaultEvent> | undefined>();
+  private readonly images = new ImageReader();
+
+  constructor(topology: Topology, island: Island, options: InstallOptions) {
+    const { hub, noting, cross, actors = actorsOf(island) } = options;
+    const engine = options.engine === 'xstate' ? xstateEngine(options.inspect) : compiledEngine;
+    const network = (this.network = new Network({
+      engine,
+      actors,
+      ranks: topology.ranks,
+      links: island.links,
+      hub,
+      noting,
+      cross,
+    }));
+    const here = new Set(actors);
+    const isHere = ({ name }: { name: string }): boolean => here.has(name);
+    const { seed, hosts: allHosts } = topology.scenario;
+    const backlog = { requests: 0 };
+
+    for (const spec of island.hosts.filter(isHere)) {
+      const { name } = spec;
+      const [actor, paths] = [network.assembly(name), topology.paths.get(name) ?? []];
+      const hardware = HOST_TYPES.of(spec).build(actor, spec, topology.controllers.get(name) ?? [], paths);
+      const [hostIndex, streams] = [topology.hostIndexes.get(name) as number, topology.streams.get(name) ?? []];
+      this.hosts.set(name, hardware);
+      this.faultMailboxes.set(
+        name,
+        addSoftware(actor, hardware, { seed, hostIndex, hostCount: allHosts.length, paths, streams, backlog }),
+      );
+    }
+    for (const spec of island.controllers.filter(isHere)) {
+      const hardware = CONTROLLER_TYPES.of(spec).build(
+        network.assembly(spec.name),
+        spec,
+        topology.slots.get(spec.name) ?? [],
+      );
+      this.faultMailboxes.set(spec.name, hardware.faults);
+    }
+    for (const spec of island.drives.filter(isHere)) {
+      const type = DRIVE_TYPES.of(spec);
+      const hardware = type.build(network.assembly(spec.name), spec, new Media(spec, type, this.images));
+      this.drives.set(spec.name, hardware);
+      this.faultMailboxes.set(spec.name, hardware.faults);
+    }
+    for (const name of actors) for (const { id, fault } of topology.faults.get(name) ?? []) this.addFault(id, fault);
+  }
+
+  /** Schedules a fault, whose times count from now. */
+  addFault(id: number, fault: FaultSpec): void {
+    const { network } = this;
+    const mailbox = this.faultMailboxes.get(fault.target);
+    if (!mailbox) throw new Error(`${fault.target} takes no ${fault.type} fault`);
+    const [actor, startNs] = [network.assembly(fault.target), network.nowNs + fault.atNs];
+    if (startNs === network.nowNs) network.inject(mailbox, { type: 'fault-began', id, fault });
+    else actor.scheduleFirst(startNs, mailbox, { type: 'fault-began', id, fault });
+    if (fault.forNs !== null) actor.scheduleFirst(startNs + fault.forNs, mailbox, { type: 'fault-ended', id, fault });
+  }
+
+  /** What a drive that is here holds now, leaving out sectors of zeros. */
+  *userSectors({ name, sectors }: DriveSpec): Generator<[number, SectorValue]> {
+    const drive = this.drives.get(name) as DriveHardware;
+    for (let sector = 0; sector < sectors; sector++) {
+      const value = drive.userSector(sector);
+      if (value !== ZERO_SECTOR) yield [sector, value];
+    }
+  }
+
+  close(): void {
+    this.network.close();
+    this.images.close();
+  }
+}

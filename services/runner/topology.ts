@@ -1,0 +1,114 @@
+import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
+import type { HostSoftware } from '../../machines/common/host/software.js';
+import { pathsByHost, slotPort } from '../../machines/common/spec.js';
+import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
+import { linkPair, type Link } from '../../shared/bus/link.js';
+import { compareNames } from '../../shared/sim/digest.js';
+import type { Scenario } from '../scenario/scenario.js';
+
+/** Actors joined by cables. Islands never wait for one another. */
+export interface Island extends Hardware {
+  readonly links: readonly Link[];
+}
+
+export function actorsOf({ hosts, controllers, drives }: Hardware): string[] {
+  return [...hosts, ...controllers, ...drives].map(({ name }) => name);
+}
+
+/** Several islands as one, to run on one clock. */
+export function joinIslands(islands: readonly Island[]): Island {
+  return {
+    hosts: islands.flatMap(({ hosts }) => hosts),
+    controllers: islands.flatMap(({ controllers }) => controllers),
+    drives: islands.flatMap(({ drives }) => drives),
+    links: islands.flatMap(({ links }) => links),
+  };
+}
+
+function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}
+
+/** Who is joined to whom in a scenario, indexed so that any part of it can be built alone. */
+export class Topology {
+  /** Each actor's place in name order. */
+  readonly ranks: ReadonlyMap<string, number>;
+  /** In the order of their first hosts. */
+  readonly islands: readonly Island[];
+  /** These are all by actor. */
+  readonly paths: ReadonlyMap<string, readonly Path[]>;
+  readonly hostIndexes: ReadonlyMap<string, number>;
+  readonly controllers = new Map<string, ControllerSpec[]>();
+  readonly slots = new Map<string, (DriveSpec | undefined)[]>();
+  readonly streams = new Map<string, HostSoftware['streams'][number][]>();
+  readonly faults = new Map<string, { readonly id: number; readonly fault: FaultSpec }[]>();
+
+  constructor(readonly scenario: Scenario) {
+    this.ranks = new Map(
+      actorsOf(scenario)
+        .sort(compareNames)
+        .map((name, rank) => [name, rank]),
+    );
+    this.paths = pathsByHost(scenario);
+    this.hostIndexes = new Map(scenario.hosts.map(({ name }, index) => [name, index]));
+    for (const controller of scenario.controllers) {
+      for (const host of controller.hosts) append(this.controllers, host, controller);
+      this.slots.set(
+        controller.name,
+        Array.from({ length: CONTROLLER_TYPES.of(controller).slots }, () => undefined),
+      );
+    }
+    for (const drive of scenario.drives) {
+      for (const { controller, slot } of drive.cables)
+        (this.slots.get(controller) as (DriveSpec | undefined)[])[slot] = drive;
+    }
+    for (const workload of scenario.workloads) {
+      for (const stream of workload.streams) append(this.streams, stream.host, { workload, stream });
+    }
+    scenario.faults.forEach((fault, id) => append(this.faults, fault.target, { id, fault }));
+    this.islands = findIslands(scenario, linksOf(scenario));
+  }
+}
+
+function linksOf({ controllers, drives }: Hardware): Link[] {
+  const types = new Map(controllers.map((controller) => [controller.name, CONTROLLER_TYPES.of(controller)]));
+  const cables = drives.flatMap(({ name, cables }) =>
+    cables.flatMap(({ controller, slot, port }) => {
+      const { kind, latencyNs } = (types.get(controller) as ReturnType<typeof CONTROLLER_TYPES.of>).cable;
+      return linkPair(
+        kind,
+        port,
+        { actor: controller, port: slotPort(slot), latencyNs },
+        { actor: name, port, latencyNs },
+      );
+    }),
+  );
+  return [...controllers.flatMap((controller) => CONTROLLER_TYPES.of(controller).links(controller)), ...cables];
+}
+
+function findIslands(hardware: Hardware, links: readonly Link[]): Island[] {
+  type Growing = { hosts: HostSpec[]; controllers: ControllerSpec[]; drives: DriveSpec[]; links: Link[] };
+  const outward = new Map<string, Link[]>();
+  for (const link of links) append(outward, link.from, link);
+  const islandOf = new Map<string, Growing>();
+  const islands: Growing[] = [];
+  for (const { name } of hardware.hosts) {
+    if (islandOf.has(name)) continue;
+    const island: Growing = { hosts: [], controllers: [], drives: [], links: [] };
+    islands.push(island);
+    const reached = new Set([name]);
+    for (const actor of reached) {
+      islandOf.set(actor, island);
+      for (const link of outward.get(actor) ?? []) {
+        island.links.push(link);
+        reached.add(link.to);
+      }
+    }
+  }
+  for (const host of hardware.hosts) islandOf.get(host.name)?.hosts.push(host);
+  for (const controller of hardware.controllers) islandOf.get(controller.name)?.controllers.push(controller);
+  for (const drive of hardware.drives) islandOf.get(drive.name)?.drives.push(drive);
+  return islands;
+}

@@ -1,0 +1,75 @@
+import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
+import type { Cabling, ControllerSpec } from '../../machines/common/spec.js';
+import type { PortName } from '../../shared/sim/facts.js';
+import { quoted } from '../../shared/text/nearest.js';
+import type { KeyPath } from './document.js';
+import type { DriveEntry } from './drives.js';
+import { memberNames, type Groups } from './groups.js';
+import type { Reader } from './reader.js';
+
+interface Plug {
+  readonly path: KeyPath;
+  readonly drive: string;
+  readonly port: PortName;
+  readonly controller: ControllerSpec;
+  slot: number | undefined;
+}
+
+const PORT = /^([^/\s]+)\s*(?:\/\s*(\d+))?$/;
+
+function plugsOf(reader: Reader, entry: DriveEntry, controllers: Groups<ControllerSpec>): Plug[] {
+  const { keys, type, typeName } = entry;
+  if (keys.a === undefined && keys.b === undefined)
+    reader.refuse([...entry.path, 'a'], 'is missing; cable a port, as a: controller/0');
+  if (keys.b !== undefined && type.ports === 1)
+    reader.refuse([...entry.path, 'b'], `a ${typeName} has one port only; use a`);
+  const ports = (['a', 'b'] as const).filter((port) => keys[port] !== undefined);
+  return memberNames(entry).flatMap((drive, member) =>
+    ports.map((port) => {
+      const [path, written] = [[...entry.path, port], keys[port] as string];
+      const [, name, slot] =
+        PORT.exec(written.trim()) ??
+        reader.refuse(path, `must be CONTROLLER or CONTROLLER/SLOT, not ${quoted(written)}`);
+      const controller = controllers.memberFor(path, name, member);
+      const { drives, slots } = CONTROLLER_TYPES.of(controller);
+      if (!drives.includes(typeName)) {
+        reader.refuse(
+          path,
+          `${controller.name} is a ${controller.type}, which takes ${drives.join(', ')}, not a ${typeName}`,
+        );
+      }
+      if (Number(slot) >= slots) reader.refuse(path, `a ${controller.type} has no slot ${slot}; use 0 to ${slots - 1}`);
+      return { path, drive, port, controller, slot: slot === undefined ? undefined : Number(slot) };
+    }),
+  );
+}
+
+/** Each drive's cables. Ports that name a slot have first choice; the others take the lowest free one, in name order. */
+export function cableDrives(
+  reader: Reader,
+  entries: readonly DriveEntry[],
+  controllers: Groups<ControllerSpec>,
+): Map<string, Cabling[]> {
+  const plugs = entries.flatMap((entry) => plugsOf(reader, entry, controllers));
+  const taken = new Map<string, Plug>();
+  for (const plug of [
+    ...plugs.filter(({ slot }) => slot !== undefined),
+    ...plugs.filter(({ slot }) => slot === undefined),
+  ]) {
+    const { controller, path } = plug;
+    const { slots } = CONTROLLER_TYPES.of(controller);
+    if (plug.slot === undefined) for (plug.slot = 0; taken.has(`${controller.name}/${plug.slot}`);) plug.slot++;
+    if (plug.slot >= slots)
+      reader.refuse(path, `${controller.name} has no free slot for ${plug.drive}: a ${controller.type} has ${slots}`);
+    const socket = `${controller.name}/${plug.slot}`;
+    const holder = taken.get(socket);
+    if (holder)
+      reader.refuse(path, `${socket} is already cabled to port ${holder.port} of ${holder.drive}; use a free slot`);
+    taken.set(socket, plug);
+  }
+  const cables = new Map<string, Cabling[]>();
+  for (const { drive, port, controller, slot } of plugs) {
+    cables.set(drive, [...(cables.get(drive) ?? []), { port, controller: controller.name, slot: slot as number }]);
+  }
+  return cables;
+}

@@ -1,0 +1,51 @@
+import * as z from 'zod';
+import { DRIVE_TYPES, FAULT_TYPES } from '../../machines/catalogue.js';
+import { duration, fields, text } from '../../machines/common/keys.js';
+import type { DriveSpec, FaultSpec } from '../../machines/common/spec.js';
+import type { KeyPath } from './document.js';
+import type { HardwareGroups } from './hardware.js';
+import type { Reader } from './reader.js';
+import { LIMITS } from './scenario.js';
+
+const TIMING_KEYS = { type: z.string(), at: duration().default(0), for: duration(1).optional() };
+
+/** One fault as written. A group as its target makes one for each member. */
+export function readFault(reader: Reader, path: KeyPath, entry: unknown, groups: HardwareGroups): FaultSpec[] {
+  const [typeName, type] = reader.typeOf(path, entry, FAULT_TYPES);
+  const schema = fields({ ...TIMING_KEYS, [type.target]: text(`a ${type.target}'s name`), ...type.options });
+  const keys: Record<string, unknown> = reader.read(path, schema, entry);
+  const options = Object.fromEntries(Object.keys(type.options ?? {}).map((key) => [key, keys[key]]));
+  const targetPath = [...path, type.target];
+  return groups[`${type.target}s`].named(targetPath, keys[type.target] as string).map((target) => {
+    if (type.types && !type.types.includes(target.type)) {
+      reader.refuse(
+        targetPath,
+        `${target.name} is a ${target.type}, but ${typeName} is a fault of ${type.types.join(', ')}`,
+      );
+    }
+    const fault = {
+      type: typeName,
+      target: target.name,
+      atNs: keys.at as number,
+      forNs: (keys.for as number | undefined) ?? null,
+      options,
+    };
+    if (type.target === 'drive') {
+      type.check?.(fault, target as DriveSpec, DRIVE_TYPES.of(target), (key, message) =>
+        reader.refuse([...path, key], message),
+      );
+    }
+    return fault;
+  });
+}
+
+export function readFaults(reader: Reader, value: unknown, groups: HardwareGroups): FaultSpec[] {
+  const entries = reader.read(['faults'], z.array(z.unknown(), { error: 'a list of faults' }), value ?? []);
+  let count = 0;
+  return entries.flatMap((entry, index) => {
+    const faults = readFault(reader, ['faults', index], entry, groups);
+    if ((count += faults.length) > LIMITS.faults)
+      reader.refuse(['faults', index], 'brings the scenario over the limit of 1,000,000 faults');
+    return faults;
+  });
+}

@@ -1,0 +1,56 @@
+import { quoted, suggestion } from '../../shared/text/nearest.js';
+import type { KeyPath } from './document.js';
+import type { Reader } from './reader.js';
+
+/** A host, controller or drive as written, before its group is expanded. */
+export interface Entry<T, K> {
+  readonly path: readonly [section: string, name: string];
+  readonly typeName: string;
+  readonly type: T;
+  readonly keys: K & { readonly count?: number };
+  /** The keys that are its type's own. */
+  readonly options: object;
+}
+
+export function memberNames({ path: [, name], keys: { count } }: Entry<unknown, object>): string[] {
+  return count === undefined ? [name] : Array.from({ length: count }, (_, index) => `${name}${index}`);
+}
+
+/** The hosts, controllers or drives of a scenario, by their own names and by their groups'. */
+export class Groups<T extends { readonly name: string; readonly entry: string }> {
+  private readonly members = new Map<string, T[]>();
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly kind: string,
+    readonly all: readonly T[],
+  ) {
+    for (const spec of all) {
+      const group = this.members.get(spec.entry);
+      if (group) group.push(spec);
+      else this.members.set(spec.entry, [spec]);
+    }
+    for (const spec of all) {
+      if (spec.name === spec.entry) continue;
+      if (this.members.has(spec.name))
+        reader.refuse([`${kind}s`, spec.name], `is also a member of the group ${spec.entry}; rename one`);
+      this.members.set(spec.name, [spec]);
+    }
+  }
+
+  named(path: KeyPath, name: string): readonly T[] {
+    return (
+      this.members.get(name) ??
+      this.reader.refuse(
+        path,
+        `there is no ${this.kind} named ${quoted(name)}; ${suggestion(name, [...this.members.keys()])}`,
+      )
+    );
+  }
+
+  /** The one that member `index` of another group gets. */
+  memberFor(path: KeyPath, name: string, index: number): T {
+    const group = this.named(path, name);
+    return group[index % group.length];
+  }
+}

@@ -1,0 +1,105 @@
+import { dirname, resolve } from 'node:path';
+import * as z from 'zod';
+import { hasEnd } from '../../machines/common/host/workload.js';
+import { duration, fields, whole } from '../../machines/common/keys.js';
+import { pathsByHost } from '../../machines/common/spec.js';
+import { FAMILIES } from '../../machines/families.js';
+import { InputError } from '../../shared/errors.js';
+import { formatDuration, SECOND } from '../../shared/sim/time.js';
+import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
+import { readFaults } from './faults.js';
+import { readHardware } from './hardware.js';
+import { overridden } from './overrides.js';
+import { Reader } from './reader.js';
+import type { Scenario } from './scenario.js';
+import { readWorkloads } from './workloads.js';
+
+export interface ScenarioOptions {
+  /** Overrides, each `PATH=VALUE`, applied in order before groups expand. */
+  readonly set?: readonly string[];
+  readonly seed?: number;
+  /** Refuses a scenario that would never end, as a run must. */
+  readonly needsEnd?: boolean;
+}
+
+export interface ParseOptions extends ScenarioOptions {
+  /** What messages call the scenario. */
+  readonly name?: string;
+  /** What its paths are relative to; by default the working folder. */
+  readonly directory?: string;
+  /** Decides where each path leads, in place of `directory`. */
+  readonly resolvePath?: (written: string) => string;
+}
+
+const section = z.unknown().optional();
+
+const TOP = fields({
+  version: z.literal(1, { error: '1, the only version that this Spindle reads' }).optional(),
+  seed: whole(0).default(1),
+  duration: duration(1).optional(),
+  warmup: duration().default(0),
+  starvationAfter: duration(1).default(5 * SECOND),
+  hosts: section,
+  controllers: section,
+  drives: section,
+  workloads: section,
+  faults: section,
+});
+
+/** Reads and checks a YAML or JSON file. Bad input throws `InputError`. */
+export function loadScenario(path: string, options: ScenarioOptions = {}): Scenario {
+  const file = resolve(path);
+  return checkScenario(readScenarioFile(path), { ...options, directory: dirname(file) }, file);
+}
+
+/** Checks a scenario given as YAML or JSON text, or as an object. Bad input throws `InputError`. */
+export function parseScenario(textOrObject: unknown, options: ParseOptions = {}): Scenario {
+  return checkScenario(documentOf(textOrObject, options.name ?? 'scenario'), options, null);
+}
+
+export function checkScenario(written: ScenarioDocument, options: ParseOptions, file: string | null): Scenario {
+  let document = (options.set ?? []).reduce((before, assignment) => overridden(before, assignment), written);
+  if (options.seed !== undefined) document = overridden(document, `seed=${options.seed}`, '--seed');
+  const reader = new Reader(document, options.resolvePath ?? ((path) => resolve(options.directory ?? '.', path)));
+  if (document.data === null || document.data === undefined)
+    reader.refuse([], 'the scenario is empty; `spindle init` writes one to start from');
+  const top = reader.read([], TOP, document.data);
+  if (top.duration !== undefined && top.warmup >= top.duration) {
+    reader.refuse(['warmup'], `must be less than the duration, ${formatDuration(top.duration)}`);
+  }
+
+  const groups = readHardware(reader, top);
+  const hardware = { hosts: groups.hosts.all, controllers: groups.controllers.all, drives: groups.drives.all };
+  const workloads = readWorkloads(reader, top.workloads, groups, pathsByHost(hardware));
+  const faults = readFaults(reader, top.faults, groups);
+  for (const family of FAMILIES) family.check?.(hardware, workloads, reader.refuse);
+
+  const scenario: Scenario = {
+    version: 1,
+    seed: top.seed,
+    durationNs: top.duration ?? null,
+    warmupNs: top.warmup,
+    starvationAfterNs: top.starvationAfter,
+    ...hardware,
+    workloads,
+    faults,
+    warnings: reader.warnings,
+    source: { name: document.name, file, document: structuredClone(document.data), files: [...reader.files] },
+  };
+  const endless = options.needsEnd && endlessWorkload(scenario);
+  if (endless) reader.refuse(['workloads', endless], NO_END);
+  return scenario;
+}
+
+const NO_END =
+  'has no end, so a run needs a duration; give the scenario one, as duration: 10s, or the workload a number of requests';
+
+/** The first workload that would keep a run going for ever. */
+export function endlessWorkload({ durationNs, workloads }: Scenario): string | undefined {
+  return durationNs === null ? workloads.find((workload) => !hasEnd(workload))?.name : undefined;
+}
+
+export function requireEnd(scenario: Scenario): void {
+  const endless = endlessWorkload(scenario);
+  if (endless) throw new InputError(`${scenario.source.name}: workloads.${endless}: ${NO_END}`);
+}

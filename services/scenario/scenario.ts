@@ -1,0 +1,42 @@
+import type { WorkloadSpec } from '../../machines/common/host/workload.js';
+import type { FaultSpec, Hardware } from '../../machines/common/spec.js';
+
+/** A checked scenario, with groups expanded and defaults filled in. Lists are in name order, a group's members by number. */
+export interface Scenario extends Hardware {
+  readonly version: 1;
+  readonly seed: number;
+  readonly durationNs: number | null;
+  readonly warmupNs: number;
+  readonly starvationAfterNs: number;
+  readonly workloads: readonly WorkloadSpec[];
+  readonly faults: readonly FaultSpec[];
+  readonly warnings: readonly string[];
+  readonly source: ScenarioSource;
+}
+
+export interface ScenarioSource {
+  /** What messages call it. */
+  readonly name: string;
+  /** The absolute path of its file, if it has one. */
+  readonly file: string | null;
+  /** The scenario as written, after overrides. It survives JSON, and parses to the same scenario again. */
+  readonly document: unknown;
+  /** The images and traces that it reads: each path as written, and where that is. */
+  readonly files: readonly (readonly [written: string, absolute: string])[];
+}
+
+export const LIMITS = {
+  scenarioBytes: 10 * 2 ** 20,
+  actors: 100_000,
+  streams: 1_000_000,
+  faults: 1_000_000,
+  depth: 65_536,
+  processes: 256,
+  sweepPoints: 100_000,
+  consoleLineBytes: 2 ** 20,
+};
+
+/** The files that no output may replace. */
+export function inputsOf({ source }: Scenario): string[] {
+  return [...(source.file === null ? [] : [source.file]), ...source.files.map(([, absolute]) => absolute)];
+}

@@ -1,0 +1,68 @@
+import { describe, expect, it } from 'vitest';
+import { deterministic, example, run, runExampleScript } from '../../support/simulation.js';
+import { simulate } from '../../../index.js';
+
+const REVOLUTION_MS = 60_000 / 3600;
+const CYLINDER_RATE = (42 * 32_768) / REVOLUTION_MS / 1e3;
+
+function subsystem(workload, { drives = 1, host = {}, drive = {}, duration = '4s' } = {}) {
+  return {
+    duration,
+    hosts: { iop: { type: 'cray-iop', ...host } },
+    controllers: { dcu: { type: 'dcu-5', host: 'iop' } },
+    drives: { disk: { type: 'dd-49', count: drives, a: 'dcu', ...drive } },
+    workloads: { load: { host: 'iop', ...workload } },
+  };
+}
+
+const oneCylinder = { pattern: 'sequential', sectors: 42, span: 336 };
+
+describe('the DD-49 mechanism', () => {
+  it.each([0, 1])('streams 82.6 Mbit/s on each of four drives of one DCU (writes: %d)', async (writes) => {
+    const { total, drives, resources } = await run(subsystem({ ...oneCylinder, writes }, { drives: 4 }));
+    expect(CYLINDER_RATE).toBeCloseTo(82.6, 1);
+    expect(total.mbitPerSecond / 4 / CYLINDER_RATE).toBeCloseTo(1, 2);
+    expect(Object.values(drives).map((drive) => drive.lostRevolutions)).toEqual([0, 0, 0, 0]);
+    // Four parcels every 75 ns.
+    expect(resources['dcu.dma'].utilisation).toBeCloseTo((4 * CYLINDER_RATE) / (64 / 0.075), 2);
+  });
+
+  it('streams twice as fast at twice the rpm', async () => {
+    const { total } = await run(subsystem(oneCylinder, { drive: { rpm: 7200 } }));
+    expect(total.mbitPerSecond / CYLINDER_RATE).toBeCloseTo(2, 1);
+  });
+
+  it('averages a 16 ms seek and half a revolution on random requests', async () => {
+    const { total } = await run(subsystem({ pattern: 'random', writes: 0.5 }, { duration: '500s' }));
+    expect(Math.abs(total.breakdownMs.seek - 16)).toBeLessThan(0.2);
+    expect(Math.abs(total.breakdownMs.rotation - REVOLUTION_MS / 2)).toBeLessThan(0.12);
+    expect(total.breakdownMs.transfer).toBeCloseTo((REVOLUTION_MS * 36_160) / 1_597_440, 3);
+  });
+
+  it('loses a revolution for every two sectors when the host is late', async () => {
+    const workload = { pattern: 'sequential', sectors: 42, requests: 1, writes: 1 };
+    const { drives, total } = await run(subsystem(workload, { host: { interruptLatency: '500us' } }));
+    expect(drives.disk0.lostRevolutions).toBe(20);
+    // It misses sector 0 while selecting, then loses 20 turns between 21 pairs, and the track itself takes 42 sectors.
+    expect(total.latencyMs.mean).toBeCloseTo(REVOLUTION_MS * (1 + 20 + (42 * 36_160) / 1_597_440) + 0.5, 1);
+  });
+
+  it('reads back what it wrote, however nearly late the host is', async () => {
+    for (let latencyNs = 360_000; latencyNs <= 382_000; latencyNs += 550) {
+      const workload = { pattern: 'random', sectors: 7, span: 400, writes: 0.5, requests: 40 };
+      const { total, violations } = await run(
+        subsystem(workload, { host: { interruptLatency: `${latencyNs}ns` }, duration: '10s' }),
+      );
+      expect([total.requests, violations]).toEqual([40, []]);
+    }
+  });
+
+  it("runs the manual's programming example", () => runExampleScript('dd-49.yaml', 'dd-49-read.console'));
+
+  it('gives the same result on both engines under contention', async () => {
+    const scenario = example('dual-port.yaml', { set: ['duration=1s'] });
+    const [compiled, xstate] = [await simulate(scenario), await simulate(scenario, { engine: 'xstate' })];
+    expect(compiled.workloads.query.busyRejections).toBeGreaterThan(0);
+    expect(deterministic(compiled)).toEqual(deterministic(xstate));
+  });
+});
