@@ -92,7 +92,8 @@ export function driveSpecOf(
   return (name, cables) => {
     const draft: DriveSpec = { name, cables, ...shared };
     const figures = type.configure?.(draft, keys, refuse);
-    const spec = { ...draft, sectors: sectorCount(figures?.geometry ?? geometry), ...figures };
+    // Not a spread, which would give each member a hidden class of its own and slow the models that read it.
+    const spec: DriveSpec = Object.assign({}, draft, { sectors: sectorCount(figures?.geometry ?? geometry) }, figures);
     const capacity = spec.sectors * spec.sectorBytes;
     if (image && isFirst) {
       const sizes = `${keys.image} has ${image.bytes} bytes, and the drive holds ${capacity}`;

@@ -5,7 +5,7 @@ import type { Engine, RunningChart } from './engine.js';
 /**
  * Writes a chart's table out as functions, one for each leaf state and one for each of its events. Every guard and
  * action then has a call site of its own, which V8 can inline; a loop over the table could not offer that. Only the
- * charts' own event names enter the generated text.
+ * charts' own event and register names enter the generated text.
  */
 
 type Handler = RunningChart['handle'];
@@ -20,10 +20,27 @@ const programs = new WeakMap<AnyStateMachine, Program>();
 export const compiledEngine: Engine = (machine, input, chart) => {
   let program = programs.get(machine);
   if (!program) programs.set(machine, (program = compile(tableOf(machine))));
-  chart.context = (machine.config.context as (args: { input: unknown }) => unknown)({ input });
+  chart.context = uniform((machine.config.context as (args: { input: unknown }) => object)({ input }));
   chart.handle = program.initial;
   chart.stateName = program.stateName;
 };
+
+const copiers = new Map<string, (context: object) => object>();
+
+/**
+ * Copies a context, as XState does too, but through an object literal. V8 gives objects made by spreading a hidden class
+ * each, which would make every register access in every action a slow lookup.
+ */
+function uniform(context: object): object {
+  const keys = Object.keys(context);
+  let copy = copiers.get(keys.join());
+  if (!copy) {
+    const fields = keys.map((key) => JSON.stringify(key)).map((key) => `${key}: context[${key}]`);
+    copy = new Function('context', `return { ${fields.join(', ')} };`) as (context: object) => object;
+    copiers.set(keys.join(), copy);
+  }
+  return copy(context);
+}
 
 function compile(table: ChartTable): Program {
   const writer = new Writer(table);
