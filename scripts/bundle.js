@@ -14,6 +14,8 @@ export const NODE_BUNDLE = {
   target: 'node20',
   mainFields: ['module', 'main'],
   conditions: ['module'],
+  // Under Node, RxJS offers only its CommonJS build, from which nothing unused can be dropped.
+  alias: { rxjs: './node_modules/rxjs/dist/esm/index.js' },
   logLevel: 'warning',
   banner: {
     js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",

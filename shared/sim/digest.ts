@@ -3,9 +3,11 @@ import { createHash } from 'node:crypto';
 const TWO_TO_32 = 2 ** 32;
 const [ARRAY, OBJECT, TRUE, FALSE, NULL] = [0x5bd1e995, 0x1b873593, 0x68e31da4, 0x3c6ef372, 0x510e527f];
 const SHORT_TEXT = 40;
-const SHORT_TEXTS_KEPT = 4096;
 
-const shortTexts = new Map<string, number>();
+/** Hashes of the words that messages use over and over, in a table that is quicker to probe than a Map. */
+const WORD_SLOTS = 1024;
+const cachedWords = new Array<string>(WORD_SLOTS).fill('');
+const cachedHashes = new Int32Array(WORD_SLOTS);
 const bits = new DataView(new ArrayBuffer(8));
 
 /** A running 64-bit hash. It gives the same answer for a value and for that value after a trip through JSON. */
@@ -71,14 +73,16 @@ export class RunningHash {
 }
 
 export function shortTextHash(text: string): number {
-  let word = shortTexts.get(text);
-  if (word === undefined) {
+  const { length } = text;
+  if (length === 0) return 0;
+  const slot = (length * 131 + text.charCodeAt(length >> 1) * 29 + text.charCodeAt(length - 1)) & (WORD_SLOTS - 1);
+  if (cachedWords[slot] !== text) {
     const hash = new RunningHash();
     hash.characters(text);
-    if (shortTexts.size >= SHORT_TEXTS_KEPT) shortTexts.clear();
-    shortTexts.set(text, (word = hash.low));
+    cachedWords[slot] = text;
+    cachedHashes[slot] = hash.low;
   }
-  return word;
+  return cachedHashes[slot];
 }
 
 /** What one actor has received. */

@@ -42,7 +42,7 @@ export class Network {
   private readonly actors = new Map<string, LocalActor>();
   private readonly inlets = new Map<string, Inlet>();
   /** Every message delivered here, in order. */
-  readonly deliveries$: Observable<Delivery> = this.scheduler.deliveries.asObservable();
+  readonly deliveries$: Observable<Delivery> = this.scheduler.deliveries.values$;
 
   constructor({ engine, actors, ranks, links, hub, noting = false, cross = noWayAcross }: NetworkOptions) {
     const observations = new ObservationOrder(hub);

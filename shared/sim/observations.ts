@@ -1,4 +1,5 @@
-import { Subject, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { Broadcast } from './broadcast.js';
 import type { Fact } from './facts.js';
 
 export interface Observation<F extends Fact = Fact> {
@@ -14,14 +15,14 @@ export type FactOf<T extends Fact['type']> = Extract<Fact, { type: T }>;
 
 /** Hands observations, in order, to whoever subscribed to their type. */
 export class ObservationHub {
-  private readonly byType = new Map<string, Subject<Observation>>();
-  private readonly everything = new Subject<Observation>();
-  readonly all$: Observable<Observation> = this.everything.asObservable();
+  private readonly byType = new Map<string, Broadcast<Observation>>();
+  private readonly everything = new Broadcast<Observation>();
+  readonly all$: Observable<Observation> = this.everything.values$;
 
   of<T extends Fact['type']>(type: T): Observable<Observation<FactOf<T>>> {
-    let subject = this.byType.get(type);
-    if (!subject) this.byType.set(type, (subject = new Subject()));
-    return subject as Observable<Observation> as Observable<Observation<FactOf<T>>>;
+    let broadcast = this.byType.get(type);
+    if (!broadcast) this.byType.set(type, (broadcast = new Broadcast()));
+    return broadcast.values$ as Observable<Observation<FactOf<T>>>;
   }
 
   emit(observation: Observation): void {

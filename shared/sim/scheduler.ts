@@ -1,7 +1,7 @@
-import { Subject } from 'rxjs';
 import type { Delivery, Link } from '../bus/link.js';
 import type { Message, Route } from './actor.js';
 import { Agenda, type Appointment } from './agenda.js';
+import { Broadcast } from './broadcast.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';
 import type { Note } from './facts.js';
@@ -37,7 +37,7 @@ export class Scheduler {
   nowNs = 0;
   /** The request that the running event serves. */
   request = 0;
-  readonly deliveries = new Subject<Delivery>();
+  readonly deliveries = new Broadcast<Delivery>();
   private readonly agenda = new Agenda<Entry>();
   private readonly spareEntries: Entry[] = [];
   private readonly postedCharts: RunningChart[] = [];
