@@ -43,8 +43,9 @@ describe('the DD-49 mechanism', () => {
     const workload = { pattern: 'sequential', sectors: 42, requests: 1, writes: 1 };
     const { drives, total } = await run(subsystem(workload, { host: { interruptLatency: '500us' } }));
     expect(drives.disk0.lostRevolutions).toBe(20);
-    // It misses sector 0 while selecting, then loses 20 turns between 21 pairs, and the track itself takes 42 sectors.
-    expect(total.latencyMs.mean).toBeCloseTo(REVOLUTION_MS * (1 + 20 + (42 * 36_160) / 1_597_440) + 0.5, 1);
+    // It misses sector 0 while selecting, and loses 20 turns between 21 pairs. The interrupt for the 41st sector is
+    // answered 0.5 ms later, by when the 42nd has ended too.
+    expect(total.latencyMs.mean).toBeCloseTo(REVOLUTION_MS * (1 + 20 + (41 * 36_160) / 1_597_440) + 0.5, 1);
   });
 
   it('reads back what it wrote, however nearly late the host is', async () => {
