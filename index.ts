@@ -15,6 +15,9 @@ export { simulate, type SimulateOptions, type SimulationOptions } from './servic
 export { createSimulation, type Simulation } from './services/runner/simulation.js';
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
 export type { Scenario } from './services/scenario/scenario.js';
+export type { Estimate } from './services/sweep/statistics.js';
+export type { SweepRun, SweepSummary } from './services/sweep/summary.js';
+export { sweep, type Sweep, type SweepOptions } from './services/sweep/sweep.js';
 export type { TraceLine } from './shared/bus/link.js';
 export { InputError, MachineryError } from './shared/errors.js';
 export type { Observation } from './shared/sim/observations.js';

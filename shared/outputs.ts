@@ -97,6 +97,7 @@ export class Output {
 export class Outputs {
   private readonly claims = new Map<string, string>();
   private readonly outputs: Output[] = [];
+  private readonly pending: Output[] = [];
 
   constructor(inputs: readonly string[]) {
     for (const input of inputs) if (fs.existsSync(input)) this.claims.set(identityOf(input), `the input ${input}`);
@@ -104,6 +105,13 @@ export class Outputs {
 
   /** `role` is how the user asked for it, as `--trace`. */
   add(path: string, role: string): Output {
+    const output = this.claim(path, role);
+    this.pending.push(output);
+    return output;
+  }
+
+  /** Likewise, for a file that its owner adds to or puts in place itself. */
+  claim(path: string, role: string): Output {
     try {
       if (path === '') throw new Error('the name is empty');
       const output = new Output(path);
@@ -124,8 +132,8 @@ export class Outputs {
     process.on('exit', discard);
     try {
       const result = await work();
-      for (const output of this.outputs) output.finish();
-      for (const output of this.outputs) output.commit();
+      for (const output of this.pending) output.finish();
+      for (const output of this.pending) output.commit();
       return result;
     } finally {
       process.off('exit', discard);

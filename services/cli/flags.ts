@@ -57,6 +57,10 @@ export function withWorkerFlags(command: Command): Command {
 /** Loads the scenario that a command names, and prints its warnings. */
 export function scenarioFor(path: string, { set, seed, needsEnd }: ScenarioOptions): Scenario {
   const scenario = loadScenario(path, { set, seed, needsEnd });
-  for (const warning of scenario.warnings) process.stderr.write(`spindle: warning: ${warning}\n`);
+  for (const warning of scenario.warnings) warn(warning);
   return scenario;
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`spindle: warning: ${message}\n`);
 }

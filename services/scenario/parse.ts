@@ -57,9 +57,13 @@ export function parseScenario(textOrObject: unknown, options: ParseOptions = {})
   return checkScenario(documentOf(textOrObject, options.name ?? 'scenario'), options, null);
 }
 
+export function withOverrides(written: ScenarioDocument, { set = [], seed }: ScenarioOptions): ScenarioDocument {
+  const document = set.reduce((before, assignment) => overridden(before, assignment), written);
+  return seed === undefined ? document : overridden(document, `seed=${seed}`, '--seed');
+}
+
 export function checkScenario(written: ScenarioDocument, options: ParseOptions, file: string | null): Scenario {
-  let document = (options.set ?? []).reduce((before, assignment) => overridden(before, assignment), written);
-  if (options.seed !== undefined) document = overridden(document, `seed=${options.seed}`, '--seed');
+  const document = withOverrides(written, options);
   const reader = new Reader(document, options.resolvePath ?? ((path) => resolve(options.directory ?? '.', path)));
   if (document.data === null || document.data === undefined)
     reader.refuse([], 'the scenario is empty; `spindle init` writes one to start from');

@@ -44,3 +44,14 @@ export function runExampleScript(scenarioName, scriptName) {
   });
   expect(compiled).toBe(xstate);
 }
+
+/** A scenario of one IOP, one DCU-5 and one DD-49, with a workload named `load` if its keys are given. */
+export function oneDrive(workload = undefined, { drive = {}, ...rest } = {}) {
+  return {
+    hosts: { iop: { type: 'cray-iop' } },
+    controllers: { dcu: { type: 'dcu-5', host: 'iop' } },
+    drives: { disk: { type: 'dd-49', a: 'dcu/0', ...drive } },
+    ...(workload && { workloads: { load: { host: 'iop', ...workload } } }),
+    ...rest,
+  };
+}

@@ -1,14 +1,12 @@
 import type { Command } from 'commander';
 import { endlessWorkload, type ScenarioOptions } from '../../scenario/parse.js';
-import { scenarioFor, withScenarioFlags } from '../flags.js';
+import { scenarioFor, warn, withScenarioFlags } from '../flags.js';
 
 async function check(path: string, flags: ScenarioOptions & { json?: boolean }): Promise<void> {
   const scenario = scenarioFor(path, flags);
   const endless = endlessWorkload(scenario);
   if (endless)
-    process.stderr.write(
-      `spindle: warning: ${path}: workloads.${endless} has no end, so only the console can use this scenario until it has a duration\n`,
-    );
+    warn(`${path}: workloads.${endless} has no end, so only the console can use this scenario until it has a duration`);
   const { source: _source, warnings: _warnings, ...expanded } = scenario;
   const { listingOf } = await import('../listing.js');
   process.stdout.write(flags.json ? `${JSON.stringify(expanded, null, 2)}\n` : listingOf(scenario));

@@ -1,4 +1,44 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import type { SweepOptions } from '../../sweep/sweep.js';
+import { EXIT, interruptible } from '../exit.js';
+import { engineOption, repeated, warn, wholeNumber, withScenarioFlags, withWorkerFlags } from '../flags.js';
+import { withProgress } from '../progress.js';
 
-/** Not built yet, so the command is unknown. */
-export function addSweepCommand(_program: Command): void {}
+interface SweepFlags extends SweepOptions {
+  readonly metric?: string[];
+  readonly json?: boolean;
+  readonly csv?: boolean;
+}
+
+async function run(path: string, flags: SweepFlags): Promise<void> {
+  const { sweep } = await import('../../sweep/sweep.js');
+  const { runs, summary } = await interruptible((signal) =>
+    withProgress('Sweeping', (onProgress) =>
+      sweep(path, { ...flags, metrics: flags.metric, signal, onProgress, onWarning: warn }),
+    ),
+  );
+  const violating = runs.filter(({ result }) => result.violations.length > 0).length;
+  if (violating > 0) warn(`the checkers found violations in ${violating} of ${runs.length} runs`);
+  process.exitCode = violating > 0 ? EXIT.finding : EXIT.done;
+  if (flags.json) {
+    // Run by run, since the whole list may be longer than a string can be.
+    runs.forEach((each, index) => process.stdout.write(`${index === 0 ? '[' : ','}\n${JSON.stringify(each)}`));
+    return void process.stdout.write('\n]\n');
+  }
+  const { sweepCsv, sweepTable } = await import('../sweep-table.js');
+  process.stdout.write(flags.csv ? sweepCsv(summary) : sweepTable(summary));
+}
+
+export function addSweepCommand(program: Command): void {
+  withWorkerFlags(
+    withScenarioFlags(program.command('sweep').description('run many variations of a scenario'))
+      .option('--vary <path=a,b,c>', 'values to try; join those that go together with + (repeatable)', repeated)
+      .option('--seeds <n>', 'runs for each point, with seeds counting up (default: 1)', wholeNumber(1))
+      .option('--metric <path>', 'a figure of the result to show, as total.latencyMs.p95 (repeatable)', repeated)
+      .addOption(new Option('--csv', 'print the table as CSV').conflicts('json'))
+      .option('--json', 'print every run, as a JSON list')
+      .option('--out <file>', 'record runs as they finish; a rerun does only the missing ones')
+      .option('--report <file>', 'write one self-contained HTML page of plots')
+      .addOption(engineOption()),
+  ).action(run);
+}
