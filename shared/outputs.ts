@@ -22,7 +22,7 @@ function identityOf(path: string): string {
 /** A file that is written beside its target, and takes the target's place only when whole. A device or pipe is written directly. */
 export class Output {
   private readonly target: string;
-  private readonly temporary: string | undefined;
+  readonly temporary: string | undefined;
   private readonly mode: number | undefined;
   private fd: number | undefined;
   private buffered = '';
