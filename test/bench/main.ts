@@ -1,0 +1,25 @@
+// npm run bench -- [CASE…] [--disksim PATH]
+import { availableParallelism, cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { CASES, yardstick } from './cases.js';
+
+const { values, positionals } = parseArgs({ options: { disksim: { type: 'string' } }, allowPositionals: true });
+const unknown = positionals.find((name) => !Object.hasOwn(CASES, name));
+if (unknown) {
+  console.error(`There is no case named ${unknown}; use ${Object.keys(CASES).join(', ')}`);
+  process.exit(2);
+}
+
+function verdict({ ratio, of, least, most }) {
+  if (ratio === undefined) return '';
+  const holds = least === undefined ? ratio <= most : ratio >= least;
+  const aim = least === undefined ? `≤ ${most}` : `≥ ${least}`;
+  return `${ratio.toFixed(2).padStart(6)} × ${of.padEnd(14)} aim ${aim.padEnd(6)} ${holds ? 'holds' : 'SHORT'}`;
+}
+
+console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);
+console.log(`Yardstick: ${Math.round(yardstick()).toLocaleString('en-US')} events/s through a bare XState machine\n`);
+for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
+  for (const row of CASES[name](values))
+    console.log(`${row.label.padEnd(29)}${row.measured.padEnd(31)}${verdict(row)}`);
+}

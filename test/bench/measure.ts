@@ -1,0 +1,52 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { commandPath } from '../../shared/package.js';
+
+export const folder = mkdtempSync(join(tmpdir(), 'spindle-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+process.on('SIGINT', () => process.exit(130));
+
+/** Loaded into the measured process, which reports on descriptor 3 as it exits. */
+const meter = join(folder, 'meter.cjs');
+writeFileSync(meter, `process.on('exit', () => require('fs').writeSync(3, JSON.stringify(process.resourceUsage())));`);
+
+export function timed(command, args, options = {}) {
+  const startMs = performance.now();
+  const child = spawnSync(command, args, { encoding: 'utf8', maxBuffer: 2 ** 30, cwd: folder, ...options });
+  if (child.status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${child.error ?? child.stderr}`);
+  return { ...child, wallSeconds: (performance.now() - startMs) / 1e3 };
+}
+
+/** Runs the command as a user would. CPU time counts every thread, and start-up, so it is the time on one core. */
+export function spindle(args, stdout = 'pipe') {
+  const child = timed(process.execPath, ['--require', meter, commandPath(), ...args], {
+    stdio: ['ignore', stdout, 'pipe', 'pipe'],
+  });
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(child.output[3]);
+  return { ...child, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMb: (maxRSS * 1024) / 1e6 };
+}
+
+export function saved(scenario) {
+  writeFileSync(join(folder, 'scenario.json'), JSON.stringify(scenario));
+  return join(folder, 'scenario.json');
+}
+
+/** A run's result and cost. One in which a request failed would measure something else. */
+export function run(scenario, ...flags) {
+  const { stdout, cpuSeconds, wallSeconds, peakMb } = spindle(['run', saved(scenario), '--json', ...flags]);
+  const result = JSON.parse(stdout);
+  if (result.total.failed > 0 || result.total.requests === 0) throw new Error('A benchmark run did not do its work');
+  return { ...result, cpuSeconds, wallSeconds, peakMb, messageRate: result.messages / cpuSeconds };
+}
+
+/** The middle one of several measurements, by `key`. */
+export function median(count, measure, key = (value) => value) {
+  return Array.from({ length: count }, measure).sort((a, b) => key(a) - key(b))[count >> 1];
+}
+
+export function once(measure) {
+  let value;
+  return () => (value ??= measure());
+}

@@ -1,0 +1,26 @@
+import { models } from '../../index.js';
+
+/** `drives` of one type, all streaming a cylinder at a time, with every slot of a controller filled. */
+export function streaming(type, drives, duration, controllersEach = 1) {
+  const all = models();
+  const [controller, { host, slots }] = Object.entries(all).find(([, model]) => model.drives?.includes(type));
+  const controllers = Math.ceil(drives / slots);
+  return {
+    duration,
+    hosts: { host: { type: host, count: Math.ceil(controllers / controllersEach) } },
+    controllers: { controller: { type: controller, count: controllers, host: 'host' } },
+    drives: { disk: { type, count: drives, a: 'controller' } },
+    workloads: { load: { host: 'host', pattern: 'sequential', sectors: all[type].heads * all[type].sectorsPerTrack } },
+  };
+}
+
+/** With 48 drives, the largest Cray I/O Subsystem; with more, several of them. */
+export function subsystem(drives, duration) {
+  return streaming('dd-49', drives, duration, 4);
+}
+
+/** One-sector requests on one DD-49, a third of them writes, as in DiskSim's `synthopen`. */
+export function randomRequests(requests) {
+  const { duration: _duration, ...hardware } = streaming('dd-49', 1, null);
+  return { ...hardware, workloads: { load: { host: 'host', pattern: 'random', writes: 0.34, requests } } };
+}
