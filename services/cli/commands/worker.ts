@@ -1,4 +1,40 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { InputError } from '../../../shared/errors.js';
+import { interruptible } from '../exit.js';
+import { withServerFlags } from '../flags.js';
 
-/** Not built yet, so the command is unknown. */
-export function addWorkerCommand(_program: Command): void {}
+interface WorkerFlags {
+  readonly nats?: string;
+  readonly natsCreds?: string;
+  /** How Spindle starts its own processes and threads. */
+  readonly child?: boolean;
+  readonly pacemaker?: boolean;
+}
+
+async function work({ nats, natsCreds, child, pacemaker }: WorkerFlags): Promise<void> {
+  if (child) return (await import('../../worker/child.js')).runChild();
+  if (pacemaker) return (await import('../../worker/pacemaker.js')).runPacemaker();
+  if (nats === undefined) throw new InputError('A worker needs --nats URL: the server through which it is offered');
+  const access = (await import('../../../shared/bus/access.js')).accessOf({ nats, natsCreds });
+  const { runDaemon } = await import('../../worker/daemon.js');
+  await interruptible((signal) =>
+    runDaemon({
+      access,
+      signal,
+      announce: (line) => process.stdout.write(`${line}\n`),
+      log: (line) => process.stderr.write(`${line}\n`),
+    }),
+  );
+}
+
+export function addWorkerCommand(program: Command): void {
+  withServerFlags(program.command('worker').description('offer one core of this machine to runs and sweeps'))
+    .addOption(new Option('--child').hideHelp())
+    .addOption(new Option('--pacemaker').hideHelp())
+    .addHelpText(
+      'after',
+      '\nSecrets come from the environment: SPINDLE_NATS_TOKEN, or SPINDLE_NATS_USER and SPINDLE_NATS_PASSWORD.' +
+        '\nFor TLS, use a tls:// URL, and name PEM files in SPINDLE_NATS_CA, SPINDLE_NATS_CERT and SPINDLE_NATS_KEY.',
+    )
+    .action(work);
+}

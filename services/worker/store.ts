@@ -1,0 +1,97 @@
+import { createHash } from 'node:crypto';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip, createGzip } from 'node:zlib';
+import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { Objm } from '@nats-io/obj';
+import { nanos } from '@nats-io/transport-node';
+import { serverName } from '../../shared/bus/access.js';
+import type { NatsBus } from '../../shared/bus/nats-bus.js';
+import { MachineryError, reasonOf } from '../../shared/errors.js';
+import type { JobFile } from './protocol.js';
+
+/** What a run or sweep keeps in JetStream: its files, gzipped, under the hashes of their content; and a sweep's queue. */
+
+/** Contents expire by themselves, in case the coordinator and all its workers die together. */
+export const KEPT_MS = 7 * 24 * 3600_000;
+const TIDY_WITHIN_MS = 2000;
+
+export function queueOf(runId: string): string {
+  return `spindle-${runId}`;
+}
+
+function bucketOf(runId: string): string {
+  return `spindle-${runId}-files`;
+}
+
+/** Words a failure of JetStream. `what` is as `A sweep's queue`. */
+export async function inJetStream<T>(bus: NatsBus, what: string, act: () => Promise<T>): Promise<T> {
+  const server = serverName(bus.access);
+  if (!bus.connection.info?.jetstream) throw new MachineryError(`${what} needs JetStream; start ${server} with -js`);
+  try {
+    return await act();
+  } catch (error) {
+    throw new MachineryError(`${what} failed on ${server}: ${reasonOf(error)}`);
+  }
+}
+
+/** `paths` is by hash. */
+export function putFiles(
+  bus: NatsBus,
+  runId: string,
+  paths: ReadonlyMap<string, string>,
+  signal: AbortSignal,
+): Promise<void> {
+  return inJetStream(bus, 'Sending files to remote workers', async () => {
+    const store = await new Objm(jetstream(bus.connection)).create(bucketOf(runId), { ttl: nanos(KEPT_MS) });
+    for (const [name, path] of paths) {
+      const gzip = createGzip({ level: 1, chunkSize: 1 << 17 });
+      await Promise.all([
+        pipeline(createReadStream(path), gzip, { signal }),
+        store.put({ name }, Readable.toWeb(gzip) as ReadableStream<Uint8Array>),
+      ]);
+    }
+  });
+}
+
+/** Copies a job's files into `folder`, each checked and named by its hash. Gives where each path as written now leads. */
+export async function getFiles(
+  bus: NatsBus,
+  runId: string,
+  files: readonly JobFile[],
+  folder: string,
+  signal: AbortSignal,
+): Promise<Map<string, string>> {
+  await inJetStream(bus, 'Fetching the files of the job', async () => {
+    const store = await new Objm(jetstream(bus.connection)).open(bucketOf(runId));
+    for (const [hash, { written, bytes }] of new Map(files.map((file) => [file.hash, file]))) {
+      const object = hash === null ? null : await store.get(hash);
+      if (hash === null || !object) throw new Error(`${written} is not in the object store`);
+      // The same error comes through the data.
+      object.error.catch(() => undefined);
+      const changed = new Error(`${written} is not the file that the job names; leave it alone during a run`);
+      const checked = async function* (chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+        const sha = createHash('sha256');
+        let size = 0;
+        for await (const chunk of chunks) {
+          if ((size += chunk.length) > bytes) throw changed;
+          sha.update(chunk);
+          yield chunk;
+        }
+        if (sha.digest('hex') !== hash) throw changed;
+      };
+      const file = createWriteStream(join(folder, hash), { flags: 'wx' });
+      await pipeline(Readable.fromWeb(object.data), createGunzip({ chunkSize: 1 << 18 }), checked, file, { signal });
+    }
+  });
+  return new Map(files.map(({ written, hash }) => [written, join(folder, hash as string)]));
+}
+
+/** Removes whichever of a run's streams exist, as far as the server lets us. */
+export async function removeStreams(bus: NatsBus, runId: string): Promise<void> {
+  if (bus.lost.aborted || !bus.connection.info?.jetstream) return;
+  const { streams } = await jetstreamManager(bus.connection, { checkAPI: false, timeout: TIDY_WITHIN_MS });
+  await Promise.allSettled([queueOf(runId), `OBJ_${bucketOf(runId)}`].map((name) => streams.delete(name)));
+}

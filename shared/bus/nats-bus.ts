@@ -1,0 +1,114 @@
+import * as nats from '@nats-io/transport-node';
+import { MachineryError, reasonOf } from '../errors.js';
+import { serverName, USER_SEED, type Access } from './access.js';
+import { deliver, tooLarge, type Bus, type Listener } from './bus.js';
+
+const CONNECT_MS = 10_000;
+/** A server that has frozen is given up after 6 to 8 s, before its silence can be put down to a worker. */
+const PINGS = { pingInterval: 2000, maxPingOut: 3 };
+
+function authenticatorOf(creds: string): nats.Authenticator {
+  if (creds.includes('BEGIN NATS USER JWT')) return nats.credsAuthenticator(Buffer.from(`${creds}\n`));
+  return nats.nkeyAuthenticator(Buffer.from(USER_SEED.exec(creds)?.[0] ?? ''));
+}
+
+function refusalOf(error: unknown): string {
+  if (error instanceof nats.AuthorizationError) {
+    return 'it refused the credentials; set SPINDLE_NATS_TOKEN, or SPINDLE_NATS_USER and SPINDLE_NATS_PASSWORD, or give --nats-creds';
+  }
+  const reason = reasonOf(error);
+  return /self.signed|unable to (get|verify)/.test(reason)
+    ? `${reason}; name its authority in SPINDLE_NATS_CA`
+    : reason;
+}
+
+/** A connection to a NATS server. It never reconnects: what was published meanwhile would be gone. */
+export class NatsBus implements Bus {
+  readonly maxPayloadBytes: number;
+  private readonly loss = new AbortController();
+  readonly lost = this.loss.signal;
+  private isClosing = false;
+
+  /** `role` is what the server's monitoring calls the connection. */
+  static async connect(access: Access, role: string): Promise<NatsBus> {
+    const { host, port, token, user, pass, creds, tls } = access;
+    try {
+      const connection = await nats.connect({
+        servers: `${host}:${port}`,
+        name: `spindle ${role}`,
+        token,
+        user,
+        pass,
+        authenticator: creds === undefined ? undefined : authenticatorOf(creds),
+        // Without `host`, Node would check the certificate of an IP address against "localhost".
+        tls: tls && ({ ...tls, host: host.replace(/^\[|\]$/g, '') } as nats.TlsOptions),
+        reconnect: false,
+        ignoreClusterUpdates: true,
+        noEcho: true,
+        noAsyncTraces: true,
+        timeout: CONNECT_MS,
+        ...PINGS,
+      });
+      return new NatsBus(connection, access);
+    } catch (error) {
+      throw new MachineryError(`Cannot connect to ${serverName(access)}: ${refusalOf(error)}`);
+    }
+  }
+
+  private constructor(
+    /** For JetStream. */
+    readonly connection: nats.NatsConnection,
+    readonly access: Access,
+  ) {
+    this.maxPayloadBytes = connection.info?.max_payload ?? 0;
+    void this.watch();
+  }
+
+  publish(subject: string, json: string): void {
+    const problem = tooLarge(subject, json, this.maxPayloadBytes);
+    if (problem) throw new MachineryError(problem);
+    if (!this.connection.isClosed()) this.connection.publish(subject, json);
+  }
+
+  subscribe(subject: string, listener: Listener, queue?: string): () => void {
+    if (this.connection.isClosed()) return () => undefined;
+    // Callbacks, since separate iterators would not keep the order between subjects.
+    const subscription = this.connection.subscribe(subject, {
+      queue,
+      callback: (error, message) => void (error || deliver(message.string(), message.subject, listener, this.fail)),
+    });
+    return () => subscription.unsubscribe();
+  }
+
+  async flush(): Promise<void> {
+    if (this.connection.isClosed()) return;
+    // The client leaves a flush unanswered when the connection closes.
+    let done = (): void => undefined;
+    await new Promise<void>((resolve) => {
+      done = () => resolve();
+      this.lost.addEventListener('abort', done);
+      this.connection.flush().then(resolve, resolve);
+    });
+    this.lost.removeEventListener('abort', done);
+  }
+
+  async close(): Promise<void> {
+    if (!this.lost.aborted) await this.flush();
+    this.isClosing = true;
+    await this.connection.close();
+  }
+
+  private readonly fail = (error: unknown): void => {
+    if (!this.isClosing) this.loss.abort(error);
+    void this.connection.close();
+  };
+
+  private async watch(): Promise<void> {
+    const lose = (why: string): void => this.fail(new MachineryError(`Lost ${serverName(this.access)}: ${why}`));
+    for await (const status of this.connection.status()) {
+      if (status.type === 'error') lose(status.error.message);
+      else if (status.type === 'staleConnection') lose('it has stopped answering');
+    }
+    lose('the connection closed');
+  }
+}

@@ -1,0 +1,29 @@
+/** The subjects on a server. Those of Spindle's own traffic have a token that starts with `_`, as no link's kind does. */
+
+/** Idle workers listen here, in one queue group. */
+export const INVITATIONS = 'spindle._workers';
+
+export function runSubjects(runId: string): {
+  link(subject: string): string;
+  markers(crew: number): string;
+  toWorker(worker: string): string;
+  fromWorker(worker: string): string;
+  readonly join: string;
+  readonly jobs: string;
+} {
+  const prefix = `spindle.${runId}`;
+  return {
+    link: (subject) => `${prefix}.${subject}`,
+    markers: (crew) => `${prefix}._round.${crew}`,
+    toWorker: (worker) => `${prefix}._to.${worker}`,
+    fromWorker: (worker) => `${prefix}._from.${worker}`,
+    join: `${prefix}._join`,
+    jobs: `${prefix}._jobs`,
+  };
+}
+
+/** The run and link that a subject on a server stands for; nothing for Spindle's own traffic. */
+export function linkOfSubject(subject: string): { readonly runId: string; readonly link: string } | undefined {
+  const [, runId, link] = /^spindle\.([^._]+)\.([^_].*)$/.exec(subject) ?? [];
+  return link === undefined ? undefined : { runId, link };
+}

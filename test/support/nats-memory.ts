@@ -1,0 +1,51 @@
+import { devNull } from 'node:os';
+import { REQUEST_CSV_HEADER } from '../../services/observer/request-csv.js';
+import { ResultBuilder } from '../../services/observer/tally.js';
+import { coordinate } from '../../services/runner/distributed/coordinator.js';
+import { Team } from '../../services/runner/distributed/team.js';
+import { addImageOutputs } from '../../services/runner/images.js';
+import { checkOptions } from '../../services/runner/simulate.js';
+import { Topology } from '../../services/runner/topology.js';
+import { Session } from '../../services/worker/session.js';
+import { Share } from '../../services/worker/share.js';
+import { Halt } from '../../shared/bus/halt.js';
+import { MemoryExchange } from '../../shared/bus/memory-bus.js';
+import { Outputs } from '../../shared/outputs.js';
+import { nextBelow, seededRandom } from '../../shared/sim/random.js';
+
+/** An exchange that delivers in an order of its own for each seed. */
+export function shuffledExchange(seed, options = {}) {
+  const random = seededRandom(seed, 'exchange');
+  return new MemoryExchange({ choose: (count) => nextBelow(random, count), ...options });
+}
+
+/** As `simulate` with workers, but with the coordinator and its workers all in this process, on the bus in memory. */
+export async function simulateInMemory(scenario, options) {
+  const { placement, workers, exchange = new MemoryExchange() } = options;
+  const { engine, ...observerOptions } = checkOptions(scenario, options);
+  const topology = new Topology(scenario);
+  const team = new Team(exchange.connect(), new Halt());
+  const paths = new Map(scenario.source.files);
+  const sessions = Array.from({ length: placement === 'actor' ? topology.ranks.size : workers }, () => {
+    const session = new Session(exchange.connect(), {
+      runId: team.runId,
+      workerId: team.expect(),
+      patienceMs: Infinity,
+    });
+    return session.serve((job) => new Share(session, job, (written) => paths.get(written) ?? devNull).run());
+  });
+  const outputs = new Outputs([]);
+  try {
+    await team.assemble(0);
+    return await outputs.during(async () => {
+      const [trace, requests] = ['trace', 'requests'].map((key) => options[key] && outputs.add(options[key], key));
+      requests?.write(REQUEST_CSV_HEADER);
+      const builder = new ResultBuilder(scenario, observerOptions);
+      const run = { topology, engine, builder, trace, requests, images: addImageOutputs(outputs, scenario) };
+      return builder.result(await coordinate(run, team, placement, []), 0);
+    });
+  } finally {
+    team.close();
+    await Promise.all(sessions);
+  }
+}
