@@ -73,6 +73,11 @@ export class TopologyDrawing {
     );
   }
 
+  /** Those that are drawn. */
+  get actors(): string[] {
+    return [...this.figures.keys()];
+  }
+
   /** The line under an actor's name, which is at first its type. */
   setCaption(actor: string, text: string): void {
     const figure = this.figures.get(actor);

@@ -1,0 +1,88 @@
+import { machines } from '../../machines/catalogue.js';
+import { FAMILIES } from '../../machines/families.js';
+import { mermaidOf } from './mermaid.js';
+import { shapeOf } from './read.js';
+import type { ChartShape, StateShape } from './shape.js';
+
+export const GENERATED = '<!-- Written by `npm run charts` from the machines. Change those, not this file. -->';
+
+const LEGEND = `| In a diagram | Means |
+| --- | --- |
+| \`event [guard]\` | The arrow is taken on that event, if the guard holds. \`[else]\`: if no earlier guard for the event does |
+| \`[guard]\` alone, or \`always\` | It is taken at once, with no event |
+| \`after delay\` | It is taken when the state has lasted that long, in virtual time |
+| \`↻ event\` | The state can take that event without leaving |
+| A dashed "any state" | Its arrows and events hold in every state of the chart, or of the box that it lies in, unless that state takes the event itself |`;
+
+function code(text: string): string {
+  return `\`${text.replaceAll('|', '\\|')}\``;
+}
+
+function rowsOf({ path, isLeaf, entry, exit, transitions }: StateShape): string[] {
+  const state = isLeaf ? code(path || 'root') : path ? `any ${code(path)} state` : 'any state';
+  const list = (actions: readonly string[]): string => actions.map(code).join(', ');
+  const rows = [
+    ...(entry.length > 0 ? [['on entry', '', list(entry), '']] : []),
+    ...transitions.map(({ event, guard, actions, target }) => [
+      code(event),
+      guard === null ? '' : code(guard),
+      list(actions),
+      target === null ? '' : code(target),
+    ]),
+    ...(exit.length > 0 ? [['on exit', '', list(exit), '']] : []),
+  ];
+  return rows.map((cells, index) => `| ${[index === 0 ? state : '', ...cells].join(' | ')} |`);
+}
+
+function chartPage(shape: ChartShape): string {
+  return `${GENERATED}
+
+# ${shape.id}
+
+[All charts, and how to read them](README.md)
+
+\`\`\`mermaid
+${mermaidOf(shape)}
+\`\`\`
+
+An event takes the first row whose guard holds.
+
+| State | Event | Guard | Actions | Next state |
+| --- | --- | --- | --- | --- |
+${shape.states.flatMap(rowsOf).join('\n')}
+`;
+}
+
+function indexPage(shapes: readonly ChartShape[]): string {
+  const familyOf = (id: string): string =>
+    FAMILIES.find(({ charts }) => charts.some((chart) => chart.id === id))?.name ?? 'Common to all families';
+  const sections = [...new Set(shapes.map(({ id }) => familyOf(id)))].map((family) => {
+    const rows = shapes
+      .filter(({ id }) => familyOf(id) === family)
+      .map(({ id, states }) => {
+        const top = states.filter(({ parent }) => parent === '').map(({ name }) => name);
+        return `| [${id}](${id}.md) | ${top.join(', ')} |`;
+      });
+    return `## ${family}\n\n| Chart | States |\n| --- | --- |\n${rows.join('\n')}\n`;
+  });
+  return `${GENERATED}
+
+# Statecharts
+
+Every host, controller and drive is an actor made of a few XState charts, one for each part that works on its own. These
+pages are drawn from the charts that run: \`npm run charts\` writes them, and \`npm run charts -- --check\` fails if they are
+out of date. [The viewer](../viewer.md) shows the same charts live.
+
+${LEGEND}
+
+${sections.join('\n')}`;
+}
+
+/** The files of docs/charts, by name. */
+export function chartPages(): Map<string, string> {
+  const shapes = Object.values(machines).map(shapeOf);
+  return new Map([
+    ['README.md', indexPage(shapes)],
+    ...shapes.map((shape): [string, string] => [`${shape.id}.md`, chartPage(shape)]),
+  ]);
+}

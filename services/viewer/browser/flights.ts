@@ -1,0 +1,112 @@
+import { clipped, svg } from '../../page/browser/dom.js';
+import type { Route, TopologyDrawing } from '../../page/browser/topology.js';
+import type { MessageRow } from '../protocol.js';
+
+/** A real message takes nanoseconds. It is shown crossing its cable, just after it has arrived, slowly enough to see. */
+const FLIGHT_MS = 550;
+/** Of a flight. Messages that follow more closely on one cable are not drawn. */
+const LEAST_GAP = 0.3;
+/** Beyond this many marks, a cable gets one each way. */
+const CROWD = 40;
+const PATH_POINTS = 24;
+const LABEL_CHARS = 46;
+/** Where the latest message rests while time stands still. */
+const RESTING_SHARE = 0.6;
+const PREFERS_STILLNESS = matchMedia('(prefers-reduced-motion: reduce)');
+
+interface Flight {
+  readonly mark: SVGGElement;
+  readonly points: readonly DOMPoint[];
+  readonly startMs: number;
+  readonly rests: boolean;
+}
+
+/** Messages moving on a drawing's cables: discs towards the drives, diamonds towards the hosts. */
+export class Flights {
+  private readonly layer = svg('g', { class: 'flights', 'aria-hidden': 'true' });
+  private readonly flights = new Set<Flight>();
+  private readonly tracks = new Map<SVGPathElement, DOMPoint[]>();
+  private readonly launchedMs = new Map<readonly DOMPoint[], [down: number, up: number]>();
+  private resting: { readonly serial: number; readonly flight: Flight | undefined } | undefined;
+  private isAnimating = false;
+
+  constructor(private readonly drawing: TopologyDrawing) {
+    drawing.element.append(this.layer);
+  }
+
+  /** `latest` stays on its cable with its words beside it. */
+  draw(messages: readonly MessageRow[], latest: MessageRow | undefined): void {
+    if (latest?.serial !== this.resting?.serial) {
+      if (this.resting?.flight) this.land(this.resting.flight);
+      this.resting = latest && { serial: latest.serial, flight: this.launch(latest, true) };
+    }
+    for (const message of messages) if (message.serial !== latest?.serial) this.launch(message, false);
+    if (!this.isAnimating) this.animate();
+  }
+
+  private launch({ from, to, subject, words }: MessageRow, rests: boolean): Flight | undefined {
+    const route = this.drawing.route(from, to, subject.slice(subject.lastIndexOf('.') + 1));
+    if (!route) return undefined;
+    const [track, way, startMs] = [this.trackOf(route), Number(route.isUpward), performance.now()];
+    const launchedMs = this.launchedMs.get(track) ?? [-Infinity, -Infinity];
+    if (!rests && startMs - launchedMs[way] < FLIGHT_MS * (this.flights.size > CROWD ? 1 : LEAST_GAP)) return undefined;
+    launchedMs[way] = startMs;
+    this.launchedMs.set(track, launchedMs);
+    const shape = route.isUpward ? svg('path', { d: 'M0-4.5 4.5 0 0 4.5-4.5 0z' }) : svg('circle', { r: 3.5 });
+    const mark = svg('g', { class: `flight ${route.isUpward ? 'up' : 'down'}${rests ? ' resting' : ''}` }, shape);
+    const flight = { mark, points: route.isUpward ? track.toReversed() : track, startMs, rests };
+    this.layer.append(mark);
+    if (rests) this.label(flight, words);
+    this.flights.add(flight);
+    return flight;
+  }
+
+  /** On the side that has more room. */
+  private label({ mark, points }: Flight, words: string): void {
+    const { x, width } = this.drawing.element.viewBox.baseVal;
+    const isLeft = points[Math.round(RESTING_SHARE * PATH_POINTS)].x > x + width / 2;
+    mark.append(
+      svg('text', { x: isLeft ? -9 : 9, y: 3.5, 'text-anchor': isLeft ? 'end' : 'start' }, clipped(words, LABEL_CHARS)),
+    );
+  }
+
+  private land(flight: Flight): void {
+    flight.mark.remove();
+    this.flights.delete(flight);
+  }
+
+  /** Points along a wire, from the top, in the whole drawing's units. */
+  private trackOf({ path }: Route): DOMPoint[] {
+    let track = this.tracks.get(path);
+    if (!track) {
+      const island = (path.parentNode as SVGGElement).transform.baseVal.getItem(0).matrix;
+      const length = path.getTotalLength();
+      track = Array.from({ length: PATH_POINTS + 1 }, (_, index) => {
+        const { x, y } = path.getPointAtLength((length * index) / PATH_POINTS);
+        return new DOMPoint(x + island.e, y + island.f);
+      });
+      this.tracks.set(path, track);
+    }
+    return track;
+  }
+
+  private animate(): void {
+    const nowMs = performance.now();
+    this.isAnimating = false;
+    for (const flight of this.flights) {
+      const { mark, points, startMs, rests } = flight;
+      const age = (nowMs - startMs) / FLIGHT_MS;
+      if (age >= 1 && !rests) {
+        this.land(flight);
+        continue;
+      }
+      const share = PREFERS_STILLNESS.matches || (rests && age > RESTING_SHARE) ? RESTING_SHARE : age;
+      const index = Math.floor(share * PATH_POINTS);
+      const [from, to, part] = [points[index], points[index + 1], share * PATH_POINTS - index];
+      const [x, y] = [from.x + part * (to.x - from.x), from.y + part * (to.y - from.y)];
+      mark.setAttribute('transform', `translate(${x.toFixed(1)} ${y.toFixed(1)})`);
+      this.isAnimating ||= age < 1;
+    }
+    if (this.isAnimating) requestAnimationFrame(() => this.animate());
+  }
+}

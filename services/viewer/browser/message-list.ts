@@ -1,0 +1,89 @@
+import { h, setText } from '../../page/browser/dom.js';
+import type { Focus, Frame, MessageRow } from '../protocol.js';
+import { panel } from './panel.js';
+import { clockTime } from './words.js';
+
+const MAX_ROWS = 300;
+
+/** The latest messages that pass the filter, in the manuals' words, the newest at the bottom. */
+export class MessageList {
+  readonly element: HTMLElement;
+  readonly filter = h('input', {
+    type: 'search',
+    name: 'filter',
+    maxlength: 200,
+    autocomplete: 'off',
+    spellcheck: 'false',
+    'aria-label': 'Filter the messages',
+    placeholder: 'Filter: words, -word, #request',
+    oninput: () => this.look({ filter: this.filter.value }),
+  });
+  private readonly only = h('input', { type: 'checkbox', onchange: () => this.look({ onlyActor: this.only.checked }) });
+  private readonly actor = h('span');
+  private readonly rows = h('tbody');
+  private readonly none = h('p', { class: 'muted none' });
+  private readonly scroller: HTMLElement;
+
+  constructor(private readonly look: (change: Partial<Focus>) => void) {
+    const headings = ['Time', 'From → to', 'Request', 'Message'].map((text) => h('th', {}, text));
+    const table = h('table', {}, h('thead', {}, h('tr', {}, ...headings)), this.rows);
+    this.scroller = h(
+      'div',
+      { class: 'scroller', tabindex: 0, role: 'group', 'aria-label': 'Message list' },
+      table,
+      this.none,
+    );
+    this.element = panel(
+      'messages',
+      'Messages',
+      [this.filter, h('label', { class: 'only' }, this.only, ' Only ', this.actor)],
+      this.scroller,
+    );
+    new ResizeObserver(() => this.showNewest()).observe(this.scroller);
+  }
+
+  select(actor: string | null): void {
+    setText(this.actor, actor ?? 'one actor');
+  }
+
+  draw({ list: { rows, isFresh }, messages, status }: Frame): void {
+    // A line each while they move, so that the list does not jump.
+    const isMoving = status === 'playing' || status === 'hurrying';
+    const hasStopped = !isMoving && this.scroller.classList.contains('moving');
+    this.scroller.classList.toggle('moving', isMoving);
+    if (isFresh) this.rows.replaceChildren();
+    this.rows.append(...rows.map((row) => this.row(row)));
+    while (this.rows.childElementCount > MAX_ROWS) this.rows.firstElementChild?.remove();
+    this.none.hidden = this.rows.childElementCount > 0;
+    setText(
+      this.none,
+      messages === 0 ? 'No messages yet.' : 'No recent message passes the filter. Step runs on to the next that does.',
+    );
+    if (rows.length > 0 || hasStopped) this.showNewest();
+  }
+
+  private showNewest(): void {
+    this.scroller.scrollTop = this.scroller.scrollHeight;
+  }
+
+  private row({ t, from, to, subject, request, words, notes }: MessageRow): HTMLElement {
+    const follow = (): void => this.look({ filter: (this.filter.value = `#${request}`) });
+    return h(
+      'tr',
+      {},
+      h('td', { class: 'time mono muted' }, clockTime(t)),
+      h('td', { class: 'ends', title: subject }, `${from} → ${to}`),
+      h(
+        'td',
+        {},
+        request !== null &&
+          h(
+            'button',
+            { type: 'button', class: 'link', tabindex: -1, title: 'Follow this request', onclick: follow },
+            `#${request}`,
+          ),
+      ),
+      h('td', { class: 'words' }, words, notes && h('span', { class: 'muted' }, ` (${notes})`)),
+    );
+  }
+}

@@ -1,0 +1,19 @@
+import { formatDuration, SECOND } from '../../../shared/sim/time.js';
+import type { Speed } from '../protocol.js';
+
+const COUNTS = new Intl.NumberFormat('en');
+
+export function count(value: number): string {
+  return COUNTS.format(value);
+}
+
+/** To the nanosecond, in groups of three digits: `1.250 000 075 s`. */
+export function clockTime(ns: number): string {
+  const fraction = String(ns % SECOND).padStart(9, '0');
+  return `${Math.floor(ns / SECOND)}.${fraction.slice(0, 3)}\u202f${fraction.slice(3, 6)}\u202f${fraction.slice(6)}\u202fs`;
+}
+
+export function speedInWords(speed: Speed): string {
+  if (speed === 'max') return 'flat out';
+  return speed === 1 ? 'real time' : `${formatDuration(speed * SECOND)} a second`;
+}
