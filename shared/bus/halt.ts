@@ -1,7 +1,7 @@
 /** The first of the several things that can call work off, and a way to wait that gives up when one does. */
 export class Halt {
   private readonly controller = new AbortController();
-  readonly signal = this.controller.signal;
+  readonly signal: AbortSignal = this.controller.signal;
   private readonly waiters = new Set<(reason: unknown) => void>();
   private readonly unfollows: (() => void)[] = [];
 

@@ -71,7 +71,7 @@ export class MemoryExchange {
 class MemoryBus implements Bus {
   readonly maxPayloadBytes: number;
   private readonly loss = new AbortController();
-  readonly lost = this.loss.signal;
+  readonly lost: AbortSignal = this.loss.signal;
   private isOpen = true;
 
   constructor(

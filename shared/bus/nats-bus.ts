@@ -26,7 +26,7 @@ function refusalOf(error: unknown): string {
 export class NatsBus implements Bus {
   readonly maxPayloadBytes: number;
   private readonly loss = new AbortController();
-  readonly lost = this.loss.signal;
+  readonly lost: AbortSignal = this.loss.signal;
   private isClosing = false;
 
   /** `role` is what the server's monitoring calls the connection. */
