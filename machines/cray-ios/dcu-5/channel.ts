@@ -1,107 +1,50 @@
 import { and, not, setup } from 'xstate';
-import type { SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { DmaEnded, DmaJob, DmaRequest } from '../dcu/dma-port.js';
+import type { DmaEnded } from '../dcu/dma-port.js';
 import {
   CLOCK_PERIOD_NS,
   PARCEL_MASK,
   SECTOR_PARCELS,
   type ChannelFunction,
-  type FromChannel,
   type FromMemory,
-  type ToChannel,
 } from '../iop/channel-messages.js';
-import { CONTROL_BUS_OUT, controlName, SR0, type DriveFunctionName, type FromDrive, type ToDrive } from './cable.js';
-
-export const DIA_FUNCTIONS = [
-  ...['DIA:0', 'DIA:1', 'DIA:2', 'DIA:3', 'DIA:4', 'DIA:5', 'DIA:6', 'DIA:7'],
-  ...['DIA:10', 'DIA:11', 'DIA:12', 'DIA:13', 'DIA:14', 'DIA:15', 'DIA:16', 'DIA:17'],
-] as const;
+import { CONTROL_BUS_OUT, controlName, SR0, type DriveDone, type DriveFunctionName, type ReadData } from './cable.js';
+import {
+  askForDma,
+  clearedChannel,
+  echoOf,
+  isInterrupting,
+  MODE,
+  parcelsToWrite,
+  sendFlags,
+  sendFunction,
+  type ChannelEvent,
+  type ChannelInput,
+  type ChannelRegisters,
+  type Job,
+} from './channel-registers.js';
 
 /** DIA:17 takes 10 to 20 clock periods. */
 const STATUS_NS = 12 * CLOCK_PERIOD_NS;
-/** Memory ignores an address's two low bits (DIA:14). */
-const ADDRESS_BITS = 0o177774;
 const LOW_BYTE = 0o377;
-
-interface Job extends DmaJob {
-  readonly register: number;
-  readonly epoch: number;
-}
-
-export type ChannelEvent =
-  | ToChannel
-  | ChannelFunction<(typeof DIA_FUNCTIONS)[number]>
-  | { readonly type: 'answer' }
-  | FromDrive
-  | FromMemory
-  | DmaEnded<Job>;
-
-interface Input {
-  readonly io: Io;
-  readonly self: Mailbox<ChannelEvent>;
-  readonly slot: number;
-  readonly iop: Port<FromChannel>;
-  readonly cable: Port<ToDrive>;
-  readonly dma: Mailbox<DmaRequest>;
-}
-
-interface Context extends Input {
-  busy: boolean;
-  done: boolean;
-  interruptEnabled: boolean;
-  /** A chained sector has ended. */
-  sectorInterrupt: boolean;
-  status0: number;
-  status1: number;
-  /** Local Memory Address Registers 0 and 1, and the one that the sector under way uses. */
-  readonly address: number[];
-  register: number;
-  /** The bus-out of the last drive function. */
-  parameter: number;
-  /** What DIA:16 has queued, or -1. */
-  nextParameter: number;
-  /** DMA jobs not yet ended. Those from before the channel was last cleared have another epoch, and do not count. */
-  moving: number;
-  epoch: number;
-  /** What this list of functions has loaded into the accumulator. */
-  values: number[];
-}
+const IDLE = '#dcu-5-channel.idle';
 
 function accOf(event: ChannelEvent): number {
   return (event as ChannelFunction).acc;
 }
 
-function isInterrupting({ interruptEnabled, done, sectorInterrupt }: Context): boolean {
-  return interruptEnabled && (done || sectorInterrupt);
-}
-
-function sendFlags(context: Context): void {
-  context.iop.send({ type: 'flags', busy: context.busy, done: context.done, interrupt: isInterrupting(context) });
-}
-
-function sendFunction(context: Context, type: DriveFunctionName, busOut: number): void {
-  context.parameter = busOut;
-  context.cable.send({ type, busOut });
-}
-
-function askForDma(context: Context, parcels: number, data: SectorValue | null): void {
-  const { slot, register, epoch, io } = context;
-  const address = context.address[register] & ADDRESS_BITS;
-  const job: Job = { slot, address, parcels, data, request: io.request, askedNs: io.nowNs, waitNs: 0, register, epoch };
-  context.moving++;
-  context.dma.post({ type: 'dma-request', job });
-}
-
-/** One of a DCU-5's four channels (HR-0077 section 3). A drive function that is issued while one is under way replaces it. */
+/**
+ * One of a DCU-5's four channels (HR-0077 section 3). A function that is issued while one is under way replaces it.
+ * Its buffers never fail their parity check, and never overrun on a read.
+ */
 export const dcu5ChannelMachine = setup({
-  types: {} as { context: Context; input: Input; events: ChannelEvent },
+  types: {} as { context: ChannelRegisters; input: ChannelInput; events: ChannelEvent },
   guards: {
-    chainGoesOn: ({ context, event }) =>
-      context.nextParameter >= 0 && 'lines' in event && !(event.lines & SR0.ERROR_FLAG),
-    isOwnJob: ({ context, event }) => event.type === 'dma-ended' && event.job.epoch === context.epoch,
+    isAnswer: ({ context, event }) => (event as DriveDone).serial === context.serial,
+    chainGoesOn: ({ context, event }) => context.nextParameter >= 0 && !((event as DriveDone).lines & SR0.ERROR_FLAG),
     isDmaUnderWay: ({ context }) => context.moving > 0,
     isLastJob: ({ context }) => context.moving === 1,
+    isFetching: ({ context }) => context.fetching,
+    isBufferEcho: ({ context }) => (context.mode & MODE.BUFFER_ECHO) !== 0,
   },
   delays: { statusTime: STATUS_NS },
   actions: {
@@ -116,14 +59,14 @@ export const dcu5ChannelMachine = setup({
       context.values = [];
     },
     abandonWork: ({ context }) => {
-      context.sectorInterrupt = false;
+      if (context.moving > 0) context.dma.post({ type: 'dma-cancel', slot: context.slot });
       context.nextParameter = -1;
-      context.register = 0;
-      context.moving = 0;
-      context.epoch++;
+      context.register = context.moving = 0;
+      context.fetching = false;
     },
     clearChannel: ({ context }) => {
       context.busy = context.done = false;
+      context.mode = 0;
       context.status0 &= ~LOW_BYTE | SR0.DRIVE_READY | SR0.STATUS_AVAILABLE;
     },
     clearRegisters: ({ context }) => {
@@ -134,6 +77,7 @@ export const dcu5ChannelMachine = setup({
       context.busy = true;
       context.done = false;
     },
+    dropSectorInterrupt: ({ context }) => void (context.sectorInterrupt = false),
     disableInterrupt: ({ context }) => void (context.interruptEnabled = context.sectorInterrupt = false),
     enableInterrupt: ({ context }) => void (context.interruptEnabled = true),
     readAddress: ({ context }, register: number) => void context.values.push(context.address[register]),
@@ -141,6 +85,7 @@ export const dcu5ChannelMachine = setup({
     readStatus0: ({ context }) => void context.values.push(context.status0),
     readStatus1: ({ context }) => void context.values.push(context.status1),
     queueParameter: ({ context, event }) => void (context.nextParameter = accOf(event)),
+    selectMode: ({ context, event }) => void (context.mode = accOf(event)),
     sendControl: ({ context, event }) =>
       sendFunction(context, controlName(accOf(event)), accOf(event) & CONTROL_BUS_OUT),
     sendFunction: ({ context, event }, type: DriveFunctionName) => sendFunction(context, type, accOf(event)),
@@ -150,25 +95,28 @@ export const dcu5ChannelMachine = setup({
       context.register ^= 1;
     },
     loadStatus: ({ context, event }) => {
-      if (event.type !== 'drive-done' && event.type !== 'read-data') return;
-      context.status0 = ((context.parameter & LOW_BYTE) << SR0.PARAMETER_SHIFT) | event.lines;
-      context.status1 = event.busIn;
+      context.status0 = ((context.parameter & LOW_BYTE) << SR0.PARAMETER_SHIFT) | (event as DriveDone).lines;
+      context.status1 = (event as DriveDone).busIn;
     },
-    storeSector: ({ context, event }) => {
-      if (event.type === 'read-data') askForDma(context, event.parcels, event.data);
-    },
-    fetchSector: ({ context }) => askForDma(context, SECTOR_PARCELS, null),
+    store: ({ context, event }) => askForDma(context, (event as ReadData).parcels, (event as ReadData).data),
+    fetch: ({ context }) => askForDma(context, parcelsToWrite(context.parameter), null),
+    expectData: ({ context }) => void (context.fetching = true),
     sendData: ({ context, event }) => {
-      if (event.type === 'dma-data') context.cable.send({ type: 'write-data', data: event.data });
+      const type = context.mode & MODE.DATA_PARITY ? 'garbled-data' : 'write-data';
+      context.fetching = false;
+      context.cable.send({ type, serial: context.serial, data: (event as FromMemory).data });
     },
+    fetchForBuffers: ({ context }) => askForDma(context, SECTOR_PARCELS, null),
+    fillBuffers: ({ context, event }) => void (context.echoed = (event as FromMemory).data),
+    storeBuffers: ({ context }) => askForDma(context, SECTOR_PARCELS, echoOf(context.echoed)),
     advanceAddress: ({ context, event }) => {
-      if (event.type !== 'dma-ended') return;
+      const { job } = event as DmaEnded<Job>;
       context.moving--;
-      context.address[event.job.register] = (event.job.address + event.job.parcels) & PARCEL_MASK;
+      context.address[job.register] = (job.address + job.parcels) & PARCEL_MASK;
     },
     reportDmaWait: ({ context, event }) => {
-      if (event.type !== 'dma-ended' || event.job.waitNs === 0) return;
-      context.io.observe({ type: 'wait', kind: 'pathWait', durationNs: event.job.waitNs });
+      const { waitNs } = (event as DmaEnded).job;
+      if (waitNs > 0) context.io.observe({ type: 'wait', kind: 'pathWait', durationNs: waitNs });
     },
     signalSectorEnd: ({ context }) => {
       context.sectorInterrupt = true;
@@ -184,7 +132,7 @@ export const dcu5ChannelMachine = setup({
       context.cable.send({ type: 'sense-ready' });
     },
     latchReady: ({ context }) => void (context.status0 |= SR0.DRIVE_READY),
-    finishStatus: ({ context }) => {
+    finishInternally: ({ context }) => {
       context.done = true;
       context.busy = false;
       sendFlags(context);
@@ -192,22 +140,7 @@ export const dcu5ChannelMachine = setup({
   },
 }).createMachine({
   id: 'dcu-5-channel',
-  context: ({ input }) => ({
-    ...input,
-    busy: false,
-    done: false,
-    interruptEnabled: false,
-    sectorInterrupt: false,
-    status0: 0,
-    status1: 0,
-    address: [0, 0],
-    register: 0,
-    parameter: 0,
-    nextParameter: -1,
-    moving: 0,
-    epoch: 0,
-    values: [],
-  }),
+  context: ({ input }) => clearedChannel(input),
   initial: 'idle',
   on: {
     functions: { actions: 'decode' },
@@ -216,10 +149,16 @@ export const dcu5ChannelMachine = setup({
       target: '.idle',
       actions: ['abandonWork', 'clearChannel', 'clearRegisters', 'disableInterrupt', 'answer'],
     },
-    'DIA:0': { target: '.idle', actions: ['abandonWork', 'clearChannel'] },
+    'DIA:0': { target: '.idle', actions: ['abandonWork', 'clearChannel', 'dropSectorInterrupt'] },
     'DIA:1': { target: '.busy.awaitingDrive', actions: 'sendControl' },
-    'DIA:2': { target: '.busy.reading', actions: { type: 'sendFunction', params: 'read' } },
-    'DIA:3': { target: '.busy.writing', actions: { type: 'sendFunction', params: 'write' } },
+    'DIA:2': [
+      { guard: 'isBufferEcho', target: '.busy.readingBuffers', actions: 'dropSectorInterrupt' },
+      { target: '.busy.reading', actions: ['dropSectorInterrupt', { type: 'sendFunction', params: 'read' }] },
+    ],
+    'DIA:3': [
+      { guard: 'isBufferEcho', target: '.busy.writingBuffers', actions: 'dropSectorInterrupt' },
+      { target: '.busy.writing', actions: ['dropSectorInterrupt', { type: 'sendFunction', params: 'write' }] },
+    ],
     'DIA:4': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'echo' } },
     'DIA:5': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'seek' } },
     'DIA:6': { actions: 'disableInterrupt' },
@@ -231,7 +170,7 @@ export const dcu5ChannelMachine = setup({
     'DIA:14': { actions: { type: 'enterAddress', params: 0 } },
     'DIA:15': { actions: { type: 'enterAddress', params: 1 } },
     'DIA:16': { actions: 'queueParameter' },
-    'DIA:17': '.busy.sensingStatus',
+    'DIA:17': { target: '.busy.sensingStatus', actions: 'selectMode' },
   },
   states: {
     idle: {},
@@ -239,48 +178,61 @@ export const dcu5ChannelMachine = setup({
       entry: ['abandonWork', 'setBusy'],
       initial: 'awaitingDrive',
       states: {
-        awaitingDrive: {
-          on: { 'drive-done': { target: '#dcu-5-channel.idle', actions: ['loadStatus', 'finish'] } },
-        },
+        awaitingDrive: { on: { 'drive-done': { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'finish'] } } },
         reading: {
           on: {
             'read-data': [
-              { guard: 'chainGoesOn', actions: ['loadStatus', 'storeSector', { type: 'sendQueued', params: 'read' }] },
-              { target: 'emptyingBuffers', actions: ['loadStatus', 'storeSector'] },
+              {
+                guard: and(['isAnswer', 'chainGoesOn']),
+                actions: ['loadStatus', 'store', { type: 'sendQueued', params: 'read' }],
+              },
+              { guard: 'isAnswer', target: 'emptyingBuffers', actions: ['loadStatus', 'store'] },
             ],
-            'drive-done': { target: 'emptyingBuffers', actions: 'loadStatus' },
-            'dma-ended': { guard: 'isOwnJob', actions: ['advanceAddress', 'signalSectorEnd'] },
+            'drive-done': { guard: 'isAnswer', target: 'emptyingBuffers', actions: 'loadStatus' },
+            'dma-ended': { actions: ['advanceAddress', 'signalSectorEnd'] },
           },
         },
         writing: {
-          entry: 'fetchSector',
+          entry: 'fetch',
           on: {
-            'dma-ended': { guard: 'isOwnJob', actions: 'advanceAddress' },
-            'dma-data': { actions: 'sendData' },
+            'dma-ended': { actions: ['advanceAddress', 'expectData'] },
+            'dma-data': { guard: 'isFetching', actions: 'sendData' },
             'drive-done': [
               {
-                guard: 'chainGoesOn',
+                guard: and(['isAnswer', 'chainGoesOn']),
                 target: 'writing',
                 reenter: true,
                 actions: ['loadStatus', { type: 'sendQueued', params: 'write' }, 'signalSectorEnd'],
               },
-              { target: 'emptyingBuffers', actions: 'loadStatus' },
+              // A write that fails before its data is fetched moves none.
+              { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'abandonWork', 'finish'] },
             ],
           },
         },
         emptyingBuffers: {
-          always: { guard: not('isDmaUnderWay'), target: '#dcu-5-channel.idle', actions: 'finish' },
+          always: { guard: not('isDmaUnderWay'), target: IDLE, actions: 'finish' },
           on: {
             'dma-ended': [
-              { guard: and(['isOwnJob', 'isLastJob']), actions: ['advanceAddress', 'reportDmaWait'] },
-              { guard: 'isOwnJob', actions: ['advanceAddress', 'signalSectorEnd'] },
+              { guard: 'isLastJob', actions: ['advanceAddress', 'reportDmaWait'] },
+              { actions: ['advanceAddress', 'signalSectorEnd'] },
             ],
+          },
+        },
+        readingBuffers: {
+          entry: 'storeBuffers',
+          on: { 'dma-ended': { target: IDLE, actions: ['advanceAddress', 'finishInternally'] } },
+        },
+        writingBuffers: {
+          entry: 'fetchForBuffers',
+          on: {
+            'dma-ended': { actions: ['advanceAddress', 'expectData'] },
+            'dma-data': { guard: 'isFetching', target: IDLE, actions: ['fillBuffers', 'finishInternally'] },
           },
         },
         sensingStatus: {
           entry: 'senseReady',
           on: { ready: { actions: 'latchReady' } },
-          after: { statusTime: { target: '#dcu-5-channel.idle', actions: 'finishStatus' } },
+          after: { statusTime: { target: IDLE, actions: 'finishInternally' } },
         },
       },
     },

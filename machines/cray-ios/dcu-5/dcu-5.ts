@@ -1,15 +1,19 @@
 import { slotPort } from '../../common/spec.js';
 import { addDmaPort, DMA_RESOURCE } from '../dcu/dma-port.js';
-import { dd49 } from '../dd-49/dd-49.js';
-import { dd49Machine } from '../dd-49/logic.js';
+import { DD_39, dd39 } from '../dd-39/dd-39.js';
+import { DD_49, dd49 } from '../dd-49/dd-49.js';
 import { dcuLinks, dcuPort, SLOTS } from '../iop/channel-messages.js';
 import type { DcuKind } from '../iop/dcu-kind.js';
 import { CABLE } from './cable.js';
-import { dcu5ChannelMachine, DIA_FUNCTIONS } from './channel.js';
+import { DIA_FUNCTIONS } from './channel-registers.js';
+import { dcu5ChannelMachine } from './channel.js';
 import { describeDcu5Cable, describeDiaFunction } from './describe.js';
-import { dcu5DriverMachine } from './driver.js';
+import { dcu5DriveMachine } from './drive/logic.js';
+import type { DriveModel } from './drive/model.js';
+import { dcu5DriverMachine } from './driver/driver.js';
 
-const drives = { 'dd-49': dd49 };
+const drives = { 'dd-49': dd49, 'dd-39': dd39 };
+const MODELS: Record<string, DriveModel> = { 'dd-49': DD_49, 'dd-39': DD_39 };
 
 export const dcu5: DcuKind = {
   type: 'dcu-5',
@@ -40,9 +44,10 @@ export const dcu5: DcuKind = {
     },
   },
   drives,
-  charts: [dcu5ChannelMachine, dcu5DriverMachine, dd49Machine],
+  charts: [dcu5ChannelMachine, dcu5DriverMachine, dcu5DriveMachine],
   functions: DIA_FUNCTIONS,
-  addDriver: (actor, chart, wiring) => actor.chart(chart, dcu5DriverMachine, wiring),
+  addDriver: (actor, chart, wiring) =>
+    actor.chart(chart, dcu5DriverMachine, { ...wiring, model: MODELS[wiring.drive.type] }),
   describeFunction: describeDiaFunction,
   describeCable: describeDcu5Cable,
 };

@@ -1,65 +1,69 @@
-import { seekCurve } from '../../../shared/disk/seek.js';
+import { STAND_IN_48_BURST_7 } from '../../../shared/ecc/index.js';
 import { MS } from '../../../shared/sim/time.js';
-import { armMachine, restingArm } from '../../common/drive/arm.js';
-import { conditionsMachine, soundConditions } from '../../common/drive/conditions.js';
-import { addPorts, type PortUse } from '../../common/drive/port.js';
-import type { DriveType } from '../../common/family.js';
-import type { FromDrive, ToDrive } from '../dcu-5/cable.js';
-import { SECTOR_BYTES } from '../iop/channel-messages.js';
-import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
-import { PORT_PATTERN } from './codes.js';
-import { dd49Machine, FUNCTION_TIME_NS, type Dd49Event } from './logic.js';
+import { FUNCTION_TIME_NS } from '../dcu-5/drive/answers.js';
+import { dcu5DriveType } from '../dcu-5/drive/drive-type.js';
+import type { DriveModel } from '../dcu-5/drive/model.js';
+import { hasSeekError, when } from '../dcu-5/drive/registers.js';
+import { diagnostic } from './diagnostics.js';
+import { PACKETS } from './packets.js';
+import { ERRORS, generalStatus, isCylinderProtected, STATUSES } from './status.js';
 
-function portUseOf(command: ToDrive): PortUse {
-  switch (command.type) {
-    case 'select':
-      return command.busOut === PORT_PATTERN ? 'select' : 'owner';
-    case 'release-opposite':
-      return command.busOut === PORT_PATTERN ? 'seize' : 'owner';
-    case 'release':
-      return command.busOut === PORT_PATTERN ? 'release' : 'owner';
-    case 'reset':
-      return 'free';
-    case 'sense-ready':
-      return 'open';
-    default:
-      return 'owner';
-  }
-}
+/** Guards select and release against an open cable (parameter 012524). */
+const PORT_PATTERN = 0o2524;
 
-export const dd49: DriveType<PortEnableOptions> = {
+/** The parameter of DIA:5. A direction bit that is set means toward the spindle. */
+const SEEK = { UNUSED: 0o006000, DIRECTION_A: 0o010000, ENABLE_A: 0o020000, DIRECTION_B: 0o040000, ENABLE_B: 0o100000 };
+const SERVO_A = SEEK.DIRECTION_A | SEEK.ENABLE_A;
+const SERVO_B = SEEK.DIRECTION_B | SEEK.ENABLE_B;
+const [CHANNELS_A, CHANNELS_B] = [0b0011, 0b1100];
+
+/** HR-0077 section 3. Its two actuators move as one arm. */
+export const DD_49: DriveModel = {
+  units: 1,
+  // Figure 3-1.
+  track: {
+    idSyncBit: 1792,
+    idEndBit: 1792 + 32 + 128,
+    eccEndBit: 36160 - 288,
+    sectorBits: 36160,
+    spares: 2,
+    endGapBits: 6400,
+    headerBits: 0,
+  },
+  // 887 and 889.
+  ceCylinders: [1, 3],
+  flawTableSectors: 4,
+  code: STAND_IN_48_BURST_7,
+  errors: ERRORS,
+  seek: {
+    overlapped: 0,
+    offsetNs: FUNCTION_TIME_NS,
+    failsOnIllegalCylinder: false,
+    offsetOf: (parameter) =>
+      parameter & SEEK.UNUSED
+        ? -1
+        : parameter & (when(parameter & SEEK.ENABLE_A, SERVO_A) | when(parameter & SEEK.ENABLE_B, SERVO_B)),
+    offsetFor: (channels, towardSpindle) =>
+      when(channels & CHANNELS_A, towardSpindle ? SERVO_A : SEEK.ENABLE_A) |
+      when(channels & CHANNELS_B, towardSpindle ? SERVO_B : SEEK.ENABLE_B),
+  },
+  // The time is assumed.
+  reset: { needsReservation: false, restartNs: 100 * MS },
+  packets: PACKETS,
+  portBusOut: () => PORT_PATTERN,
+  generalStatus,
+  statuses: STATUSES,
+  isWriteProtected: (drive) => drive.ports.conditions.writeProtected > 0 || isCylinderProtected(drive),
+  inhibit(drive, cause) {
+    drive.errors |= cause === 'protected' ? ERRORS.invalidArgument : when(!hasSeekError(drive), ERRORS.driveFault);
+  },
+  diagnostic,
+};
+
+export const dd49 = dcu5DriveType(DD_49, {
   description: 'Cray DD-49 Disk Storage Unit',
   source: 'Cray HR-0077, table 1-1 and section 3',
   geometry: { cylinders: 886, heads: 8, sectorsPerTrack: 42 },
-  // Ten bits of cylinder, less the four numbers of the CE area; three of head; six of sector, less the spares.
-  maxGeometry: { cylinders: 1020, heads: 8, sectorsPerTrack: 62 },
-  sectorBytes: SECTOR_BYTES,
-  checkBytes: 24,
   rpm: 3600,
   seek: { minNs: 2.5 * MS, averageNs: 16 * MS, maxNs: 30 * MS },
-  ports: 2,
-  canSteal: true,
-  options: PORT_ENABLE_OPTIONS,
-  configure: (spec) => ({ disabledPorts: disabledPortsOf(spec) }),
-  build(actor, spec, media) {
-    const logic = actor.mailbox<Dd49Event>('logic');
-    const conditions = soundConditions(spec);
-    const position = restingArm();
-    const curve = seekCurve(spec.seek, spec.geometry.cylinders);
-    const arm = actor.chart('arm', armMachine, {
-      arm: 0,
-      position,
-      curve,
-      noMotionNs: FUNCTION_TIME_NS,
-      failureNs: null,
-      conditions,
-      logic,
-    });
-    const drive = addPorts<ToDrive, FromDrive>(actor, conditions, portUseOf, logic);
-    actor.chart('logic', dd49Machine, { spec, drive, arm, position, media });
-    return {
-      faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (sector) => sector, logic }),
-      userSector: (sector) => media.read(sector),
-    };
-  },
-};
+});

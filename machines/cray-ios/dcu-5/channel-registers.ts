@@ -1,0 +1,133 @@
+import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
+import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { DmaCancel, DmaEnded, DmaJob, DmaRequest } from '../dcu/dma-port.js';
+import {
+  SECTOR_BYTES,
+  SECTOR_PARCELS,
+  type ChannelFunction,
+  type FromChannel,
+  type FromMemory,
+  type ToChannel,
+} from '../iop/channel-messages.js';
+import { PACKET_PARCELS, TRANSFER, WRITE, type DriveFunctionName, type FromDrive, type ToDrive } from './cable.js';
+
+/** The registers of one DCU-5 channel, and the work behind its chart. */
+
+export const DIA_FUNCTIONS = [
+  ...['DIA:0', 'DIA:1', 'DIA:2', 'DIA:3', 'DIA:4', 'DIA:5', 'DIA:6', 'DIA:7'],
+  ...['DIA:10', 'DIA:11', 'DIA:12', 'DIA:13', 'DIA:14', 'DIA:15', 'DIA:16', 'DIA:17'],
+] as const;
+
+/** The diagnostic modes of DIA:17 (table 3-14). Bit 0 is only a test point. */
+export const MODE = { BUFFER_ECHO: 0o02, FUNCTION_PARITY: 0o04, BUS_OUT_PARITY: 0o10, DATA_PARITY: 0o20 };
+
+/** Memory ignores an address's two low bits (DIA:14). */
+const ADDRESS_BITS = 0o177774;
+const SERIAL_BITS = 0o177777;
+
+export interface Job extends DmaJob {
+  readonly register: number;
+}
+
+export type ChannelEvent =
+  | ToChannel
+  | ChannelFunction<(typeof DIA_FUNCTIONS)[number]>
+  | { readonly type: 'answer' }
+  | FromDrive
+  | FromMemory
+  | DmaEnded<Job>;
+
+export interface ChannelInput {
+  readonly io: Io;
+  readonly self: Mailbox<ChannelEvent>;
+  readonly slot: number;
+  readonly iop: Port<FromChannel>;
+  readonly cable: Port<ToDrive>;
+  readonly dma: Mailbox<DmaRequest | DmaCancel>;
+}
+
+export interface ChannelRegisters extends ChannelInput {
+  busy: boolean;
+  done: boolean;
+  interruptEnabled: boolean;
+  /** A chained sector has ended. */
+  sectorInterrupt: boolean;
+  status0: number;
+  status1: number;
+  mode: number;
+  /** Local Memory Address Registers 0 and 1, and the one that the sector under way uses. */
+  readonly address: number[];
+  register: number;
+  /** The bus-out and serial of the last drive function. */
+  parameter: number;
+  serial: number;
+  /** What DIA:16 has queued, or -1. */
+  nextParameter: number;
+  /** DMA jobs not yet ended, and whether one that has ended has yet to bring its data. */
+  moving: number;
+  fetching: boolean;
+  /** The last sector written in buffer echo mode. Buffers A and B hold its second half. */
+  echoed: SectorValue;
+  /** What this list of functions has loaded into the accumulator. */
+  values: number[];
+}
+
+export function clearedChannel(input: ChannelInput): ChannelRegisters {
+  return {
+    ...input,
+    busy: false,
+    done: false,
+    interruptEnabled: false,
+    sectorInterrupt: false,
+    status0: 0,
+    status1: 0,
+    mode: 0,
+    address: [0, 0],
+    register: 0,
+    parameter: 0,
+    serial: 0,
+    nextParameter: -1,
+    moving: 0,
+    fetching: false,
+    echoed: ZERO_SECTOR,
+    values: [],
+  };
+}
+
+export function isInterrupting({ interruptEnabled, done, sectorInterrupt }: ChannelRegisters): boolean {
+  return interruptEnabled && (done || sectorInterrupt);
+}
+
+export function sendFlags(channel: ChannelRegisters): void {
+  channel.iop.send({ type: 'flags', busy: channel.busy, done: channel.done, interrupt: isInterrupting(channel) });
+}
+
+export function sendFunction(channel: ChannelRegisters, type: DriveFunctionName, busOut: number): void {
+  const serial = (channel.serial = (channel.serial + 1) & SERIAL_BITS);
+  channel.parameter = busOut;
+  if ((channel.mode & (MODE.FUNCTION_PARITY | MODE.BUS_OUT_PARITY)) === 0) channel.cable.send({ type, busOut, serial });
+  else {
+    const badFunctionParity = (channel.mode & MODE.FUNCTION_PARITY) !== 0;
+    const badBusOutParity = (channel.mode & MODE.BUS_OUT_PARITY) !== 0;
+    channel.cable.send({ type: 'garbled', sent: type, busOut, serial, badFunctionParity, badBusOutParity });
+  }
+}
+
+export function askForDma(channel: ChannelRegisters, parcels: number, data: SectorValue | null): void {
+  const { slot, register, io } = channel;
+  const address = channel.address[register] & ADDRESS_BITS;
+  const job: Job = { slot, address, parcels, data, request: io.request, askedNs: io.nowNs, waitNs: 0, register };
+  channel.moving++;
+  channel.dma.post({ type: 'dma-request', job });
+}
+
+export function parcelsToWrite(parameter: number): number {
+  const option = parameter & TRANSFER.OPTION;
+  return option >= WRITE.ID && option <= WRITE.BUFFER ? PACKET_PARCELS : SECTOR_PARCELS;
+}
+
+/** Buffers A and B, read twice over (table 3-14). */
+export function echoOf(written: SectorValue): SectorValue {
+  const half = SECTOR_BYTES / 2;
+  return sectorOf(bytesOf(written, SECTOR_BYTES).copyWithin(0, half));
+}
