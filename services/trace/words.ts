@@ -45,3 +45,8 @@ export function noteInWords(note: Note): string {
   const wait = note.rotationNs > 0 ? `, after ${formatDuration(note.rotationNs)} of rotation` : '';
   return `${note.op}${note.sector < 0 ? '' : ` sector ${note.sector}`}, ${formatDuration(note.transferNs)}${wait}`;
 }
+
+/** Text that cannot move a terminal's cursor or break a line. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`);
+}

@@ -1,0 +1,42 @@
+import type { TraceLine } from '../../shared/bus/link.js';
+import { InputError } from '../../shared/errors.js';
+import { formatDuration } from '../../shared/sim/time.js';
+import { quoted } from '../../shared/text/nearest.js';
+
+/** A message must pass every kind of filter, and any one value of each. */
+export interface TraceFilter {
+  readonly actor?: readonly string[];
+  readonly subject?: readonly string[];
+  readonly type?: readonly string[];
+  readonly request?: readonly number[];
+  /** Nanoseconds; both ends are included. */
+  readonly from?: number;
+  readonly to?: number;
+}
+
+/** NATS wildcards: `*` is one token, and a last `>` is one or more. */
+function subjectPattern(pattern: string): RegExp {
+  const tokens = pattern.split('.');
+  const parts = tokens.map((token, index) => {
+    if (token === '*') return '[^.]+';
+    if (token === '>' && index === tokens.length - 1) return '.+';
+    if (/^[^\s*>]+$/.test(token)) return token.replace(/[\\^$+?()[\]{}|]/g, '\\$&');
+    throw new InputError(
+      `--subject ${quoted(pattern)}: join words by dots; * stands for a whole word, and a last > for all the rest, as in "*.dcu0.>"`,
+    );
+  });
+  return new RegExp(`^${parts.join('\\.')}$`);
+}
+
+/** Tests all but the time. */
+export function matcherOf({ actor, subject, type, request, from, to }: TraceFilter): (line: TraceLine) => boolean {
+  if (from !== undefined && to !== undefined && from > to)
+    throw new InputError(`--from ${formatDuration(from)} is after --to ${formatDuration(to)}`);
+  const subjects = subject?.map(subjectPattern);
+  const types = type?.map((name) => name.toLowerCase());
+  return (line) =>
+    (!actor || actor.includes(line.from) || actor.includes(line.to)) &&
+    (!request || (line.request !== null && request.includes(line.request))) &&
+    (!types || types.includes(line.type.toLowerCase())) &&
+    (!subjects || subjects.some((pattern) => pattern.test(line.subject)));
+}

@@ -1,0 +1,81 @@
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MachineryError, reasonOf } from '../../../shared/errors.js';
+import { Agenda, type Appointment } from '../../../shared/sim/agenda.js';
+
+export type Change = readonly [timeNs: number, signal: number, value: number];
+
+const FIELDS = 3;
+const CHANGES_IN_MEMORY = 2 ** 18;
+const CHANGES_PER_READ = 1024;
+
+interface Cursor extends Appointment {
+  readonly changes: Iterator<Change>;
+  change: Change;
+}
+
+/**
+ * Puts changes in order of time, and of arrival where times are equal. A drive tells of a seek only with its next
+ * message, so they come out of order by any amount. What does not fit in memory waits on disk, in sorted runs.
+ */
+export class ChangeSpool {
+  private held: Change[] = [];
+  private runs = 0;
+  private fd: number | undefined;
+
+  constructor(private readonly runLength = CHANGES_IN_MEMORY) {}
+
+  add(change: Change): void {
+    if (this.held.push(change) < this.runLength) return;
+    const run = new Float64Array(this.runLength * FIELDS);
+    this.takeHeld().forEach((held, index) => run.set(held, index * FIELDS));
+    try {
+      fs.writeFileSync((this.fd ??= namelessFile()), run);
+    } catch (error) {
+      throw new MachineryError(`Cannot write a temporary file in ${tmpdir()}: ${reasonOf(error)}`);
+    }
+    this.runs++;
+  }
+
+  *sorted(): Generator<Change> {
+    const agenda = new Agenda<Cursor>();
+    const advance = (changes: Iterator<Change>, rank: number): void => {
+      const { done, value: change } = changes.next() as IteratorResult<Change, undefined>;
+      if (!done) agenda.add({ timeNs: change[0], rank, seq: 0, index: -1, changes, change });
+    };
+    for (let run = 0; run < this.runs; run++) advance(this.read(run), run);
+    advance(this.takeHeld().values(), this.runs);
+    for (let cursor = agenda.first(); cursor; cursor = agenda.first()) {
+      agenda.takeFirst();
+      yield cursor.change;
+      advance(cursor.changes, cursor.rank);
+    }
+    if (this.fd !== undefined) fs.closeSync(this.fd);
+  }
+
+  private takeHeld(): Change[] {
+    const { held } = this;
+    this.held = [];
+    return held.sort((a, b) => a[0] - b[0]);
+  }
+
+  private *read(run: number): Generator<Change> {
+    for (let done = 0; done < this.runLength; done += CHANGES_PER_READ) {
+      const part = new Float64Array(Math.min(CHANGES_PER_READ, this.runLength - done) * FIELDS);
+      const position = (run * this.runLength + done) * FIELDS * part.BYTES_PER_ELEMENT;
+      fs.readSync(this.fd as number, part, 0, part.byteLength, position);
+      for (let at = 0; at < part.length; at += FIELDS) yield [part[at], part[at + 1], part[at + 2]];
+    }
+  }
+}
+
+/** Unlinked at once, so that nothing is left however the process ends. */
+function namelessFile(): number {
+  const folder = fs.mkdtempSync(join(tmpdir(), 'spindle-'));
+  try {
+    return fs.openSync(join(folder, 'changes'), 'w+');
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,111 @@
+import type { TraceLine } from '../../../shared/bus/link.js';
+import type { Note } from '../../../shared/sim/facts.js';
+import type { TraceRecord } from '../reader.js';
+import { levelsOf } from '../words.js';
+import { ChangeSpool } from './change-spool.js';
+import { linkName, type Exporter } from './exporter.js';
+
+interface Signal {
+  readonly id: number;
+  readonly bits: number;
+}
+
+const NUMBER_BITS = 32;
+/** Identifier codes are printable ASCII. These leave out `#` and `$`, which begin times and keywords. */
+const [FIRST_CODE, CODES] = [37, 90];
+
+function codeOf(id: number): string {
+  return String.fromCharCode(FIRST_CODE + (id % CODES)) + (id < CODES ? '' : codeOf(Math.floor(id / CODES)));
+}
+
+function valueOf({ id, bits }: Signal, value: number | undefined): string {
+  const digits = value === undefined ? 'x' : (value >>> 0).toString(2);
+  return bits === 1 ? `${digits}${codeOf(id)}\n` : `b${digits} ${codeOf(id)}\n`;
+}
+
+/** A Verilog identifier that is not yet `taken`. */
+function identifier(name: string, taken: Set<string>): string {
+  const plain = name.replace(/\W/g, '_').replace(/^(?=\d|$)/, '_');
+  const unique = taken.has(plain) ? `${plain}_${taken.size}` : plain;
+  taken.add(unique);
+  return unique;
+}
+
+/** A value change dump: each link's levels, such as Busy and Done, and each drive's reservation, arm and heads. */
+export class VcdExporter implements Exporter {
+  private readonly scopes = new Map<string, Map<string, Signal>>();
+  private readonly signals: Signal[] = [];
+  private readonly spool = new ChangeSpool();
+  private lastNs = 0;
+
+  constructor(private readonly fromNs: number) {}
+
+  prime(line: TraceLine): void {
+    for (const note of line.notes ?? []) this.note(line.from, note);
+    const levels = levelsOf(line);
+    if (!levels) return;
+    const scope = linkName(line).join('_');
+    for (const name in levels) this.set(scope, name, line.t, levels[name]);
+  }
+
+  add({ line }: TraceRecord): string {
+    this.prime(line);
+    this.lastNs = line.t;
+    return '';
+  }
+
+  *end(): Iterable<string> {
+    yield '$version Spindle $end\n$timescale 1ns $end\n';
+    const scopeNames = new Set<string>();
+    for (const [scope, signals] of this.scopes) {
+      const names = new Set<string>();
+      const vars = [...signals].map(
+        ([name, { id, bits }]) => `$var wire ${bits} ${codeOf(id)} ${identifier(name, names)} $end\n`,
+      );
+      yield `$scope module ${identifier(scope, scopeNames)} $end\n${vars.join('')}$upscope $end\n`;
+    }
+    yield `$enddefinitions $end\n#${this.fromNs}\n$dumpvars\n`;
+    const values: (number | undefined)[] = [];
+    let nowNs = this.fromNs;
+    let isStarted = false;
+    const start = (): string => `${this.signals.map((signal) => valueOf(signal, values[signal.id])).join('')}$end\n`;
+    for (const [timeNs, id, value] of this.spool.sorted()) {
+      if (values[id] === value) continue;
+      if (timeNs > nowNs) {
+        yield `${isStarted ? '' : start()}#${timeNs}\n`;
+        [nowNs, isStarted] = [timeNs, true];
+      }
+      values[id] = value;
+      if (isStarted) yield valueOf(this.signals[id], value);
+    }
+    yield (isStarted ? '' : start()) + (this.lastNs > nowNs ? `#${this.lastNs}\n` : '');
+  }
+
+  private note(drive: string, note: Note): void {
+    const { t } = note;
+    const pulse = (name: string, fromNs: number, toNs: number): void => {
+      this.set(drive, name, fromNs, true, false);
+      this.set(drive, name, toNs, false);
+    };
+    if (note.type === 'reservation') {
+      for (const port of ['a', 'b']) this.set(drive, `reserved_${port}`, t, note.owner === port, false);
+    } else if (note.type === 'seek') {
+      const arm = note.arm > 0 ? `_${note.arm}` : '';
+      pulse(`seeking${arm}`, t, t + note.durationNs);
+      this.set(drive, `cylinder${arm}`, t + note.durationNs, note.toCylinder, note.fromCylinder);
+    } else pulse(note.op === 'read' ? 'reading' : 'writing', t - note.transferNs, t);
+  }
+
+  /** `initial` is what a signal that is met for the first time has been until now, where that is known. */
+  private set(scope: string, name: string, timeNs: number, value: boolean | number, initial?: boolean | number): void {
+    let signals = this.scopes.get(scope);
+    if (!signals) this.scopes.set(scope, (signals = new Map()));
+    let signal = signals.get(name);
+    if (!signal) {
+      signals.set(name, (signal = { id: this.signals.length, bits: typeof value === 'boolean' ? 1 : NUMBER_BITS }));
+      this.signals.push(signal);
+      if (initial !== undefined) this.spool.add([-Infinity, signal.id, Number(initial)]);
+    }
+    this.spool.add([timeNs, signal.id, signal.bits === 1 ? Number(Boolean(value)) : Number(value) >>> 0]);
+  }
+}
