@@ -30,6 +30,7 @@ export interface SweepWork {
   readonly files: readonly (readonly [written: string, absolute: string])[];
   /** To be called once for each job, in any order. It may throw, which ends the sweep. */
   onResult(job: SweepJob, result: Result): void;
+  onWarning?(message: string): void;
   readonly signal?: AbortSignal;
 }
 

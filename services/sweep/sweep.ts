@@ -101,7 +101,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
       onProgress?.(++finished / jobs.length);
     };
     const base = { name: document.name, document: document.data, engine };
-    const work: SweepWork = { base, jobs, files: [...files], onResult, signal };
+    const work: SweepWork = { base, jobs, files: [...files], onResult, onWarning, signal };
     try {
       if (jobs.length > 0) onProgress?.(0);
       if (jobs.length === 0 || !isDistributed(options)) await runHere(work, origin);
