@@ -13,7 +13,7 @@ interface Track {
   freeFromNs: number;
 }
 
-/** A flow must start and end inside a slice, so a message is given this much width. */
+/** A flow must join two slices at different times. A trace has only the time of delivery, so the first is put just before. */
 const MESSAGE_NS = 1;
 
 /** Chrome's trace JSON: a process for each actor, and a thread for each of its links, arms and ports. */
@@ -38,23 +38,14 @@ export class PerfettoExporter implements Exporter {
     for (const note of line.notes ?? []) this.note(line.from, note);
     this.lastNs = line.t;
     const [kind, , , ...label] = linkName(line);
-    const args = { words: messageInWords(line), request: line.request, line: number };
-    for (const [actor, peer, phase] of [
-      [line.from, line.to, '"s"'],
-      [line.to, line.from, '"f","bp":"e"'],
-    ]) {
+    const mark = (actor: string, peer: string, name: string, t: number, flow: string, args: object): void => {
       const track = this.track(actor, [kind, peer, ...label].join(' '));
-      const isSender = phase === '"s"';
-      this.slice(
-        track,
-        'message',
-        isSender ? `send ${line.type}` : line.type,
-        line.t,
-        MESSAGE_NS,
-        isSender ? {} : args,
-      );
-      this.event(`"ph":${phase},"cat":"message","name":"message","id":${number},${track.ids},"ts":${line.t / US}`);
-    }
+      this.slice(track, 'message', name, t, MESSAGE_NS, args);
+      this.event(`${flow},"cat":"message","name":"message","id":${number},${track.ids},"ts":${t / US}`);
+    };
+    const args = { words: messageInWords(line), request: line.request, line: number };
+    mark(line.from, line.to, `send ${line.type}`, Math.max(line.t - MESSAGE_NS, 0), '"ph":"s"', {});
+    mark(line.to, line.from, line.type, line.t, '"ph":"f","bp":"e"', args);
     return this.taken();
   }
 
