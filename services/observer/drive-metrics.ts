@@ -3,6 +3,7 @@ import type { PortName, TransferFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { MAX_TIME_NS, US } from '../../shared/sim/time.js';
 import { addBusy, busyShare, idleMeter, type BusyMeter } from './busy-meter.js';
+import type { Grid } from './grid.js';
 import type { DriveResult, PortResult } from './result.js';
 
 export interface DriveTally {
@@ -29,10 +30,11 @@ export class DriveMetrics {
     hub: ObservationHub,
     specs: readonly DriveSpec[],
     private readonly warmupNs: number,
+    grid: Grid | null,
   ) {
     for (const { name, rpm } of specs) {
-      const [a, b] = [0, 1].map(() => ({ reserved: idleMeter(warmupNs), rejections: 0 }));
-      const tally = { busy: idleMeter(warmupNs), seeks: 0, lostRevolutions: 0, ports: { a, b } };
+      const [a, b] = [0, 1].map(() => ({ reserved: idleMeter(warmupNs, grid), rejections: 0 }));
+      const tally = { busy: idleMeter(warmupNs, grid), seeks: 0, lostRevolutions: 0, ports: { a, b } };
       this.drives.set(name, {
         tally,
         lateNs: 60e9 / rpm - US,

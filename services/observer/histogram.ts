@@ -5,6 +5,12 @@ export type Buckets = [number, number][];
 
 const RELATIVE_ACCURACY = 0.004;
 
+const { mapping } = new DDSketch({ relativeAccuracy: RELATIVE_ACCURACY });
+
+export function bucketOf(ns: number): number {
+  return mapping.key(Math.max(ns, 1));
+}
+
 /** Latencies to within 0.4%, in memory that does not grow with their number. */
 export class Histogram {
   private readonly sketch = new DDSketch({ relativeAccuracy: RELATIVE_ACCURACY });
@@ -14,12 +20,12 @@ export class Histogram {
   }
 
   add(ns: number): void {
-    this.sketch.store.add(this.sketch.mapping.key(Math.max(ns, 1)));
+    this.sketch.store.add(bucketOf(ns));
   }
 
   /** The least value that a share `q` of them do not exceed. There must be some. */
   quantileNs(q: number): number {
-    const { store, mapping } = this.sketch;
+    const { store } = this.sketch;
     return Math.round(mapping.value(store.keyAtRank(Math.ceil(q * store.count) - 1)));
   }
 

@@ -1,4 +1,4 @@
-import { merge, share, type Observable } from 'rxjs';
+import { EMPTY, merge, share, type Observable } from 'rxjs';
 import { DRIVE_TYPES } from '../../machines/catalogue.js';
 import { Media } from '../../machines/common/drive/media.js';
 import type { DriveSpec, Hardware } from '../../machines/common/spec.js';
@@ -6,11 +6,16 @@ import { ImageReader } from '../../shared/disk/image.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { corruptionViolations, type Baseline } from './checkers/corruption.js';
+import { deadlockViolations } from './checkers/deadlock.js';
 import { exclusionViolations } from './checkers/exclusion.js';
+import { lostUpdateViolations } from './checkers/lost-update.js';
+import { StarvationChecker } from './checkers/starvation.js';
 import { DriveMetrics } from './drive-metrics.js';
+import { gridOf } from './grid.js';
 import { RequestTracker, type EndedRequest } from './requests.js';
 import { ResourceMetrics } from './resource-metrics.js';
 import type { Tally } from './tally.js';
+import { Timeline } from './timeline.js';
 import { addViolation, type Violation, type ViolationTally } from './violations.js';
 import { WorkloadMetrics } from './workload-metrics.js';
 
@@ -26,28 +31,43 @@ export class Observers {
   private readonly workloads: WorkloadMetrics;
   private readonly drives: DriveMetrics;
   private readonly resources: ResourceMetrics;
+  private readonly timeline: Timeline | null;
+  private readonly starvation: StarvationChecker;
   private readonly violations: ViolationTally = { kept: [], counts: {} };
   private readonly images = new ImageReader();
 
-  constructor(hub: ObservationHub, scenario: Scenario, hardware: Hardware, _options: ObserverOptions) {
+  constructor(hub: ObservationHub, scenario: Scenario, hardware: Hardware, options: ObserverOptions) {
+    const grid = gridOf(scenario, options.intervalNs);
     const tracker = new RequestTracker(hub);
     this.requests$ = tracker.ended$;
     this.workloads = new WorkloadMetrics(hub, tracker, scenario.warmupNs);
-    this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs);
+    this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs, grid);
+    const timeline = (this.timeline = grid && new Timeline(grid));
+    if (timeline) tracker.ended$.subscribe((request) => timeline.add(request));
     this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs);
     const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
-    this.violations$ = merge(corruptionViolations(hub, baselines), exclusionViolations(hub)).pipe(share());
+    const patterns = new Set(scenario.workloads.map(({ pattern }) => pattern));
+    this.starvation = new StarvationChecker(hub, hardware, scenario.starvationAfterNs);
+    this.violations$ = merge(
+      corruptionViolations(hub, baselines),
+      exclusionViolations(hub),
+      patterns.has('update') ? lostUpdateViolations(hub) : EMPTY,
+      patterns.has('copy') ? deadlockViolations(hub, scenario.workloads) : EMPTY,
+      this.starvation.violations$,
+    ).pipe(share());
     this.violations$.subscribe((violation) => addViolation(this.violations, violation));
   }
 
   /** What has been seen so far. `untilNs` is how far time has got, or null where the islands ran until empty. */
-  tally(_untilNs: number | null): Tally {
+  tally(untilNs: number | null): Tally {
+    if (untilNs !== null) this.starvation.checkAll(untilNs);
     return {
       lastEndNs: this.workloads.lastEndNs,
       workloads: this.workloads.tallies(),
       drives: this.drives.tallies(),
       resources: this.resources.tallies(),
       violations: structuredClone(this.violations),
+      timeline: this.timeline?.tally() ?? [],
     };
   }
 

@@ -1,4 +1,5 @@
-import { Subject, type Observable } from 'rxjs';
+import type { Observable } from 'rxjs';
+import { Broadcast } from '../../shared/sim/broadcast.js';
 import type { RequestFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 
@@ -38,8 +39,8 @@ function timesOn(request: OpenRequest, drive: string): DriveTimes {
  */
 export class RequestTracker {
   readonly open = new Map<number, OpenRequest>();
-  private readonly ended = new Subject<EndedRequest>();
-  readonly ended$: Observable<EndedRequest> = this.ended.asObservable();
+  private readonly ended = new Broadcast<EndedRequest>();
+  readonly ended$: Observable<EndedRequest> = this.ended.values$;
 
   constructor(hub: ObservationHub) {
     const { open } = this;
@@ -71,18 +72,13 @@ export class RequestTracker {
     const times = timesOn(entry, fact.drive);
     // Parts can overlap, or outlast a request that failed, so each gets no more than those before it have left.
     let leftNs = t - fact.arrivedNs;
-    const take = (ns: number): number => {
-      const takenNs = Math.min(ns, leftNs);
-      leftNs -= takenNs;
-      return takenNs;
-    };
-    const queueNs = take(fact.queueNs);
-    const portWaitNs = take(fact.portWaitNs + entry.portWaitNs);
-    const transferNs = take(times.transferNs);
-    const seekNs = take(times.seekNs);
-    const rotationNs = take(times.rotationNs);
-    const pathWaitNs = take(entry.pathWaitNs);
-    const breakdownNs = [queueNs, portWaitNs, pathWaitNs, seekNs, rotationNs, transferNs, leftNs];
+    const queueNs = Math.min(fact.queueNs, leftNs);
+    const portWaitNs = Math.min(fact.portWaitNs + entry.portWaitNs, (leftNs -= queueNs));
+    const transferNs = Math.min(times.transferNs, (leftNs -= portWaitNs));
+    const seekNs = Math.min(times.seekNs, (leftNs -= transferNs));
+    const rotationNs = Math.min(times.rotationNs, (leftNs -= seekNs));
+    const pathWaitNs = Math.min(entry.pathWaitNs, (leftNs -= rotationNs));
+    const breakdownNs = [queueNs, portWaitNs, pathWaitNs, seekNs, rotationNs, transferNs, leftNs - pathWaitNs];
     this.ended.next({ t, actor, rank, request, fact, breakdownNs });
   }
 }

@@ -19,6 +19,36 @@ export interface Result {
   readonly violations: readonly Violation[];
   /** How many there were of each kind that occurred. */
   readonly violationCounts: Readonly<Partial<Record<ViolationKind, number>>>;
+  /** Only where an interval was asked for. */
+  readonly timeline?: readonly TimelineBin[];
+}
+
+/** One interval of a run. A request belongs to the bin in which it ended. */
+export interface TimelineBin {
+  /** When it begins, in nanoseconds. The first begins when the warm-up ends, and the last may be short. */
+  readonly t: number;
+  readonly workloads: Readonly<Record<string, WorkloadBin>>;
+  readonly drives: Readonly<Record<string, DriveBin>>;
+}
+
+export type WorkloadBin = Pick<
+  WorkloadResult,
+  'requests' | 'reads' | 'writes' | 'failed' | 'bytes' | 'mbitPerSecond' | 'latencyMs'
+>;
+
+export interface DriveBin {
+  readonly utilisation: number;
+  readonly ports: Readonly<Record<PortName, Pick<PortResult, 'reservedShare'>>>;
+}
+
+/** A trace file as parsed, before it was rounded to sectors or fitted to the drives. */
+export interface TraceSource {
+  readonly format: string;
+  readonly reads: number;
+  readonly writes: number;
+  readonly bytes: number;
+  readonly skipped: number;
+  readonly spanMs: number;
 }
 
 export interface PlacementResult {
@@ -49,6 +79,8 @@ export interface WorkloadResult {
   readonly retries: number;
   readonly corrected: number;
   readonly longestGapMs: number;
+  /** Only for a trace workload. */
+  readonly source?: TraceSource;
 }
 
 export interface PortResult {

@@ -1,9 +1,11 @@
 import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { driveResult, type DriveTally } from './drive-metrics.js';
+import { binCount, gridOf } from './grid.js';
 import type { ObserverOptions } from './observers.js';
 import { resourceResult, type ResourceTally } from './resource-metrics.js';
-import type { PlacementResult, Result } from './result.js';
+import type { PlacementResult, Result, WorkloadResult } from './result.js';
+import { Timeline, type TimelineTally } from './timeline.js';
 import { earliest, mergeViolations, type ViolationTally } from './violations.js';
 import { emptyWorkloadTally, mergeWorkloadTally, workloadResult, type WorkloadTally } from './workload-metrics.js';
 
@@ -14,10 +16,20 @@ export interface Tally {
   readonly drives: readonly (readonly [string, DriveTally])[];
   readonly resources: readonly (readonly [string, ResourceTally])[];
   readonly violations: ViolationTally;
+  readonly timeline: TimelineTally;
 }
 
 function byName<T>(entries: Iterable<readonly [string, T]>): (readonly [string, T])[] {
   return [...entries].sort(([a], [b]) => compareNames(a, b));
+}
+
+function withSources({ workloads }: Scenario, results: Record<string, WorkloadResult>): Record<string, WorkloadResult> {
+  for (const { name, trace } of workloads) {
+    if (!trace) continue;
+    const { format, reads, writes, bytes, skipped, spanMs } = trace.scan;
+    results[name] = { ...results[name], source: { format, reads, writes, bytes, skipped, spanMs } };
+  }
+  return results;
 }
 
 /** Gathers islands' tallies and actors' receipts, in any order and any grouping, into one result. */
@@ -28,12 +40,16 @@ export class ResultBuilder {
   private readonly resources = new Map<string, ResourceTally>();
   private readonly violations: ViolationTally = { kept: [], counts: {} };
   private readonly receipts: Receipt[] = [];
+  private readonly timeline: Timeline | null;
 
   constructor(
     private readonly scenario: Scenario,
     readonly options: ObserverOptions,
   ) {
     this.workloads = new Map(scenario.workloads.map(({ name }) => [name, emptyWorkloadTally()]));
+    const grid = gridOf(scenario, options.intervalNs);
+    if (grid && scenario.durationNs !== null) binCount(grid, scenario.durationNs);
+    this.timeline = grid && new Timeline(grid);
   }
 
   addTally(tally: Tally): void {
@@ -43,6 +59,7 @@ export class ResultBuilder {
     for (const [name, drive] of tally.drives) this.drives.set(name, drive);
     for (const [name, resource] of tally.resources) this.resources.set(name, resource);
     mergeViolations(this.violations, tally.violations);
+    this.timeline?.merge(tally.timeline);
   }
 
   addReceipts(receipts: readonly Receipt[]): void {
@@ -66,12 +83,15 @@ export class ResultBuilder {
       digest: digestOf(this.receipts),
       wallMs: Math.round(wallMs),
       placement,
-      workloads: each(this.workloads, workloadResult),
+      workloads: withSources(this.scenario, each(this.workloads, workloadResult)),
       total: workloadResult(total, warmupNs, virtualNs),
       drives: each(this.drives, driveResult),
       resources: each(this.resources, resourceResult),
       violations: earliest(this.violations.kept),
       violationCounts: Object.fromEntries(byName(Object.entries(this.violations.counts))),
+      ...(this.timeline && {
+        timeline: this.timeline.bins([...this.workloads.keys()], byName(this.drives), virtualNs),
+      }),
     };
   }
 }

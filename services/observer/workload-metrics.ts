@@ -126,14 +126,22 @@ export function mergeWorkloadTally(tally: WorkloadTally, other: WorkloadTally): 
     tally.oldestArrivalNs = Math.min(tally.oldestArrivalNs ?? Infinity, other.oldestArrivalNs);
 }
 
+export function mbitPerSecond(bytes: number, durationNs: number): number {
+  return durationNs > 0 ? (bytes * 8 * 1e3) / durationNs : 0;
+}
+
+export function latencyFigures(buckets: Buckets, meanMs: number | null, maxNs: number): WorkloadResult['latencyMs'] {
+  if (meanMs === null) return { mean: null, p50: null, p95: null, p99: null, max: null };
+  const histogram = new Histogram(buckets);
+  const [p50, p95, p99] = [0.5, 0.95, 0.99].map((q) => Math.min(histogram.quantileNs(q), maxNs) / MS);
+  return { mean: meanMs, p50, p95, p99, max: maxNs / MS };
+}
+
 export function workloadResult(tally: WorkloadTally, warmupNs: number, endNs: number): WorkloadResult {
   const { reads, writes, failed, unfinished, busyRejections, steals, failovers, retries, corrected } = tally;
   const requests = reads + writes;
   const bytes = valueOf(tally.bytes);
-  const histogram = new Histogram(tally.latencies);
-  const orNull = (ns: () => number): number | null => (requests === 0 ? null : ns() / MS);
-  const meanMs = (sum: ExactSum): number | null => orNull(() => valueOf(sum) / requests);
-  const quantileMs = (q: number): number | null => orNull(() => Math.min(histogram.quantileNs(q), tally.maxLatencyNs));
+  const meanMs = (sum: ExactSum): number | null => (requests === 0 ? null : valueOf(sum) / requests / MS);
   const latencyNs = zeroSum();
   for (const sum of tally.breakdownNs) mergeSum(latencyNs, sum);
   const parts = BREAKDOWN_PARTS.map((part, index) => [part, meanMs(tally.breakdownNs[index])]);
@@ -145,14 +153,8 @@ export function workloadResult(tally: WorkloadTally, warmupNs: number, endNs: nu
     unfinished,
     oldestUnfinishedMs: Math.max(endNs - (tally.oldestArrivalNs ?? endNs), 0) / MS,
     bytes,
-    mbitPerSecond: endNs > warmupNs ? (bytes * 8 * 1e3) / (endNs - warmupNs) : 0,
-    latencyMs: {
-      mean: meanMs(latencyNs),
-      p50: quantileMs(0.5),
-      p95: quantileMs(0.95),
-      p99: quantileMs(0.99),
-      max: orNull(() => tally.maxLatencyNs),
-    },
+    mbitPerSecond: mbitPerSecond(bytes, endNs - warmupNs),
+    latencyMs: latencyFigures(tally.latencies, meanMs(latencyNs), tally.maxLatencyNs),
     breakdownMs: Object.fromEntries(parts) as WorkloadResult['breakdownMs'],
     busyRejections,
     steals,

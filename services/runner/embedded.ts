@@ -1,3 +1,4 @@
+import { expectedRequests } from '../../machines/common/host/workload.js';
 import { traceLineOf } from '../../shared/bus/link.js';
 import { InputError } from '../../shared/errors.js';
 import { ObservationHub } from '../../shared/sim/observations.js';
@@ -48,7 +49,7 @@ async function runIsland(run: Run, island: Island, pacer: Pacer, onProgress: (sh
     let [expected, ended] = [0, 0];
     if (scenario.durationNs === null) {
       for (const { name } of island.hosts)
-        for (const { workload } of topology.streams.get(name) ?? []) expected += workload.requests ?? 0;
+        for (const { workload } of topology.streams.get(name) ?? []) expected += expectedRequests(workload);
       if (run.onProgress) observers.requests$.subscribe(() => ended++);
     }
     for (let ran = EVENTS_PER_BATCH; ran === EVENTS_PER_BATCH;) {

@@ -1,6 +1,7 @@
 import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
 import { Media } from '../../machines/common/drive/media.js';
 import type { DriveHardware, HostHardware } from '../../machines/common/family.js';
+import { emptyBacklog } from '../../machines/common/host/backlog.js';
 import { addSoftware } from '../../machines/common/host/software.js';
 import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
@@ -42,7 +43,7 @@ export class Installation {
     const here = new Set(actors);
     const isHere = ({ name }: { name: string }): boolean => here.has(name);
     const { seed, hosts: allHosts } = topology.scenario;
-    const backlog = { requests: 0 };
+    const backlog = emptyBacklog();
 
     for (const spec of island.hosts.filter(isHere)) {
       const { name } = spec;
@@ -52,7 +53,7 @@ export class Installation {
       this.hosts.set(name, hardware);
       this.faultMailboxes.set(
         name,
-        addSoftware(actor, hardware, { seed, hostIndex, hostCount: allHosts.length, paths, streams, backlog }),
+        addSoftware(actor, hardware, { spec, seed, hostIndex, hostCount: allHosts.length, paths, streams, backlog }),
       );
     }
     for (const spec of island.controllers.filter(isHere)) {

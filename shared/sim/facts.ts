@@ -110,6 +110,52 @@ export interface RequestFact {
   readonly portWaitNs: number;
 }
 
+/** From a host, when the current request is first turned away, and means to ask again. */
+export interface PortWaitFact {
+  readonly type: 'port-wait';
+  readonly workload: string;
+  readonly drive: string;
+  readonly port: PortName;
+}
+
+/** From a host, when it stops asking: it has the drive, or has given up. */
+export interface PortWaitEndedFact {
+  readonly type: 'port-wait-ended';
+  readonly drive: string;
+}
+
+/** From a host that will not release one drive before the current request, which is for another, has ended. */
+export interface KeepingFact {
+  readonly type: 'keeping';
+  readonly drive: string;
+  readonly port: PortName;
+  readonly wanted: string;
+}
+
+/** From a host, when the current request has read what an update will write back. */
+export interface UpdateReadFact {
+  readonly type: 'update-read';
+  readonly workload: string;
+  readonly drive: string;
+  readonly sector: number;
+  readonly sectors: number;
+}
+
+/** From a host, when that update is over. If it was `written`, the current request wrote it. */
+export interface UpdateEndedFact {
+  readonly type: 'update-ended';
+  readonly drive: string;
+  /** The request that read. */
+  readonly read: number;
+  readonly written: boolean;
+}
+
+/** From a host, when it crashes or starts again. */
+export interface HostFact {
+  readonly type: 'host';
+  readonly up: boolean;
+}
+
 export type Fact =
   | SeekFact
   | TransferFact
@@ -121,7 +167,13 @@ export type Fact =
   | AccessBeganFact
   | AccessEndedFact
   | CountFact
-  | RequestFact;
+  | RequestFact
+  | PortWaitFact
+  | PortWaitEndedFact
+  | KeepingFact
+  | UpdateReadFact
+  | UpdateEndedFact
+  | HostFact;
 
 /** What the mechanism did. These also ride on the drive's next message, so that a trace alone can show them. */
 export type NotedFact = SeekFact | TransferFact | ReservationFact;

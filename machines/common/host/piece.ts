@@ -1,17 +1,37 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import type { Operation, PortName } from '../../../shared/sim/facts.js';
-import type { WorkloadSpec } from './workload.js';
+import type { Extent, ReservePolicy, WorkloadSpec } from './workload.js';
+
+/** A drive as one stream sees it. */
+export interface Target extends Extent {
+  readonly sectorBytes: number;
+  readonly reserve: ReservePolicy;
+  readonly queue: Mailbox<QueueRequest>;
+}
+
+/** A request that lies on several drives. Its sector is counted over the whole stripe set. */
+export interface Striped {
+  readonly sector: number;
+  readonly sectors: number;
+  bytes: number;
+  piecesLeft: number;
+  failure: string | null;
+}
 
 /** One drive's share of a request: what a stream hands to that drive's queue, and gets back. */
 export interface Piece {
   readonly request: number;
   readonly workload: WorkloadSpec;
   readonly stream: Mailbox<PieceEnded>;
+  readonly target: Target;
   readonly op: Operation;
   readonly sector: number;
   readonly sectors: number;
   readonly arrivedNs: number;
+  whole: Striped | null;
+  /** For the write of an update or copy, its read. */
+  follows: Piece | null;
   /** What was read or written. A write that comes without data gets fresh stamps. */
   data: SectorValue[] | null;
   /** The queue fills these in. */
@@ -19,6 +39,15 @@ export interface Piece {
   queueNs: number;
   portWaitNs: number;
   failure: string | null;
+}
+
+/** What a stream tells a queue. */
+export type QueueRequest =
+  { readonly type: 'enqueue'; readonly piece: Piece } | { readonly type: 'transaction-ended'; readonly read: Piece };
+
+/** What a host's streams and queues are told of it. */
+export interface PowerEvent {
+  readonly type: 'crash' | 'restart';
 }
 
 export interface PieceEnded {

@@ -1,145 +1,135 @@
 import { and, not, setup } from 'xstate';
 import type { DriverReport } from './driver.js';
-import { addPiece, emptyLanes, takePiece } from './lanes.js';
-import { takeStamps, type Piece } from './piece.js';
+import type { PowerEvent, QueueRequest } from './piece.js';
 import * as queue from './queue-state.js';
 import type { QueueContext, QueueInput } from './queue-state.js';
+import { isFixed } from './route.js';
+import { writesBack } from './workload.js';
 
-export type QueueEvent =
-  DriverReport | { readonly type: 'enqueue'; readonly piece: Piece } | { readonly type: 'watchdog' };
+export type QueueEvent = DriverReport | QueueRequest | PowerEvent | { readonly type: 'watchdog' };
 
-const MAX_BACKOFF_DOUBLINGS = 6;
-const PORT_WAIT_FAILURE = 'gave up waiting for the port';
+const NO_PORT = 'gave up waiting for the port';
+const NO_ANSWER = 'gave up waiting for an answer';
+const TURNED_AWAY = 'the other port has the drive';
+const BROKEN_UPDATE = 'the reservation was lost between the read and the write';
+const CRASHED = 'the host crashed';
 
-/** A host's queue for one drive. All policy is here: when to reserve, retry, steal, release and give up. */
-export const queueMachine = setup({
+const queueSetup = setup({
   types: {} as { context: QueueContext; input: QueueInput; events: QueueEvent },
   guards: {
-    hasWaiting: ({ context }) => context.waiting.count > 0,
+    hasWaiting: ({ context }) => context.waiting.count > 0 || context.closing.length > 0,
+    hasAdmitted: ({ context }) => queue.admittedIndex(context) >= 0,
+    isInTransaction: ({ context }) => context.opener !== null,
+    endsOwnTransaction: ({ context, event }) => event.type === 'transaction-ended' && event.read === context.opener,
+    wantsOtherPort: ({ context: { routes, route, piece, opener } }) =>
+      routes.length > 1 && opener === null && isFixed(piece.workload) && piece.workload.path !== route.port,
+    // Asking again would write back what the other port may since have changed.
+    needsUnbrokenHold: ({ context: { piece } }) =>
+      piece.follows?.target === piece.target && piece.target.reserve === 'transaction',
     failsWhenBusy: ({ context }) => context.piece.workload.onBusy === 'fail',
-    isTimeToSteal: ({ context: { piece } }) =>
-      piece.workload.onBusy === 'steal' && piece.portWaitNs >= piece.workload.stealAfterNs,
+    isTimeToSteal: ({ context }) => context.io.nowNs >= queue.stealNs(context),
     isTimeToGiveUp: ({ context }) => context.io.nowNs >= queue.giveUpNs(context, context.piece),
-    isSilent: ({ context }) => context.io.nowNs >= queue.silenceDeadlineNs(context),
-    holdsForGood: ({ context }) => queue.reservePolicy(context) === 'hold',
-    mayServeMore: ({ context }) => {
-      const policy = queue.reservePolicy(context);
-      return typeof policy === 'number' && context.served < policy;
-    },
+    isSilent: ({ context }) => context.io.nowNs >= queue.silenceDeadlineNs(context, context.route.line.silentFromNs),
+    isUnreachable: ({ event }) => event.type === 'failed' && event.unreachable,
+    hasUntriedPath: ({ context: { routes, losses, piece } }) => losses + 1 < routes.length && !isFixed(piece.workload),
+    shouldRelease: ({ context }) => context.mayHold && queue.shouldLetGo(context),
+    holdsForGood: ({ context }) => context.piece.target.reserve === 'hold',
+    mayServeMore: ({ context: { piece, served } }) =>
+      typeof piece.target.reserve === 'number' && served < piece.target.reserve,
     yields: ({ context }) => context.piece.workload.yieldNs > 0,
   },
   delays: {
-    retryDelay: ({ context }) => {
-      const { piece, rejections, io } = context;
-      const doublings = piece.workload.onBusy === 'backoff' ? Math.min(rejections - 1, MAX_BACKOFF_DOUBLINGS) : 0;
-      return Math.min(piece.workload.retryDelayNs * 2 ** doublings, queue.giveUpNs(context, piece) - io.nowNs);
-    },
+    retryDelay: ({ context }) => queue.retryDelayNs(context),
     yieldTime: ({ context }) => context.piece.workload.yieldNs,
     // Long enough for a stream that has no think time to issue its next request.
     sameInstant: 0,
   },
   actions: {
-    add: ({ context, event }) => {
-      if (event.type === 'enqueue') addPiece(context.waiting, event.piece);
+    add: ({ context, event }) => void (event.type === 'enqueue' && queue.add(context, event.piece)),
+    take: ({ context, event }) => void (event.type === 'enqueue' && queue.begin(context, event.piece)),
+    takeNext: ({ context }) => queue.takeNext(context),
+    choosePath: ({ context }) => queue.choosePath(context),
+    losePath: ({ context }) => queue.losePath(context),
+    ask: ({ context }, type: 'acquire' | 'steal') => {
+      context.mayHold = true;
+      context.askedNs = context.io.nowNs;
+      queue.command(context, { type });
     },
-    takeNext: ({ context }) => {
-      const piece = (context.piece = takePiece(context.waiting));
-      piece.queueNs = context.io.nowNs - piece.arrivedNs;
-      piece.port = context.route.port;
-      context.rejections = 0;
-    },
-    choosePath: ({ context }) => {
-      context.route = queue.routeFor(context, context.piece.workload);
-      context.piece.port = context.route.port;
-      context.served = 0;
-    },
-    acquire: ({ context }) => queue.command(context, { type: 'acquire' }),
-    steal: ({ context }) => queue.command(context, { type: 'steal' }),
+    transfer: ({ context }) => queue.transfer(context),
+    endAccess: ({ context, event }) => queue.endAccess(context, event.type === 'transferred'),
     release: ({ context }) => queue.command(context, { type: 'release' }),
     abort: ({ context }) => context.route.driver.post({ type: 'abort' }),
-    startPortWait: ({ context }) => void (context.askedNs = context.io.nowNs),
-    addPortWait: ({ context }) => {
-      context.piece.portWaitNs += context.io.nowNs - context.askedNs;
-      context.askedNs = context.io.nowNs;
+    noteAcquired: ({ context }) => {
+      context.route.down = false;
+      queue.endPortWait(context);
     },
-    countRejection: ({ context }) => {
-      context.rejections++;
-      queue.count(context, 'busyRejections');
-    },
-    countSteal: ({ context }) => queue.count(context, 'steals'),
-    countRetry: ({ context }) => queue.count(context, 'retries'),
-    countCorrection: ({ context }) => queue.count(context, 'corrected'),
-    failOverdue: ({ context }) => {
-      if (context.waiting.count === 0) return;
-      queue.failWaiting(context, PORT_WAIT_FAILURE, (piece) => context.io.nowNs >= queue.giveUpNs(context, piece));
-    },
-    transfer: ({ context }) => {
-      const { piece, io, drive } = context;
-      const { op, sector, sectors } = piece;
-      const data = (piece.data = op === 'read' ? [] : (piece.data ?? takeStamps(context.serials, sectors)));
-      queue.command(context, { type: 'transfer', access: { op, sector, sectors, data } });
-      io.observe({
-        type: 'access-began',
-        drive: drive.name,
-        op,
-        sector,
-        sectors,
-        data: op === 'read' ? queue.NO_DATA : data,
-      });
-    },
-    endAccess: ({ context: { io, piece, drive }, event }) => {
-      const ok = event.type === 'transferred';
+    noteReleased: ({ context }) => void (context.mayHold = false),
+    noteRefusal: ({ context }) => queue.noteRefusal(context),
+    noteSilence: ({ context: { io, piece, route } }) => {
       io.request = piece.request;
-      io.observe({
-        type: 'access-ended',
-        drive: drive.name,
-        ok,
-        data: (ok && piece.op === 'read' && piece.data) || queue.NO_DATA,
-      });
+      io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - route.line.silentFromNs });
     },
     noteProgress: ({ context }) => {
       context.progressNs = context.io.nowNs;
       context.served++;
     },
-    finish: ({ context, event }) =>
-      queue.endPiece(context, context.piece, event.type === 'failed' ? event.reason : null),
-    fail: ({ context }, failure: string) => queue.endPiece(context, context.piece, failure),
+    startPortWait: ({ context }) => void (context.askedNs = context.io.nowNs),
+    addPortWait: ({ context }) => {
+      context.piece.portWaitNs += context.io.nowNs - context.askedNs;
+      context.askedNs = context.io.nowNs;
+    },
+    openTransaction: ({ context }) => {
+      const { piece } = context;
+      if (piece.target.reserve === 'transaction' && piece.op === 'read' && writesBack(piece.workload))
+        context.opener = piece;
+    },
+    closeTransaction: ({ context }) => void (context.opener = null),
+    countSteal: ({ context }) => queue.count(context, 'steals'),
+    countRetry: ({ context }) => queue.count(context, 'retries'),
+    countCorrection: ({ context }) => queue.count(context, 'corrected'),
+    finish: ({ context, event }) => queue.finish(context, event.type === 'failed' ? event.reason : null),
+    fail: ({ context }, failure: string) => queue.finish(context, failure),
+    failOverdue: ({ context }, failure: string) => queue.failOverdue(context, failure),
+    halt: ({ context }) => queue.halt(context, CRASHED),
     resetWatchdog: ({ context }) => void (context.watchdogNs = Infinity),
-    keepWatching: ({ context }) => queue.watchUntil(context, queue.silenceDeadlineNs(context)),
+    keepWatching: ({ context }) => queue.keepWatching(context),
   },
-}).createMachine({
+});
+
+const RELEASED = '#drive-queue.released';
+const TRANSFERRING = '#drive-queue.serving.transferring';
+
+/** A host's queue for one drive. All policy is here: when to reserve, retry, steal, fail over, release and give up. */
+export const queueMachine = queueSetup.createMachine({
   id: 'drive-queue',
-  context: ({ input }) => ({
-    ...input,
-    waiting: emptyLanes(),
-    piece: undefined as unknown as Piece,
-    route: input.routes[0],
-    served: 0,
-    progressNs: 0,
-    askedNs: 0,
-    rejections: 0,
-    watchdogNs: Infinity,
-  }),
+  context: ({ input }) => queue.queueContext(input),
   initial: 'idle',
   on: {
     enqueue: { actions: 'add' },
+    'transaction-ended': { guard: 'endsOwnTransaction', actions: 'closeTransaction' },
     retried: { actions: 'countRetry' },
     corrected: { actions: 'countCorrection' },
     watchdog: { actions: 'resetWatchdog' },
+    crash: '.crashed',
   },
   states: {
-    idle: { on: { enqueue: { target: 'released', actions: 'add' } } },
+    idle: { on: { enqueue: { target: 'serving', actions: 'take' } } },
     released: { always: [{ guard: 'hasWaiting', target: 'serving', actions: 'takeNext' }, 'idle'] },
     serving: {
       initial: 'reserving',
       on: {
-        watchdog: [
+        crash: { target: 'crashed', actions: { type: 'fail', params: CRASHED } },
+        failed: [
           {
-            guard: and(['isSilent', 'isTimeToGiveUp']),
-            target: 'releasing',
-            actions: ['resetWatchdog', 'abort', { type: 'fail', params: 'gave up waiting for an answer' }],
+            guard: and(['isUnreachable', 'hasUntriedPath', not('needsUnbrokenHold')]),
+            target: '.reserving',
+            actions: 'losePath',
           },
-          { guard: 'isSilent', target: '.reserving', actions: ['resetWatchdog', 'abort', 'countRetry'] },
+          { guard: 'isUnreachable', target: 'released', actions: ['losePath', 'finish'] },
+          { target: 'unsure', actions: 'finish' },
+        ],
+        watchdog: [
+          { guard: 'isSilent', target: '.unanswered', actions: ['resetWatchdog', 'abort', 'noteSilence', 'losePath'] },
           { actions: ['resetWatchdog', 'keepWatching'] },
         ],
       },
@@ -147,25 +137,19 @@ export const queueMachine = setup({
         reserving: {
           entry: 'choosePath',
           initial: 'asking',
-          on: {
-            acquired: 'transferring',
-            failed: { target: '#drive-queue.released', actions: 'finish' },
-            busy: { target: '.rejected', actions: ['addPortWait', 'countRejection', 'failOverdue'] },
-          },
           states: {
-            asking: { entry: ['startPortWait', 'acquire'] },
+            asking: {
+              entry: { type: 'ask', params: 'acquire' },
+              on: {
+                acquired: { target: TRANSFERRING, actions: 'noteAcquired' },
+                busy: { target: 'rejected', actions: 'addPortWait' },
+              },
+            },
             rejected: {
+              entry: ['noteRefusal', { type: 'failOverdue', params: NO_PORT }],
               always: [
-                {
-                  guard: 'failsWhenBusy',
-                  target: '#drive-queue.released',
-                  actions: { type: 'fail', params: 'the other port has the drive' },
-                },
-                {
-                  guard: 'isTimeToGiveUp',
-                  target: '#drive-queue.released',
-                  actions: { type: 'fail', params: PORT_WAIT_FAILURE },
-                },
+                { guard: 'failsWhenBusy', target: RELEASED, actions: { type: 'fail', params: TURNED_AWAY } },
+                { guard: 'isTimeToGiveUp', target: RELEASED, actions: { type: 'fail', params: NO_PORT } },
                 { guard: 'isTimeToSteal', target: 'stealing' },
                 'pausing',
               ],
@@ -176,50 +160,83 @@ export const queueMachine = setup({
               on: { watchdog: { actions: 'resetWatchdog' } },
             },
             stealing: {
-              entry: 'steal',
-              on: { acquired: { target: '#drive-queue.serving.transferring', actions: ['addPortWait', 'countSteal'] } },
+              entry: { type: 'ask', params: 'steal' },
+              on: {
+                acquired: { target: TRANSFERRING, actions: ['addPortWait', 'noteAcquired', 'countSteal'] },
+                busy: [
+                  { guard: 'isTimeToGiveUp', target: 'rejected', actions: 'addPortWait' },
+                  { target: 'pausing', actions: ['addPortWait', 'noteRefusal'] },
+                ],
+              },
             },
           },
         },
+        reserved: { always: [{ guard: 'wantsOtherPort', target: 'changingPort' }, 'transferring'] },
+        changingPort: { entry: 'release', on: { released: 'reserving' } },
         transferring: {
           entry: 'transfer',
           exit: 'endAccess',
           on: {
-            transferred: { target: '#drive-queue.served', actions: ['noteProgress', 'finish'] },
-            failed: { target: '#drive-queue.served', actions: ['noteProgress', 'finish'] },
-            busy: { target: 'reserving.rejected', actions: ['startPortWait', 'countRejection'] },
+            transferred: { target: '#drive-queue.served', actions: ['noteProgress', 'openTransaction', 'finish'] },
+            failed: { guard: not('isUnreachable'), target: '#drive-queue.served', actions: ['noteProgress', 'finish'] },
+            busy: [
+              {
+                guard: 'needsUnbrokenHold',
+                target: RELEASED,
+                actions: ['noteRefusal', { type: 'fail', params: BROKEN_UPDATE }],
+              },
+              { target: 'reserving.rejected', actions: 'startPortWait' },
+            ],
           },
+        },
+        unanswered: {
+          entry: { type: 'failOverdue', params: NO_ANSWER },
+          always: [
+            { guard: 'needsUnbrokenHold', target: RELEASED, actions: { type: 'fail', params: BROKEN_UPDATE } },
+            { guard: 'isTimeToGiveUp', target: RELEASED, actions: { type: 'fail', params: NO_ANSWER } },
+            { target: 'reserving', actions: 'countRetry' },
+          ],
         },
       },
     },
     served: {
       always: [
+        { guard: 'isInTransaction', target: 'inTransaction' },
         { guard: 'holdsForGood', target: 'holding' },
         { guard: 'mayServeMore', target: 'lingering' },
         'releasing',
       ],
     },
-    holding: { always: { guard: 'hasWaiting', target: 'serving.transferring', actions: 'takeNext' } },
+    inTransaction: {
+      always: [
+        { guard: not('isInTransaction'), target: 'served' },
+        { guard: 'hasAdmitted', target: 'serving.reserved', actions: 'takeNext' },
+      ],
+    },
+    holding: {
+      always: { guard: 'hasWaiting', target: 'serving.reserved', actions: 'takeNext' },
+      on: { enqueue: { target: 'serving.reserved', actions: 'take' } },
+    },
     lingering: {
-      always: { guard: 'hasWaiting', target: 'serving.transferring', actions: 'takeNext' },
+      always: { guard: 'hasWaiting', target: 'serving.reserved', actions: 'takeNext' },
       after: { sameInstant: 'releasing' },
     },
+    // After a crash, or a failure to reserve, the host cannot tell whether it has the drive.
+    unsure: { always: [{ guard: 'shouldRelease', target: 'releasing' }, 'released'] },
     releasing: {
       entry: 'release',
       on: {
-        released: [{ guard: 'yields', target: 'yielding' }, 'released'],
+        released: [
+          { guard: 'yields', target: 'yielding', actions: 'noteReleased' },
+          { target: 'released', actions: 'noteReleased' },
+        ],
         watchdog: [
-          { guard: not('isSilent'), actions: ['resetWatchdog', 'keepWatching'] },
-          {
-            guard: and([not('hasWaiting'), not('isTimeToGiveUp')]),
-            target: 'releasing',
-            reenter: true,
-            actions: ['resetWatchdog', 'abort'],
-          },
-          { target: 'released', actions: ['resetWatchdog', 'abort'] },
+          { guard: 'isSilent', target: 'released', actions: ['resetWatchdog', 'abort', 'losePath'] },
+          { actions: ['resetWatchdog', 'keepWatching'] },
         ],
       },
     },
     yielding: { after: { yieldTime: 'released' } },
+    crashed: { entry: 'halt', on: { restart: 'unsure' } },
   },
 });

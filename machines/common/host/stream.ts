@@ -1,143 +1,114 @@
-import { setup } from 'xstate';
-import { InputError } from '../../../shared/errors.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../../shared/sim/fifo.js';
-import { nextBelow, nextFraction, type Random } from '../../../shared/sim/random.js';
-import { takeRequestId, type Piece, type PieceEnded, type Serials } from './piece.js';
-import type { QueueEvent } from './queue.js';
-import type { Extent, WorkloadSpec } from './workload.js';
+import { and, not, setup } from 'xstate';
+import { firstOf } from '../../../shared/sim/fifo.js';
+import { nextGapNs } from '../../../shared/workload/arrivals.js';
+import type { Piece, PieceEnded, PowerEvent, Striped } from './piece.js';
+import { readOn } from './replay.js';
+import * as stream from './stream-state.js';
+import type { StreamContext, StreamInput } from './stream-state.js';
 
-export type StreamEvent = PieceEnded | { readonly type: 'start' | 'thought' };
+export type StreamEvent = PieceEnded | PowerEvent | { readonly type: 'start' | 'pause-ended' };
 
-/** How many requests are outstanding in this process. */
-export interface Backlog {
-  requests: number;
+function pieceOf(event: StreamEvent): Piece {
+  return (event as PieceEnded).piece;
 }
 
-const MAX_BACKLOG = 1_000_000;
-
-interface Input {
-  readonly io: Io<StreamEvent>;
-  readonly self: Mailbox<StreamEvent>;
-  readonly index: number;
-  readonly workload: WorkloadSpec;
-  readonly extent: Extent;
-  readonly sectorBytes: number;
-  readonly queue: Mailbox<QueueEvent>;
-  readonly random: Random;
-  readonly serials: Serials;
-  readonly backlog: Backlog;
-}
-
-interface Context extends Input {
-  issued: number;
-  outstanding: number;
-  /** Where `sequential` goes next, from the extent's start. */
-  offset: number;
-  /** When each pause for thought ends. They are all one length, so this is in order. */
-  readonly thinking: Fifo<number>;
-}
-
-function nextSector(context: Context): number {
-  const { workload, extent, random } = context;
-  if (workload.pattern === 'random') return extent.start + nextBelow(random, extent.span - workload.sectors + 1);
-  const offset = context.offset + workload.sectors > extent.span ? 0 : context.offset;
-  context.offset = offset + workload.sectors;
-  return extent.start + offset;
-}
-
-function hasMoreToIssue({ workload, issued }: Context): boolean {
-  return workload.requests === null || issued < workload.requests;
-}
-
-function issue(context: Context): void {
-  if (!hasMoreToIssue(context)) return;
-  const { io, workload } = context;
-  if (++context.backlog.requests > MAX_BACKLOG) {
-    throw new InputError(
-      `Workload ${workload.name} is overloaded: a million requests are queued. Lower its rate or depth.`,
-    );
-  }
-  context.issued++;
-  context.outstanding++;
-  io.request = takeRequestId(context.serials);
-  const piece: Piece = {
-    request: io.request,
-    workload,
-    stream: context.self,
-    op: workload.writes > 0 && nextFraction(context.random) < workload.writes ? 'write' : 'read',
-    sector: nextSector(context),
-    sectors: workload.sectors,
-    arrivedNs: io.nowNs,
-    data: null,
-    port: 'a',
-    queueNs: 0,
-    portWaitNs: 0,
-    failure: null,
-  };
-  io.observe({ type: 'arrival', workload: workload.name });
-  context.queue.post({ type: 'enqueue', piece });
+/** A request may fail in no time at all, so a failure is always followed by a pause. */
+function thinkNs({ workload }: StreamContext, piece: Piece): number {
+  return stream.failureOf(piece) === null ? workload.thinkNs : Math.max(workload.thinkNs, workload.retryDelayNs);
 }
 
 /** One stream of a workload: it issues requests, and reports each when it ends. */
 export const streamMachine = setup({
-  types: {} as { context: Context; input: Input; events: StreamEvent },
+  types: {} as { context: StreamContext; input: StreamInput; events: StreamEvent },
   guards: {
-    isLastRequest: ({ context }) => context.outstanding === 1 && !hasMoreToIssue(context),
-    thinks: ({ context }) => context.workload.thinkNs > 0,
+    isClosedLoop: ({ context: { workload } }) => workload.rate === null && workload.trace === null,
+    hasMoreToIssue: ({ context }) => stream.hasMoreToIssue(context),
+    hasOutstanding: ({ context }) => context.outstanding > 0,
+    awaitsOtherPieces: ({ event }) => (pieceOf(event).whole?.piecesLeft ?? 1) > 1,
+    isReadToWriteBack: ({ event }) => stream.isReadToWriteBack(pieceOf(event)),
+    isComplete: and([not('awaitsOtherPieces'), not('isReadToWriteBack')]),
+    thinks: ({ context, event }) => thinkNs(context, pieceOf(event)) > 0,
+    wasComputing: ({ context }) => firstOf(context.pauses)?.read !== null,
+  },
+  delays: {
+    nextArrival: ({ context }) => context.arrivalNs - context.io.nowNs,
   },
   actions: {
+    openTrace: ({ context: { replay, io } }) => {
+      if (replay === null) return;
+      replay.originNs = io.nowNs;
+      readOn(replay);
+    },
     fillDepth: ({ context }) => {
-      for (let i = 0; i < context.workload.depth && hasMoreToIssue(context); i++) issue(context);
+      for (let i = 0; i < context.workload.depth && stream.hasMoreToIssue(context); i++) stream.issue(context);
     },
-    issue: ({ context }) => issue(context),
-    report: ({ context, event }) => {
-      if (event.type !== 'piece-ended') return;
-      const { port, op, sector, sectors, arrivedNs, failure, queueNs, portWaitNs } = event.piece;
+    planArrival: ({ context }) => {
+      const { replay, io, random, workload } = context;
+      context.arrivalNs = replay?.record
+        ? replay.originNs + replay.record.atNs
+        : io.nowNs + nextGapNs(random, workload.rate as number);
+    },
+    issue: ({ context }) => stream.issue(context),
+    notePiece: ({ event }) => {
+      const whole = pieceOf(event).whole as Striped;
+      whole.piecesLeft--;
+      whole.failure ??= pieceOf(event).failure;
+    },
+    report: ({ context, event }) => stream.report(context, pieceOf(event)),
+    complete: ({ context, event }) => {
+      const { follows, failure } = pieceOf(event);
       context.outstanding--;
-      context.backlog.requests--;
-      context.io.observe({
-        type: 'request',
-        workload: context.workload.name,
-        stream: context.index,
-        drive: context.extent.drive,
-        port,
-        op,
-        sector,
-        sectors,
-        bytes: sectors * context.sectorBytes,
-        arrivedNs,
-        failure,
-        queueNs,
-        portWaitNs,
-      });
+      if (follows !== null) stream.endTransaction(context, follows, failure === null);
     },
-    startThinking: ({ context: { io, thinking, workload } }) => {
-      if (firstOf(thinking) === undefined) io.setTimer({ type: 'thought' }, workload.thinkNs);
-      thinking.items.push(io.nowNs + workload.thinkNs);
+    startThinking: ({ context, event }) => stream.pause(context, thinkNs(context, pieceOf(event)), null),
+    endThinking: ({ context }) => void stream.endPause(context),
+    startComputing: ({ context, event }) => stream.startComputing(context, pieceOf(event)),
+    writeBack: ({ context }) => stream.writeBack(context, stream.endPause(context).read as Piece),
+    stop: ({ context }) => {
+      context.crashedNs = context.io.nowNs;
+      stream.forgetPauses(context);
     },
-    endThinking: ({ context: { io, thinking } }) => {
-      takeFrom(thinking);
-      const nextNs = firstOf(thinking);
-      if (nextNs !== undefined) io.setTimer({ type: 'thought' }, nextNs - io.nowNs);
+    postponeTrace: ({ context: { replay, io, crashedNs } }) => {
+      if (replay !== null) replay.originNs += io.nowNs - crashedNs;
     },
   },
 }).createMachine({
   id: 'stream',
-  context: ({ input }) => ({ ...input, issued: 0, outstanding: 0, offset: 0, thinking: emptyFifo() }),
+  context: ({ input }) => stream.streamContext(input),
   initial: 'waiting',
+  on: {
+    'piece-ended': [
+      { guard: 'awaitsOtherPieces', actions: 'notePiece' },
+      { guard: 'isReadToWriteBack', actions: ['report', 'startComputing'] },
+      { actions: ['report', 'complete'] },
+    ],
+  },
   states: {
-    waiting: { on: { start: { target: 'running', actions: 'fillDepth' } } },
+    waiting: { on: { start: { target: 'running', actions: 'openTrace' }, crash: 'crashedEarly' } },
+    crashedEarly: { on: { start: { target: 'crashed', actions: 'openTrace' }, restart: 'waiting' } },
     running: {
+      initial: 'starting',
       on: {
-        'piece-ended': [
-          { guard: 'isLastRequest', target: 'finished', actions: 'report' },
-          { guard: 'thinks', actions: ['report', 'startThinking'] },
-          { actions: ['report', 'issue'] },
-        ],
-        thought: { actions: ['endThinking', 'issue'] },
+        crash: 'crashed',
+        'pause-ended': [{ guard: 'wasComputing', actions: 'writeBack' }, { actions: ['endThinking', 'issue'] }],
+      },
+      states: {
+        starting: { always: [{ guard: 'isClosedLoop', target: 'closedLoop', actions: 'fillDepth' }, 'planning'] },
+        closedLoop: {
+          always: { guard: not('hasMoreToIssue'), target: 'draining' },
+          on: {
+            'piece-ended': [
+              { guard: and(['isComplete', not('thinks')]), actions: ['report', 'complete', 'issue'] },
+              { guard: 'isComplete', actions: ['report', 'complete', 'startThinking'] },
+            ],
+          },
+        },
+        planning: { always: [{ guard: 'hasMoreToIssue', target: 'openLoop', actions: 'planArrival' }, 'draining'] },
+        openLoop: { after: { nextArrival: { target: 'planning', actions: 'issue' } } },
+        draining: { always: { guard: not('hasOutstanding'), target: '#stream.finished', actions: 'stop' } },
       },
     },
+    crashed: { entry: 'stop', on: { restart: { target: 'running', actions: 'postponeTrace' } } },
     finished: {},
   },
 });

@@ -1,6 +1,10 @@
+import type { Fit } from '../../../shared/workload/trace/fit.js';
+import type { TraceScan } from '../../../shared/workload/trace/scan.js';
+import type { DriveSpec } from '../spec.js';
+
 /** A checked workload, with defaults filled in. */
 
-export const PATTERNS = ['sequential', 'random'] as const;
+export const PATTERNS = ['sequential', 'random', 'hotspot', 'update', 'copy', 'trace'] as const;
 export const SCHEDULES = ['fifo', 'sstf', 'look'] as const;
 export const BUSY_POLICIES = ['retry', 'backoff', 'fail', 'steal'] as const;
 export const PATH_POLICIES = ['failover', 'a', 'b', 'balance'] as const;
@@ -18,7 +22,18 @@ export interface Extent {
 
 export interface StreamSpec {
   readonly host: string;
+  /** One, unless the stream stripes, copies or replays. */
   readonly extents: readonly Extent[];
+}
+
+export interface TraceSpec {
+  /** The file as written, and its absolute path. */
+  readonly file: string;
+  readonly path: string;
+  readonly scan: TraceScan;
+  readonly fit: Fit;
+  /** Device i goes to drive i modulo their number. */
+  readonly drives: readonly string[];
 }
 
 export interface WorkloadSpec {
@@ -27,11 +42,19 @@ export interface WorkloadSpec {
   readonly streams: readonly StreamSpec[];
   readonly sectors: number;
   readonly writes: number;
+  /** For `hotspot`: this share of the requests goes to that share of the span. */
+  readonly hotRequests: number;
+  readonly hotSpan: number;
+  readonly stripe: number | null;
+  readonly trace: TraceSpec | null;
   readonly atNs: number;
   /** How many each stream issues, or null for no end. */
   readonly requests: number | null;
   readonly thinkNs: number;
   readonly depth: number;
+  /** Arrivals a second, or null for a closed loop. */
+  readonly rate: number | null;
+  readonly computeNs: number;
   readonly schedule: (typeof SCHEDULES)[number];
   /** Null leaves it to the drive: `request` with two ports cabled, else `hold`. */
   readonly reserve: ReservePolicy | null;
@@ -45,5 +68,25 @@ export interface WorkloadSpec {
 }
 
 export function hasEnd(workload: WorkloadSpec): boolean {
-  return workload.requests !== null;
+  return workload.requests !== null || workload.trace !== null;
+}
+
+/** Whether each thing that it issues is a read and then a write. */
+export function writesBack({ pattern }: WorkloadSpec): boolean {
+  return pattern === 'update' || pattern === 'copy';
+}
+
+/** About how many requests each stream will report, for a progress bar; 0 where it has no end. */
+export function expectedRequests(workload: WorkloadSpec): number {
+  const { requests, trace, streams } = workload;
+  if (trace) return Math.min(trace.scan.reads + trace.scan.writes, requests ?? Infinity) / streams.length;
+  return (requests ?? 0) * (writesBack(workload) ? 2 : 1);
+}
+
+export function isDualPorted({ cables, disabledPorts }: DriveSpec): boolean {
+  return cables.length - disabledPorts.length > 1;
+}
+
+export function reservePolicyOn(drive: DriveSpec, { reserve }: WorkloadSpec): ReservePolicy {
+  return reserve ?? (isDualPorted(drive) ? 'request' : 'hold');
 }

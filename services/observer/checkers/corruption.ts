@@ -29,8 +29,8 @@ class Ledger {
   /** Sectors that the console wrote; -1 where it may have touched any. */
   readonly unknown = new Set<number>();
   private readonly written = new SectorStore();
-  /** What else a sector may hold, after a write that failed or raced. */
-  private readonly doubts = new Map<number, SectorValue[]>();
+  /** What else a sector may hold, after writes that failed or raced; after too many of those, anything. */
+  private readonly doubts = new Map<number, SectorValue[] | 'anything'>();
 
   constructor(private readonly baseline: Baseline) {}
 
@@ -39,19 +39,35 @@ class Ledger {
       if (ok && !raced) {
         this.written.set(sector + i, data[i]);
         if (this.doubts.size > 0) this.doubts.delete(sector + i);
-      } else this.doubts.set(sector + i, [...(this.doubts.get(sector + i) ?? []), data[i]].slice(-DOUBTS_KEPT));
+      } else this.doubt(sector + i, data[i]);
     }
+  }
+
+  /** Ends the access that a request has under way. */
+  take(request: number): Underway {
+    const { underway } = this;
+    const last = underway.pop() as Underway;
+    if (last.request === request) return last;
+    return underway.splice(
+      underway.findIndex((other) => other.request === request),
+      1,
+      last,
+    )[0];
+  }
+
+  private doubt(sector: number, value: SectorValue): void {
+    const others = this.doubts.get(sector) ?? [];
+    if (others === 'anything' || others.includes(value)) return;
+    this.doubts.set(sector, others.length < DOUBTS_KEPT ? [...others, value] : 'anything');
   }
 
   mayHold(sector: number, value: SectorValue | undefined): boolean {
     if (value === undefined) return false;
     const { sectorBytes } = this.baseline;
     if (sameSector(value, this.written.get(sector) ?? this.baseline.initial(sector), sectorBytes)) return true;
-    if (this.unknown.has(sector) || this.unknown.has(-1)) return true;
-    const others = [
-      ...(this.doubts.get(sector) ?? []),
-      ...this.underway.map(({ fact }) => fact.data[sector - fact.sector]),
-    ];
+    const doubts = this.doubts.get(sector) ?? [];
+    if (doubts === 'anything' || this.unknown.has(sector) || this.unknown.has(-1)) return true;
+    const others = [...doubts, ...this.underway.map(({ fact }) => fact.data[sector - fact.sector])];
     return others.some((other) => other !== undefined && sameSector(value, other, sectorBytes));
   }
 }
@@ -88,11 +104,7 @@ export function corruptionViolations(
     });
     const ended = hub.of('access-ended').subscribe((end) => {
       const ledger = ledgerOf(end.fact.drive);
-      const { underway } = ledger;
-      const at = underway.findIndex(({ request }) => request === end.request);
-      const access = underway[at];
-      underway[at] = underway[underway.length - 1];
-      underway.pop();
+      const access = ledger.take(end.request);
       if (access.fact.op === 'write') return ledger.record(access, end.fact.ok);
       const violation = end.fact.ok && checkRead(ledger, access, end);
       if (violation) subscriber.next(violation);

@@ -1,0 +1,59 @@
+import { statSync } from 'node:fs';
+import type { StreamSpec, TraceSpec } from '../../machines/common/host/workload.js';
+import type { DriveSpec } from '../../machines/common/spec.js';
+import { quoted } from '../../shared/text/nearest.js';
+import { sectorsNeeded } from '../../shared/workload/trace/fit.js';
+import type { TraceFormat } from '../../shared/workload/trace/formats.js';
+import { scanTrace, type TraceScan } from '../../shared/workload/trace/scan.js';
+import { extentOn, type Reach } from './streams.js';
+import type { WorkloadEntry } from './workload-keys.js';
+
+const SCANS_KEPT = 16;
+const scans = new Map<string, TraceScan>();
+
+/** A sweep checks one scenario many times, and must not read a long trace for each. */
+function scanOnce(path: string, format: TraceFormat | undefined, name: string): TraceScan {
+  const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
+  const key = [format, ino, size, mtimeNs, ctimeNs, path].join(' ');
+  const scan = scans.get(key) ?? scanTrace(path, format, name);
+  if (scans.size >= SCANS_KEPT) scans.clear();
+  scans.set(key, scan);
+  return scan;
+}
+
+function checkFit(entry: WorkloadEntry, { file, scan, fit }: TraceSpec, drives: readonly DriveSpec[]): void {
+  const { lengthBytes, line } = scan.longest;
+  const spans = drives.map((drive) => extentOn(entry, drive).span);
+  drives.forEach(({ name, sectorBytes }, place) => {
+    const room = `the ${spans[place] * sectorBytes} that it may use on ${name}`;
+    if (lengthBytes > spans[place] * sectorBytes)
+      entry.refuse('file', `${file}:${line}: a request of ${lengthBytes} bytes is more than ${room}`);
+  });
+  if (fit !== 'error') return;
+  scan.devices.forEach((device, index) => {
+    const [{ name, sectorBytes }, span] = [drives[index % drives.length], spans[index % drives.length]];
+    if (sectorsNeeded(device, sectorBytes) <= span) return;
+    entry.refuse(
+      'fit',
+      `${file}:${device.highestByteLine}: device ${quoted(device.name)} reaches byte ${device.highestByte}, past the ` +
+        `end of ${name}, which has room for ${span * sectorBytes}; use fit: wrap or fit: scale`,
+    );
+  });
+}
+
+/** Checks a trace, and deals its devices to the drives. A drive that two hosts reach is worked by the first. */
+export function readReplay(entry: WorkloadEntry, reaches: readonly Reach[]): [TraceSpec, StreamSpec[]] {
+  const { reader, keys } = entry;
+  const file = keys.file ?? entry.refuse('file', "is missing; give the trace's path");
+  const path = reader.inputFile([...entry.path, 'file'], file).absolute;
+  const scan = scanOnce(path, keys.format, file);
+  const drives = [...new Set(reaches.flatMap((reach) => reach.drives))].slice(0, scan.devices.length);
+  const trace = { file, path, scan, fit: keys.fit, drives: drives.map(({ name }) => name) };
+  checkFit(entry, trace, drives);
+  const undealt = new Set(drives);
+  const streams = reaches.map(({ host, drives: reached }) => ({
+    host,
+    extents: reached.filter((drive) => undealt.delete(drive)).map((drive) => extentOn(entry, drive)),
+  }));
+  return [trace, streams.filter(({ extents }) => extents.length > 0)];
+}
