@@ -1,13 +1,18 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
+import { counted } from '../../shared/text/counted.js';
+import { quoted } from '../../shared/text/nearest.js';
 import { explain } from '../observer/explain.js';
+import type { Experiment } from '../observer/experiments.js';
 import { BREAKDOWN_PARTS } from '../observer/requests.js';
 import type { Result, WorkloadResult } from '../observer/result.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { count, figure, percent, table } from './table.js';
 
 const ROWS = 8;
-const VIOLATIONS_TOLD = 5;
+const TOLD_OF_EACH_KIND = 2;
 const WIDTH = 100;
+const BARS = '·▁▂▃▄▅▆▇█';
+const BARS_WIDE = 60;
 const EVENTS = ['steals', 'failovers', 'retries', 'corrected'] as const;
 
 function wrap(text: string): string {
@@ -29,6 +34,41 @@ function heading({ source }: Scenario, { virtualNs, wallMs, messages, seed, plac
     );
   }
   return lines.join('\n');
+}
+
+function traces({ workloads }: Scenario): string {
+  return workloads
+    .flatMap(({ name, trace }) => {
+      if (!trace) return [];
+      const { format, timeUnit, reads, writes, bytes, spanMs, skipped, devices } = trace.scan;
+      return wrap(
+        `${name} read ${quoted(trace.file)} as ${format}, with times in ${timeUnit}: ${counted(reads, 'read')} and ` +
+          `${counted(writes, 'write')} of ${counted(bytes, 'byte')} over ${formatDuration(spanMs * MS)}, from ` +
+          `${counted(devices.length, 'device')} onto ${counted(trace.drives.length, 'drive')}; ` +
+          `${counted(skipped, 'line')} skipped.`,
+      );
+    })
+    .join('\n');
+}
+
+/** Each workload's throughput over time, as a line of bars. */
+function timelines({ timeline = [], workloads }: Result): string {
+  if (timeline.length < 2) return '';
+  const each = Math.ceil(timeline.length / BARS_WIDE);
+  const rows = Object.keys(workloads).map((name) => {
+    const rates = Array.from({ length: Math.ceil(timeline.length / each) }, (_, bar) => {
+      const bins = timeline.slice(bar * each, (bar + 1) * each);
+      return bins.reduce((sum, bin) => sum + bin.workloads[name].mbitPerSecond, 0) / bins.length;
+    });
+    const peak = Math.max(...rates);
+    return [
+      name,
+      rates.map((rate) => BARS[rate && Math.ceil((rate / peak) * (BARS.length - 1))]).join(''),
+      figure(peak),
+    ];
+  });
+  const width = formatDuration(each * (timeline[1].t - timeline[0].t));
+  return rows.length > 0 ? table(['Throughput', `${width} a bar`, 'Peak Mbit/s'], rows, 2) : '';
 }
 
 function workloadTables({ workloads, total }: Result): string[] {
@@ -74,10 +114,18 @@ function busiest<T extends { utilisation: number }>(
 function violations({ violations, violationCounts }: Result): string {
   if (violations.length === 0) return 'The checkers found no violation.';
   const counts = Object.entries(violationCounts).map(([kind, number]) => `${count(number)} ${kind}`);
+  const told = Object.keys(violationCounts).flatMap((each) =>
+    violations.filter(({ kind }) => kind === each).slice(0, TOLD_OF_EACH_KIND),
+  );
+  const isAll = Object.values(violationCounts).every((number) => number <= TOLD_OF_EACH_KIND);
   return [
-    `Violations: ${counts.join(', ')}`,
-    ...violations.slice(0, VIOLATIONS_TOLD).map(({ kind, message }) => wrap(`- ${kind}: ${message}`)),
+    `Violations: ${counts.join(', ')}${isAll ? '' : ' (--json has the first 100 of each kind)'}`,
+    ...told.sort((a, b) => a.t - b.t).map(({ kind, message }) => wrap(`- ${kind}: ${message}`)),
   ].join('\n');
+}
+
+function suggested(command: string, { set, alsoSet = [], why }: Experiment): string {
+  return `  # ${why}\n  ${[command, ...[set, ...alsoSet].map(shellWord)].join(' --set ')}`;
 }
 
 /** A result for people. `rerun` is the command's words, to which an experiment adds its own. */
@@ -86,7 +134,9 @@ export function summaryOf(scenario: Scenario, result: Result, rerun: readonly st
   const command = rerun.map(shellWord).join(' ');
   const sections = [
     heading(scenario, result),
+    traces(scenario),
     ...workloadTables(result),
+    timelines(result),
     busiest(
       result.drives,
       ['Drive', 'Busy', 'Seeks', 'Lost revolutions', 'Held by port a', 'b', 'Turned away: a', 'b'],
@@ -98,9 +148,10 @@ export function summaryOf(scenario: Scenario, result: Result, rerun: readonly st
     ),
     busiest(result.resources, ['Shared path', 'Busy', 'Mean wait ms'], ({ meanWaitMs }) => [figure(meanWaitMs)]),
     waits.length > 0 && ['Who waited for whom', ...waits.map((wait) => wrap(`- ${wait}`))].join('\n'),
-    [bottleneck && wrap(bottleneck), violations(result)].filter(Boolean).join('\n'),
+    bottleneck && wrap(bottleneck),
+    violations(result),
     experiments.length > 0 &&
-      ['Try next', ...experiments.map(({ set, why }) => `  # ${why}\n  ${command} --set ${shellWord(set)}`)].join('\n'),
+      ['Try next', ...experiments.map((experiment) => suggested(command, experiment))].join('\n'),
   ];
   return `${sections.filter(Boolean).join('\n\n')}\n`;
 }

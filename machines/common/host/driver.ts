@@ -46,4 +46,6 @@ export interface DriverLine {
    * to later when it expects a long wait (beyond a few seeks and revolutions) with nothing to hear.
    */
   silentFromNs: number;
+  /** Set with each command. A driver that is waiting for the drive to become ready should report `failed` by then. */
+  giveUpNs: number;
 }

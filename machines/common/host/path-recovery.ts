@@ -34,7 +34,7 @@ export const pathRecoveryMachine = setup({
       if (!route.recovering) return;
       io.request = 0;
       route.probing = true;
-      route.line.silentFromNs = io.nowNs;
+      route.line.silentFromNs = route.line.giveUpNs = io.nowNs;
       route.driver.post({ type });
       io.setTimer({ type: 'watchdog' }, answerNs);
     },

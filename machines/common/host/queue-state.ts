@@ -132,10 +132,24 @@ export function losePath(context: QueueContext): void {
   if (shouldLetGo(context)) recover(route, piece.workload, io.nowNs);
 }
 
+/** A path that keeps saying "not ready" is given no longer than a silent one, if there is another to try. */
+function patienceEndsNs(context: QueueContext): number {
+  const { io, piece } = context;
+  return Math.min(
+    giveUpNs(context, piece),
+    hasUntriedPath(context) ? io.nowNs + piece.workload.pathTimeoutNs : Infinity,
+  );
+}
+
+export function hasUntriedPath({ routes, losses, piece }: QueueContext): boolean {
+  return losses + 1 < routes.length && !isFixed(piece.workload);
+}
+
 export function command(context: QueueContext, message: DriverCommand): void {
   const { io, route, piece } = context;
   io.request = piece.request;
   route.line.silentFromNs = io.nowNs;
+  route.line.giveUpNs = patienceEndsNs(context);
   route.driver.post(message);
   keepWatching(context);
 }

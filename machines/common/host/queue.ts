@@ -31,7 +31,7 @@ const queueSetup = setup({
     isTimeToGiveUp: ({ context }) => context.io.nowNs >= queue.giveUpNs(context, context.piece),
     isSilent: ({ context }) => context.io.nowNs >= queue.silenceDeadlineNs(context, context.route.line.silentFromNs),
     isUnreachable: ({ event }) => event.type === 'failed' && event.unreachable,
-    hasUntriedPath: ({ context: { routes, losses, piece } }) => losses + 1 < routes.length && !isFixed(piece.workload),
+    hasUntriedPath: ({ context }) => queue.hasUntriedPath(context),
     shouldRelease: ({ context }) => context.mayHold && queue.shouldLetGo(context),
     holdsForGood: ({ context }) => context.piece.target.reserve === 'hold',
     mayServeMore: ({ context: { piece, served } }) =>

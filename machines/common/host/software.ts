@@ -85,7 +85,7 @@ class Installer {
     const [name, listening] = [`recovery:${drive.name}:${port}`, { chart: queue }];
     const recovery = isDualPorted(drive) ? actor.mailbox(name) : null;
     const client = recovery ? { post: (report: DriverReport) => listening.chart.post(report) } : queue;
-    const line = { client, silentFromNs: 0 };
+    const line = { client, silentFromNs: 0, giveUpNs: 0 };
     const load = loads.get(controller.name) ?? { pieces: 0, sectors: 0 };
     loads.set(controller.name, load);
     const route: Route = {

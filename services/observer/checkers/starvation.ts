@@ -4,6 +4,7 @@ import { Broadcast } from '../../../shared/sim/broadcast.js';
 import type { HostFact, PortName, PortWaitFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
+import { counted } from '../../../shared/text/counted.js';
 import type { Violation } from '../violations.js';
 
 interface Wait {
@@ -89,7 +90,7 @@ export class StarvationChecker {
       held && retaken === 0 && `${rival} has held it since ${since}.`,
       held &&
         retaken > 0 &&
-        `${rival} let go and took it again ${retaken} times, last at ${since}: ports do not queue.`,
+        `${rival} let go and took it again ${counted(retaken, 'time')}, last at ${since}: ports do not queue.`,
       crashed && `${crashed} crashed at ${formatDuration(this.crashes.get(crashed) as number)}.`,
     ];
     return {

@@ -8,10 +8,12 @@ import { scratch, spindle } from '../../../support/cli.js';
 import { SECOND, watch } from '../../../support/laboratory.js';
 import { oneDrive } from '../../../support/simulation.js';
 
-const replay = (keys, count = 1) => oneDrive({ pattern: 'trace', file: 'trace', ...keys }, { drive: { count, a: 'dcu' } });
+const replay = (keys, count = 1) =>
+  oneDrive({ pattern: 'trace', file: 'trace', ...keys }, { drive: { count, a: 'dcu' } });
 const requestsOf = (trace, scenario) => watch(scenario, '1h', { directory: scratch({ trace }) }).requests;
 /** Alibaba's format: device, operation, byte offset, bytes, microseconds. */
-const reads = (...rows) => rows.map(([device, offset, bytes], i) => `${device},R,${offset},${bytes},${i}000000\n`).join('');
+const reads = (...rows) =>
+  rows.map(([device, offset, bytes], i) => `${device},R,${offset},${bytes},${i}000000\n`).join('');
 const places = (requests) => requests.map(({ sector, sectors }) => `${sector}+${sectors}`);
 
 describe('trace replay', () => {
@@ -69,7 +71,9 @@ describe('trace replay', () => {
     const [good, bad, unsure] = await Promise.all(
       [reads([0, 0, 1], [0, 0, 0], [0, 0, 1]), `${reads([0, 0, 1])}0,X,0,1,5\n`, '1 0 8 8 1\n'].map(command),
     );
-    expect(good.stdout.replace(/\s+/g, ' ')).toMatch(/as alibaba, with times in microseconds.* over 2 s.* 1 line skipped/);
+    expect(good.stdout.replace(/\s+/g, ' ')).toMatch(
+      /as alibaba, with times in microseconds.* over 2 s.* 1 line skipped/,
+    );
     expect(bad).toMatchObject({ status: 2, stderr: expect.stringContaining('trace:2:') });
     expect(unsure).toMatchObject({ status: 2, stderr: expect.stringContaining('format') });
   });

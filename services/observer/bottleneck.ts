@@ -1,0 +1,118 @@
+import { revolutionNs } from '../../shared/disk/rotation.js';
+import { formatDuration, MS } from '../../shared/sim/time.js';
+import { counted } from '../../shared/text/counted.js';
+import type { Scenario } from '../scenario/scenario.js';
+import type { BreakdownPart } from './requests.js';
+import type { DriveResult, Result } from './result.js';
+
+export type Limit = 'reservation' | 'path' | 'revolutions' | 'positioning' | 'transfer' | 'overhead' | 'none';
+
+export interface Bottleneck {
+  readonly limit: Limit;
+  readonly words: string;
+}
+
+/** A part that is busy for this share of the time counts as saturated. */
+const SATURATED = 0.8;
+/** A cause that takes this share of the time is worth naming. */
+const LARGE = 0.25;
+
+export function inPercent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
+function most<T>(all: Readonly<Record<string, T>>, size: (item: T) => number): [string, T] | undefined {
+  return Object.entries(all).reduce<[string, T] | undefined>(
+    (best, next) => (best && size(best[1]) >= size(next[1]) ? best : next),
+    undefined,
+  );
+}
+
+/** The share of a request's service, that is its time out of the queue, that went on one part. */
+function shareOf({ total: { latencyMs, breakdownMs } }: Result, part: BreakdownPart): number {
+  return (breakdownMs[part] ?? 0) / ((latencyMs.mean ?? 0) - (breakdownMs.queue ?? 0) || 1);
+}
+
+function idleReservation({ drives }: Result, measuredMs: number): Bottleneck | undefined {
+  const heldShare = ({ ports }: DriveResult): number => ports.a.reservedShare + ports.b.reservedShare;
+  const waste = (drive: DriveResult): number =>
+    drive.ports.a.rejections + drive.ports.b.rejections > 0 ? heldShare(drive) - drive.utilisation : 0;
+  const [name, drive] = most(drives, waste) as [string, DriveResult];
+  if (waste(drive) < LARGE) return undefined;
+  const words =
+    `The bottleneck was the reservation of ${name}: it was held ${inPercent(heldShare(drive))} of the time but busy ` +
+    `only ${inPercent(drive.utilisation)}, so it stood idle for ${formatDuration(waste(drive) * measuredMs * MS)} ` +
+    `with the other port shut out.`;
+  return { limit: 'reservation', words };
+}
+
+function sharedPath(result: Result, driveShare: number): Bottleneck | undefined {
+  const busiest = most(result.resources, ({ utilisation }) => utilisation);
+  if (!busiest) return undefined;
+  const [name, { utilisation, meanWaitMs }] = busiest;
+  const isCrowded = meanWaitMs > 0 && (utilisation > driveShare || shareOf(result, 'pathWait') >= LARGE);
+  if (utilisation < SATURATED || !isCrowded) return undefined;
+  const words =
+    `The bottleneck was the shared path ${name}, busy ${inPercent(utilisation)} of the time. Its users waited ` +
+    `${formatDuration(meanWaitMs * MS)} for each turn, and the busiest drive worked ${inPercent(driveShare)} of the time.`;
+  return { limit: 'path', words };
+}
+
+function lostRevolutions(
+  { drives }: Scenario,
+  result: Result,
+  name: string,
+  measuredMs: number,
+): Bottleneck | undefined {
+  const lost = result.drives[name].lostRevolutions;
+  const share = (lost * revolutionNs(drives.find((drive) => drive.name === name)?.rpm ?? 1)) / MS / measuredMs;
+  if (share < LARGE) return undefined;
+  const words =
+    `The bottleneck was lost revolutions: ${name} waited a whole turn for the very next sector ` +
+    `${counted(lost, 'time')}, ${inPercent(Math.min(share, 1))} of the time, because it was asked too late.`;
+  return { limit: 'revolutions', words };
+}
+
+function busyDrive(result: Result, name: string): Bottleneck | undefined {
+  const { utilisation, ports } = result.drives[name];
+  if (utilisation < SATURATED) return undefined;
+  const [seek, rotation, transfer] = (['seek', 'rotation', 'transfer'] as const).map((part) => shareOf(result, part));
+  const work = seek + rotation + transfer || 1;
+  const others = Object.values(result.drives).filter((drive) => drive.utilisation >= SATURATED).length - 1;
+  const words = [
+    `The bottleneck was the drive ${name}, busy ${inPercent(utilisation)} of the time`,
+    others > 0 ? `, with ${others} more over ${inPercent(SATURATED)}.` : '.',
+    ` Work on requests was ${inPercent(seek / work)} seeking, ${inPercent(rotation / work)} rotation and ${inPercent(transfer / work)} transfer.`,
+    ports.a.rejections > 0 && ports.b.rejections > 0
+      ? ' Its two ports take turns, so what one gains the other loses.'
+      : '',
+  ];
+  return { limit: transfer >= seek + rotation ? 'transfer' : 'positioning', words: words.join('') };
+}
+
+function unsaturated(result: Result, name: string): Bottleneck {
+  const busiest = `the busiest drive, ${name}, worked ${inPercent(result.drives[name].utilisation)} of the time`;
+  const overhead = shareOf(result, 'overhead');
+  if (overhead >= LARGE) {
+    const words = `The bottleneck was the host and controller, whose overhead took ${inPercent(overhead)} of each request's service; ${busiest}.`;
+    return { limit: 'overhead', words };
+  }
+  const cause = result.total.failed > 0 ? 'Requests failed' : 'The workloads set the pace';
+  return { limit: 'none', words: `There was no bottleneck: ${busiest}. ${cause}.` };
+}
+
+/** What limited a run: the first of these causes that is large enough. Null where nothing was asked of any drive. */
+export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | null {
+  const { requests, failed, unfinished } = result.total;
+  const busiest = most(result.drives, ({ utilisation }) => utilisation);
+  const measuredMs = (result.virtualNs - scenario.warmupNs) / MS;
+  if (!busiest || requests + failed + unfinished === 0 || measuredMs <= 0) return null;
+  const [name, { utilisation }] = busiest;
+  return (
+    idleReservation(result, measuredMs) ??
+    sharedPath(result, utilisation) ??
+    lostRevolutions(scenario, result, name, measuredMs) ??
+    busyDrive(result, name) ??
+    unsaturated(result, name)
+  );
+}

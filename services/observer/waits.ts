@@ -1,0 +1,52 @@
+import type { WorkloadSpec } from '../../machines/common/host/workload.js';
+import type { DriveSpec } from '../../machines/common/spec.js';
+import type { Scenario } from '../scenario/scenario.js';
+import type { Result } from './result.js';
+
+/** The drive on which a workload's port was most often turned away, and who was on the other port. */
+export interface Wait {
+  readonly workload: WorkloadSpec;
+  readonly host: string;
+  readonly drive: DriveSpec;
+  readonly holder: string;
+  readonly heldShare: number;
+  /** The holder's busiest workload on that drive. */
+  readonly rival: WorkloadSpec | undefined;
+}
+
+const TOLD = 4;
+
+function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wait {
+  const hosts = new Map(scenario.controllers.map(({ name, hosts }) => [name, hosts]));
+  const drives = new Map(scenario.drives.map((drive) => [drive.name, drive]));
+  const candidates = workload.streams.flatMap(({ host, extents }) =>
+    extents.flatMap(({ drive: name }) => {
+      const drive = drives.get(name) as DriveSpec;
+      return drive.cables
+        .filter(({ controller }) => hosts.get(controller)?.includes(host))
+        .map((own) => ({ host, drive, own, rejections: result.drives[name].ports[own.port].rejections }));
+    }),
+  );
+  const { host, drive, own } = candidates.reduce((worst, next) => (next.rejections > worst.rejections ? next : worst));
+  const other = drive.cables.find((cable) => cable !== own) ?? own;
+  const holder = hosts.get(other.controller)?.[0] ?? other.controller;
+  const [rival] = scenario.workloads
+    .filter(({ streams }) =>
+      streams.some(({ host, extents }) => host === holder && extents.some((extent) => extent.drive === drive.name)),
+    )
+    .sort((a, b) => result.workloads[b.name].bytes - result.workloads[a.name].bytes);
+  return { workload, host, drive, holder, rival, heldShare: result.drives[drive.name].ports[other.port].reservedShare };
+}
+
+/** The few workloads that waited longest for a port, worst first. */
+export function waitsOf(scenario: Scenario, result: Result): Wait[] {
+  const suffering = ({ name }: WorkloadSpec): number => {
+    const { breakdownMs, oldestUnfinishedMs, latencyMs } = result.workloads[name];
+    return Math.max(breakdownMs.portWait ?? Number.MAX_VALUE, oldestUnfinishedMs - (latencyMs.max ?? 0));
+  };
+  return scenario.workloads
+    .filter(({ name }) => result.workloads[name].busyRejections > 0)
+    .sort((a, b) => suffering(b) - suffering(a))
+    .slice(0, TOLD)
+    .map((workload) => waitOf(scenario, result, workload));
+}
