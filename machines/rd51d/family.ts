@@ -1,11 +1,33 @@
 import type { Family } from '../common/family.js';
+import { rd51dController } from './controller/controller.js';
+import { diskAccessMachine } from './controller/disk-access.js';
+import { firmwareMachine } from './controller/firmware.js';
+import { interfaceMachine } from './controller/interface.js';
+import { decmateIi } from './decmate/decmate.js';
+import { driverMachine } from './decmate/driver.js';
+import { handlerMachine } from './decmate/handler.js';
+import { processorMachine } from './decmate/processor.js';
+import { turnsMachine } from './decmate/turns.js';
+import { describeRd51d, rd51dSignals } from './describe.js';
+import { unitMachine } from './unit/logic.js';
+import { UNIT_TYPES } from './unit/units.js';
 
-/** Not modelled yet: it has no types, so a scenario that names one is refused. */
+/** From "Programming the DECMATE II for the RD51D Disk Subsystem", revision 1. */
 export const rd51d: Family = {
   name: 'rd51d',
-  hosts: {},
-  controllers: {},
-  drives: {},
-  charts: [],
-  describe: () => undefined,
+  hosts: { 'decmate-ii': decmateIi },
+  controllers: { rd51d: rd51dController },
+  drives: UNIT_TYPES,
+  charts: [
+    processorMachine,
+    handlerMachine,
+    turnsMachine,
+    driverMachine,
+    interfaceMachine,
+    firmwareMachine,
+    diskAccessMachine,
+    unitMachine,
+  ],
+  describe: describeRd51d,
+  signals: rd51dSignals,
 };
