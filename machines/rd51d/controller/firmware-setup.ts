@@ -19,7 +19,7 @@ export const SELF_TEST_NS = 100 * MS;
 
 export type FirmwareEvent = InterfaceReport | AccessReport | { readonly type: CommandName | 'power-on' };
 
-interface Input {
+export interface Input {
   readonly io: Io;
   readonly self: Mailbox<FirmwareEvent>;
   readonly registers: Registers;
@@ -27,7 +27,7 @@ interface Input {
   readonly access: Mailbox<AccessRequest>;
 }
 
-interface Context extends Input {
+export interface Context extends Input {
   command: Command;
   /** The data words that came with it. */
   words: Words;
