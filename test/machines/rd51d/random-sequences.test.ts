@@ -33,6 +33,7 @@ function randomScript(seed) {
     () => command(rd.SET_SEQUENCE, rd.IN_ORDER.with(below(16), pick(255, 255, below(4096)))),
     () => command(rd.UPDATE, [below(9), ...range(24, () => below(4096))]),
     fault,
+    () => `fault { type: host-crash, host: pc, at: ${below(30_000)}us, for: ${1 + below(9000)}us }`,
   ];
   return range(120, () => pick(...steps)()).flatMap((lines) => lines.split('\n'));
 }

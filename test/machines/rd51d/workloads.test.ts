@@ -188,6 +188,52 @@ describe('recovery', () => {
     expect(total.requests).toBeGreaterThan(600);
   });
 
+  it.each(['1ns', '7us', '3ms', '300ms'])(
+    'starts again after crashes of %s, at every point of a command',
+    async (length) => {
+      const faults = range(150, (n) => ({
+        type: 'host-crash',
+        host: 'pc',
+        at: `${50_000_000 + n * 500_137_117}ns`,
+        for: length,
+      }));
+      const { total, violations } = await run(
+        loaded({ ...MIXED, span: 8 }, { units: [{}, {}], faults, duration: '76s' }),
+      );
+      // Each crash costs the two requests under way, and nothing else goes wrong.
+      expect({ ...total, violations }).toMatchObject({ failed: 300, retries: 0, violations: [] });
+      expect(total.requests).toBeGreaterThan(300);
+      expect(total.oldestUnfinishedMs).toBeLessThan(200);
+    },
+  );
+
+  it.each([
+    [3000, 1],
+    [3001, 2],
+    [1_600_000, 101],
+  ])('stops a word loop that has run %i ns with word %i', (elapsedNs, moved) => {
+    const pc = powerOn(loaded({ pattern: 'sequential', requests: 1, writes: 1 }));
+    let commandNs = Infinity;
+    pc.simulation.messages$.subscribe(({ t, list }) => void (list?.[0].ac === rd.FILL_8 && (commandNs = t)));
+    while (commandNs === Infinity) pc.simulation.step('10us');
+    // DATA REQUEST reaches the 6120 10 µs after the end of RDSC.
+    const atNs = commandNs + 1500 + 10_000 + elapsedNs - pc.simulation.now;
+    pc.send(`fault { type: host-crash, host: pc, at: ${atNs}ns }\nstep 1s`);
+    expect(pc.send('transfer hd out 0 512').words).toBe(512 - moved);
+    expect(pc.outcome()).toBe(0);
+    const bytes = pc.get(rd.EMPTY_8);
+    // The first block that a host writes begins with the number 1, in eight bytes.
+    expect([bytes[7], bytes.slice(moved)]).toEqual([Number(moved > 7), rd.ZEROS.slice(moved)]);
+  });
+
+  it('copies from one unit to the other', async () => {
+    const copy = { pattern: 'copy', drives: ['d0', 'd1'], sectors: 4, requests: 10, reserve: 'transaction' };
+    expect(await run(loaded(copy, { units: [{}, {}] }))).toMatchObject({
+      total: { reads: 10, writes: 10 },
+      violations: [],
+    });
+  });
+
   it('takes over from a console that left a command half done', () => {
     const pc = powerOn(loaded({ ...MIXED, requests: 20, at: '1s' }));
     pc.send(`wait hd\niot RDSC ${rd.FILL_8}\ntransfer hd out 0 100\nwait hd\niot RDSR\nstep 10s`);
