@@ -1,0 +1,78 @@
+// Installs the package as a user would, outside the checkout, from `npm pack` and from a git URL, and uses it there.
+import assert from 'node:assert/strict';
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), 'spindle-package-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+const PROGRAM = `
+import { createSimulation, loadScenario, simulate, type Result } from 'spindle-sim';
+const scenario = loadScenario('dual-port.yaml', { set: ['duration=200ms'] });
+const results: Result[] = [await simulate(scenario), await simulate(scenario, { workers: 2, report: 'library.html' })];
+const simulation = createSimulation(scenario);
+simulation.step('200ms');
+console.log([...results, simulation.result()].map(({ digest }) => digest).join());
+`;
+
+function execute(cwd, command, ...args) {
+  return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+}
+
+async function checkViewer(cwd, command) {
+  const viewer = spawn(command, ['view', 'dual-port.yaml', '--port', '0'], {
+    cwd,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const closed = once(viewer, 'close');
+  try {
+    const [printed] = await once(viewer.stdout, 'data', { signal: AbortSignal.timeout(60_000) });
+    const url = /http:\/\/127\.0\.0\.1:\S+/.exec(printed)[0];
+    const page = await (await fetch(url)).text();
+    const script = await fetch(new URL(/<script[^>]* src="([^"]+)"/.exec(page)[1], url));
+    assert.equal(script.status, 200, "the viewer's script");
+  } finally {
+    viewer.kill('SIGINT');
+    await closed;
+  }
+}
+
+async function check(name, source) {
+  const cwd = join(scratch, name);
+  mkdirSync(cwd);
+  writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
+  execute(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', source);
+  const command = join(cwd, 'node_modules', '.bin', 'spindle');
+  execute(cwd, command, 'init');
+  const digestOf = (...flags) =>
+    JSON.parse(execute(cwd, command, 'run', 'dual-port.yaml', '--set', 'duration=200ms', '--json', ...flags)).digest;
+  const digest = digestOf();
+  assert.equal(digestOf('--workers', '2'), digest);
+  assert.equal(digestOf('--report', 'report.html'), digest);
+  await checkViewer(cwd, command);
+
+  writeFileSync(join(cwd, 'program.ts'), PROGRAM);
+  const types = ['--typeRoots', join(root, 'node_modules', '@types'), '--types', 'node'];
+  execute(
+    cwd,
+    join(root, 'node_modules', '.bin', 'tsc'),
+    '--strict',
+    '--skipLibCheck',
+    '--module',
+    'nodenext',
+    ...types,
+    'program.ts',
+  );
+  assert.equal(execute(cwd, process.execPath, 'program.js').trim(), [digest, digest, digest].join());
+  for (const page of ['report.html', 'library.html']) assert.match(readFileSync(join(cwd, page), 'utf8'), /<\/html>/);
+  console.log(`Installed from ${name}: init, run, --workers 2, --report, view and the library work.`);
+}
+
+const tarball = execute(root, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim().split('\n').at(-1);
+await check('npm-pack', join(scratch, tarball));
+await check('git', `git+${pathToFileURL(root)}#${execute(root, 'git', 'rev-parse', 'HEAD').trim()}`);
