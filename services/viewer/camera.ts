@@ -54,10 +54,13 @@ export class Camera {
 
   frame(): Frame {
     const { stage, status, remark, speed, achievedSpeed, stopsAtViolation } = this.player;
-    const { source, log, mechanisms, incidents, violations } = stage;
-    const { setup, nowNs, model } = source;
+    const { source, log } = stage;
+    const { setup, nowNs, model, mechanisms } = source;
     if (stage !== this.sent.stage) [this.list, this.sent.messages] = ['stale', 0];
     const isStill = status === 'paused' || status === 'over';
+    // Taking the figures can bring a violation to light.
+    const workloads = model?.workloads(isStill) ?? [];
+    const { incidents, violations } = stage;
     const frame: Frame = {
       type: 'frame',
       setup: setup === this.sent.setup ? undefined : setup,
@@ -75,7 +78,7 @@ export class Camera {
         .map(({ name }) => mechanisms.view(name, nowNs)),
       troubles: model?.troubles() ?? [],
       actor: model ? this.actor(model) : null,
-      workloads: model?.workloads(isStill) ?? [],
+      workloads,
       incidents: incidents === this.sent.incidents ? undefined : incidents,
       violations,
     };

@@ -2,6 +2,7 @@ import { InputError } from '../../shared/errors.js';
 import type { EngineName } from '../../shared/sim/engine.js';
 import { interruptible } from '../cli/exit.js';
 import { scenarioFor } from '../cli/flags.js';
+import { outlineOf } from '../page/outline.js';
 import type { PlacementOptions } from '../runner/placement.js';
 import type { ScenarioOptions } from '../scenario/parse.js';
 import { openInspector } from './inspector.js';
@@ -28,10 +29,17 @@ function refuseFlags(given: Readonly<Record<string, unknown>>, what: string): vo
   if (flag) throw new InputError(`${flag} is for a scenario that the viewer simulates, not for ${what}`);
 }
 
-async function openSource(path: string | undefined, flags: ViewFlags, signal: AbortSignal): Promise<Source> {
+async function openSource(path: string | undefined, flags: ViewFlags, stop: AbortController): Promise<Source> {
+  const { signal } = stop;
   const { set, seed, engine, inspect, nats, natsCreds } = flags;
   const simulating = { '--inspect': inspect, '--engine': engine === 'xstate' };
-  if (nats !== undefined) throw new InputError('--nats is not built yet');
+  if (nats !== undefined) {
+    refuseFlags({ ...simulating, '--seed': seed, '--set': path === undefined && set }, 'a run on a server');
+    if (path !== undefined && isTrace(path))
+      throw new InputError(`${path} is a trace; with --nats, give the run's scenario or no file`);
+    const outline = path === undefined ? undefined : outlineOf(scenarioFor(path, flags));
+    return (await import('./sources/nats.js')).watchServer({ nats, natsCreds }, outline, stop);
+  }
   if (natsCreds !== undefined) throw new InputError('--nats-creds needs --nats URL');
   if (path === undefined)
     throw new InputError('Give a scenario or a trace to view, or --nats URL to watch a run there');
@@ -49,17 +57,17 @@ async function openSource(path: string | undefined, flags: ViewFlags, signal: Ab
   });
 }
 
-/** `spindle view`. It ends only when interrupted. */
+/** `spindle view`. It ends only when interrupted, or when the server that it watches is lost. */
 export function view(path: string | undefined, flags: ViewFlags): Promise<void> {
   return interruptible(async (signal) => {
     const leaving = new AbortController();
     signal.addEventListener('abort', () => leaving.abort(signal.reason));
     try {
-      await serveViewer(await openSource(path, flags, leaving.signal), {
+      await serveViewer(await openSource(path, flags, leaving), {
         port: flags.port,
         speed: flags.speed ?? (flags.nats === undefined ? DEFAULT_SPEED : 'max'),
         isPaused: flags.paused === true,
-        signal,
+        signal: leaving.signal,
         onListening(url) {
           process.stdout.write(`${url}\n`);
           process.stderr.write('Open that address in a browser on this machine. Ctrl-C stops the viewer.\n');

@@ -1,13 +1,16 @@
-import type { PortName, SeekFact, TransferFact } from '../../shared/sim/facts.js';
+import type { NotedFact, PortName, SeekFact, TransferFact } from '../../shared/sim/facts.js';
 import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../shared/sim/fifo.js';
 import type { DriveView } from './protocol.js';
-import type { DriveNews } from './sources/source.js';
 
 const MAX_ARMS = 8;
 
 interface Timed<F> {
   readonly t: number;
   readonly fact: F;
+}
+
+interface DriveNews extends Timed<NotedFact> {
+  readonly actor: string;
 }
 
 interface Mechanism {
@@ -31,6 +34,7 @@ export class Mechanisms {
   /** `restCylinder` is where an arm is until it is seen to move. */
   constructor(private readonly restCylinder: number | null) {}
 
+  /** Each drive's news comes in order, and may be ahead of the clock. */
   add(news: DriveNews, nowNs: number): void {
     this.at(news.actor, nowNs).coming.items.push(news);
   }

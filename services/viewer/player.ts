@@ -30,6 +30,8 @@ export class Player {
   private goal: { readonly timeNs: number; readonly watch?: Subscription } | undefined;
   private failure: string | undefined;
   private stoppedFor = '';
+  /** A starved request may also come to light between ticks, when a page asks for figures. */
+  private knownViolations = 0;
   private timer: NodeJS.Timeout | undefined;
   private lastTickMs = 0;
   /** At the slowest speeds a tick is worth less than a nanosecond. */
@@ -85,11 +87,7 @@ export class Player {
     const { source } = this.stage;
     if (timeNs < source.nowNs || timeNs === 0) {
       if (!source.again) throw new InputError('A run on a server cannot be wound back');
-      const stage = new Stage(source.again());
-      this.stop();
-      this.stage.close();
-      this.stage = stage;
-      this.failure = undefined;
+      this.restage(source.again());
     }
     this.stop();
     this.hurry({ timeNs });
@@ -109,6 +107,13 @@ export class Player {
     this.changes$.complete();
   }
 
+  private restage(source: Source): void {
+    this.stage.close();
+    this.stage = new Stage(source);
+    this.failure = undefined;
+    this.restartWindow();
+  }
+
   private hurry(goal: NonNullable<Player['goal']>): void {
     this.goal = goal;
     // At once, so that quick presses of Step each count.
@@ -122,13 +127,18 @@ export class Player {
     this.isPlaying = false;
     this.achievedSpeed = null;
     this.stoppedFor = why;
+    this.knownViolations = this.stage.violations;
   }
 
   private tick(): void {
     this.timer = undefined;
     if (!this.changes$.observed || this.status === 'paused' || this.status === 'over') return;
+    const { successor } = this.stage.source;
+    if (successor && this.goal) this.stop();
+    if (successor) this.restage(successor);
     const startMs = performance.now();
-    const isBehind = !this.work(this.goal?.timeNs ?? this.dueNs(Math.min(startMs - this.lastTickMs, MAX_STALL_MS)));
+    const elapsedMs = Math.min(startMs - this.lastTickMs, MAX_STALL_MS);
+    const isBehind = !this.work(this.goal?.timeNs ?? this.dueNs(elapsedMs));
     this.lastTickMs = startMs;
     this.measureSpeed(isBehind);
     this.timer = setTimeout(() => this.tick(), Math.max(startMs + TICK_MS - performance.now(), 0));
@@ -146,13 +156,15 @@ export class Player {
   /** Says false if the tick was too short for all that was due. */
   private work(limitNs: number): boolean {
     const { stage, goal } = this;
-    const { source, violations } = stage;
+    const { source } = stage;
     const deadlineMs = performance.now() + TICK_MS;
     const watches = this.stopsAtViolation && (!goal || goal.watch !== undefined);
     try {
       for (let events = 1; ; events++) {
         const hasRun = source.advance(limitNs);
-        if (watches && stage.violations > violations) this.stop('Stopped at a violation.');
+        const isViolated = stage.violations > this.knownViolations;
+        this.knownViolations = stage.violations;
+        if (watches && isViolated) this.stop('Stopped at a violation.');
         else if (goal && source.nowNs >= goal.timeNs) this.stop();
         if (!hasRun || !(this.goal ?? this.isPlaying)) return true;
         if (events % EVENTS_PER_LOOK === 0 && performance.now() >= deadlineMs) return false;
@@ -169,7 +181,7 @@ export class Player {
     window.wasBehind ||= isBehind;
     if (lastTickMs - window.fromMs < SPEED_WINDOW_MS) return;
     const speed = (this.stage.source.nowNs - window.fromNs) / ((performance.now() - window.fromMs) * MS);
-    const isShort = this.speed === 'max' || (window.wasBehind && speed < 0.9 * this.speed);
+    const isShort = this.speed === 'max' ? speed > 0 : window.wasBehind && speed < 0.9 * this.speed;
     this.achievedSpeed = isShort && this.status === 'playing' ? speed : null;
     this.restartWindow();
   }

@@ -24,10 +24,14 @@ export class Keyboard {
     );
     document.addEventListener('keydown', (event) => this.press(event));
     // After a click of the mouse, Space should still play or pause, and not press that control again.
-    document.addEventListener('click', ({ detail, target }) => {
-      const control = (target as Element).closest<HTMLElement>('button, [role=button], [type=checkbox]');
-      if (detail > 0 && !control?.closest('dialog')) control?.blur();
-    });
+    document.addEventListener(
+      'click',
+      ({ detail, target }) => {
+        const control = (target as Element).closest<HTMLElement>('button, [role=button], [type=checkbox]');
+        if (detail > 0 && !control?.closest('dialog')) control?.blur();
+      },
+      { capture: true },
+    );
   }
 
   private press(event: KeyboardEvent): void {

@@ -1,7 +1,9 @@
 import { Subject } from 'rxjs';
 import type { TraceLine } from '../../../shared/bus/link.js';
 import { emptyFifo, firstOf, sizeOf, takeFrom } from '../../../shared/sim/fifo.js';
-import type { DriveNews } from './source.js';
+import { Mechanisms } from '../mechanisms.js';
+
+const MAX_OVERTAKEN = 256;
 
 /**
  * Plays messages that have already happened. A note rides on its drive's next message, so a seek would be heard of only
@@ -10,8 +12,13 @@ import type { DriveNews } from './source.js';
 export abstract class Playback {
   nowNs = 0;
   readonly messages$ = new Subject<TraceLine>();
-  readonly news$ = new Subject<DriveNews>();
+  readonly mechanisms: Mechanisms;
   private readonly queue = emptyFifo<TraceLine>();
+
+  /** `restCylinder` is where arms are until they are seen to move, if that is known. */
+  constructor(restCylinder: number | null) {
+    this.mechanisms = new Mechanisms(restCylinder);
+  }
 
   protected get queued(): number {
     return sizeOf(this.queue);
@@ -26,8 +33,16 @@ export abstract class Playback {
     return isDue;
   }
 
+  protected skip(): void {
+    this.nowNs = Math.max(this.nowNs, takeFrom(this.queue).t);
+  }
+
   protected enqueue(line: TraceLine): void {
-    this.queue.items.push(line);
-    for (const note of line.notes ?? []) this.news$.next({ t: note.t, actor: line.from, fact: note });
+    // A server carries a message when it is sent, which is a little out of the order of delivery.
+    const { items, head } = this.queue;
+    let at = items.length;
+    while (at > Math.max(head, items.length - MAX_OVERTAKEN) && items[at - 1].t > line.t) at--;
+    items.splice(at, 0, line);
+    for (const note of line.notes ?? []) this.mechanisms.add({ t: note.t, actor: line.from, fact: note }, this.nowNs);
   }
 }

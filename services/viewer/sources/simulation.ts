@@ -10,8 +10,9 @@ import type { SimulationOptions } from '../../runner/simulate.js';
 import { LiveSimulation } from '../../runner/simulation.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';
+import { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, Trouble, WorkloadRow } from '../protocol.js';
-import type { DriveNews, Model, Source } from './source.js';
+import type { Model, Source } from './source.js';
 
 const WORKLOADS_SHOWN = 50;
 const FAULTS_SHOWN = 1000;
@@ -24,7 +25,7 @@ export class SimulationSource implements Source, Model {
   readonly setup: Setup;
   readonly model = this;
   readonly messages$: Observable<TraceLine>;
-  readonly news$: Observable<DriveNews>;
+  readonly mechanisms = new Mechanisms(0);
   readonly incidents$: Observable<Incident>;
   private readonly simulation: LiveSimulation;
   private readonly network: Network;
@@ -48,7 +49,9 @@ export class SimulationSource implements Source, Model {
     this.setup = { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults };
     this.network = installation.network;
     this.messages$ = simulation.messages$;
-    this.news$ = merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation'));
+    merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((news) =>
+      this.mechanisms.add(news, news.t),
+    );
     this.incidents$ = merge(
       this.injected,
       violations$.pipe(map(({ t, kind, message, actors }) => ({ t, kind, text: message, actors, isViolation: true }))),

@@ -1,15 +1,8 @@
 import type { Observable } from 'rxjs';
 import type { TraceLine } from '../../../shared/bus/link.js';
-import type { NotedFact } from '../../../shared/sim/facts.js';
 import type { ChartView } from '../../../shared/sim/network.js';
+import type { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, Trouble, WorkloadRow } from '../protocol.js';
-
-/** Something that a drive's mechanism did. */
-export interface DriveNews {
-  readonly t: number;
-  readonly actor: string;
-  readonly fact: NotedFact;
-}
 
 /** A run that the viewer can play: a simulation, a saved trace, or what a NATS server carries. */
 export interface Source {
@@ -20,10 +13,11 @@ export interface Source {
   /** How it ended, or what it waits for. */
   readonly remark: string;
   readonly messages$: Observable<TraceLine>;
-  /** Each drive's in order, and possibly ahead of `nowNs`. */
-  readonly news$: Observable<DriveNews>;
+  readonly mechanisms: Mechanisms;
   /** What only a simulation has. */
   readonly model?: Model;
+  /** Another run, to be played from now on. */
+  readonly successor?: Source;
   /** Runs the next event if it is due before `limitNs`. If none is, moves the clock towards there and says false. */
   advance(limitNs: number): boolean;
   /** The same run from time 0, where that can be had. */

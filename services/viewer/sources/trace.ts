@@ -36,7 +36,7 @@ class TraceSource extends Playback implements Source {
   private isRead = false;
 
   constructor(readonly setup: Setup) {
-    super();
+    super(0);
     this.reader = new TraceReader(setup.title);
   }
 

@@ -1,0 +1,121 @@
+import { accessOf, serverName, type ServerOptions } from '../../../shared/bus/access.js';
+import type { TraceLine } from '../../../shared/bus/link.js';
+import { NatsBus } from '../../../shared/bus/nats-bus.js';
+import { linkOfSubject } from '../../../shared/bus/subjects.js';
+import type { Outline } from '../../page/outline.js';
+import { isRecord } from '../../scenario/document.js';
+import { parseTraceLine } from '../../trace/line.js';
+import type { Setup } from '../protocol.js';
+import { OutlineFinder } from './outline-finder.js';
+import { Playback } from './playback.js';
+import type { Source } from './source.js';
+
+/** The run does not wait for us, so beyond this the oldest messages go unseen. */
+const MAX_QUEUED = 50_000;
+/** A run that has been silent this long gives way to the next that speaks. */
+const SILENCE_MS = 2000;
+const REDRAW_MS = 500;
+
+/** What a link's subject carried, as a trace would have it; nothing if it is not one of ours. */
+function lineOf(subject: string, json: string): TraceLine | undefined {
+  try {
+    const { t, from, to, type, request, message, notes } = JSON.parse(json) as Record<string, unknown>;
+    if (!isRecord(message)) return undefined;
+    const line = parseTraceLine(
+      JSON.stringify({ ...message, t, from, to, subject, type, request: request || null, notes }),
+    );
+    return typeof line === 'string' ? undefined : line;
+  } catch {
+    return undefined;
+  }
+}
+
+/** One run on a server, from when we first heard it. */
+class NatsSource extends Playback implements Source {
+  readonly isOver = false;
+  runId: string | undefined;
+  private heardMs = 0;
+  private readonly finder = new OutlineFinder();
+  private drawn = { version: -1, atMs: -Infinity, setup: undefined as Setup | undefined };
+  private skipped = 0;
+
+  constructor(
+    private readonly server: string,
+    private readonly outline: Outline | undefined,
+    private readonly latest: () => NatsSource,
+  ) {
+    super(null);
+  }
+
+  get setup(): Setup {
+    const { finder, runId, server, drawn } = this;
+    const version = this.outline ? Number(runId !== undefined) : finder.version;
+    if (drawn.setup && (drawn.version === version || performance.now() < drawn.atMs + REDRAW_MS)) return drawn.setup;
+    const title = runId === undefined ? server : `run ${runId} on ${server}`;
+    const setup: Setup = { kind: 'nats', title, outline: this.outline ?? finder.outline(), endNs: null, faults: [] };
+    this.drawn = { version, atMs: performance.now(), setup };
+    return setup;
+  }
+
+  get successor(): Source | undefined {
+    return this.queued === 0 && this.latest() !== this ? this.latest() : undefined;
+  }
+
+  get isSilent(): boolean {
+    return performance.now() - this.heardMs > SILENCE_MS;
+  }
+
+  get remark(): string {
+    if (this.runId === undefined)
+      return 'Waiting for a run. Only messages between processes pass the server: use --placement actor or spread.';
+    if (this.queued === 0 && this.isSilent) return 'The run has ended, or is silent.';
+    return this.skipped > 0 ? `The run does not wait for the viewer: ${this.skipped} messages were skipped.` : '';
+  }
+
+  hear(runId: string, line: TraceLine): void {
+    if (this.runId === undefined) [this.runId, this.nowNs] = [runId, line.t];
+    this.heardMs = performance.now();
+    this.finder.add(line);
+    this.enqueue(line);
+    if (this.queued <= MAX_QUEUED) return;
+    this.skip();
+    this.skipped++;
+  }
+
+  close(): void {}
+}
+
+/**
+ * Listens to a server, and publishes nothing, until `stop` aborts. Losing the server aborts it. Without an `outline`,
+ * the hardware is worked out from the messages.
+ */
+export async function watchServer(
+  options: ServerOptions,
+  outline: Outline | undefined,
+  stop: AbortController,
+): Promise<Source> {
+  const access = accessOf(options);
+  const bus = await NatsBus.connect(access, 'viewer');
+  if (stop.signal.aborted) await bus.close();
+  stop.signal.throwIfAborted();
+  stop.signal.addEventListener('abort', () => void bus.close());
+  bus.lost.addEventListener('abort', () => stop.abort(bus.lost.reason));
+
+  // Only the latest run is kept for a viewer that is behind, so that runs that nobody watches do not pile up.
+  const open = (): NatsSource => new NatsSource(serverName(access), outline, () => latest);
+  let latest: NatsSource = open();
+  // Past the bus, which would parse Spindle's own traffic too, and give up on a stranger's message that is not JSON.
+  bus.connection.subscribe('spindle.>', {
+    callback(error, message) {
+      const named = error ? undefined : linkOfSubject(message.subject);
+      if (!named) return;
+      const isOther = latest.runId !== undefined && latest.runId !== named.runId;
+      const line = isOther && !latest.isSilent ? undefined : lineOf(named.link, message.string());
+      if (!line) return;
+      if (isOther) latest = open();
+      latest.hear(named.runId, line);
+    },
+  });
+  await bus.flush();
+  return latest;
+}
