@@ -18,13 +18,13 @@ export interface Explanation {
 function tell({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
   const { latencyMs, breakdownMs, busyRejections, failed, oldestUnfinishedMs } = result.workloads[workload.name];
   const waitMs = breakdownMs.portWait ?? 0;
+  // Means count only requests that ended well, and would hide one that never did.
+  const isStuck = oldestUnfinishedMs > 2 * (latencyMs.max ?? 0);
   const howLong =
-    latencyMs.mean === null
-      ? 'and never got it'
+    latencyMs.mean === null || waitMs === 0
+      ? 'in vain'
       : `for ${formatDuration(waitMs * MS)} a request, ${inPercent(waitMs / latencyMs.mean)} of its latency`;
   const by = holder === host ? `the other port of ${host}` : rival ? `${rival.name} on ${holder}` : holder;
-  // Means count only requests that ended well, and would hide these.
-  const isStuck = oldestUnfinishedMs > 2 * (latencyMs.max ?? 0);
   return [
     `${workload.name} waited for ${drive.name} ${howLong}.`,
     `It was turned away ${counted(busyRejections, 'time')}; ${by} held the drive ${inPercent(heldShare)} of the time.`,

@@ -177,8 +177,8 @@ export function giveUpNs({ progressNs }: QueueContext, piece: Piece): number {
   return Math.max(piece.arrivedNs, progressNs) + piece.workload.giveUpAfterNs;
 }
 
-export function stealNs({ piece: { workload }, refusedNs }: QueueContext): number {
-  return workload.onBusy === 'steal' ? refusedNs + workload.stealAfterNs : Infinity;
+export function stealNs({ io, piece: { workload }, refusedNs }: QueueContext): number {
+  return workload.onBusy === 'steal' ? (refusedNs < 0 ? io.nowNs : refusedNs) + workload.stealAfterNs : Infinity;
 }
 
 export function retryDelayNs(context: QueueContext): number {
@@ -193,14 +193,18 @@ export function retryDelayNs(context: QueueContext): number {
 }
 
 export function noteRefusal(context: QueueContext): void {
-  const { io, piece, drive, route } = context;
+  const { io, piece, route } = context;
   context.rejections++;
   context.opener = null;
   context.mayHold = route.down = false;
   count(context, 'busyRejections');
   // The other port is this host's too, so a release there must have gone unheard.
   for (const other of context.routes) if (other !== route) recover(other, piece.workload, io.nowNs);
-  if (context.refusedNs >= 0 || piece.workload.onBusy === 'fail') return;
+}
+
+export function beginPortWait(context: QueueContext): void {
+  if (context.refusedNs >= 0) return;
+  const { io, piece, drive, route } = context;
   context.refusedNs = io.nowNs;
   io.observe({ type: 'port-wait', workload: piece.workload.name, drive, port: route.port });
 }

@@ -65,6 +65,7 @@ const queueSetup = setup({
     },
     noteReleased: ({ context }) => void (context.mayHold = false),
     noteRefusal: ({ context }) => queue.noteRefusal(context),
+    beginPortWait: ({ context }) => queue.beginPortWait(context),
     noteSilence: ({ context: { io, piece, route } }) => {
       io.request = piece.request;
       io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - route.line.silentFromNs });
@@ -73,7 +74,7 @@ const queueSetup = setup({
       context.progressNs = context.io.nowNs;
       context.served++;
     },
-    startPortWait: ({ context }) => void (context.askedNs = context.io.nowNs),
+    restartClock: ({ context }) => void (context.askedNs = context.io.nowNs),
     addPortWait: ({ context }) => {
       context.piece.portWaitNs += context.io.nowNs - context.askedNs;
       context.askedNs = context.io.nowNs;
@@ -155,6 +156,7 @@ export const queueMachine = queueSetup.createMachine({
               ],
             },
             pausing: {
+              entry: 'beginPortWait',
               exit: 'addPortWait',
               after: { retryDelay: 'asking' },
               on: { watchdog: { actions: 'resetWatchdog' } },
@@ -185,7 +187,7 @@ export const queueMachine = queueSetup.createMachine({
                 target: RELEASED,
                 actions: ['noteRefusal', { type: 'fail', params: BROKEN_UPDATE }],
               },
-              { target: 'reserving.rejected', actions: 'startPortWait' },
+              { target: 'reserving.rejected', actions: 'restartClock' },
             ],
           },
         },

@@ -1,0 +1,72 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { parseScenario, simulate } from '../../index.js';
+import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
+import { kindsOf } from '../support/laboratory.js';
+import { shuffledExchange, simulateInMemory } from '../support/nats-memory.js';
+import { deterministic } from '../support/simulation.js';
+import { scenarios } from './scenarios.js';
+
+// At length: SPINDLE_RUNS=2000 SPINDLE_SEED=7 npx vitest run test/laboratory/property.test.ts
+const RUNS = Number(process.env.SPINDLE_RUNS ?? 40);
+const SEED = Number(process.env.SPINDLE_SEED ?? 1);
+/** The reference engine and the cut placements are many times slower. */
+const COMPARED_RUNS = Math.ceil(RUNS / 10);
+const HUNG_MS = 60_000;
+
+async function check(type, numRuns, property) {
+  const details = await fc.check(fc.asyncProperty(scenarios(type), property), { numRuns, seed: SEED });
+  // As JSON, the scenario can be saved and run.
+  if (details.failed) throw new Error(JSON.stringify(details.counterexample[0]), { cause: details.errorInstance });
+}
+
+function runToEnd(scenario, options = {}) {
+  return simulate(scenario, { interval: '10min', signal: AbortSignal.timeout(HUNG_MS), ...options });
+}
+
+/** What the checkers may find, given the policies. */
+function allowedKinds({ workloads }) {
+  const has = (pattern, isUnsafe) => workloads.some((each) => each.pattern === pattern && isUnsafe(each.reserve));
+  return [
+    'starvation',
+    has('update', (reserve) => reserve !== 'transaction') && 'lost-update',
+    has('copy', (reserve) => reserve === 'transaction' || reserve === 'hold') && 'deadlock',
+  ];
+}
+
+function expectAllAccountedFor({ workloads, faults }, result) {
+  expect(result.total.unfinished).toBe(0);
+  if (faults.some(({ type, forNs }) => type === 'host-crash' && forNs === null)) return;
+  for (const { name, pattern, requests, streams } of workloads) {
+    const { reads, writes, failed } = result.workloads[name];
+    const issued = requests * streams.length;
+    if (pattern !== 'update' && pattern !== 'copy') expect(reads + writes + failed, name).toBe(issued);
+    else expect(reads <= issued && reads + failed >= issued && writes <= reads, name).toBe(true);
+  }
+}
+
+function expectRecovery({ workloads, faults }, result) {
+  if (faults.some(({ forNs }) => forNs === null) || workloads.some(({ reserve }) => reserve === 'hold')) return;
+  for (const { name } of workloads) if (name.startsWith('after')) expect(result.workloads[name].failed, name).toBe(0);
+}
+
+describe.each([...CONTROLLER_TYPES.keys()])('any scenario on a %s', { timeout: RUNS * HUNG_MS }, (type) => {
+  it('ends, accounts for every request, corrupts nothing, and recovers when its faults end', () =>
+    check(type, RUNS, async (written) => {
+      const scenario = parseScenario(written);
+      const result = await runToEnd(scenario);
+      expect(allowedKinds(scenario)).toEqual(expect.arrayContaining(kindsOf(result)));
+      expectAllAccountedFor(scenario, result);
+      expectRecovery(scenario, result);
+    }));
+
+  it('has one result on both engines and in every placement', () =>
+    check(type, COMPARED_RUNS, async (written) => {
+      const scenario = parseScenario(written);
+      const expected = deterministic(await runToEnd(scenario));
+      expect(deterministic(await runToEnd(scenario, { engine: 'xstate' }))).toEqual(expected);
+      const [placement, exchange] = [written.seed % 2 ? 'spread' : 'actor', shuffledExchange(written.seed)];
+      const spread = await simulateInMemory(scenario, { placement, workers: 2, exchange, interval: '10min' });
+      expect(deterministic(spread)).toEqual(expected);
+    }));
+});
