@@ -1,4 +1,52 @@
+import { CABLE_NS, describeCable } from '../../common/four-head/cable.js';
+import { FOUR_HEAD_CHARTS } from '../../common/four-head/drive.js';
+import { trackOf } from '../../common/four-head/track.js';
+import { slotPort } from '../../common/spec.js';
+import { addDmaPort, DMA_RESOURCE } from '../dcu/dma-port.js';
+import { BUFFER_PARCELS, DD_29_FORMAT, dd29 } from '../dd-29/dd-29.js';
+import { dcuLinks, dcuPort, SLOTS } from '../iop/channel-messages.js';
 import type { DcuKind } from '../iop/dcu-kind.js';
+import { octal } from '../octal.js';
+import { dcu4ChannelMachine } from './channel.js';
+import { DKA_FUNCTIONS } from './codes.js';
+import { describeDkaFunction } from './describe.js';
+import { dcu4DriverMachine } from './driver.js';
 
-/** Not modelled yet, so a scenario that names it is refused. */
-export const dcu4: DcuKind | undefined = undefined;
+const drives = { 'dd-29': dd29 };
+
+export const dcu4: DcuKind = {
+  type: 'dcu-4',
+  controller: {
+    description: 'Cray DCU-4 Disk Controller Unit: four channels on one DMA port',
+    host: 'cray-iop',
+    slots: SLOTS,
+    drives: Object.keys(drives),
+    cable: { kind: 'dcu4-cable', latencyNs: CABLE_NS },
+    resources: [DMA_RESOURCE],
+    links: dcuLinks,
+    build(actor, _spec, slots) {
+      const channels = slots.map((_, slot) => actor.mailbox(`channel${slot}`));
+      const dma = addDmaPort(actor, channels, BUFFER_PARCELS);
+      slots.forEach((drive, slot) => {
+        const [self, iop, cable] = [channels[slot], dcuPort(actor.name, slot), slotPort(slot)];
+        actor.chart(`channel${slot}`, dcu4ChannelMachine, {
+          self,
+          slot,
+          iop: actor.port(iop),
+          cable: actor.port(cable),
+          dma,
+          heads: drive?.geometry.heads ?? 0,
+          sectorNs: drive ? trackOf(DD_29_FORMAT, drive).sectorNs : 0,
+        });
+        for (const port of [iop, cable]) actor.listen(port, self);
+      });
+      return {};
+    },
+  },
+  drives,
+  charts: [dcu4ChannelMachine, dcu4DriverMachine, ...FOUR_HEAD_CHARTS],
+  functions: DKA_FUNCTIONS,
+  addDriver: (actor, chart, wiring) => actor.chart(chart, dcu4DriverMachine, wiring),
+  describeFunction: describeDkaFunction,
+  describeCable: (line) => describeCable(line, octal),
+};
