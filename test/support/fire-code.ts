@@ -53,7 +53,9 @@ export function bursts(minBits, maxBits, favourEnds = true) {
     const anywhere = fc.noBias(fc.integer({ min: 0, max: last }));
     return fc.record({
       head: fc.noBias(fc.integer({ min: 0, max: 3 })),
-      first: favourEnds ? fc.oneof(anywhere, anywhere, fc.constantFrom(0, last), fc.integer({ min: 8180, max: last })) : anywhere,
+      first: favourEnds
+        ? fc.oneof(anywhere, anywhere, fc.constantFrom(0, last), fc.integer({ min: 8180, max: last }))
+        : anywhere,
       bits: fc
         .array(fc.noBias(fc.integer({ min: 0, max: 1 })), { minLength: length, maxLength: length })
         .map((bits) => bits.map((bit, i) => (i === 0 || i === length - 1 ? 1 : bit))),

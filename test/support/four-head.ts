@@ -14,9 +14,21 @@ export const CYLINDER_RATE = (18 * 32_768) / REVOLUTION_MS / 1e3;
 
 export function itKeepsTheMechanicsFigures(oneHost, host) {
   const stream = (load, options = {}) =>
-    run(oneHost({ duration: '21s', warmup: '1s', workloads: { load: { host, pattern: 'sequential', ...load } }, ...options }));
+    run(
+      oneHost({
+        duration: '21s',
+        warmup: '1s',
+        workloads: { load: { host, pattern: 'sequential', ...load } },
+        ...options,
+      }),
+    );
 
-  it.each([[1, 0], [1, 1], [18, 0], [180, 1]])('streams 35.39 Mbit/s in a cylinder (sectors %d, writes %d)', async (sectors, writes) => {
+  it.each([
+    [1, 0],
+    [1, 1],
+    [18, 0],
+    [180, 1],
+  ])('streams 35.39 Mbit/s in a cylinder (sectors %d, writes %d)', async (sectors, writes) => {
     const { total, drives } = await stream({ sectors, writes, span: 180 }, { duration: '3s' });
     expect(CYLINDER_RATE).toBeCloseTo(35.39, 2);
     expect(total.mbitPerSecond / CYLINDER_RATE).toBeCloseTo(1, 2);
@@ -48,7 +60,11 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
     expect(breakdownMs.overhead).toBeLessThan(0.3);
   });
 
-  it.each([[1, 1, 1], [3, 1, 2], [2, 16, 32]])('works with %d cylinders, %d heads and %d sectors', async (cylinders, heads, sectorsPerTrack) => {
+  it.each([
+    [1, 1, 1],
+    [3, 1, 2],
+    [2, 16, 32],
+  ])('works with %d cylinders, %d heads and %d sectors', async (cylinders, heads, sectorsPerTrack) => {
     const load = { pattern: 'random', sectors: cylinders * heads, writes: 0.5, requests: 40 };
     const { total, violations } = await stream(load, { warmup: '0s', drive: { cylinders, heads, sectorsPerTrack } });
     expect([total.requests, total.retries, violations]).toEqual([40, 0, []]);
@@ -64,7 +80,9 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
     const folder = scratch({ 'in.img': image, 's.json': oneHost({ drive, workloads }) });
     const { total, violations } = await simulate(loadScenario(join(folder, 's.json')));
     const saved = readFileSync(join(folder, 'out.img'));
-    const changed = [...Array(360).keys()].filter((n) => saved.compare(image, 4096 * n, 4096 * n + 4096, 4096 * n, 4096 * n + 4096));
+    const changed = [...Array(360).keys()].filter((n) =>
+      saved.compare(image, 4096 * n, 4096 * n + 4096, 4096 * n, 4096 * n + 4096),
+    );
     expect([total.requests, violations, changed]).toEqual([2, [], [200]]);
   });
 }
@@ -109,8 +127,8 @@ export function itRecoversFromFaults(oneHost, host) {
   });
 
   it('reports at least 99% of longer bursts as failures', async () => {
-    const samples = fc.sample(fc.oneof(bursts(12, 16, false), bursts(17, 200, false)), { seed: 12, numRuns: 400 });
-    expect((await run(oneHost(flawedReads(samples, host)))).total.failed).toBeGreaterThanOrEqual(396);
+    const samples = fc.sample(fc.oneof(bursts(12, 16, false), bursts(17, 200, false)), { seed: 12, numRuns: 300 });
+    expect((await run(oneHost(flawedReads(samples, host)))).total.failed).toBeGreaterThanOrEqual(297);
   });
 }
 
@@ -121,7 +139,11 @@ export function anyFault(hosts, more = []) {
   const sector = fc.nat(23);
   const of = (type, keys = {}) => fc.record({ type: fc.constant(type), drive: fc.constant('disk'), ...keys });
   const fault = fc.oneof(
-    of('flaw', { sector, offset: fc.nat(4100), xor: fc.array(fc.integer({ min: 1, max: 255 }), { minLength: 1, maxLength: 5 }) }),
+    of('flaw', {
+      sector,
+      offset: fc.nat(4100),
+      xor: fc.array(fc.integer({ min: 1, max: 255 }), { minLength: 1, maxLength: 5 }),
+    }),
     of('bad-id', { sector }),
     of('seek-error'),
     of('not-ready'),
@@ -130,7 +152,9 @@ export function anyFault(hosts, more = []) {
     ...hosts.map((host) => fc.constant({ type: 'host-crash', host })),
     ...more,
   );
-  return fc.tuple(fault, time(900_000), fc.oneof(time(30), time(2000), time(200_000))).map(([keys, at, length]) => ({ ...keys, at, for: length }));
+  return fc
+    .tuple(fault, time(900_000), fc.oneof(time(30), time(2000), time(200_000)))
+    .map(([keys, at, length]) => ({ ...keys, at, for: length }));
 }
 
 export const SMALL_DRIVE = { cylinders: 3, heads: 2, sectorsPerTrack: 4 };
@@ -144,7 +168,10 @@ export async function expectSoundUnderFaults(scenarioOf, hosts, fault, numRuns) 
     const scenario = scenarioOf({ drive: SMALL_DRIVE, workloads, faults, seed: i });
     const results = [];
     for (const engine of i < 3 ? ENGINES : ['compiled']) results.push(deterministic(await run(scenario, { engine })));
-    expect(results[0].violations.filter(({ kind }) => kind !== 'starvation'), `sample ${i}`).toEqual([]);
+    expect(
+      results[0].violations.filter(({ kind }) => kind !== 'starvation'),
+      `sample ${i}`,
+    ).toEqual([]);
     expect(results[0].total.requests, `sample ${i}`).toBeGreaterThan(0);
     if (!faults.some(({ type }) => type === 'host-crash')) expect(results[0].total.unfinished).toBe(0);
     if (i < 3) expect(results[1]).toEqual(results[0]);

@@ -10,6 +10,8 @@ import { US } from '../../../shared/sim/time.js';
 export const CABLE_NS = 50;
 /** Assumed, for a function with no stated time and no motion: from the order to the answer, at the controller. */
 export const FUNCTION_TIME_NS = 5 * US;
+/** HR-0077 section 2, DKA:4. */
+export const HEAD_SWITCH_NS = 6 * US;
 
 export const SECTOR_PARCELS = 2048;
 export const SECTOR_BYTES = 2 * SECTOR_PARCELS;
@@ -50,7 +52,7 @@ export const MODE = {
 export type Register = 'fault' | 'cylinder' | 'head' | 'offset' | 'difference' | 'interlock' | 'sector';
 
 /** An answer bears its order's `tag`, so that a controller can ignore one that it no longer waits for. */
-interface Tagged<T extends string> {
+export interface Tagged<T extends string> {
   readonly type: T;
   readonly tag: number;
 }
@@ -73,7 +75,7 @@ export type OrderName =
 /** The value of a `reserve` that selects no head. */
 export const SAME_HEAD = -1;
 
-export interface TransferOrder extends Tagged<'read' | 'write'> {
+export interface TransferOrder<T extends string = 'read' | 'write'> extends Tagged<T> {
   readonly head: number;
   readonly sector: number;
   readonly mode: number;
@@ -81,9 +83,9 @@ export interface TransferOrder extends Tagged<'read' | 'write'> {
 
 export type ToDrive =
   | Order
-  | TransferOrder
+  | TransferOrder<'read'>
   | (Tagged<'read-register'> & { readonly register: Register })
-  | (Tagged<'write-data'> & { readonly data: SectorValue })
+  | (TransferOrder<'write'> & { readonly data: SectorValue })
   /** `stop` drops the read and write gates. `keep-reading` says that a sector being read ahead is now wanted. */
   | Tagged<'stop' | 'keep-reading'>;
 
@@ -93,7 +95,7 @@ export type Status = Tagged<'status'> & { readonly held: boolean; readonly faile
 /** `syndromes` has each head's Fire code generator, or is empty if all four are clear. */
 export type ReadData = Tagged<'read-data'> & { readonly data: SectorValue; readonly syndromes: readonly number[] };
 
-export type Failure = 'fault' | 'no-id' | 'lost-data';
+export type Failure = 'fault' | 'no-id';
 
 export type FromDrive =
   | Status
@@ -115,7 +117,6 @@ export function answers(event: object, tag: number): boolean {
 const FAILURES = new Map<unknown, string>([
   ['fault', 'drive fault'],
   ['no-id', 'sector ID not found'],
-  ['lost-data', 'lost data'],
 ]);
 
 /** A message on the cable. `show` writes a register in the manual's base. */
@@ -128,7 +129,6 @@ export function describeCable(line: TraceLine, show: (value: unknown) => string)
     case 'clear-faults':
     case 'return-to-zero':
     case 'keep-reading':
-    case 'write-data':
     case 'not-selected':
       return line.type.replaceAll('-', ' ');
     case 'select-cylinder':

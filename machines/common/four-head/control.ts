@@ -4,13 +4,12 @@ import type { ArmCommand, ArmReport } from '../drive/arm.js';
 import { takeSeekError, type ConditionsChanged } from '../drive/conditions.js';
 import { sendOn, type DualPort, type Refused } from '../drive/port.js';
 import type { DriveSpec } from '../spec.js';
-import { CABLE_NS, FAULT, FUNCTION_TIME_NS, MARGIN, SAME_HEAD } from './cable.js';
+import { CABLE_NS, FAULT, FUNCTION_TIME_NS, HEAD_SWITCH_NS, MARGIN, SAME_HEAD } from './cable.js';
 import type { FromDrive, Order, ToDrive } from './cable.js';
 import type { HeadsEvent } from './heads.js';
 import { isOnCylinder, readRegister, seekTimeNs, type Registers } from './registers.js';
 
 /** HR-0077 section 2, DKA:4. */
-export const HEAD_SWITCH_NS = 6000;
 const HEAD_SELECT_SPACING_NS = 7500;
 /** HR-0077 section 2, parameter 005xxx: ten clock periods. */
 const SECTOR_NUMBER_NS = 125;
@@ -39,7 +38,12 @@ function valueOf(event: ControlEvent): number {
 
 function answer({ drive }: Context, event: ControlEvent, failed: boolean, value = 0, timeNs = FUNCTION_TIME_NS): void {
   const held = drive.owner === drive.asking;
-  sendOn(drive, drive.asking, { type: 'status', tag: (event as Order).tag, held, failed, value }, timeNs - 2 * CABLE_NS);
+  sendOn(
+    drive,
+    drive.asking,
+    { type: 'status', tag: (event as Order).tag, held, failed, value },
+    timeNs - 2 * CABLE_NS,
+  );
 }
 
 function startMoving({ registers, io }: Context, cylinder: number, travelNs: number): void {
@@ -65,12 +69,12 @@ export const fourHeadControlMachine = setup({
     isShutOut: ({ context: { drive } }) => drive.owner !== null && drive.owner !== drive.asking,
     isReady: ({ context }) => context.drive.conditions.notReady === 0,
     isOnCylinder: ({ context }) => isOnCylinder(context.registers),
-    isSeekErrorLatched: ({ context: { registers } }) => registers.isAstray && (registers.faults & FAULT.SEEK_ERROR) !== 0,
+    isSeekErrorLatched: ({ context: { registers } }) =>
+      registers.isAstray && (registers.faults & FAULT.SEEK_ERROR) !== 0,
     isLegalCylinder: ({ context, event }) => valueOf(event) < context.spec.geometry.cylinders,
     isLegalHead: ({ context, event }) => valueOf(event) < context.spec.geometry.heads,
     namesHead: ({ event }) => valueOf(event) !== SAME_HEAD,
-    wantsNoAnswer: ({ event }) =>
-      event.type === 'refused' && (event.command.type === 'select-head' || event.command.type === 'write-data'),
+    wantsNoAnswer: ({ event }) => event.type === 'refused' && event.command.type === 'select-head',
   },
   actions: {
     acknowledge: ({ context, event }) => answer(context, event, false),
@@ -156,7 +160,6 @@ export const fourHeadControlMachine = setup({
     stop: { guard: not('isShutOut'), actions: 'dropGates' },
     read: { actions: 'passToHeads' },
     write: { actions: 'passToHeads' },
-    'write-data': { actions: 'passToHeads' },
     'read-id': { actions: 'passToHeads' },
     'keep-reading': { actions: 'passToHeads' },
     'conditions-changed': { actions: 'passToHeads' },

@@ -1,3 +1,4 @@
+import type { AnyStateMachine } from 'xstate';
 import { seekCurve } from '../../../shared/disk/seek.js';
 import type { Assembly } from '../../../shared/sim/actor.js';
 import { armMachine, restingArm } from '../drive/arm.js';
@@ -13,7 +14,7 @@ import { restingRegisters } from './registers.js';
 import { surfaceOf } from './surface.js';
 import { trackOf, type TrackFormat } from './track.js';
 
-export const FOUR_HEAD_CHARTS = [fourHeadControlMachine, fourHeadHeadsMachine];
+export const FOUR_HEAD_CHARTS: readonly AnyStateMachine[] = [fourHeadControlMachine, fourHeadHeadsMachine];
 
 /** What tells a CDC 819 from a DD-29, beside the figures that a scenario may change. */
 export interface FourHeadModel {
@@ -44,7 +45,12 @@ function portUseOf({ type }: ToDrive): PortUse {
   }
 }
 
-export function buildFourHeadDrive(model: FourHeadModel, actor: Assembly, spec: DriveSpec, media: Media): DriveHardware {
+export function buildFourHeadDrive(
+  model: FourHeadModel,
+  actor: Assembly,
+  spec: DriveSpec,
+  media: Media,
+): DriveHardware {
   const logic = actor.mailbox<ControlEvent>('logic');
   const conditions = soundConditions(spec);
   const position = restingArm();

@@ -1,12 +1,12 @@
 import { and, not, or, setup } from 'xstate';
 import { linearSector } from '../../../shared/disk/geometry.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
-import type { SectorValue } from '../../../shared/disk/sector.js';
+import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
 import type { Operation, PortName, TransferFact } from '../../../shared/sim/facts.js';
 import type { ConditionsChanged } from '../drive/conditions.js';
 import { sendOn, type DualPort } from '../drive/port.js';
-import { CHECK_BYTES, FAULT, MODE } from './cable.js';
+import { CHECK_BYTES, FAULT, HEAD_SWITCH_NS, MODE } from './cable.js';
 import type { Failure, FromDrive, Order, ToDrive, TransferOrder } from './cable.js';
 import { isOnCylinder, type Registers } from './registers.js';
 import { findsId, idAt, NO_ID, playBack, record, type Surface } from './surface.js';
@@ -37,9 +37,12 @@ interface Context extends Input {
   request: number;
   sector: number;
   mode: number;
-  writeData: SectorValue | null;
+  writeData: SectorValue;
   startedNs: number;
   endsNs: number;
+  /** The last write's time was accounted for up to the first of these, and it ended at the second. */
+  accountedNs: number;
+  writeEndNs: number;
 }
 
 function spotOf({ surface, registers }: Context, sector: number): number {
@@ -82,7 +85,6 @@ export const fourHeadHeadsMachine = setup({
     findsId: ({ context }) => findsId(context.surface, spotOf(context, context.sector), context.mode),
     isFormatting: ({ context }) => (context.mode & MODE.FORMAT) !== 0,
     isProtected: ({ context }) => context.drive.conditions.writeProtected > 0,
-    hasWriteData: ({ context }) => context.writeData !== null,
   },
   delays: {
     passingTime: ({ context }) => context.endsNs - context.io.nowNs,
@@ -93,8 +95,10 @@ export const fourHeadHeadsMachine = setup({
       context.port = context.drive.asking;
       context.tag = (event as Order).tag;
       context.request = context.io.request;
-      context.startedNs = context.io.nowNs;
-      context.writeData = null;
+      // An order that was held back for the end of a write has been waiting since the controller moved on.
+      const wasHeld = context.io.nowNs < context.writeEndNs + 2 * HEAD_SWITCH_NS;
+      context.startedNs = wasHeld ? context.accountedNs : context.io.nowNs;
+      if (event.type === 'write') context.writeData = event.data;
     },
     takeAddress: ({ context, event }) => {
       const { registers, io } = context;
@@ -108,9 +112,6 @@ export const fourHeadHeadsMachine = setup({
       const head = (event as Order).value;
       if (head < surface.spec.geometry.heads) registers.head = head;
       else registers.faults |= FAULT.ADDRESS_ERROR;
-    },
-    takeWriteData: ({ context, event }) => {
-      if (event.type === 'write-data' && event.tag === context.tag) context.writeData = event.data;
     },
     adoptRequest: ({ context }) => void (context.request = context.io.request),
     findId: ({ context }) => {
@@ -139,7 +140,12 @@ export const fourHeadHeadsMachine = setup({
     },
     giveId: ({ context }) => {
       const { drive, port, tag, surface, registers } = context;
-      sendOn(drive, port, { type: 'id', tag, id: idAt(surface, spotOf(context, context.sector)), faults: registers.faults });
+      sendOn(drive, port, {
+        type: 'id',
+        tag,
+        id: idAt(surface, spotOf(context, context.sector)),
+        faults: registers.faults,
+      });
     },
     readSector: ({ context }) => {
       const { registers, mode } = context;
@@ -155,13 +161,16 @@ export const fourHeadHeadsMachine = setup({
       const sector = mode & MODE.FORMAT ? NOT_A_SECTOR : spot;
       registers.settledNs = passNs(track, io.nowNs, context.sector, track.format.writeEndBit - shiftOf(context));
       const tailNs = registers.settledNs - io.nowNs;
-      record(context.surface, spot, mode, context.writeData as SectorValue);
+      record(context.surface, spot, mode, context.writeData);
+      context.writeEndNs = registers.settledNs;
+      context.accountedNs = io.nowNs;
       // The request may be over before the sector is, so it is told now of the time that it has spent.
       if (2 * tailNs < track.sectorNs) report(context, 'write', sector, track.sectorNs);
       else {
         report(context, 'read', NOT_A_SECTOR, 0);
         const fact: TransferFact = { type: 'transfer', port, op: 'write', sector, rotationNs: 0, transferNs: tailNs };
         io.setTimer({ type: 'write-ended', fact }, tailNs);
+        context.accountedNs += tailNs;
       }
       sendOn(context.drive, port, { type: 'writing', tag, tailNs });
     },
@@ -185,9 +194,11 @@ export const fourHeadHeadsMachine = setup({
     request: 0,
     sector: 0,
     mode: 0,
-    writeData: null,
+    writeData: ZERO_SECTOR,
     startedNs: 0,
     endsNs: 0,
+    accountedNs: 0,
+    writeEndNs: -Infinity,
   }),
   initial: 'idle',
   on: {
@@ -222,7 +233,11 @@ export const fourHeadHeadsMachine = setup({
       },
       states: {
         addressing: {
-          always: [{ guard: not('isOnTrack'), target: 'searchingInVain' }, { guard: 'isRead', target: 'reading' }, 'writing'],
+          always: [
+            { guard: not('isOnTrack'), target: 'searchingInVain' },
+            { guard: 'isRead', target: 'reading' },
+            'writing',
+          ],
         },
         awaitingArm: {
           always: [
@@ -246,12 +261,14 @@ export const fourHeadHeadsMachine = setup({
         reading: {
           entry: 'findSectorToRead',
           after: {
-            passingTime: [{ guard: 'findsId', target: '#four-head-heads.idle', actions: 'readSector' }, { target: 'missed' }],
+            passingTime: [
+              { guard: 'findsId', target: '#four-head-heads.idle', actions: 'readSector' },
+              { target: 'missed' },
+            ],
           },
         },
         writing: {
           entry: 'findSectorToWrite',
-          on: { 'write-data': { actions: 'takeWriteData' } },
           after: {
             passingTime: [
               { guard: not(or(['isFormatting', 'findsId'])), target: 'missed' },
@@ -260,13 +277,14 @@ export const fourHeadHeadsMachine = setup({
                 target: '#four-head-heads.idle',
                 actions: ['reportSearch', { type: 'fault', params: FAULT.WRITE_FAULTS }],
               },
-              { guard: 'hasWriteData', target: '#four-head-heads.idle', actions: 'writeSector' },
-              { target: '#four-head-heads.idle', actions: ['reportSearch', { type: 'fail', params: 'lost-data' }] },
+              { target: '#four-head-heads.idle', actions: 'writeSector' },
             ],
           },
         },
         searchingInVain: { after: { revolution: 'missed' } },
-        missed: { always: { target: '#four-head-heads.idle', actions: ['reportSearch', { type: 'fail', params: 'no-id' }] } },
+        missed: {
+          always: { target: '#four-head-heads.idle', actions: ['reportSearch', { type: 'fail', params: 'no-id' }] },
+        },
       },
     },
   },

@@ -1,12 +1,12 @@
 import { and, not, setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { answers, CHECK_PARCELS, MARGIN, type OrderName, type Register } from '../../common/four-head/cable.js';
-import { movingNs } from '../dcu/dma-port.js';
 import { BUFFER_PARCELS } from '../dd-29/dd-29.js';
 import { PARCEL_MASK, SECTOR_PARCELS } from '../iop/channel-messages.js';
 import * as codes from './codes.js';
 import { ERROR, SELECT, selectionOf, STATUS_REGISTERS, TRANSFER } from './codes.js';
-import { accOf, askForDma, holdCable, order, sendToDrive, statusResponse, switchStackedHead } from './interface.js';
+import { bookPort, hasFallenBehind } from './dma.js';
+import { accOf, holdCable, order, sendToDrive, statusResponse, switchStackedHead } from './interface.js';
 import type { ChannelEvent, ChannelInput, Interface } from './interface.js';
 
 /** The register's two low bits are forced to 0. */
@@ -25,11 +25,11 @@ export const dcu4ChannelMachine = setup({
     asksForStatus: ({ event }) => STATUS_REGISTERS.has(selectionOf(accOf(event))),
     isEchoing: ({ context }) => context.isEchoing,
     isAnswer: ({ context, event }) => answers(event, context.tag),
-    isOwnJob: ({ context, event }) => event.type === 'dma-ended' && event.job.tag === context.tag,
-    isFetched: ({ context }) => context.isFetched,
+    isDataLost: ({ context }) => context.isDataLost,
     hasDriveFailed: ({ event }) => 'failed' in event && event.failed,
     isIdMissing: ({ event }) => event.type === 'failed' && event.cause === 'no-id',
   },
+  delays: { movingTime: ({ context }) => context.movingNs },
   actions: {
     decode: ({ context, event }) => {
       if (event.type !== 'functions') return;
@@ -58,7 +58,7 @@ export const dcu4ChannelMachine = setup({
     switchHead: ({ context }) => switchStackedHead(context),
     begin: ({ context, event }) => {
       context.busy = true;
-      context.done = context.isFailing = context.isFetched = false;
+      context.done = context.isFailing = false;
       context.parameter = accOf(event);
       context.tag++;
     },
@@ -84,13 +84,19 @@ export const dcu4ChannelMachine = setup({
     },
     orderRead: ({ context }) => {
       const { tag, head, parameter } = context;
-      sendToDrive(context, { type: 'read', tag, head, sector: parameter & TRANSFER.SECTOR, mode: codes.readModeOf(parameter) });
+      sendToDrive(context, {
+        type: 'read',
+        tag,
+        head,
+        sector: parameter & TRANSFER.SECTOR,
+        mode: codes.readModeOf(parameter),
+      });
     },
-    // The search begins once buffer A is full.
-    orderWrite: ({ context }) => {
-      const { tag, head, parameter, io } = context;
-      context.cableFreeNs = Math.max(context.cableFreeNs, io.nowNs + movingNs(BUFFER_PARCELS));
-      sendToDrive(context, { type: 'write', tag, head, sector: parameter & TRANSFER.SECTOR, mode: codes.writeModeOf(parameter) });
+    orderWrite: ({ context, event }) => {
+      if (event.type !== 'dma-data') return;
+      const { tag, head, parameter } = context;
+      const mode = codes.writeModeOf(parameter);
+      sendToDrive(context, { type: 'write', tag, head, sector: parameter & TRANSFER.SECTOR, mode, data: event.data });
     },
     checkFireCodes: ({ context, event }) => {
       if (event.type !== 'read-data') return;
@@ -99,37 +105,38 @@ export const dcu4ChannelMachine = setup({
         context.isFailing = true;
       }
     },
-    storeSector: ({ context, event }) => {
-      if (event.type !== 'read-data') return;
-      askForDma(context, context.parameter & TRANSFER.CODE ? CHECK_PARCELS : SECTOR_PARCELS, event.data);
+    takeSector: ({ context, event }) => {
+      if (event.type === 'read-data') context.data = event.data;
     },
-    storeEcho: ({ context }) => askForDma(context, ECHO_PARCELS, context.echoBuffers),
-    fetch: ({ context }, parcels: number) => askForDma(context, parcels, null),
-    noteFetch: ({ context }) => void (context.isFetched = true),
-    sendData: ({ context, event }) => {
-      if (event.type === 'dma-data') sendToDrive(context, { type: 'write-data', tag: context.tag, data: event.data });
+    takeEcho: ({ context }) => void (context.data = context.echoBuffers),
+    bookPort: ({ context, event }) => {
+      const isCode = event.type === 'read-data' && context.parameter & TRANSFER.CODE;
+      const parcels = (context.parcels = context.isEchoing ? ECHO_PARCELS : isCode ? CHECK_PARCELS : SECTOR_PARCELS);
+      context.movingNs = bookPort(
+        context.dma,
+        context.io,
+        parcels,
+        parcels === SECTOR_PARCELS ? BUFFER_PARCELS : parcels,
+      );
+      context.isDataLost =
+        parcels === SECTOR_PARCELS && hasFallenBehind(context.dma, context.io.nowNs, context.sectorNs);
     },
-    fillBuffers: ({ context, event }) => {
-      if (event.type === 'dma-data') context.echoBuffers = event.data;
-    },
-    advanceAddress: ({ context }, parcels: number) => void (context.address = (context.address + parcels) & PARCEL_MASK),
-    // The port is shared by whole sectors here, so it has fallen behind only if it is a whole sector late.
-    endStore: ({ context, event }) => {
-      if (event.type !== 'dma-ended') return;
-      const { parcels, waitNs } = event.job;
-      context.address = (context.address + parcels) & PARCEL_MASK;
-      if (waitNs > 0) context.io.observe({ type: 'wait', kind: 'pathWait', durationNs: waitNs });
-      if (context.isEchoing || waitNs <= context.sectorNs) return;
+    loseData: ({ context }) => {
       context.errors |= ERROR.LOST_DATA;
       context.isFailing = true;
     },
+    store: ({ context: { memory, address, parcels, data } }) =>
+      memory.send({ type: 'dma-store', address, parcels, data }),
+    fetch: ({ context: { memory, address, parcels, slot } }) =>
+      memory.send({ type: 'dma-fetch', address, parcels, slot }),
+    fillBuffers: ({ context, event }) => {
+      if (event.type === 'dma-data') context.echoBuffers = event.data;
+    },
+    advanceAddress: ({ context }) => void (context.address = (context.address + context.parcels) & PARCEL_MASK),
     letWriteEnd: ({ context, event }) => {
       if (event.type === 'writing') holdCable(context, event.tailNs);
     },
-    noteFailure: ({ context, event }) => {
-      if (event.type === 'failed' && event.cause === 'lost-data') context.errors |= ERROR.LOST_DATA;
-      context.isFailing = true;
-    },
+    noteFailure: ({ context }) => void (context.isFailing = true),
     setDone: ({ context }) => {
       context.done = true;
       context.busy = context.isFailing;
@@ -154,7 +161,10 @@ export const dcu4ChannelMachine = setup({
     cableFreeNs: 0,
     isEchoing: true,
     echoBuffers: ZERO_SECTOR,
-    isFetched: false,
+    parcels: 0,
+    data: ZERO_SECTOR,
+    movingNs: 0,
+    isDataLost: false,
     values: [],
   }),
   initial: 'idle',
@@ -174,8 +184,11 @@ export const dcu4ChannelMachine = setup({
     idle: {
       on: {
         'DKA:1': 'selectingMode',
-        'DKA:2': [{ guard: 'isEchoing', target: 'busy.storing', actions: ['begin', 'storeEcho'] }, { target: 'busy.reading', actions: 'begin' }],
-        'DKA:3': [{ guard: 'isEchoing', target: 'busy.fillingEcho', actions: 'begin' }, { target: 'busy.writing', actions: 'begin' }],
+        'DKA:2': [
+          { guard: 'isEchoing', target: 'busy.storing', actions: ['begin', 'takeEcho'] },
+          { target: 'busy.reading', actions: 'begin' },
+        ],
+        'DKA:3': { target: 'busy.fillingBuffer', actions: 'begin' },
         'DKA:4': { actions: ['stackHead', 'switchHead'] },
         'DKA:5': { target: 'busy.positioning', actions: 'begin' },
       },
@@ -218,7 +231,10 @@ export const dcu4ChannelMachine = setup({
       },
       states: {
         awaitingDrive: {
-          on: { status: { guard: 'isAnswer', target: FINISHED }, 'not-selected': { guard: 'isAnswer', target: FINISHED } },
+          on: {
+            status: { guard: 'isAnswer', target: FINISHED },
+            'not-selected': { guard: 'isAnswer', target: FINISHED },
+          },
         },
         readingStatus: {
           entry: 'askForRegister',
@@ -238,7 +254,12 @@ export const dcu4ChannelMachine = setup({
           },
         },
         awaitingCylinderZero: {
-          on: { 'on-cylinder': [{ guard: 'hasDriveFailed', target: FINISHED, actions: 'noteFailure' }, { target: FINISHED }] },
+          on: {
+            'on-cylinder': [
+              { guard: 'hasDriveFailed', target: FINISHED, actions: 'noteFailure' },
+              { target: FINISHED },
+            ],
+          },
         },
         positioning: {
           entry: 'selectCylinder',
@@ -257,37 +278,43 @@ export const dcu4ChannelMachine = setup({
             },
             verifying: {
               entry: 'readId',
-              on: { id: { guard: 'isAnswer', target: FINISHED, actions: 'loadStatus' }, failed: { guard: 'isIdMissing' } },
+              on: {
+                id: { guard: 'isAnswer', target: FINISHED, actions: 'loadStatus' },
+                failed: { guard: 'isIdMissing' },
+              },
             },
           },
         },
         reading: {
           entry: 'orderRead',
-          on: { 'read-data': { guard: 'isAnswer', target: 'storing', actions: ['checkFireCodes', 'storeSector'] } },
+          on: { 'read-data': { guard: 'isAnswer', target: 'storing', actions: ['checkFireCodes', 'takeSector'] } },
         },
-        storing: { on: { 'dma-ended': { guard: 'isOwnJob', target: FINISHED, actions: 'endStore' } } },
+        storing: {
+          entry: 'bookPort',
+          after: {
+            movingTime: [
+              { guard: 'isDataLost', target: FINISHED, actions: 'loseData' },
+              { target: FINISHED, actions: ['store', 'advanceAddress'] },
+            ],
+          },
+        },
+        fillingBuffer: {
+          entry: 'bookPort',
+          after: {
+            movingTime: [{ guard: 'isDataLost', target: FINISHED, actions: 'loseData' }, { target: 'fetching' }],
+          },
+        },
+        fetching: {
+          entry: 'fetch',
+          on: {
+            'dma-data': [
+              { guard: 'isEchoing', target: FINISHED, actions: ['fillBuffers', 'advanceAddress'] },
+              { target: 'writing', actions: 'orderWrite' },
+            ],
+          },
+        },
         writing: {
-          entry: ['orderWrite', { type: 'fetch', params: SECTOR_PARCELS }],
-          on: {
-            'dma-ended': { guard: 'isOwnJob', actions: 'noteFetch' },
-            'dma-data': { guard: 'isFetched', actions: 'sendData' },
-            writing: {
-              guard: 'isAnswer',
-              target: FINISHED,
-              actions: [{ type: 'advanceAddress', params: SECTOR_PARCELS }, 'letWriteEnd'],
-            },
-          },
-        },
-        fillingEcho: {
-          entry: { type: 'fetch', params: ECHO_PARCELS },
-          on: {
-            'dma-ended': { guard: 'isOwnJob', actions: 'noteFetch' },
-            'dma-data': {
-              guard: 'isFetched',
-              target: FINISHED,
-              actions: ['fillBuffers', { type: 'advanceAddress', params: ECHO_PARCELS }],
-            },
-          },
+          on: { writing: { guard: 'isAnswer', target: FINISHED, actions: ['advanceAddress', 'letWriteEnd'] } },
         },
         timedOut: {},
       },

@@ -2,9 +2,9 @@ import { CABLE_NS, describeCable } from '../../common/four-head/cable.js';
 import { FOUR_HEAD_CHARTS } from '../../common/four-head/drive.js';
 import { trackOf } from '../../common/four-head/track.js';
 import { slotPort } from '../../common/spec.js';
-import { addDmaPort, DMA_RESOURCE } from '../dcu/dma-port.js';
-import { BUFFER_PARCELS, DD_29_FORMAT, dd29 } from '../dd-29/dd-29.js';
-import { dcuLinks, dcuPort, SLOTS } from '../iop/channel-messages.js';
+import { DMA_RESOURCE } from '../dcu/dma-port.js';
+import { DD_29_FORMAT, dd29 } from '../dd-29/dd-29.js';
+import { dcuLinks, dcuPort, SLOTS, type FromMemory } from '../iop/channel-messages.js';
 import type { DcuKind } from '../iop/dcu-kind.js';
 import { octal } from '../octal.js';
 import { dcu4ChannelMachine } from './channel.js';
@@ -26,7 +26,8 @@ export const dcu4: DcuKind = {
     links: dcuLinks,
     build(actor, _spec, slots) {
       const channels = slots.map((_, slot) => actor.mailbox(`channel${slot}`));
-      const dma = addDmaPort(actor, channels, BUFFER_PARCELS);
+      const [dma, memory] = [{ freeAtNs: 0, drainedAtNs: 0 }, dcuPort(actor.name, 'dma')];
+      actor.listen<FromMemory>(memory, ({ slot }) => channels[slot]);
       slots.forEach((drive, slot) => {
         const [self, iop, cable] = [channels[slot], dcuPort(actor.name, slot), slotPort(slot)];
         actor.chart(`channel${slot}`, dcu4ChannelMachine, {
@@ -34,6 +35,7 @@ export const dcu4: DcuKind = {
           slot,
           iop: actor.port(iop),
           cable: actor.port(cable),
+          memory: actor.port(memory),
           dma,
           heads: drive?.geometry.heads ?? 0,
           sectorNs: drive ? trackOf(DD_29_FORMAT, drive).sectorNs : 0,

@@ -54,7 +54,10 @@ export const dcu4DriverMachine = setup({
     },
     // The reply comes after any Done of an abandoned function, which is then ignored.
     clearChannel: ({ context }) => {
-      const list = [{ type: 'DKA:1', acc: SELECT.CLEAR_FAULTS }, { type: 'DKA:7', acc: 0 }];
+      const list = [
+        { type: 'DKA:1', acc: SELECT.CLEAR_FAULTS },
+        { type: 'DKA:7', acc: 0 },
+      ];
       context.isCleared = true;
       issue(context.channel, list, true);
     },
@@ -132,7 +135,11 @@ export const dcu4DriverMachine = setup({
       },
     },
     preparing: {
-      always: [{ guard: not('isCleared'), target: 'clearingChannel' }, { guard: 'isReleasing', target: 'releasing' }, 'reserving'],
+      always: [
+        { guard: not('isCleared'), target: 'clearingChannel' },
+        { guard: 'isReleasing', target: 'releasing' },
+        'reserving',
+      ],
     },
     clearingChannel: { entry: 'clearChannel', on: { reply: 'awaitingClear', interrupt: {} } },
     awaitingClear: { on: { interrupt: { target: 'preparing', actions: 'hear' } } },
@@ -147,7 +154,10 @@ export const dcu4DriverMachine = setup({
     confirmingReservation: {
       entry: { type: 'select', params: SELECT.HEAD },
       on: {
-        reply: [{ guard: 'isReserved', target: 'locatingArm' }, { target: 'idle', actions: { type: 'report', params: 'busy' } }],
+        reply: [
+          { guard: 'isReserved', target: 'locatingArm' },
+          { target: 'idle', actions: { type: 'report', params: 'busy' } },
+        ],
       },
     },
     locatingArm: {
@@ -165,10 +175,17 @@ export const dcu4DriverMachine = setup({
       entry: 'selectCylinder',
       on: {
         interrupt: { guard: 'hasFailed', target: 'recovering', actions: ['hear', 'forgetCylinder'] },
-        reply: [{ guard: 'isVerified', target: 'transferring' }, { target: 'recovering', actions: 'forgetCylinder' }],
+        reply: [
+          { guard: 'isVerified', target: 'transferring' },
+          { target: 'recovering', actions: 'forgetCylinder' },
+        ],
       },
       after: {
-        seekTimeout: { guard: not('isDone'), target: 'recovering.stopping', actions: ['noteTimeout', 'forgetCylinder'] },
+        seekTimeout: {
+          guard: not('isDone'),
+          target: 'recovering.stopping',
+          actions: ['noteTimeout', 'forgetCylinder'],
+        },
       },
     },
     transferring: {
@@ -202,7 +219,9 @@ export const dcu4DriverMachine = setup({
         },
         // After a time-out, clear faults must come before any other function.
         stopping: { entry: 'clearChannel', on: { reply: 'awaitingClear', interrupt: {} } },
-        clearingFaults: { always: { target: 'awaitingClear', actions: { type: 'select', params: SELECT.CLEAR_FAULTS } } },
+        clearingFaults: {
+          always: { target: 'awaitingClear', actions: { type: 'select', params: SELECT.CLEAR_FAULTS } },
+        },
         awaitingClear: {
           on: {
             interrupt: [
@@ -218,7 +237,10 @@ export const dcu4DriverMachine = setup({
         checkingReservation: {
           entry: { type: 'select', params: SELECT.HEAD },
           on: {
-            reply: [{ guard: 'isReserved', target: 'readingInterlocks' }, { target: IDLE, actions: { type: 'report', params: 'busy' } }],
+            reply: [
+              { guard: 'isReserved', target: 'readingInterlocks' },
+              { target: IDLE, actions: { type: 'report', params: 'busy' } },
+            ],
           },
         },
         readingInterlocks: {
@@ -232,7 +254,11 @@ export const dcu4DriverMachine = setup({
           ],
         },
         retrying: {
-          always: [{ guard: 'isStopped', target: 'pausing' }, { guard: 'isArmInDoubt', target: 'returningToZero' }, PLANNING],
+          always: [
+            { guard: 'isStopped', target: 'pausing' },
+            { guard: 'isArmInDoubt', target: 'returningToZero' },
+            PLANNING,
+          ],
         },
         pausing: { on: { interrupt: {} }, after: { sectorTimeout: PLANNING } },
         returningToZero: {

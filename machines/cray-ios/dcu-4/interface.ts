@@ -1,24 +1,20 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { FromDrive, OrderName, Status, ToDrive } from '../../common/four-head/cable.js';
-import { HEAD_SWITCH_NS } from '../../common/four-head/control.js';
-import type { DmaEnded, DmaJob, DmaRequest } from '../dcu/dma-port.js';
-import type { ChannelFunction, FromChannel, FromMemory, ToChannel } from '../iop/channel-messages.js';
+import {
+  HEAD_SWITCH_NS,
+  type FromDrive,
+  type OrderName,
+  type Status,
+  type ToDrive,
+} from '../../common/four-head/cable.js';
+import type { ChannelFunction, FromChannel, FromMemory, ToChannel, ToMemory } from '../iop/channel-messages.js';
 import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from './codes.js';
+import type { DmaPort } from './dma.js';
 
 /** The registers of a DCU-4 channel, which the manual calls an interface, and the wiring behind its chart. */
 
-export interface Job extends DmaJob {
-  readonly tag: number;
-}
-
 export type ChannelEvent =
-  | ToChannel
-  | ChannelFunction<(typeof DKA_FUNCTIONS)[number]>
-  | { readonly type: 'answer' }
-  | FromDrive
-  | FromMemory
-  | DmaEnded<Job>;
+  ToChannel | ChannelFunction<(typeof DKA_FUNCTIONS)[number]> | { readonly type: 'answer' } | FromDrive | FromMemory;
 
 export interface ChannelInput {
   readonly io: Io;
@@ -26,7 +22,8 @@ export interface ChannelInput {
   readonly slot: number;
   readonly iop: Port<FromChannel>;
   readonly cable: Port<ToDrive>;
-  readonly dma: Mailbox<DmaRequest>;
+  readonly memory: Port<ToMemory>;
+  readonly dma: DmaPort;
   /** Of the drive in this slot. */
   readonly heads: number;
   readonly sectorNs: number;
@@ -50,8 +47,11 @@ export interface Interface extends ChannelInput {
   cableFreeNs: number;
   isEchoing: boolean;
   echoBuffers: SectorValue;
-  /** Local Memory has been asked for this function's data. */
-  isFetched: boolean;
+  /** What is on its way to or from Local Memory, and how long that will take. */
+  parcels: number;
+  data: SectorValue;
+  movingNs: number;
+  isDataLost: boolean;
   /** What this list of functions has loaded into the accumulator. */
   values: number[];
 }
@@ -79,12 +79,6 @@ export function switchStackedHead(context: Interface): void {
   holdCable(context, HEAD_SWITCH_NS);
   if (context.nextHead < context.heads) context.head = context.nextHead;
   context.nextHead = -1;
-}
-
-export function askForDma(context: Interface, parcels: number, data: SectorValue | null): void {
-  const { slot, address, tag, io } = context;
-  const job: Job = { slot, address, parcels, data, request: io.request, askedNs: io.nowNs, waitNs: 0, tag };
-  context.dma.post({ type: 'dma-request', job });
 }
 
 /** What a status request puts in the Status Response register. */

@@ -8,7 +8,8 @@ const [CYLINDER, HEAD, DIFFERENCE, INTERLOCK] = [0o7000, 0o7001, 0o7002, 0o7003]
 
 describe("the DCU-4's registers and flags", () => {
   it.each(['read', 'echo'])("runs the manual's %s example", (name) =>
-    runExampleScript('dd-29.yaml', `dd-29-${name}.console`));
+    runExampleScript('dd-29.yaml', `dd-29-${name}.console`),
+  );
 
   it('DKA:0 clears Busy and Done, but neither the status nor a sequence in process', () => {
     const { fn, wait } = bench();
@@ -31,7 +32,13 @@ describe("the DCU-4's registers and flags", () => {
     expect(fn(14, 0o1237)).toMatchObject({ busy: false, done: true });
     expect(fn(10).acc).toBe(0o1234);
     const after = ([number, acc]) => (run(number, acc), fn(10).acc);
-    expect([[2, 0], [3, 0], [2, 0o100]].map(after)).toEqual([0o5234, 0o11234, 0o11244]);
+    expect(
+      [
+        [2, 0],
+        [3, 0],
+        [2, 0o100],
+      ].map(after),
+    ).toEqual([0o5234, 0o11234, 0o11244]);
   });
 
   it('echoes 512 parcels, with or without a drive, until DKA:1 and again after Master Clear', () => {
@@ -41,7 +48,10 @@ describe("the DCU-4's registers and flags", () => {
       send(`fn dcu/${slot} DKA:14 4096\nfn dcu/${slot} DKA:2\nwait dcu/${slot}`);
       return send('peek 4607 2').values;
     };
-    expect([echo(3, 1), echo(0, 2)]).toEqual([[1, 0], [2, 0]]);
+    expect([echo(3, 1), echo(0, 2)]).toEqual([
+      [1, 0],
+      [2, 0],
+    ]);
     send('fn dcu/0 DKA:1 0o6000\nwait dcu/0');
     expect(echo(0, 3)).toEqual([2, 0]);
     send('master-clear');
@@ -110,7 +120,11 @@ describe('reserving a DD-29', () => {
 });
 
 describe('positioning a DD-29', () => {
-  it.each([[0, 0], [1, 15e6], [822, 80e6]])('seeks %d cylinders in %d ns, and captures the next ID', (cylinder, ns) => {
+  it.each([
+    [0, 0],
+    [1, 15e6],
+    [822, 80e6],
+  ])('seeks %d cylinders in %d ns, and captures the next ID', (cylinder, ns) => {
     const { fn, run, status } = bench();
     const startNs = fn(4, 6).t;
     const { t } = run(5, 0o176000 | cylinder);
@@ -135,7 +149,11 @@ describe('positioning a DD-29', () => {
     expect([status(DIFFERENCE), status(INTERLOCK)]).toEqual([0o1777, 0]);
   });
 
-  it.each([[0, 15], [411, 320], [822, 625]])('returns to zero from cylinder %d in %d ms', (cylinder, ms) => {
+  it.each([
+    [0, 15],
+    [411, 320],
+    [822, 625],
+  ])('returns to zero from cylinder %d in %d ms', (cylinder, ms) => {
     const { run, status } = bench();
     const startNs = run(5, cylinder).t;
     expect((run(1, RETURN).t - startNs) / 1e6).toBeCloseTo(ms, 2);
@@ -188,7 +206,10 @@ describe('reading and writing a DD-29', () => {
     expect(Math.abs(write(6).t - (6 * 35_808 + 35_656 - 4096) * BIT_NS)).toBeLessThan(100);
   });
 
-  it.each([[178, 1], [181, 19]])('reads ahead: a read %d µs after Done ends %d sectors later', (us, sectors) => {
+  it.each([
+    [178, 1],
+    [181, 19],
+  ])('reads ahead: a read %d µs after Done ends %d sectors later', (us, sectors) => {
     // 184.4 µs from the data's end, of which the last buffer's store takes 4.8.
     const { read, send } = bench();
     const { t } = read(3);
@@ -280,7 +301,12 @@ describe("the DD-29's error flags and interlocks", () => {
       FAILED,
       (dd) => (dd.fault({ type: 'flaw', sector: 0, xor: [1 << head] }), dd.read(0)),
     ]),
-    ...[1, 2, 3, 5].map((number) => [`DKA:${number} during a read`, 0o40000, FAILED, (dd) => (dd.fn(2, 9), dd.run(number))]),
+    ...[1, 2, 3, 5].map((number) => [
+      `DKA:${number} during a read`,
+      0o40000,
+      FAILED,
+      (dd) => (dd.fn(2, 9), dd.run(number)),
+    ]),
   ])('%s sets its flag, until faults are cleared', (_, flags, ending, provoke) => {
     const dd = bench();
     expect(provoke(dd)).toMatchObject(ending);
@@ -294,8 +320,10 @@ describe("the DD-29's error flags and interlocks", () => {
     const { send } = openConsole(oneIop({ drive: { count: 4, rpm: 30_000, sectorsPerTrack: 32 } }));
     const each = (lines) => [0, 1, 2, 3].map((slot) => send(lines.replaceAll('#', `dcu/${slot}`)));
     each('fn # DKA:1 0o1000\nwait #\nfn # DKA:2 9');
-    expect(each('wait #').map(({ busy }) => busy)).toEqual([false, false, true, true]);
-    expect(each('fn # DKA:1 0o6000\nwait #\nfn # DKA:11').map(({ acc }) => acc)).toEqual([0, 0, 0o20000, 0o20000]);
+    expect(each('wait #').map(({ busy }) => busy)).toEqual([false, true, true, true]);
+    expect(each('fn # DKA:1 0o6000\nwait #\nfn # DKA:11').map(({ acc }) => acc)).toEqual([
+      0, 0o20000, 0o20000, 0o20000,
+    ]);
   });
 
   it('moves nothing for an illegal address, and writes nothing when protected', () => {
@@ -333,6 +361,13 @@ describe("the DD-29's error flags and interlocks", () => {
   it('times out on a sector with a bad ID, and only on that', () => {
     const { run, read, write, fault } = bench();
     fault({ type: 'bad-id', sector: 4 });
-    expect([read(3), read(4), run(1, CLEAR), write(4), run(1, CLEAR), read(5)]).toMatchObject([GOOD, TIMED_OUT, GOOD, TIMED_OUT, GOOD, GOOD]);
+    expect([read(3), read(4), run(1, CLEAR), write(4), run(1, CLEAR), read(5)]).toMatchObject([
+      GOOD,
+      TIMED_OUT,
+      GOOD,
+      TIMED_OUT,
+      GOOD,
+      GOOD,
+    ]);
   });
 });

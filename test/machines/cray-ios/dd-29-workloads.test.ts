@@ -1,7 +1,14 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { describeMessage, simulate } from '../../../index.js';
-import { anyFault, CYLINDER_RATE, expectSoundUnderFaults, itKeepsTheMechanicsFigures, itRecoversFromFaults, SMALL_DRIVE } from '../../support/four-head.js';
+import {
+  anyFault,
+  CYLINDER_RATE,
+  expectSoundUnderFaults,
+  itKeepsTheMechanicsFigures,
+  itRecoversFromFaults,
+  SMALL_DRIVE,
+} from '../../support/four-head.js';
 import { deterministic, ENGINES, example, openConsole, run } from '../../support/simulation.js';
 import { oneIop, twoIops } from './dcu-4-support.js';
 
@@ -33,11 +40,26 @@ describe("the DCU-4's driver", () => {
 const CRASHING = [];
 
 describe('a DCU-4 given functions at random', () => {
-  const acc = fc.oneof(fc.nat(5), fc.nat(0o177777), fc.constantFrom(0o41, 0o101, 0o1000, 0o2000, 0o3000, 0o4005, 0o6000, 0o7002));
+  const acc = fc.oneof(
+    fc.nat(5),
+    fc.nat(0o177777),
+    fc.constantFrom(0o41, 0o101, 0o1000, 0o2000, 0o3000, 0o4005, 0o6000, 0o7002),
+  );
   const step = fc.oneof(
-    { weight: 8, arbitrary: fc.tuple(fc.constantFrom(0, 1, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 10, 11, 14, 15), acc).map(([n, a]) => `fn # DKA:${n} ${a}`) },
+    {
+      weight: 8,
+      arbitrary: fc
+        .tuple(fc.constantFrom(0, 1, 1, 1, 2, 2, 3, 3, 4, 5, 6, 7, 10, 11, 14, 15), acc)
+        .map(([n, a]) => `fn # DKA:${n} ${a}`),
+    },
     { weight: 4, arbitrary: fc.constantFrom('wait # 100ms', 'step 3us', 'step 1ms') },
-    { weight: 1, arbitrary: fc.oneof(fc.constant('master-clear'), anyFault([]).map((fault) => `fault ${JSON.stringify(fault)}`)) },
+    {
+      weight: 1,
+      arbitrary: fc.oneof(
+        fc.constant('master-clear'),
+        anyFault([]).map((fault) => `fault ${JSON.stringify(fault)}`),
+      ),
+    },
   );
 
   it('describes every message, agrees on both engines, and works afterwards', () => {
@@ -47,10 +69,12 @@ describe('a DCU-4 given functions at random', () => {
         const { send, simulation } = openConsole(twoIops({ drive: SMALL_DRIVE }), { engine });
         const texts = [];
         simulation.messages$.subscribe((line) => texts.push(String(describeMessage(line))));
-        const on = (near, lines) => send(`use ${near ? 'iop' : 'other'}\n${lines.replaceAll('#', near ? 'dcu/0' : 'far/0')}`);
+        const on = (near, lines) =>
+          send(`use ${near ? 'iop' : 'other'}\n${lines.replaceAll('#', near ? 'dcu/0' : 'far/0')}`);
         for (const [near, line] of steps) on(near, line);
         on(false, 'step 2s\nfn # DKA:1 0o2000\nwait #\nfn # DKA:1 0\nwait #');
-        for (const acc of [0o2000, 0o1000, 0o3000, 0o7001]) on(true, `fn # DKA:1 ${acc}\nwait #\nexpect done 1\nexpect busy 0`);
+        for (const acc of [0o2000, 0o1000, 0o3000, 0o7001])
+          on(true, `fn # DKA:1 ${acc}\nwait #\nexpect done 1\nexpect busy 0`);
         expect(on(true, 'fn # DKA:11').acc).toBe(0o140);
         expect(texts.filter((text) => /undefined|NaN/.test(text))).toEqual([]);
         return simulation.result().digest;
