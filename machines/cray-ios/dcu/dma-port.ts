@@ -7,7 +7,7 @@ import { dcuPort, FUNCTION_NS, type FromMemory, type ToMemory } from '../iop/cha
 const BURST_PARCELS = 4;
 const BURST_NS = FUNCTION_NS;
 /** A DCU-5's buffers hold a quarter of a sector each (HR-0077 table 3-14). */
-const DCU_5_BUFFER_PARCELS = 512;
+const BUFFER_PARCELS = 512;
 
 export const DMA_RESOURCE = 'dma';
 
@@ -44,7 +44,6 @@ interface Input {
   readonly io: Io;
   readonly memory: Port<ToMemory>;
   readonly channels: readonly Mailbox<DmaEnded>[];
-  readonly bufferParcels: number;
 }
 
 interface Context extends Input {
@@ -54,7 +53,7 @@ interface Context extends Input {
   freeAtNs: number;
 }
 
-export function movingNs(parcels: number): number {
+function movingNs(parcels: number): number {
   return Math.ceil(parcels / BURST_PARCELS) * BURST_NS;
 }
 
@@ -80,8 +79,7 @@ export const dmaPortMachine = setup({
     grant: ({ context }) => {
       const { io } = context;
       const job = context.jobs[0];
-      const readyNs =
-        job.askedNs - (job.data === null ? 0 : movingNs(Math.max(job.parcels - context.bufferParcels, 0)));
+      const readyNs = job.askedNs - (job.data === null ? 0 : movingNs(Math.max(job.parcels - BUFFER_PARCELS, 0)));
       const busyNs = movingNs(job.parcels);
       const waitNs = (job.waitNs = Math.max(context.freeAtNs - readyNs, 0));
       context.freeAtNs = readyNs + waitNs + busyNs;
@@ -121,9 +119,8 @@ export const dmaPortMachine = setup({
 export function addDmaPort(
   actor: Assembly,
   channels: readonly Mailbox<DmaEnded | FromMemory>[],
-  bufferParcels = DCU_5_BUFFER_PARCELS,
 ): Mailbox<DmaRequest | DmaCancel> {
   const port = dcuPort(actor.name, 'dma');
   actor.listen<FromMemory>(port, ({ slot }) => channels[slot]);
-  return actor.chart('dma', dmaPortMachine, { memory: actor.port(port), channels, bufferParcels });
+  return actor.chart('dma', dmaPortMachine, { memory: actor.port(port), channels });
 }

@@ -59,6 +59,7 @@ export const driverSetup = setup({
     areVectorsConsistent: ({ context }) => recovery.areVectorsConsistent(context),
     needsReturnToZero: ({ context }) => recoveryOf(context).needsReturnToZero,
     mayRetry: ({ context }) => recovery.mayRetry(context),
+    isOutOfPatience: ({ context }) => context.io.nowNs >= context.line.giveUpNs,
     isRetryOver: ({ context }) => recoveryOf(context).polls === recovery.POLLS_PER_RETRY,
   },
   delays: {

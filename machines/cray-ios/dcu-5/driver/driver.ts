@@ -1,4 +1,4 @@
-import { and, not } from 'xstate';
+import { and, not, or } from 'xstate';
 import { driverSetup } from './driver-setup.js';
 import { idleDriver } from './state.js';
 
@@ -109,14 +109,22 @@ export const dcu5DriverMachine = driverSetup.createMachine({
               { guard: 'hasFailed', target: 'clearingFaults', actions: ['endChain', 'planRetry'] },
               {
                 guard: 'areVectorsConsistent',
-                target: 'clearingCorrectedFault',
+                target: 'clearingToResume',
                 actions: ['correct', { type: 'report', params: 'corrected' }, 'endChain'],
               },
               { target: 'clearingFaults', actions: ['saveVectors', 'endChain', 'planRetry'] },
             ],
           },
         },
-        clearingCorrectedFault: { entry: 'clearFaults', on: { interrupt: { target: RESUMING, actions: 'hear' } } },
+        clearingToResume: {
+          entry: 'clearFaults',
+          on: {
+            interrupt: [
+              { guard: 'hasFailed', target: 'examiningRefusal' },
+              { target: RESUMING, actions: 'hear' },
+            ],
+          },
+        },
         clearingFaults: {
           entry: 'clearFaults',
           on: {
@@ -153,7 +161,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           states: {
             deciding: {
               always: [
-                { guard: 'mayRetry', target: 'pausing', actions: 'countRetry' },
+                { guard: and(['mayRetry', not('isOutOfPatience')]), target: 'pausing', actions: 'countRetry' },
                 { target: `${RECOVERING}.lettingGo`, actions: 'giveUp' },
               ],
             },
@@ -162,8 +170,9 @@ export const dcu5DriverMachine = driverSetup.createMachine({
             reading: { entry: 'readStatus', on: { reply: { target: 'testing', actions: ['hear', 'keepStatus'] } } },
             testing: {
               always: [
+                { guard: and(['isDriveReady', 'isTransferring']), target: `${RECOVERING}.clearingToResume` },
                 { guard: 'isDriveReady', target: RESUMING },
-                { guard: 'isRetryOver', target: 'deciding', actions: 'startAwaitingReady' },
+                { guard: or(['isRetryOver', 'isOutOfPatience']), target: 'deciding', actions: 'startAwaitingReady' },
                 'pausing',
               ],
             },

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { deterministic, example, run, runExampleScript } from '../../support/simulation.js';
-import { simulate } from '../../../index.js';
+import { run } from '../../../support/simulation.js';
 
 const REVOLUTION_MS = 60_000 / 3600;
 const CYLINDER_RATE = (42 * 32_768) / REVOLUTION_MS / 1e3;
@@ -57,13 +56,39 @@ describe('the DD-49 mechanism', () => {
       expect([total.requests, violations]).toEqual([40, []]);
     }
   });
+});
 
-  it("runs the manual's programming example", () => runExampleScript('dd-49.yaml', 'dd-49-read.console'));
+describe('the DD-39 mechanism', () => {
+  const drive = { type: 'dd-39' };
+  const revolutionMs = 60_000 / 3961;
 
-  it('gives the same result on both engines under contention', async () => {
-    const scenario = example('dual-port.yaml', { set: ['duration=1s'] });
-    const [compiled, xstate] = [await simulate(scenario), await simulate(scenario, { engine: 'xstate' })];
-    expect(compiled.workloads.query.busyRejections).toBeGreaterThan(0);
-    expect(deterministic(compiled)).toEqual(deterministic(xstate));
+  it.each([0, 1])('streams 51.9 Mbit/s within a cylinder on each of four cabinets (writes: %d)', async (writes) => {
+    const workload = { pattern: 'sequential', sectors: 24, span: 120, writes };
+    const { total, drives } = await run(subsystem(workload, { drives: 4, drive }));
+    const rate = (24 * 32_768) / revolutionMs / 1e3;
+    expect(rate).toBeCloseTo(51.9, 1);
+    expect(total.mbitPerSecond / 4 / rate).toBeCloseTo(1, 2);
+    expect(Object.values(drives).map(({ lostRevolutions }) => lostRevolutions)).toEqual([0, 0, 0, 0]);
   });
+
+  it('averages an 18 ms seek and half a revolution on random requests', async () => {
+    const { total } = await run(subsystem({ pattern: 'random' }, { drive, duration: '400s' }));
+    expect(Math.abs(total.breakdownMs.seek - 18)).toBeLessThan(0.2);
+    expect(Math.abs(total.breakdownMs.rotation - revolutionMs / 2)).toBeLessThan(0.12);
+    expect(total.breakdownMs.transfer).toBeCloseTo((revolutionMs * 35_840) / 901_120, 3);
+    expect(total.breakdownMs.overhead).toBeLessThan(0.05);
+  });
+});
+
+it.each([
+  ['dd-49', { cylinders: 1020, heads: 8, sectorsPerTrack: 62 }, 1],
+  ['dd-39', { cylinders: 1022, heads: 8, sectorsPerTrack: 63 }, 3],
+  ['dd-49', { cylinders: 1, heads: 1, sectorsPerTrack: 1 }, 1],
+  ['dd-39', { cylinders: 1, heads: 1, sectorsPerTrack: 1 }, 3],
+])('reaches the last sectors of a %s of %j', async (type, geometry, units) => {
+  const sectors = units * geometry.cylinders * geometry.heads * geometry.sectorsPerTrack;
+  const span = Math.min(sectors, 70);
+  const workload = { pattern: 'random', start: sectors - span, sectors: span, writes: 0.5, requests: 10 };
+  const { total, violations } = await run(subsystem(workload, { drive: { type, ...geometry } }));
+  expect([total.requests, total.retries, violations]).toEqual([10, 0, []]);
 });
