@@ -1,0 +1,143 @@
+import { setup } from 'xstate';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { PortName } from '../../../shared/sim/facts.js';
+import { SECOND } from '../../../shared/sim/time.js';
+import type { ArmCommand, ArmReport } from '../../common/drive/arm.js';
+import type { ConditionsChanged } from '../../common/drive/conditions.js';
+import { sendOn, type DualPort, type Refused } from '../../common/drive/port.js';
+import type { Control, FromDrive, ToDrive } from '../cable.js';
+import { isOnLine, linesAt, type IdFlawOptions, type Mechanism } from './mechanism.js';
+import type { Stop } from './read-write.js';
+
+/** Section 3.4.4.5. */
+const POWER_UP_NS = 25 * SECOND;
+/** The head register stops one past the highest head that can be addressed. */
+const LAST_HEAD_COUNT = 32;
+const ASKS_STATUS = new Set<string>(['select', 'release', 'end-operation']);
+
+export type ControlEvent = Control | Refused<ToDrive> | ArmReport | ConditionsChanged;
+
+interface Input {
+  readonly io: Io;
+  readonly mechanism: Mechanism;
+  readonly drive: DualPort<FromDrive>;
+  readonly arm: Mailbox<ArmCommand>;
+  readonly readWrite: Mailbox<Stop>;
+}
+
+interface Context extends Input {
+  /** The port that started the motion, and so gets its attention. */
+  mover: PortName;
+  /** Attention is a level, so a port whose cable was cut sees it once the cable is mended. */
+  readonly attentionOwed: Record<PortName, boolean>;
+}
+
+function slotOf({ mechanism }: Context, port: PortName): number {
+  return mechanism.spec.cables.find((cable) => cable.port === port)?.slot ?? 0;
+}
+
+function raiseAttention(context: Context, port: PortName): void {
+  const { mechanism, drive } = context;
+  context.attentionOwed[port] = mechanism.conditions.cut[port] > 0;
+  sendOn(drive, port, { type: 'attention', slot: slotOf(context, port), lines: linesAt(mechanism, drive, port) });
+}
+
+/**
+ * A Trident's control logic: status lines, head register, positioning and the spindle. An offset takes no time and
+ * changes nothing that is read; the pack cannot be changed.
+ */
+export const driveControlMachine = setup({
+  types: {} as { context: Context; input: Input; events: ControlEvent },
+  guards: {
+    isOnLine: ({ context }) => isOnLine(context.mechanism),
+    isLegalCylinder: ({ context, event }) =>
+      event.type === 'seek' && event.cylinder < context.mechanism.spec.geometry.cylinders,
+    asksStatus: ({ event }) => event.type === 'refused' && ASKS_STATUS.has(event.command.type),
+  },
+  delays: { powerUpTime: POWER_UP_NS },
+  actions: {
+    showStatus: ({ context: { mechanism, drive } }) =>
+      sendOn(drive, drive.asking, { type: 'drive-status', lines: linesAt(mechanism, drive, drive.asking) }),
+    showSectorPulse: ({ context: { drive } }) => sendOn(drive, drive.asking, { type: 'sector-pulse' }),
+    showRezeroing: ({ context }) =>
+      sendOn(context.drive, context.mover, { type: 'rezeroing', slot: slotOf(context, context.mover) }),
+    selectHead: ({ context: { mechanism }, event }) => {
+      if (event.type !== 'select-head') return;
+      mechanism.head = event.head;
+      mechanism.offset = event.offset;
+    },
+    advanceHead: ({ context: { mechanism } }) => void (mechanism.head = Math.min(mechanism.head + 1, LAST_HEAD_COUNT)),
+    clearHead: ({ context }) => void (context.mechanism.head = 0),
+    clearDeviceCheck: ({ context }) => void (context.mechanism.deviceCheck = false),
+    noteMover: ({ context }) => void (context.mover = context.drive.asking),
+    seek: ({ context, event }) => {
+      context.mechanism.offset = 'none';
+      if (event.type === 'seek') context.arm.post({ type: 'seek', cylinder: event.cylinder });
+    },
+    refuseCylinder: ({ context }) => void (context.mechanism.illegalCylinder = true),
+    rezero: ({ context: { mechanism, arm } }) => {
+      mechanism.head = 0;
+      mechanism.offset = 'none';
+      mechanism.illegalCylinder = mechanism.deviceCheck = false;
+      arm.post({ type: 'recalibrate' });
+    },
+    raiseAttention: ({ context }) => raiseAttention(context, context.mover),
+    setSpinning: ({ context }, spinning: boolean) => void (context.mechanism.spinning = spinning),
+    stopTransfer: ({ context }) => context.readWrite.post({ type: 'stop' }),
+    followIdFlaws: ({ context: { mechanism }, event }) => {
+      if (event.type !== 'conditions-changed' || event.cause.fault.type !== 'id-flaw') return;
+      const { type, id, fault } = event.cause;
+      if (type === 'fault-began') mechanism.idFlaws.push({ id, ...(fault.options as IdFlawOptions) });
+      else mechanism.idFlaws = mechanism.idFlaws.filter((flaw) => flaw.id !== id);
+    },
+    followConditions: ({ context }) => {
+      const { mechanism, drive, attentionOwed, readWrite } = context;
+      const isOwnerCut = drive.owner !== null && mechanism.conditions.cut[drive.owner] > 0;
+      if (isOwnerCut || !isOnLine(mechanism)) readWrite.post({ type: 'stop' });
+      if (attentionOwed.a) raiseAttention(context, 'a');
+      if (attentionOwed.b) raiseAttention(context, 'b');
+    },
+  },
+}).createMachine({
+  id: 'trident-drive-control',
+  context: ({ input }) => ({ ...input, mover: 'a', attentionOwed: { a: false, b: false } }),
+  initial: 'headsLoaded',
+  on: {
+    select: { actions: 'showStatus' },
+    sense: { actions: 'showStatus' },
+    release: { actions: 'showStatus' },
+    refused: { guard: 'asksStatus', actions: 'showStatus' },
+    'end-operation': { actions: ['stopTransfer', 'showStatus'] },
+    'conditions-changed': { actions: ['followIdFlaws', 'followConditions'] },
+  },
+  states: {
+    headsLoaded: {
+      on: {
+        seek: [
+          { guard: 'isLegalCylinder', actions: ['noteMover', 'seek'] },
+          { actions: ['noteMover', 'refuseCylinder', 'raiseAttention'] },
+        ],
+        rezero: { actions: ['noteMover', 'rezero'] },
+        reset: { guard: 'isOnLine', actions: ['noteMover', 'rezero', 'showRezeroing'] },
+        'on-cylinder': { actions: 'raiseAttention' },
+        'seek-failed': { actions: 'raiseAttention' },
+        'select-head': { actions: 'selectHead' },
+        'advance-head': { actions: ['advanceHead', 'showStatus'] },
+        'clear-head': { actions: 'clearHead' },
+        'clear-device-check': { actions: 'clearDeviceCheck' },
+        'sense-sector': { guard: 'isOnLine', actions: 'showSectorPulse' },
+        'power-down': {
+          target: 'stopped',
+          actions: [{ type: 'setSpinning', params: false }, 'stopTransfer', 'rezero'],
+        },
+      },
+    },
+    stopped: { on: { 'power-up': { target: 'comingUpToSpeed', actions: 'noteMover' } } },
+    comingUpToSpeed: {
+      on: { 'power-down': 'stopped' },
+      after: {
+        powerUpTime: { target: 'headsLoaded', actions: [{ type: 'setSpinning', params: true }, 'raiseAttention'] },
+      },
+    },
+  },
+});

@@ -1,0 +1,187 @@
+import { and, not } from 'xstate';
+import { ERROR } from '../status.js';
+import { driverSetup } from './driver-setup.js';
+import { driverContext } from './driver-state.js';
+
+const IDLE = '#trident-driver.idle';
+const QUEUED = '#trident-driver.atWork.queued';
+const SEEKING = '#trident-driver.atWork.awaitingAttention';
+
+const ASK_BRIEFLY = { type: 'askForTurn', params: { brief: true, counted: true } } as const;
+const ASK_FOR_PATH = { type: 'askForTurn', params: { brief: false, counted: true } } as const;
+const REPORT_BUSY = { type: 'report', params: 'busy' } as const;
+const REPORT_CORRECTED = { type: 'report', params: 'corrected' } as const;
+
+/** How every command that gives formatter status can go wrong. */
+const REFUSALS = [
+  { guard: 'isError', target: 'examiningError', actions: 'noteCommandFailed' },
+  { guard: 'isBusy', target: IDLE, actions: ['forget', REPORT_BUSY] },
+] as const;
+
+const THEN_PLAN = { status: [...REFUSALS, { target: 'planning' }] } as const;
+const THEN_AWAIT_ATTENTION = { status: [...REFUSALS, { target: SEEKING }] } as const;
+
+/**
+ * The host's program for one drive. It gives the formatter up while the drive seeks and, with RPS, while it turns.
+ * The manual leaves recovery to the user (2.5.1), so the order and number of retries are ours.
+ */
+export const driverMachine = driverSetup.createMachine({
+  id: 'trident-driver',
+  context: ({ input }) => driverContext(input),
+  initial: 'idle',
+  states: {
+    idle: {
+      on: {
+        acquire: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
+        release: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
+        transfer: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
+      },
+    },
+    atWork: {
+      entry: { type: 'join', params: 'atWork' },
+      exit: { type: 'leave', params: 'atWork' },
+      initial: 'queued',
+      on: { abort: { target: 'idle', actions: 'forget' } },
+      states: {
+        queued: {
+          on: {
+            turn: { target: 'inTurn', actions: 'beginTurn' },
+            abort: { target: IDLE, actions: ['yieldTurn', 'forget'] },
+          },
+        },
+        awaitingAttention: {
+          entry: { type: 'join', params: 'awaitingAttention' },
+          exit: { type: 'leave', params: 'awaitingAttention' },
+          on: { attention: { target: 'queued', actions: ASK_BRIEFLY } },
+          after: {
+            longestSeek: { target: 'queued', actions: { type: 'askForTurn', params: { brief: true, counted: false } } },
+          },
+        },
+        awaitingSector: {
+          entry: { type: 'join', params: 'awaitingSector' },
+          exit: { type: 'leave', params: 'awaitingSector' },
+          on: { turn: { target: 'inTurn', actions: 'beginTurn' } },
+          after: {
+            rpsPatience: {
+              target: 'queued',
+              actions: { type: 'askForTurn', params: { brief: false, counted: false } },
+            },
+          },
+        },
+        inTurn: {
+          exit: 'yieldTurn',
+          initial: 'planning',
+          on: { 'formatter-reset': { target: 'queued', actions: ASK_BRIEFLY } },
+          states: {
+            planning: {
+              always: [
+                { guard: not('isTableLoaded'), target: 'loadingTable' },
+                { guard: 'mayBeMoving', target: 'selecting' },
+                { guard: { type: 'goalIs', params: 'release' }, target: 'releasing' },
+                { guard: { type: 'goalIs', params: 'acquire' }, target: 'selecting' },
+                { guard: not('isSelected'), target: 'selecting' },
+                { guard: 'mayHaveAttention', target: 'clearingAttention' },
+                { guard: 'mayHaveTarget', target: 'resettingTarget' },
+                { guard: 'needsRezero', target: 'rezeroing' },
+                { guard: not('isOnCylinder'), target: 'seeking' },
+                { guard: not('isOnHead'), target: 'selectingHead' },
+                { guard: not('isStrobeRight'), target: 'settingStrobe' },
+                { guard: not('isCountRight'), target: 'loadingWordCount' },
+                { guard: 'usesRps', target: 'readingSector' },
+                { guard: 'mustGiveWay', target: QUEUED, actions: ASK_FOR_PATH },
+                'transferring',
+              ],
+            },
+            loadingTable: { entry: 'loadTable', on: { status: 'planning' } },
+            selecting: {
+              entry: 'select',
+              on: {
+                status: [
+                  { guard: and(['isDriveBusy', 'isMotionOurs']), target: SEEKING },
+                  { guard: { type: 'goalIs', params: 'release' }, target: 'releasing', actions: 'noteAtRest' },
+                  { guard: not('isOnLine'), target: IDLE, actions: ['forget', 'failOffLine'] },
+                  { guard: 'isDriveBusy', target: IDLE, actions: ['noteAtRest', 'forgetPosition', REPORT_BUSY] },
+                  {
+                    guard: { type: 'goalIs', params: 'acquire' },
+                    target: IDLE,
+                    actions: ['noteAtRest', { type: 'report', params: 'acquired' }],
+                  },
+                  { guard: not('isDriveFaulty'), target: 'planning', actions: 'noteAtRest' },
+                  { guard: 'needsRezero', target: 'planning', actions: 'noteAtRest' },
+                  { guard: 'hasRetriesLeft', target: 'planning', actions: ['noteAtRest', 'planRezero', 'retry'] },
+                  { target: IDLE, actions: ['noteAtRest', 'planRezero', 'failSeek'] },
+                ],
+              },
+            },
+            releasing: {
+              entry: 'release',
+              on: { status: { target: IDLE, actions: { type: 'report', params: 'released' } } },
+            },
+            clearingAttention: { entry: 'clearAttention', on: THEN_PLAN },
+            resettingTarget: { entry: 'resetTarget', on: THEN_PLAN },
+            rezeroing: { entry: 'rezero', on: THEN_AWAIT_ATTENTION },
+            seeking: { entry: 'seek', on: THEN_AWAIT_ATTENTION },
+            selectingHead: { entry: 'selectHead', on: THEN_PLAN },
+            settingStrobe: { entry: 'setStrobe', on: THEN_PLAN },
+            loadingWordCount: { entry: 'loadWordCount', on: THEN_PLAN },
+            readingSector: {
+              entry: 'readSector',
+              on: { status: [...REFUSALS, { guard: 'isPastTarget', target: 'planning' }, { target: 'settingTarget' }] },
+            },
+            settingTarget: {
+              entry: 'setTarget',
+              on: { status: [...REFUSALS, { target: '#trident-driver.atWork.awaitingSector' }] },
+            },
+            transferring: {
+              entry: 'startTransfer',
+              on: {
+                status: [
+                  { guard: 'isError', target: 'examiningError', actions: 'noteTransferFailed' },
+                  ...REFUSALS,
+                  { target: 'goingOn', actions: 'finishTransfer' },
+                ],
+              },
+            },
+            examiningError: {
+              entry: 'select',
+              on: {
+                status: [
+                  { guard: not('isOnLine'), target: IDLE, actions: ['forget', 'failOffLine'] },
+                  { guard: { type: 'codeIs', params: ERROR.CORRECTABLE_DATA }, target: 'requestingEcc' },
+                  {
+                    guard: { type: 'codeIs', params: ERROR.CORRECTABLE_CHECK_BITS },
+                    target: 'goingOn',
+                    actions: ['keepAllRecords', REPORT_CORRECTED],
+                  },
+                  { guard: 'isPermanent', target: IDLE, actions: 'failWithCode' },
+                  { target: 'recovering', actions: ['keepGoodRecords', 'planRecovery'] },
+                ],
+              },
+            },
+            requestingEcc: {
+              entry: 'requestEcc',
+              on: {
+                status: [
+                  ...REFUSALS,
+                  { target: 'goingOn', actions: ['applyCorrection', 'keepAllRecords', REPORT_CORRECTED] },
+                ],
+              },
+            },
+            recovering: {
+              always: [
+                { guard: 'hasRetriesLeft', target: 'goingOn', actions: 'retry' },
+                { target: IDLE, actions: 'failWithCode' },
+              ],
+            },
+            goingOn: {
+              always: [
+                { guard: 'isAccessComplete', target: IDLE, actions: { type: 'report', params: 'transferred' } },
+                { target: QUEUED, actions: ASK_BRIEFLY },
+              ],
+            },
+          },
+        },
+      },
+    },
+  },
+});

@@ -1,0 +1,81 @@
+import { Memory } from '../../../shared/disk/memory.js';
+import type { Assembly } from '../../../shared/sim/actor.js';
+import { US } from '../../../shared/sim/time.js';
+import type { HostType } from '../../common/family.js';
+import { sixteenBitView } from '../../common/memory-view.js';
+import type { FormatterOptions } from '../options.js';
+import { DEVICE_WORDS, FIELD } from '../table.js';
+import { WORD_BYTES } from '../words.js';
+import { adapterMachine, idleAdapter } from './adapter.js';
+import { hostCommands, type Station } from './commands.js';
+import { dispatcherMachine, NO_UNIT, type Roster } from './dispatcher.js';
+import type { Workspace } from './driver-state.js';
+import { driverMachine } from './driver.js';
+
+const MEMORY_WORDS = 262_144;
+/** The user word count's limit. */
+const MAX_BUFFER_WORDS = FIELD.USER_WORDS + 1;
+
+/** Each formatter's drivers get an equal share of memory, from the top down. */
+function workspaceOf(index: number, formatters: number): Workspace {
+  const shareWords = Math.min(Math.floor(MEMORY_WORDS / formatters), MAX_BUFFER_WORDS + DEVICE_WORDS);
+  const scratch = MEMORY_WORDS - (index + 1) * shareWords;
+  return { scratch, buffer: scratch + DEVICE_WORDS, bufferWords: shareWords - DEVICE_WORDS };
+}
+
+function addStation(actor: Assembly, name: string, memory: Memory): Station {
+  const adapter = idleAdapter();
+  const adapterChart = actor.chart(`adapter:${name}`, adapterMachine, { adapter, bus: actor.port(name), memory });
+  actor.listen(name, adapterChart);
+  const roster: Roster = {
+    adapter,
+    adapterChart,
+    drivers: [],
+    atWork: 0,
+    awaitingAttention: 0,
+    awaitingSector: 0,
+    briefQueue: [],
+    longQueue: [],
+    selected: NO_UNIT,
+    inTurn: false,
+    listening: false,
+    interrupts: false,
+    silentFromNs: 0,
+  };
+  return { name, roster, awaitsReady: false };
+}
+
+/** The manual describes no host, so all of this one is assumed. */
+export const tridentHost: HostType = {
+  description: 'A 16-bit minicomputer with 262,144 words, and a DMA host adapter for each Trident 1150',
+  interruptLatencyNs: 5 * US,
+  // Each one's share of memory still holds the longest record.
+  maxControllers: 64,
+  radix: 16,
+  build(actor, { interruptLatencyNs }, controllers) {
+    const memory = new Memory(MEMORY_WORDS * WORD_BYTES);
+    const stations = new Map(controllers.map(({ name }) => [name, addStation(actor, name, memory)]));
+    return {
+      memory: sixteenBitView(memory, 'word'),
+      commands: hostCommands(stations, MEMORY_WORDS),
+      driver({ controller, slot: unit, drive }, line) {
+        const { roster } = stations.get(controller.name) as Station;
+        const dispatcherName = `dispatcher:${controller.name}`;
+        roster.adapter.dispatcher ??= actor.chart(dispatcherName, dispatcherMachine, { roster, interruptLatencyNs });
+        const chart = actor.chart(`driver:${controller.name}/${unit}`, driverMachine, {
+          unit,
+          drive,
+          options: controller.options as FormatterOptions,
+          line,
+          roster,
+          dispatcher: actor.mailbox(dispatcherName),
+          memory,
+          workspace: workspaceOf(controller.index, controllers.length),
+          interruptLatencyNs,
+        });
+        roster.drivers.push({ unit, chart, line });
+        return chart;
+      },
+    };
+  },
+};

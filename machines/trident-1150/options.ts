@@ -1,0 +1,43 @@
+import * as z from 'zod';
+import { flag, oneOf, whole } from '../common/keys.js';
+
+/** The family's own scenario keys. */
+
+export interface FormatterOptions {
+  readonly table: 'loaded' | 'blank';
+  /** In bytes. */
+  readonly buffer: number;
+  readonly autoCorrect: boolean;
+  readonly rps: boolean;
+}
+
+export interface DriveOptions {
+  readonly rpsSectors: number;
+  readonly recordBytes: number;
+}
+
+/** Section 4.4.3. */
+export const MAX_RECORDS = 128;
+const MAX_RPS_SECTORS = 128;
+const MAX_RECORD_BYTES = 4096;
+export const DEFAULT_RECORD_BYTES = 512;
+/** Section 1.7.1. */
+const BUFFER_STEP_BYTES = 512;
+const MAX_BUFFER_BYTES = 4096;
+
+function multipleOf(step: number, min: number, max: number): z.ZodNumber {
+  const error = `a multiple of ${step} from ${min} to ${max}`;
+  return z.number({ error }).refine((value) => value % step === 0 && value >= min && value <= max, { error });
+}
+
+export const FORMATTER_OPTIONS = {
+  table: oneOf(['loaded', 'blank']).default('loaded'),
+  buffer: multipleOf(BUFFER_STEP_BYTES, 0, MAX_BUFFER_BYTES).default(0),
+  autoCorrect: flag().default(false),
+  rps: flag().default(true),
+};
+
+export const DRIVE_OPTIONS = {
+  rpsSectors: whole(1, MAX_RPS_SECTORS).default(MAX_RPS_SECTORS),
+  recordBytes: multipleOf(2, 2, MAX_RECORD_BYTES).default(DEFAULT_RECORD_BYTES),
+};

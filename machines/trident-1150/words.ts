@@ -1,0 +1,23 @@
+import { bytesOf, sectorOf, type SectorValue } from '../../shared/disk/sector.js';
+
+/** Blocks of 16-bit words, each lying high byte first, as sector values. */
+
+export const WORD_BYTES = 2;
+export const WORD_MASK = 0xffff;
+
+export function blockOf(words: readonly number[]): SectorValue {
+  return sectorOf(Uint8Array.from(words.flatMap((word) => [word >> 8, word & 0xff])));
+}
+
+export function wordsOf(block: SectorValue, count: number): number[] {
+  const bytes = bytesOf(block, count * WORD_BYTES);
+  return Array.from({ length: count }, (_, i) => bytes.readUInt16BE(i * WORD_BYTES));
+}
+
+/** Cut short, or padded with zeros. */
+export function resized(block: SectorValue, fromWords: number, toWords: number): SectorValue {
+  if (fromWords === toWords) return block;
+  const bytes = new Uint8Array(toWords * WORD_BYTES);
+  bytes.set(bytesOf(block, Math.min(fromWords, toWords) * WORD_BYTES));
+  return sectorOf(bytes);
+}
