@@ -35,8 +35,9 @@ interface Context extends Input {
   record: number;
   /** The command that opened the read or write gate. */
   gate: ReadWrite;
-  /** When the wait for the record began, and when the present phase ends. */
+  /** When the search began, how long RPS had waited before that, and when the present phase ends. */
   startedNs: number;
+  waitedNs: number;
   endsNs: number;
   /** How much track the field takes with its overhead, and whether index cuts it short. */
   lengthBytes: number;
@@ -96,7 +97,7 @@ function dataField({ pack, track, record, mechanism }: Context, words: number): 
 
 function observe(context: Context, op: Operation, sector: number, lengthBytes: number): void {
   const { io, pack, port } = context;
-  const elapsedNs = io.nowNs - context.startedNs;
+  const elapsedNs = io.nowNs - context.startedNs + context.waitedNs;
   const lengthNs = Math.round((revolutionNs(pack.spec.rpm) * lengthBytes) / pack.density.trackBytes);
   const transferNs = Math.min(elapsedNs, lengthNs);
   io.request = context.request;
@@ -128,7 +129,8 @@ export const driveReadWriteMachine = setup({
       const { heads } = mechanism.spec.geometry;
       context.port = context.drive.asking;
       context.request = io.request;
-      context.startedNs = io.nowNs - (event.type === 'search' ? event.waitedNs : 0);
+      context.startedNs = io.nowNs;
+      context.waitedNs = event.type === 'search' ? event.waitedNs : 0;
       context.track = mechanism.head < heads ? mechanism.position.cylinder * heads + mechanism.head : packs.NO_TRACK;
       context.record = event.type === 'search' ? recordThatEnds(context, event) : -1;
     },
@@ -191,6 +193,7 @@ export const driveReadWriteMachine = setup({
     record: -1,
     gate: NO_GATE,
     startedNs: 0,
+    waitedNs: 0,
     endsNs: 0,
     lengthBytes: 0,
     meetsIndex: false,
@@ -210,10 +213,12 @@ export const driveReadWriteMachine = setup({
         search: { target: '.searching', actions: ['observeWait', 'begin'] },
       },
       states: {
-        searching: { always: [{ guard: 'hasRecord', target: 'awaitingId' }, 'findingNothing'] },
+        searching: { always: [{ guard: 'hasRecord', target: 'awaitingId' }, { target: 'findingNothing' }] },
         awaitingId: {
           entry: 'timeId',
-          after: { passed: [{ guard: 'isIdReadable', target: 'inGap', actions: 'sendId' }, 'findingNothing'] },
+          after: {
+            passed: [{ guard: 'isIdReadable', target: 'inGap', actions: 'sendId' }, { target: 'findingNothing' }],
+          },
         },
         findingNothing: { entry: 'timeSecondIndex', after: { passed: { target: 'done', actions: 'sendIndex' } } },
         awaitingIndex: { entry: 'timeIndex', after: { passed: { target: 'inGap', actions: 'sendIndex' } } },

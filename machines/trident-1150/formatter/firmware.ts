@@ -70,7 +70,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
             firmwareTime: [
               { guard: 'hasError', target: '#trident-1150.ending' },
               { guard: 'isHeldOff', target: '#trident-1150.ending' },
-              '#trident-1150.executing',
+              { target: '#trident-1150.executing' },
             ],
           },
         },

@@ -152,7 +152,7 @@ export const dispatcherMachine = setup({
           { guard: 'isCommandUnderWay', target: 'idle' },
           { guard: 'isAnyWaiting', target: 'serving.turn', actions: 'grantNext' },
           { guard: 'hasInterrupt', target: 'serving.answeringInterrupt' },
-          'idle',
+          { target: 'idle' },
         ],
       },
     },
@@ -167,7 +167,7 @@ export const dispatcherMachine = setup({
           after: {
             interruptLatency: [
               { guard: 'isAwaitedSector', target: 'turn', actions: 'grantReconnected' },
-              '#trident-dispatcher.choosing',
+              { target: '#trident-dispatcher.choosing' },
             ],
           },
         },

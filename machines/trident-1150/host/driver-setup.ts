@@ -126,10 +126,10 @@ export const driverSetup = setup({
     },
 
     loadTable: ({ context }) => {
-      context.isTableLoaded = true;
       state.putScratch(context, deviceWords(context.unit, context.drive));
       issue(context, 'load-device', context.unit);
     },
+    noteTableLoaded: ({ context }) => void (context.isTableLoaded = true),
     select: ({ context }) => {
       context.roster.selected = context.unit;
       issue(context, 'select', OPERAND.UNIT_STATUS | context.unit);

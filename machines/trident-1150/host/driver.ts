@@ -92,7 +92,7 @@ export const driverMachine = driverSetup.createMachine({
                 'transferring',
               ],
             },
-            loadingTable: { entry: 'loadTable', on: { status: 'planning' } },
+            loadingTable: { entry: 'loadTable', on: { status: { target: 'planning', actions: 'noteTableLoaded' } } },
             selecting: {
               entry: 'select',
               on: {
