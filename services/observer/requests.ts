@@ -2,6 +2,7 @@ import type { Observable } from 'rxjs';
 import { Broadcast } from '../../shared/sim/broadcast.js';
 import type { RequestFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
+import { OpenRequests, timesOn } from './open-requests.js';
 
 export const BREAKDOWN_PARTS = ['queue', 'portWait', 'pathWait', 'seek', 'rotation', 'transfer', 'overhead'] as const;
 export type BreakdownPart = (typeof BREAKDOWN_PARTS)[number];
@@ -11,64 +12,39 @@ export interface EndedRequest extends Observation<RequestFact> {
   readonly breakdownNs: readonly number[];
 }
 
-/** What one drive has done for a request. */
-interface DriveTimes {
-  readonly drive: string;
-  seekNs: number;
-  rotationNs: number;
-  transferNs: number;
-  readonly next: DriveTimes | undefined;
-}
-
-export interface OpenRequest {
-  readonly workload: string;
-  readonly arrivedNs: number;
-  pathWaitNs: number;
-  portWaitNs: number;
-  drives: DriveTimes | undefined;
-}
-
-function timesOn(request: OpenRequest, drive: string): DriveTimes {
-  for (let times = request.drives; times; times = times.next) if (times.drive === drive) return times;
-  return (request.drives = { drive, seekNs: 0, rotationNs: 0, transferNs: 0, next: request.drives });
-}
-
 /**
  * Follows each request from arrival to end, and works out where its time went. The host knows how long it queued and
  * waited for the port; the drive, how long it sought, waited for sectors and moved them. What is left is overhead.
  */
 export class RequestTracker {
-  readonly open = new Map<number, OpenRequest>();
+  readonly open = new OpenRequests();
   private readonly ended = new Broadcast<EndedRequest>();
   readonly ended$: Observable<EndedRequest> = this.ended.values$;
 
   constructor(hub: ObservationHub) {
     const { open } = this;
-    hub.of('arrival').subscribe(({ t, request, fact }) => {
-      open.set(request, { workload: fact.workload, arrivedNs: t, pathWaitNs: 0, portWaitNs: 0, drives: undefined });
-    });
+    hub.of('arrival').subscribe(({ t, request, fact }) => open.add(request, fact.workload, t));
     hub.of('seek').subscribe(({ actor, request, fact }) => {
-      const entry = open.get(request);
-      if (entry) timesOn(entry, actor).seekNs += fact.durationNs;
+      const spent = open.spentBy(request);
+      if (spent) timesOn(spent, actor).seekNs += fact.durationNs;
     });
     hub.of('transfer').subscribe(({ actor, request, fact }) => {
-      const entry = open.get(request);
-      if (!entry) return;
-      const times = timesOn(entry, actor);
+      const spent = open.spentBy(request);
+      if (!spent) return;
+      const times = timesOn(spent, actor);
       times.rotationNs += fact.rotationNs;
       times.transferNs += fact.transferNs;
     });
     hub.of('wait').subscribe(({ request, fact }) => {
-      const entry = open.get(request);
-      if (entry && fact.kind === 'pathWait') entry.pathWaitNs += fact.durationNs;
-      if (entry && fact.kind === 'portWait') entry.portWaitNs += fact.durationNs;
+      const spent = open.spentBy(request);
+      if (spent && fact.kind === 'pathWait') spent.pathWaitNs += fact.durationNs;
+      if (spent && fact.kind === 'portWait') spent.portWaitNs += fact.durationNs;
     });
     hub.of('request').subscribe((observation) => this.end(observation));
   }
 
   private end({ t, actor, rank, request, fact }: Observation<RequestFact>): void {
-    const entry = this.open.get(request) as OpenRequest;
-    this.open.delete(request);
+    const entry = this.open.take(request);
     const times = timesOn(entry, fact.drive);
     // Parts can overlap, or outlast a request that failed, so each gets no more than those before it have left.
     let leftNs = t - fact.arrivedNs;

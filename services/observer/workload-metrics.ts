@@ -76,17 +76,17 @@ export class WorkloadMetrics {
   }
 
   tallies(): [string, WorkloadTally][] {
-    for (const { workload } of this.tracker.open.values()) this.live(workload);
+    for (const { workload } of this.tracker.open) this.live(workload);
     const tallies = new Map(
       [...this.workloads].map(([name, live]) => [
         name,
         { ...structuredClone(live.tally), latencies: live.histogram.buckets() },
       ]),
     );
-    for (const { workload, arrivedNs } of this.tracker.open.values()) {
+    for (const { workload, arrivedNs } of this.tracker.open) {
       const tally = tallies.get(workload) as WorkloadTally;
       tally.unfinished++;
-      tally.oldestArrivalNs ??= arrivedNs;
+      tally.oldestArrivalNs = Math.min(tally.oldestArrivalNs ?? Infinity, arrivedNs);
     }
     return [...tallies];
   }

@@ -6,7 +6,7 @@ import { sectorsNeeded } from '../../shared/workload/trace/fit.js';
 import type { TraceFormat } from '../../shared/workload/trace/formats.js';
 import { scanTrace, type TraceScan } from '../../shared/workload/trace/scan.js';
 import { extentOn, type Reach } from './streams.js';
-import type { WorkloadEntry } from './workload-keys.js';
+import { MAX_REQUEST_SECTORS, type WorkloadEntry } from './workload-keys.js';
 
 const SCANS_KEPT = 16;
 const scans = new Map<string, TraceScan>();
@@ -25,8 +25,9 @@ function checkFit(entry: WorkloadEntry, { file, scan, fit }: TraceSpec, drives: 
   const { lengthBytes, line } = scan.longest;
   const spans = drives.map((drive) => extentOn(entry, drive).span);
   drives.forEach(({ name, sectorBytes }, place) => {
-    const room = `the ${spans[place] * sectorBytes} that it may use on ${name}`;
-    if (lengthBytes > spans[place] * sectorBytes)
+    const maxBytes = Math.min(spans[place], MAX_REQUEST_SECTORS) * sectorBytes;
+    const room = `the ${maxBytes} that one may have on ${name}`;
+    if (lengthBytes > maxBytes)
       entry.refuse('file', `${file}:${line}: a request of ${lengthBytes} bytes is more than ${room}`);
   });
   if (fit !== 'error') return;

@@ -8,6 +8,9 @@ import type { KeyPath } from './document.js';
 import type { Reader } from './reader.js';
 import { LIMITS } from './scenario.js';
 
+/** More than any real drive here holds. A request's data is in memory all at once. */
+export const MAX_REQUEST_SECTORS = 2 ** 22;
+
 const SHARE = 'a number from 0 to 1';
 const RATE = 'a number of requests a second, above 0';
 const DRIVES = "a drive's name, a group's, or a list of them";
@@ -18,7 +21,7 @@ const WORKLOAD = fields({
   host: text("a host's name, or a group's"),
   drives: z.union([z.string(), z.array(z.string()).min(1, { error: DRIVES })], { error: DRIVES }).optional(),
   pattern: oneOf(policy.PATTERNS),
-  sectors: whole(1).default(1),
+  sectors: whole(1, MAX_REQUEST_SECTORS).default(1),
   writes: share.default(0),
   start: whole(0).optional(),
   span: whole(1).optional(),
@@ -53,6 +56,7 @@ type Keys = z.output<typeof WORKLOAD>;
 
 /** A workload as written. */
 export interface WorkloadEntry {
+  readonly name: string;
   readonly reader: Reader;
   readonly path: KeyPath;
   readonly keys: Keys;
@@ -82,5 +86,5 @@ export function readEntry(reader: Reader, name: string, written: unknown): Workl
     for (const key of idle)
       if ((written as Partial<Keys>)[key] !== undefined) reader.warn([...path, key], `has no effect ${reason}`);
   }
-  return { reader, path, keys, refuse };
+  return { name, reader, path, keys, refuse };
 }

@@ -7,7 +7,7 @@ import { LIMITS } from './scenario.js';
 import { reachOf, streamsOf } from './streams.js';
 import { readEntry, type WorkloadEntry } from './workload-keys.js';
 
-function specOf(name: string, { keys }: WorkloadEntry, streams: StreamSpec[], trace: TraceSpec | null): WorkloadSpec {
+function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: TraceSpec | null): WorkloadSpec {
   return {
     name,
     pattern: keys.pattern,
@@ -42,14 +42,17 @@ export function readWorkloads(
   groups: HardwareGroups,
   paths: ReadonlyMap<string, readonly Path[]>,
 ): WorkloadSpec[] {
-  let streamCount = 0;
-  return reader.entries('workloads', value).map(([name, written]) => {
-    const entry = readEntry(reader, name, written);
+  const entries = reader.entries('workloads', value).map(([name, written]) => readEntry(reader, name, written));
+  // Counted before any stream is made. One that spans drives counts once for each.
+  let pairs = 0;
+  for (const entry of entries) {
+    for (const { drives } of reachOf(entry, groups, paths)) pairs += drives.length;
+    if (pairs > LIMITS.streams) reader.refuse(entry.path, 'brings the scenario over the limit of 1,000,000 streams');
+  }
+  return entries.map((entry) => {
     const reaches = reachOf(entry, groups, paths);
     const [trace, streams] =
       entry.keys.pattern === 'trace' ? readReplay(entry, reaches) : [null, streamsOf(entry, reaches)];
-    if ((streamCount += streams.length) > LIMITS.streams)
-      reader.refuse(entry.path, 'brings the scenario over the limit of 1,000,000 streams');
-    return specOf(name, entry, streams, trace);
+    return specOf(entry, streams, trace);
   });
 }

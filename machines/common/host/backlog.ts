@@ -2,7 +2,7 @@ import { InputError } from '../../../shared/errors.js';
 
 const MAX_BACKLOG = 1_000_000;
 
-/** How many requests are outstanding in this process. It guards memory, and has no effect on the model. */
+/** How many pieces of requests are outstanding in this process. It guards memory, and has no effect on the model. */
 export interface Backlog {
   requests: number;
   readonly shares: Map<string, BacklogShare>;
@@ -23,11 +23,16 @@ export function shareOf({ shares }: Backlog, workload: string): BacklogShare {
   return share;
 }
 
+/** What has been read and awaits its write counts too: sixteen sector values take the room of one request. */
+export function weightOfData(sectors: number): number {
+  return sectors >> 4;
+}
+
 export function addToBacklog(backlog: Backlog, share: BacklogShare, change: number): void {
   share.requests += change;
   if ((backlog.requests += change) < MAX_BACKLOG) return;
   const { workload } = [...backlog.shares.values()].reduce((a, b) => (b.requests > a.requests ? b : a));
   throw new InputError(
-    `Workload ${workload} is overloaded: a million requests are queued. Lower its rate or depth, or give it more drives.`,
+    `Workload ${workload} is overloaded: a million requests are queued, or as much in pieces and data. Lower its rate or depth, or give it more drives.`,
   );
 }

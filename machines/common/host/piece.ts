@@ -8,6 +8,7 @@ export interface Target extends Extent {
   readonly sectorBytes: number;
   readonly reserve: ReservePolicy;
   readonly queue: Mailbox<QueueRequest>;
+  readonly stream: Mailbox<PieceEnded>;
 }
 
 /** A request that lies on several drives. Its sector is counted over the whole stripe set. */
@@ -19,11 +20,10 @@ export interface Striped {
   failure: string | null;
 }
 
-/** One drive's share of a request: what a stream hands to that drive's queue, and gets back. */
+/** One drive's share of a request: what a stream hands to that drive's queue, and gets back. A million may wait. */
 export interface Piece {
   readonly request: number;
   readonly workload: WorkloadSpec;
-  readonly stream: Mailbox<PieceEnded>;
   readonly target: Target;
   readonly op: Operation;
   readonly sector: number;
@@ -34,11 +34,6 @@ export interface Piece {
   follows: Piece | null;
   /** What was read or written. A write that comes without data gets fresh stamps. */
   data: SectorValue[] | null;
-  /** The queue fills these in. */
-  port: PortName;
-  queueNs: number;
-  portWaitNs: number;
-  failure: string | null;
 }
 
 /** What a stream tells a queue. */
@@ -53,6 +48,10 @@ export interface PowerEvent {
 export interface PieceEnded {
   readonly type: 'piece-ended';
   readonly piece: Piece;
+  readonly port: PortName;
+  readonly queueNs: number;
+  readonly portWaitNs: number;
+  readonly failure: string | null;
 }
 
 /** Numbers that no other host hands out, so that they are the same in any placement. */

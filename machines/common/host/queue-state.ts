@@ -30,6 +30,9 @@ export interface QueueContext extends QueueInput {
   /** The controller on which the piece is being served. */
   load: ControllerLoad | null;
   lastLost: PortName;
+  /** How long this piece queued, and has waited for the port. */
+  queueNs: number;
+  portWaitNs: number;
   /** How often this piece has lost its path, and been turned away. */
   losses: number;
   rejections: number;
@@ -59,6 +62,8 @@ export function queueContext(input: QueueInput): QueueContext {
     route: input.routes[0],
     load: null,
     lastLost: 'b',
+    queueNs: 0,
+    portWaitNs: 0,
     losses: 0,
     rejections: 0,
     mayHold: false,
@@ -89,8 +94,8 @@ export function takeNext(context: QueueContext): void {
 export function begin(context: QueueContext, piece: Piece): void {
   context.piece = piece;
   context.waiting.lastSector = piece.sector + piece.sectors;
-  context.rejections = context.losses = 0;
-  piece.queueNs = context.io.nowNs - piece.arrivedNs;
+  context.rejections = context.losses = context.portWaitNs = 0;
+  context.queueNs = context.io.nowNs - piece.arrivedNs;
   useRoute(context, context.route);
 }
 
@@ -99,7 +104,6 @@ function useRoute(context: QueueContext, route: Route): void {
   context.load = route.load;
   route.load.pieces++;
   context.route = route;
-  context.piece.port = route.port;
 }
 
 export function choosePath(context: QueueContext): void {
@@ -239,20 +243,16 @@ export function finish(context: QueueContext, failure: string | null): void {
   if (context.load !== null) context.load.pieces--;
   context.load = null;
   endPortWait(context);
-  giveBack(context, context.piece, failure);
-}
-
-function giveBack({ io }: QueueContext, piece: Piece, failure: string | null): void {
+  const { io, piece, route, queueNs, portWaitNs } = context;
   io.request = piece.request;
-  piece.failure = failure;
-  piece.stream.post({ type: 'piece-ended', piece });
+  piece.target.stream.post({ type: 'piece-ended', piece, port: route.port, queueNs, portWaitNs, failure });
 }
 
-function failUnserved(context: QueueContext, pieces: readonly Piece[], failure: string): void {
+function failUnserved({ io, route }: QueueContext, pieces: readonly Piece[], failure: string): void {
   for (const piece of pieces) {
-    piece.port = context.route.port;
-    piece.queueNs = context.io.nowNs - piece.arrivedNs;
-    giveBack(context, piece, failure);
+    const queueNs = io.nowNs - piece.arrivedNs;
+    io.request = piece.request;
+    piece.target.stream.post({ type: 'piece-ended', piece, port: route.port, queueNs, portWaitNs: 0, failure });
   }
 }
 

@@ -76,7 +76,7 @@ const queueSetup = setup({
     },
     restartClock: ({ context }) => void (context.askedNs = context.io.nowNs),
     addPortWait: ({ context }) => {
-      context.piece.portWaitNs += context.io.nowNs - context.askedNs;
+      context.portWaitNs += context.io.nowNs - context.askedNs;
       context.askedNs = context.io.nowNs;
     },
     openTransaction: ({ context }) => {

@@ -45,16 +45,17 @@ class Installer {
   addStream(workload: WorkloadSpec, { extents }: StreamSpec, index: number): Mailbox<StreamEvent> {
     const { actor, serials, software } = this;
     const { seed, backlog } = software;
+    const name = `stream:${workload.name}:${extents[0].drive}`;
+    const stream = actor.mailbox<StreamEvent>(name);
     const targets = extents.map(({ drive, start, span }): Target => {
       const paths = software.paths.filter((path) => path.drive.name === drive);
       const [reserve, { sectorBytes }] = [reservePolicyOn(paths[0].drive, workload), paths[0].drive];
-      return { drive, start, span, sectorBytes, reserve, queue: this.queues.get(drive) ?? this.addQueue(paths) };
+      const queue = this.queues.get(drive) ?? this.addQueue(paths);
+      return { drive, start, span, sectorBytes, reserve, queue, stream };
     });
     const replay = workload.trace && replayOf(workload.trace, targets, workload.requests);
     if (replay) actor.onClose(() => replay.cursor?.close());
-    const name = `stream:${workload.name}:${targets[0].drive}`;
     const chart = actor.chart(name, streamMachine, {
-      self: actor.mailbox(name),
       index,
       workload,
       targets,

@@ -1,5 +1,5 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { Io } from '../../../shared/sim/actor.js';
 import type { Operation } from '../../../shared/sim/facts.js';
 import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../../shared/sim/fifo.js';
 import { nextFraction, type Random } from '../../../shared/sim/random.js';
@@ -7,7 +7,7 @@ import { hotspotOffset, randomOffset, sectorsOnDrive, stripedSpan } from '../../
 import { incremented } from '../../../shared/workload/counter.js';
 import type { TraceRecord } from '../../../shared/workload/trace/cursor.js';
 import { fitted } from '../../../shared/workload/trace/fit.js';
-import { addToBacklog, type Backlog, type BacklogShare } from './backlog.js';
+import { addToBacklog, weightOfData, type Backlog, type BacklogShare } from './backlog.js';
 import { takeRequestId, type Piece, type PieceEnded, type Serials, type Striped, type Target } from './piece.js';
 import { readOn, targetOf, type Replay } from './replay.js';
 import { writesBack, type WorkloadSpec } from './workload.js';
@@ -16,7 +16,6 @@ import { writesBack, type WorkloadSpec } from './workload.js';
 
 export interface StreamInput {
   readonly io: Io<{ type: 'pause-ended' }>;
-  readonly self: Mailbox<PieceEnded>;
   readonly index: number;
   readonly workload: WorkloadSpec;
   readonly targets: readonly Target[];
@@ -30,7 +29,7 @@ export interface StreamInput {
 /** Time to think, or with `read` to compute. */
 interface Pause {
   readonly endsNs: number;
-  readonly read: Piece | null;
+  readonly read: PieceEnded | null;
 }
 
 export interface StreamContext extends StreamInput {
@@ -67,18 +66,17 @@ function nextOffset(context: StreamContext): number {
   return offset;
 }
 
-function arrive({ io, workload, serials, backlog, share }: StreamContext): void {
-  addToBacklog(backlog, share, +1);
+function arrive({ io, workload, serials }: StreamContext): void {
   io.request = takeRequestId(serials);
   io.observe({ type: 'arrival', workload: workload.name });
 }
 
 function enqueue(context: StreamContext, target: Target, op: Operation, offset: number, sectors: number): Piece {
   const { io } = context;
+  addToBacklog(context.backlog, context.share, +1);
   const piece: Piece = {
     request: io.request,
     workload: context.workload,
-    stream: context.self,
     target,
     op,
     sector: target.start + offset,
@@ -87,10 +85,6 @@ function enqueue(context: StreamContext, target: Target, op: Operation, offset: 
     whole: null,
     follows: null,
     data: null,
-    port: 'a',
-    queueNs: 0,
-    portWaitNs: 0,
-    failure: null,
   };
   target.queue.post({ type: 'enqueue', piece });
   return piece;
@@ -130,7 +124,7 @@ export function issue(context: StreamContext): void {
 }
 
 /** The second half of an update or copy. */
-export function writeBack(context: StreamContext, read: Piece): void {
+export function writeBack(context: StreamContext, { piece: read, port }: PieceEnded): void {
   const { io, targets } = context;
   const [source, target, data] = [read.target, targets[targets.length - 1], read.data as SectorValue[]];
   arrive(context);
@@ -138,18 +132,27 @@ export function writeBack(context: StreamContext, read: Piece): void {
   write.follows = read;
   write.data = target === source ? data.map((value) => incremented(value, target.sectorBytes)) : data;
   if (target !== source && (source.reserve === 'transaction' || source.reserve === 'hold'))
-    io.observe({ type: 'keeping', drive: source.drive, port: read.port, wanted: target.drive });
+    io.observe({ type: 'keeping', drive: source.drive, port, wanted: target.drive });
 }
 
-export function isReadToWriteBack(piece: Piece): boolean {
-  return piece.op === 'read' && piece.failure === null && writesBack(piece.workload);
+export function isReadToWriteBack({ piece, failure }: PieceEnded): boolean {
+  return piece.op === 'read' && failure === null && writesBack(piece.workload);
 }
 
-export function failureOf(piece: Piece): string | null {
-  return piece.whole?.failure ?? piece.failure;
+export function failureOf({ piece, failure }: PieceEnded): string | null {
+  return piece.whole?.failure ?? failure;
 }
 
-export function report({ io, workload, index, backlog, share }: StreamContext, piece: Piece): void {
+/** A piece of a striped request has ended, and others have not. */
+export function notePiece({ backlog, share }: StreamContext, ended: PieceEnded): void {
+  const whole = ended.piece.whole as Striped;
+  addToBacklog(backlog, share, -1);
+  whole.piecesLeft--;
+  whole.failure = failureOf(ended);
+}
+
+export function report({ io, workload, index, backlog, share }: StreamContext, ended: PieceEnded): void {
+  const { piece } = ended;
   const { target, whole } = piece;
   addToBacklog(backlog, share, -1);
   io.observe({
@@ -157,33 +160,35 @@ export function report({ io, workload, index, backlog, share }: StreamContext, p
     workload: workload.name,
     stream: index,
     drive: target.drive,
-    port: piece.port,
+    port: ended.port,
     op: piece.op,
     sector: whole === null ? piece.sector : whole.sector,
     sectors: whole === null ? piece.sectors : whole.sectors,
     bytes: whole === null ? piece.sectors * target.sectorBytes : whole.bytes,
     arrivedNs: piece.arrivedNs,
-    failure: failureOf(piece),
-    queueNs: piece.queueNs,
-    portWaitNs: piece.portWaitNs,
+    failure: failureOf(ended),
+    queueNs: ended.queueNs,
+    portWaitNs: ended.portWaitNs,
   });
 }
 
-export function startComputing(context: StreamContext, read: Piece): void {
+export function startComputing(context: StreamContext, read: PieceEnded): void {
   const { io, workload } = context;
-  const { target, sector, sectors } = read;
+  const { target, sector, sectors } = read.piece;
+  addToBacklog(context.backlog, context.share, weightOfData(sectors));
   if (workload.pattern === 'update')
     io.observe({ type: 'update-read', workload: workload.name, drive: target.drive, sector, sectors });
   pause(context, workload.computeNs, read);
 }
 
-export function endTransaction({ io, workload }: StreamContext, read: Piece, written: boolean): void {
+export function endTransaction({ io, workload, backlog, share }: StreamContext, read: Piece, written: boolean): void {
+  addToBacklog(backlog, share, -weightOfData(read.sectors));
   const { drive, reserve, queue } = read.target;
   if (workload.pattern === 'update') io.observe({ type: 'update-ended', drive, read: read.request, written });
   if (reserve === 'transaction') queue.post({ type: 'transaction-ended', read });
 }
 
-export function pause({ io, pauses }: StreamContext, durationNs: number, read: Piece | null): void {
+export function pause({ io, pauses }: StreamContext, durationNs: number, read: PieceEnded | null): void {
   const { items, head } = pauses;
   const endsNs = io.nowNs + durationNs;
   let at = items.length;
@@ -204,7 +209,7 @@ export function forgetPauses(context: StreamContext): void {
   for (const { read } of context.pauses.items.slice(context.pauses.head)) {
     if (read === null) continue;
     context.outstanding--;
-    endTransaction(context, read, false);
+    endTransaction(context, read.piece, false);
   }
   context.pauses = emptyFifo();
   context.io.clearTimer('pause-ended');

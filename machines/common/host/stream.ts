@@ -1,20 +1,20 @@
 import { and, not, setup } from 'xstate';
 import { firstOf } from '../../../shared/sim/fifo.js';
 import { nextGapNs } from '../../../shared/workload/arrivals.js';
-import type { Piece, PieceEnded, PowerEvent, Striped } from './piece.js';
+import type { PieceEnded, PowerEvent } from './piece.js';
 import { readOn } from './replay.js';
 import * as stream from './stream-state.js';
 import type { StreamContext, StreamInput } from './stream-state.js';
 
 export type StreamEvent = PieceEnded | PowerEvent | { readonly type: 'start' | 'pause-ended' };
 
-function pieceOf(event: StreamEvent): Piece {
-  return (event as PieceEnded).piece;
+function endOf(event: StreamEvent): PieceEnded {
+  return event as PieceEnded;
 }
 
 /** A request may fail in no time at all, so a failure is always followed by a pause. */
-function thinkNs({ workload }: StreamContext, piece: Piece): number {
-  return stream.failureOf(piece) === null ? workload.thinkNs : Math.max(workload.thinkNs, workload.retryDelayNs);
+function thinkNs({ workload }: StreamContext, ended: PieceEnded): number {
+  return stream.failureOf(ended) === null ? workload.thinkNs : Math.max(workload.thinkNs, workload.retryDelayNs);
 }
 
 /** One stream of a workload: it issues requests, and reports each when it ends. */
@@ -24,10 +24,10 @@ export const streamMachine = setup({
     isClosedLoop: ({ context: { workload } }) => workload.rate === null && workload.trace === null,
     hasMoreToIssue: ({ context }) => stream.hasMoreToIssue(context),
     hasOutstanding: ({ context }) => context.outstanding > 0,
-    awaitsOtherPieces: ({ event }) => (pieceOf(event).whole?.piecesLeft ?? 1) > 1,
-    isReadToWriteBack: ({ event }) => stream.isReadToWriteBack(pieceOf(event)),
+    awaitsOtherPieces: ({ event }) => (endOf(event).piece.whole?.piecesLeft ?? 1) > 1,
+    isReadToWriteBack: ({ event }) => stream.isReadToWriteBack(endOf(event)),
     isComplete: and([not('awaitsOtherPieces'), not('isReadToWriteBack')]),
-    thinks: ({ context, event }) => thinkNs(context, pieceOf(event)) > 0,
+    thinks: ({ context, event }) => thinkNs(context, endOf(event)) > 0,
     wasComputing: ({ context }) => firstOf(context.pauses)?.read !== null,
   },
   delays: {
@@ -49,21 +49,17 @@ export const streamMachine = setup({
         : io.nowNs + nextGapNs(random, workload.rate as number);
     },
     issue: ({ context }) => stream.issue(context),
-    notePiece: ({ event }) => {
-      const whole = pieceOf(event).whole as Striped;
-      whole.piecesLeft--;
-      whole.failure ??= pieceOf(event).failure;
-    },
-    report: ({ context, event }) => stream.report(context, pieceOf(event)),
+    notePiece: ({ context, event }) => stream.notePiece(context, endOf(event)),
+    report: ({ context, event }) => stream.report(context, endOf(event)),
     complete: ({ context, event }) => {
-      const { follows, failure } = pieceOf(event);
+      const { piece, failure } = endOf(event);
       context.outstanding--;
-      if (follows !== null) stream.endTransaction(context, follows, failure === null);
+      if (piece.follows !== null) stream.endTransaction(context, piece.follows, failure === null);
     },
-    startThinking: ({ context, event }) => stream.pause(context, thinkNs(context, pieceOf(event)), null),
+    startThinking: ({ context, event }) => stream.pause(context, thinkNs(context, endOf(event)), null),
     endThinking: ({ context }) => void stream.endPause(context),
-    startComputing: ({ context, event }) => stream.startComputing(context, pieceOf(event)),
-    writeBack: ({ context }) => stream.writeBack(context, stream.endPause(context).read as Piece),
+    startComputing: ({ context, event }) => stream.startComputing(context, endOf(event)),
+    writeBack: ({ context }) => stream.writeBack(context, stream.endPause(context).read as PieceEnded),
     stop: ({ context }) => {
       context.crashedNs = context.io.nowNs;
       stream.forgetPauses(context);
