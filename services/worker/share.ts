@@ -1,3 +1,4 @@
+import { expectedRequests } from '../../machines/common/host/workload.js';
 import { traceLineOf } from '../../shared/bus/link.js';
 import { Lockstep } from '../../shared/bus/lockstep.js';
 import type { Ordered } from '../../shared/bus/merge.js';
@@ -130,7 +131,7 @@ export class Share {
     const { durationNs } = scenario;
     if (durationNs !== null) return (doneNs) => Math.min(doneNs / durationNs, 1);
     const own = actors.flatMap((actor) => streams.get(actor) ?? []);
-    const expected = own.reduce((sum, { workload }) => sum + (workload.requests ?? 0), 0);
+    const expected = own.reduce((sum, { workload }) => sum + expectedRequests(workload), 0);
     let ended = 0;
     hub.of('request').subscribe(() => ended++);
     return () => (ended < expected ? ended / expected : 1);

@@ -1,5 +1,7 @@
+import { expectedRequests, hasEnd, type WorkloadSpec } from '../../../machines/common/host/workload.js';
 import type { DriveSpec } from '../../../machines/common/spec.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
+import { MS, SECOND } from '../../../shared/sim/time.js';
 import { actorsOf, type Island, type Topology } from '../topology.js';
 
 /** The work of building an actor, and of a request apart from its data, each as so many sectors moved. */
@@ -11,14 +13,14 @@ export function expectedLoad({ scenario, streams }: Topology, island: Island): n
   const drives = new Map(island.drives.map((drive) => [drive.name, { drive, load: 0, busyNs: 0 }]));
   const durationNs = scenario.durationNs ?? Infinity;
   for (const { workload, stream } of island.hosts.flatMap(({ name }) => streams.get(name) ?? [])) {
-    const { sectors, pattern, thinkNs, depth, atNs } = workload;
+    const most = hasEnd(workload) ? expectedRequests(workload) : Infinity;
     for (const extent of stream.extents) {
       const use = drives.get(extent.drive);
       if (!use) continue;
-      const serviceNs = serviceTimeNs(use.drive, sectors, pattern === 'sequential');
-      const gapNs = Math.max(serviceNs, (serviceNs + thinkNs) / depth);
-      const most = Math.min(workload.requests ?? Infinity, Math.max(durationNs - atNs, 0) / gapNs);
-      const requests = (Number.isFinite(most) ? most : 1) / stream.extents.length;
+      const sectors = meanSectors(workload, use.drive);
+      const serviceNs = serviceTimeNs(use.drive, sectors, workload.pattern === 'sequential');
+      const inTime = Math.max(durationNs - workload.atNs, 0) / gapNs(workload, serviceNs);
+      const requests = Math.min(most, inTime) / stream.extents.length;
       use.load += requests * (sectors + SECTORS_PER_REQUEST);
       use.busyNs += requests * serviceNs;
     }
@@ -28,7 +30,18 @@ export function expectedLoad({ scenario, streams }: Topology, island: Island): n
   return loads.reduce((sum, load) => sum + load, actorsOf(island).length * SECTORS_PER_ACTOR);
 }
 
+function meanSectors({ trace, sectors }: WorkloadSpec, { sectorBytes }: DriveSpec): number {
+  return trace ? Math.ceil(trace.scan.bytes / (trace.scan.reads + trace.scan.writes) / sectorBytes) : sectors;
+}
+
 function serviceTimeNs({ rpm, seek, geometry }: DriveSpec, sectors: number, isSequential: boolean): number {
   const turnNs = revolutionNs(rpm);
   return (sectors * turnNs) / geometry.sectorsPerTrack + (isSequential ? 0 : seek.averageNs + turnNs / 2);
+}
+
+/** From one of a stream's requests to the next. */
+function gapNs(workload: WorkloadSpec, serviceNs: number): number {
+  const { trace, rate, thinkNs, depth } = workload;
+  if (trace) return Math.max((trace.scan.spanMs * MS) / expectedRequests(workload), 1);
+  return rate === null ? Math.max(serviceNs, (serviceNs + thinkNs) / depth) : SECOND / rate;
 }

@@ -45,7 +45,7 @@ async function supervise(work: SweepWork, { bus, team, files, addLocal }: Ventur
     if (job) work.onResult(job, report.result);
   };
   team.onLoss = ({ name, isRemote }, why) => {
-    process.stderr.write(`spindle: warning: lost ${name}: ${why}; another will take its point\n`);
+    work.onWarning?.(`lost ${name}: ${why}; another will take its point`);
     if (!isRemote) addLocal();
     else if (team.members.size === 0)
       deserted = setTimeout(() => fail(`Lost ${name}, the last one, and no other has joined`), HIRING_MS);
