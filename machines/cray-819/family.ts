@@ -1,11 +1,54 @@
 import type { Family } from '../common/family.js';
+import { pathsByHost } from '../common/spec.js';
+import { cdc819 } from './cdc-819.js';
+import { arbiterMachine, lineMachine, moverMachine } from './controller/channels.js';
+import { controller819 } from './controller/controller.js';
+import { CONTROLLER_FAULTS, faultsMachine } from './controller/faults.js';
+import { sequencerMachine } from './controller/sequencer.js';
+import { describe819, signals819 } from './describe.js';
+import { hostChannelMachine } from './host/channel.js';
+import { cray1, station } from './host/computers.js';
+import { driver819Machine } from './host/driver.js';
 
-/** Not modelled yet: it has no types, so a scenario that names one is refused. */
+/** The CRAY-1's first disk subsystem, from "Cray Research 819 Disk Controller" (1975). */
 export const cray819: Family = {
   name: 'cray-819',
-  hosts: {},
-  controllers: {},
-  drives: {},
-  charts: [],
-  describe: () => undefined,
+  hosts: { 'cray-1': cray1, station },
+  controllers: { 'cray-819': controller819 },
+  drives: { 'cdc-819': cdc819 },
+  faults: CONTROLLER_FAULTS,
+  charts: [
+    hostChannelMachine,
+    driver819Machine,
+    lineMachine,
+    arbiterMachine,
+    moverMachine,
+    sequencerMachine,
+    faultsMachine,
+  ],
+  describe: describe819,
+  signals: signals819,
+  check(hardware, workloads, refuse) {
+    const transactions = workloads.filter(({ reserve }) => reserve === 'transaction');
+    if (transactions.length === 0) return;
+    const paths = pathsByHost(hardware);
+    for (const { name, streams } of transactions) {
+      for (const { host, extents } of streams) {
+        const shared = paths
+          .get(host)
+          ?.find(
+            ({ controller, drive }) =>
+              controller.type === 'cray-819' &&
+              controller.hosts.length > 1 &&
+              extents.some((extent) => extent.drive === drive.name),
+          );
+        if (!shared) continue;
+        const { controller } = shared;
+        refuse(
+          ['workloads', name, 'reserve'],
+          `transaction excludes nobody here, since ${controller.hosts.join(' and ')} share the reservations of ${controller.name}; use request, hold or a number, or give each host its own controller`,
+        );
+      }
+    }
+  },
 };

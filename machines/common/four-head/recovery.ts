@@ -1,11 +1,12 @@
 import { revolutionNs } from '../../../shared/disk/rotation.js';
+import type { DriverLine } from '../host/driver.js';
 import type { DriveSpec } from '../spec.js';
 import { FAULT, INTERLOCK } from './cable.js';
 
 /** What the drivers of the DD-29 and the 819 agree on. Neither manual gives a retry limit or a time-out. */
 
 /** For each sector. */
-export const MAX_RETRIES = 8;
+const MAX_RETRIES = 8;
 
 /** Longer than any sector takes to come round and pass. */
 export function sectorTimeoutNs({ rpm }: DriveSpec): number {
@@ -18,6 +19,10 @@ export function seekTimeoutNs(drive: DriveSpec): number {
 
 export function isStopped(interlocks: number): boolean {
   return (interlocks & INTERLOCK.START_SWITCH_OFF) !== 0;
+}
+
+export function isOutOfRetries(retries: number, interlocks: number, nowNs: number, line: DriverLine): boolean {
+  return retries >= MAX_RETRIES || (isStopped(interlocks) && nowNs >= line.giveUpNs);
 }
 
 /** Why a request failed, if the drive's registers say. */

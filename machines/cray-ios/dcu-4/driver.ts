@@ -1,6 +1,6 @@
 import { not, or, setup } from 'xstate';
 import { CHECK_PARCELS, FAULT } from '../../common/four-head/cable.js';
-import { isStopped, MAX_RETRIES, sectorTimeoutNs, seekTimeoutNs } from '../../common/four-head/recovery.js';
+import { isOutOfRetries, isStopped, sectorTimeoutNs, seekTimeoutNs } from '../../common/four-head/recovery.js';
 import type { DriverCommand, DriverReport } from '../../common/host/driver.js';
 import { LONGEST_RETURN_NS } from '../dd-29/dd-29.js';
 import { issue, start, type ProgramEvent } from '../iop/channel.js';
@@ -34,7 +34,8 @@ export const dcu4DriverMachine = setup({
     wasCodeStored: ({ context, event }) => accOf(event) === context.bufferAddress + CHECK_PARCELS,
     isCorrected: ({ context }) => context.data !== null,
     isWriteFault: ({ context }) => context.access.op === 'write' && (context.errors & FAULT.WRITE_FAULTS) !== 0,
-    isOutOfRetries: ({ context }) => context.retries === MAX_RETRIES,
+    isOutOfRetries: ({ context }) =>
+      isOutOfRetries(context.retries, context.interlocks, context.io.nowNs, context.line),
     isStopped: ({ context }) => isStopped(context.interlocks),
     isArmInDoubt: ({ context: { errors, hasTimedOut } }) => !hasTimedOut && !(errors & (ERROR.DATA | ERROR.LOST_DATA)),
   },
@@ -55,6 +56,7 @@ export const dcu4DriverMachine = setup({
     // The reply comes after any Done of an abandoned function, which is then ignored.
     clearChannel: ({ context }) => {
       const list = [
+        { type: 'DKA:0', acc: 0 },
         { type: 'DKA:1', acc: SELECT.CLEAR_FAULTS },
         { type: 'DKA:7', acc: 0 },
       ];

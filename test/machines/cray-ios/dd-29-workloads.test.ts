@@ -35,9 +35,8 @@ describe("the DCU-4's driver", () => {
   });
 
   it('stays sound whatever faults come and go', () =>
-    expectSoundUnderFaults(twoIops, ['iop', 'other'], anyFault(CRASHING), 60));
+    expectSoundUnderFaults(twoIops, ['iop', 'other'], anyFault(['iop', 'other']), 60));
 });
-const CRASHING = [];
 
 describe('a DCU-4 given functions at random', () => {
   const acc = fc.oneof(

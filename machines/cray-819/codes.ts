@@ -1,0 +1,70 @@
+import type { Register } from '../common/four-head/cable.js';
+
+/** The words of "Cray Research 819 Disk Controller" (1975), in hex. */
+
+export const UNITS = 4;
+
+/** A function message's top four bits. */
+export const FUNCTION = {
+  READ: 0x0000,
+  WRITE: 0x1000,
+  RESERVE: 0x2000,
+  RELEASE: 0x3000,
+  CLEAR_FAULT: 0x4000,
+  CYLINDER: 0x5000,
+  MARGIN: 0x6000,
+  STATUS: 0x7000,
+};
+
+export const FIELD = {
+  CODE: 0xf000,
+  UNIT_SHIFT: 9,
+  HEAD_SHIFT: 5,
+  HEAD: 0xf,
+  SECTOR: 0x1f,
+  CYLINDER: 0x1ff,
+  MARGIN: 0xff,
+  STATUS: 0x3f,
+};
+
+export function unitOf(word: number): number {
+  return (word >> FIELD.UNIT_SHIFT) & (UNITS - 1);
+}
+
+export function headOf(word: number): number {
+  return (word >> FIELD.HEAD_SHIFT) & FIELD.HEAD;
+}
+
+/** The f field of a status readout. */
+export const READOUT = {
+  FLAGS: 0,
+  FAULT: 0x01,
+  CYLINDER: 0x02,
+  HEAD: 0x04,
+  OFFSET: 0x08,
+  INTERLOCK: 0x10,
+  CORRECTION: 0x20,
+};
+
+/** Assumed: the highest bit wins. */
+export function readoutOf(word: number): number {
+  return word & FIELD.STATUS ? 1 << (31 - Math.clz32(word & FIELD.STATUS)) : READOUT.FLAGS;
+}
+
+export const READOUT_REGISTERS = new Map<number, Register>([
+  [READOUT.FAULT, 'fault'],
+  [READOUT.CYLINDER, 'cylinder'],
+  [READOUT.HEAD, 'head'],
+  [READOUT.OFFSET, 'offset'],
+  [READOUT.INTERLOCK, 'interlock'],
+]);
+
+/** The controller's error flags for each unit. */
+export const FLAG = { RESERVATION: 0x01, VERIFICATION: 0x02, CELL_COUNTER: 0x04, PARITY: 0x08, CHECKWORD: 0x10 };
+
+/** The response to a read or write: the error flag, then the unit, cylinder and head group of an ID. */
+export const RESPONSE = { ERROR: 0x8000, UNIT_SHIFT: 13, CYLINDER_SHIFT: 4, TRACK: 0x1fff };
+
+export function hex(value: unknown): string {
+  return `0x${Number(value).toString(16).toUpperCase().padStart(4, '0')}`;
+}

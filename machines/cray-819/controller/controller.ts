@@ -1,0 +1,59 @@
+import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
+import type { ControllerType } from '../../common/family.js';
+import { CABLE_NS } from '../../common/four-head/cable.js';
+import { flag } from '../../common/keys.js';
+import { slotPort } from '../../common/spec.js';
+import { channelLinks, computerPort, COMPUTERS } from '../channel.js';
+import { UNITS } from '../codes.js';
+import type { Buffers, Line } from './buffers.js';
+import { arbiterMachine, lineMachine, moverMachine } from './channels.js';
+import { faultsMachine, type Troubles } from './faults.js';
+import { PATH_RESOURCE, type SequencerEvent } from './sequence.js';
+import { sequencerMachine } from './sequencer.js';
+
+export const CABLE_KIND = 'cray819-cable';
+
+export const controller819: ControllerType<{ readonly formatSwitch: boolean }> = {
+  description: 'Cray Research 819 disk controller: four units on one data path',
+  host: 'cray-1',
+  secondHost: { key: 'station', type: 'station' },
+  slots: UNITS,
+  drives: ['cdc-819'],
+  cable: { kind: CABLE_KIND, latencyNs: CABLE_NS },
+  options: { formatSwitch: flag().default(false) },
+  resources: [PATH_RESOURCE],
+  links: channelLinks,
+  build(actor, { hosts, options: { formatSwitch } }, drives) {
+    const lines = hosts.map((_, index): Line => ({
+      computer: COMPUTERS[index],
+      port: actor.port(computerPort(index)),
+      inputUntilNs: 0,
+      outputUntilNs: 0,
+      output: ZERO_SECTOR,
+      request: 0,
+      activeNs: 0,
+      waiting: null,
+    }));
+    const buffers: Buffers = {
+      lines,
+      due: null,
+      sender: lines[0],
+      inputs: [],
+      isSending: false,
+      takesOutput: false,
+      block: null,
+    };
+    const troubles: Troubles = { parity: [], miscounts: [] };
+    const sequencer = actor.mailbox<SequencerEvent>('sequencer');
+    const mover = actor.chart('mover', moverMachine, { buffers, sequencer });
+    const arbiter = actor.chart('arbiter', arbiterMachine, { buffers, sequencer });
+    const cables = drives.map((_, unit) => actor.port(slotPort(unit)));
+    actor.chart('sequencer', sequencerMachine, { buffers, troubles, mover, formatSwitch, cables, drives });
+    for (const unit of drives.keys()) actor.listen(slotPort(unit), sequencer);
+    for (const index of lines.keys()) {
+      const name = computerPort(index);
+      actor.listen(name, actor.chart(name, lineMachine, { index, buffers, arbiter, mover, sequencer }));
+    }
+    return { faults: actor.chart('faults', faultsMachine, { troubles, drives }) };
+  },
+};

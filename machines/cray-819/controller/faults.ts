@@ -1,0 +1,95 @@
+import { setup } from 'xstate';
+import { nextPassNs } from '../../../shared/disk/rotation.js';
+import type { Io } from '../../../shared/sim/actor.js';
+import type { FaultType } from '../../common/family.js';
+import { oneOf, whole } from '../../common/keys.js';
+import type { DriveSpec, FaultEvent } from '../../common/spec.js';
+import { UNITS } from '../codes.js';
+
+const DIRECTIONS = ['output', 'input'] as const;
+type Direction = (typeof DIRECTIONS)[number];
+
+export const CONTROLLER_FAULTS: Readonly<Record<string, FaultType>> = {
+  'channel-parity': {
+    description: "The next transfers on an 819 controller's CRAY-1 channel have bad parity",
+    target: 'controller',
+    types: ['cray-819'],
+    options: { direction: oneOf(DIRECTIONS).default('output'), count: whole(1).default(1) },
+  },
+  'cell-counter': {
+    description: "An 819 controller's cell counter for one unit is wrong at the next index marks",
+    target: 'controller',
+    types: ['cray-819'],
+    options: { unit: whole(0, UNITS - 1).default(0), count: whole(1).default(1) },
+  },
+};
+
+/** The controller's faults that are still to happen. */
+export interface Troubles {
+  parity: { readonly id: number; readonly direction: Direction; left: number }[];
+  /** Each is wrong at the index marks from `nextNs` to `lastNs`. Nothing ticks: they are looked at with the flags. */
+  miscounts: { readonly id: number; readonly unit: number; readonly rpm: number; nextNs: number; lastNs: number }[];
+}
+
+export function takeParityError({ parity }: Troubles, direction: Direction): boolean {
+  if (parity.length === 0) return false;
+  const fault = parity.find((each) => each.direction === direction && each.left > 0);
+  if (fault) fault.left--;
+  return fault !== undefined;
+}
+
+/** Whether a unit's counter has been wrong at an index mark since this was last asked. */
+export function takeMiscount({ miscounts }: Troubles, unit: number, nowNs: number): boolean {
+  let isWrong = false;
+  for (const miscount of miscounts) {
+    if (miscount.unit !== unit || miscount.nextNs > Math.min(nowNs, miscount.lastNs)) continue;
+    miscount.nextNs = nextPassNs(miscount.rpm, nowNs + 1, 0);
+    isWrong = true;
+  }
+  return isWrong;
+}
+
+interface Context {
+  readonly io: Io;
+  readonly troubles: Troubles;
+  readonly drives: readonly (DriveSpec | undefined)[];
+}
+
+/** Keeps a controller's `Troubles` as its faults come and go. */
+export const faultsMachine = setup({
+  types: {} as { context: Context; input: Context; events: FaultEvent },
+  guards: { isParity: ({ event }) => event.fault.type === 'channel-parity' },
+  actions: {
+    spoilParity: ({ context, event: { id, fault } }) => {
+      const { direction, count } = fault.options as { direction: Direction; count: number };
+      context.troubles.parity.push({ id, direction, left: count });
+    },
+    miscount: ({ context: { troubles, drives, io }, event: { id, fault } }) => {
+      const { unit, count } = fault.options as { unit: number; count: number };
+      const rpm = drives[unit]?.rpm;
+      // An empty slot gives no index marks.
+      if (rpm === undefined) return;
+      const nextNs = nextPassNs(rpm, io.nowNs + 1, 0);
+      troubles.miscounts.push({ id, unit, rpm, nextNs, lastNs: nextNs + ((count - 0.5) * 60e9) / rpm });
+    },
+    lift: ({ context: { troubles, io }, event }) => {
+      troubles.parity = troubles.parity.filter(({ id }) => id !== event.id);
+      for (const miscount of troubles.miscounts) {
+        if (miscount.id === event.id) miscount.lastNs = Math.min(miscount.lastNs, io.nowNs);
+      }
+      troubles.miscounts = troubles.miscounts.filter(({ nextNs, lastNs }) => nextNs <= lastNs);
+    },
+  },
+}).createMachine({
+  id: 'cray-819-faults',
+  context: ({ input }) => ({ ...input }),
+  initial: 'watching',
+  states: {
+    watching: {
+      on: {
+        'fault-began': [{ guard: 'isParity', actions: 'spoilParity' }, { actions: 'miscount' }],
+        'fault-ended': { actions: 'lift' },
+      },
+    },
+  },
+});

@@ -1,0 +1,59 @@
+import type { Mailbox } from '../../../shared/sim/actor.js';
+import { DEFAULT_TIMEOUT_NS, type ConsoleCommand, type MemoryView, type ReplyFields } from '../../common/console.js';
+import { SECTOR_PARCELS } from '../../common/four-head/cable.js';
+import type { HostChannel, HostChannelEvent } from './channel.js';
+
+export interface Attachment {
+  readonly channel: HostChannel;
+  readonly chart: Mailbox<HostChannelEvent>;
+}
+
+/** The console commands of a `cray-1` or `station`. `controllers` is by name. */
+export function hostCommands(
+  controllers: ReadonlyMap<string, Attachment>,
+  memory: MemoryView,
+): Record<string, ConsoleCommand> {
+  const transfer = (
+    type: 'input' | 'output',
+    replyOf: (channel: HostChannel, address: number) => ReplyFields,
+  ): ConsoleCommand => ({
+    usage: `${type} CONTROLLER ADDRESS [TIMEOUT]`,
+    parse(args) {
+      const { channel, chart } = args.choice('CONTROLLER', controllers);
+      const address = args.number('ADDRESS', memory.size - (type === 'output' ? SECTOR_PARCELS : 1));
+      const timeoutNs = args.timeout();
+      return (clock) => {
+        // A driver whose channel the console takes hears no more of it.
+        channel.sender = null;
+        clock.inject(chart, { type, address, timeoutNs });
+        clock.runUntil(() => channel.isMoved, timeoutNs);
+        return { ...replyOf(channel, address), timedOut: !channel.isMoved };
+      };
+    },
+  });
+  return {
+    send: {
+      usage: 'send CONTROLLER WORD',
+      parse(args) {
+        const { channel, chart } = args.choice('CONTROLLER', controllers);
+        const word = args.number('WORD', 0xffff);
+        return (clock) => {
+          clock.inject(chart, {
+            type: 'send',
+            word,
+            untilNs: clock.nowNs + DEFAULT_TIMEOUT_NS,
+            queuedNs: 0,
+            user: null,
+          });
+          return { timedOut: !clock.runUntil(() => channel.isAccepted, DEFAULT_TIMEOUT_NS) };
+        };
+      },
+    },
+    output: transfer('output', () => ({})),
+    input: transfer('input', ({ isMoved, parcels, overflow }, address) =>
+      isMoved
+        ? { parcels, value: memory.peek((address + parcels - 1) % memory.size), overflow }
+        : { parcels: 0, value: 0, overflow: false },
+    ),
+  };
+}

@@ -1,0 +1,170 @@
+import { addressOf, type DiskAddress } from '../../../shared/disk/geometry.js';
+import type { SectorValue } from '../../../shared/disk/sector.js';
+import type { SeekCurve } from '../../../shared/disk/seek.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import { MAX_TIME_NS, SECOND } from '../../../shared/sim/time.js';
+import { SECTOR_BYTES, SECTOR_PARCELS } from '../../common/four-head/cable.js';
+import { corrected } from '../../common/four-head/fire-code.js';
+import { driveFailure, sectorTimeoutNs, seekTimeoutNs } from '../../common/four-head/recovery.js';
+import type { Access, DriverCommand } from '../../common/host/driver.js';
+import type { DriveSpec } from '../../common/spec.js';
+import { IDLE_NS, PARCEL_BYTES } from '../channel.js';
+import { FIELD, FLAG, FUNCTION } from '../codes.js';
+import type { ChannelEvent, HostChannel, Operation, User } from './channel.js';
+
+/** The variables of the 819's driver, and the routines behind its chart. */
+
+/** On a shared controller: how long a mode is kept open, and how long the other computer may keep a function waiting. */
+const SHARED_MODE_NS = 1 * SECOND;
+const SHARED_WAIT_NS = 5 * SECOND;
+
+export type ProgramEvent = DriverCommand | ChannelEvent | { readonly type: 'hand-over' };
+
+export interface ProgramInput {
+  readonly io: Io<ProgramEvent>;
+  readonly drive: DriveSpec;
+  readonly unit: number;
+  readonly channel: HostChannel;
+  readonly chart: Mailbox<Operation>;
+  readonly user: User;
+  readonly bufferAddress: number;
+  /** The controller has both a mainframe and a station. */
+  readonly isShared: boolean;
+}
+
+export interface Program extends ProgramInput {
+  readonly curve: SeekCurve;
+  request: number;
+  /** When it joined the queue for the channel, and how long it then waited. */
+  claimedNs: number;
+  queuedNs: number;
+  portFunction: number;
+  /** Where the arm is known to be going, or -1; and how long to leave the channel to others meanwhile. */
+  cylinder: number;
+  pauseNs: number;
+  access: Access;
+  finished: number;
+  /** The read or write mode left open: its function's serial, the linear sector that comes next, and its times. */
+  modeSerial: number;
+  modeOp: Access['op'];
+  modeSector: number;
+  modeBeganNs: number;
+  modeUsedNs: number;
+  /** These are for the sector in hand. */
+  retries: number;
+  contests: number;
+  isExamined: boolean;
+  /** The recovery under way is for a flag left from before, and so is no retry. */
+  isExcused: boolean;
+  /** The cell counter flag has been seen once, and the unit is being asked again. */
+  isAskingAgain: boolean;
+  faults: number;
+  interlocks: number;
+  flags: number;
+}
+
+export function wanted({ drive, access, finished }: Program): DiskAddress {
+  return addressOf(drive.geometry, access.sector + finished);
+}
+
+export function joinQueue(context: Program): void {
+  const { users } = context.channel;
+  context.claimedNs = context.io.nowNs;
+  if (!users.includes(context.user)) users.push(context.user);
+}
+
+export function takeTurn(context: Program): void {
+  const { io } = context;
+  const durationNs = io.nowNs - context.claimedNs;
+  io.request = context.request;
+  context.queuedNs += durationNs;
+  if (durationNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs });
+}
+
+export function leaveQueue({ channel: { users }, user }: Program): void {
+  const place = users.indexOf(user);
+  if (place === 0) users.shift();
+  else if (place > 0) users.splice(place, 1);
+}
+
+export function callNext({ channel: { users } }: Program): void {
+  if (users.length > 0) users[0].driver.post({ type: 'turn' });
+}
+
+export function send(context: Program, word: number): void {
+  const { chart, unit, user, queuedNs, io } = context;
+  io.request = context.request;
+  context.queuedNs = 0;
+  if (context.isShared) for (const { line } of context.channel.users) line.silentFromNs = io.nowNs + SHARED_WAIT_NS;
+  chart.post({ type: 'send', word: word | (unit << FIELD.UNIT_SHIFT), untilNs: MAX_TIME_NS, queuedNs, user });
+}
+
+/** The controller gives up on a silent unit first, and then answers. */
+export function inputMessage({ chart, bufferAddress, drive }: Program): void {
+  chart.post({ type: 'input', address: bufferAddress + SECTOR_PARCELS, timeoutNs: seekTimeoutNs(drive) + IDLE_NS });
+}
+
+export function beginMode(context: Program): void {
+  const { head, sector } = wanted(context);
+  send(context, (context.access.op === 'read' ? FUNCTION.READ : FUNCTION.WRITE) | (head << FIELD.HEAD_SHIFT) | sector);
+}
+
+export function openMode(context: Program): void {
+  context.modeSerial = context.channel.serial;
+  context.modeOp = context.access.op;
+  context.modeSector = context.access.sector + context.finished;
+  context.modeBeganNs = context.modeUsedNs = context.io.nowNs;
+}
+
+/** Whether the sector in hand is the next that the controller will move. */
+export function isModeOpen(context: Program): boolean {
+  const { channel, access, io } = context;
+  if (channel.sender !== context.user || channel.serial !== context.modeSerial) return false;
+  if (access.op !== context.modeOp || access.sector + context.finished !== context.modeSector) return false;
+  if (!context.isShared || context.finished > 0) return true;
+  return io.nowNs - context.modeUsedNs < IDLE_NS / 2 && io.nowNs - context.modeBeganNs < SHARED_MODE_NS;
+}
+
+export function moveBlock({ chart, channel, access, finished, bufferAddress, drive }: Program): void {
+  if (access.op === 'write') channel.memory.putBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
+  const timeoutNs = sectorTimeoutNs(drive) + 2 * SECTOR_PARCELS * channel.computer.parcelNs;
+  chart.post({ type: access.op === 'read' ? 'input' : 'output', address: bufferAddress, timeoutNs });
+}
+
+export function blockRead({ channel, bufferAddress }: Program): SectorValue {
+  return channel.memory.getBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES);
+}
+
+export function forgetErrors(context: Program): void {
+  context.retries = context.contests = 0;
+  context.isExamined = false;
+}
+
+export function finishSector(context: Program): void {
+  const { heads, sectorsPerTrack } = context.drive.geometry;
+  if (context.access.op === 'read') context.access.data.push(blockRead(context));
+  context.finished++;
+  if (++context.modeSector % (heads * sectorsPerTrack) === 0) context.modeSector -= heads * sectorsPerTrack;
+  context.modeUsedNs = context.io.nowNs;
+  forgetErrors(context);
+}
+
+/** Mends the block in its buffer from the correction data, and says whether it could. */
+export function correctBlock(context: Program): boolean {
+  const { channel, bufferAddress } = context;
+  const words = Buffer.from(channel.memory.read((bufferAddress + SECTOR_PARCELS) * PARCEL_BYTES, 32));
+  const data = corrected(
+    blockRead(context),
+    [0, 1, 2, 3].map((head) => words.readUInt32BE(8 * head + 4)),
+  );
+  if (data !== null) channel.memory.putBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES, data);
+  return data !== null;
+}
+
+export function failureOf({ faults, interlocks, flags }: Program): string {
+  const reason = driveFailure(faults, interlocks);
+  if (reason !== undefined) return reason;
+  if (flags & FLAG.VERIFICATION) return 'sector verification error';
+  if (flags & FLAG.CHECKWORD) return 'uncorrectable data error';
+  return 'channel, counter or positioning error';
+}
