@@ -1,11 +1,45 @@
 import type { Family } from '../common/family.js';
+import { oneOf } from '../common/keys.js';
+import { checkXylogics } from './check.js';
+import { controller } from './controller/controller.js';
+import { dmaMachine } from './controller/dma.js';
+import { firmwareMachine } from './controller/firmware.js';
+import { registersMachine } from './controller/registers.js';
+import { sequencerMachine } from './controller/sequencer.js';
+import { unitMachine } from './controller/unit.js';
+import { describeXylogics, xylogicsSignals } from './describe.js';
+import { dispatcherMachine } from './driver/dispatcher.js';
+import { unitDriverMachine } from './driver/unit-driver.js';
+import { multibusMachine } from './multibus/bus.js';
+import { multibus } from './multibus/host.js';
+import { ioPortMachine } from './multibus/io-port.js';
+import { SMD_DRIVES } from './smd/drive.js';
+import { SMD_FAULT, smdMachine } from './smd/logic.js';
 
-/** Not modelled yet: it has no types, so a scenario that names one is refused. */
+/** The Xylogics 450 on a Multibus, from the Model 450 User's Manual, revision E. */
 export const xylogics450: Family = {
   name: 'xylogics-450',
-  hosts: {},
-  controllers: {},
-  drives: {},
-  charts: [],
-  describe: () => undefined,
+  hosts: { multibus },
+  controllers: { 'xylogics-450': controller },
+  drives: SMD_DRIVES,
+  faults: {
+    [SMD_FAULT]: {
+      description: "The drive's Fault line rises, and stays up until a Drive Reset after the fault has ended",
+      target: 'drive',
+      types: Object.keys(SMD_DRIVES),
+    },
+    'xylogics-self-test': {
+      description: "One of the 450's three self tests fails",
+      target: 'controller',
+      types: ['xylogics-450'],
+      options: { test: oneOf(['a', 'b', 'c']).default('a') },
+    },
+  },
+  charts: [
+    ...[multibusMachine, ioPortMachine, dispatcherMachine, unitDriverMachine],
+    ...[registersMachine, firmwareMachine, unitMachine, sequencerMachine, dmaMachine, smdMachine],
+  ],
+  describe: describeXylogics,
+  signals: xylogicsSignals,
+  check: checkXylogics,
 };

@@ -1,0 +1,107 @@
+import type { Port } from '../../../shared/sim/actor.js';
+import { CSR, HDOFST, UNITS } from '../iopb.js';
+import type { FromBoard, Lines } from '../multibus/messages.js';
+import type { ControllerOptions } from '../options.js';
+import { LINE, type Sectoring } from '../smd/cable.js';
+
+/** What Set Drive Size keeps for a Drive Type (2.5.12). */
+export interface DriveSize {
+  readonly maxHead: number;
+  readonly maxSector: number;
+  readonly maxCylinder: number;
+  /** IOPB byte 10: ESD, EHDT and the head offset. */
+  readonly hdofst: number;
+}
+
+/** Table 2-8, which gives counts. */
+export const DEFAULT_SIZES: readonly DriveSize[] = [
+  [19, 32, 823],
+  [5, 32, 823],
+  [20, 46, 842],
+  [255, 128, 2047],
+].map(([heads, sectors, cylinders]) => ({
+  maxHead: heads - 1,
+  maxSector: sectors - 1,
+  maxCylinder: cylinders - 1,
+  hdofst: 0,
+}));
+
+export function headOffsetOf(size: DriveSize): number {
+  return size.hdofst & HDOFST.OFFSET;
+}
+
+/** What the 450 last saw of a unit. */
+export interface UnitView {
+  lines: number;
+  sectoring: Sectoring;
+}
+
+export const NO_SECTORING: Sectoring = { slots: 0, slotBytes: 0, runtBytes: 0, bytesPerSecond: 0 };
+
+/** The registers and RAM that the 450's parts share. */
+export interface Board {
+  readonly options: ControllerOptions;
+  readonly host: Port<FromBoard>;
+  /** The IOPB Relocation and Address Registers, low bytes first. */
+  readonly pointer: number[];
+  /** The CSR, less ADRM and DRDY. */
+  csr: number;
+  /** What the host was last told. */
+  readonly shown: Lines;
+  /** A hard error that the host has earned, for the IOPB in progress or the next; or 0. */
+  doom: number;
+  sizes: readonly DriveSize[];
+  readonly units: readonly UnitView[];
+  /** The last drive selected. */
+  unit: number;
+  /** Whether the disk sequencer is at work, and when an IOPB last ended. */
+  transferring: boolean;
+  completedNs: number;
+  /** The DMA cycles in a burst, from the latest IOPB. */
+  throttle: number;
+}
+
+/** Assumed, for the first IOPB that is fetched. */
+const FIRST_THROTTLE = 128;
+
+export function idleBoard(options: ControllerOptions, host: Port<FromBoard>): Board {
+  return {
+    options,
+    host,
+    pointer: [0, 0, 0, 0],
+    csr: 0,
+    shown: { busy: false, irq: false },
+    doom: 0,
+    sizes: DEFAULT_SIZES,
+    units: Array.from({ length: UNITS }, () => ({ lines: 0, sectoring: NO_SECTORING })),
+    unit: 0,
+    transferring: false,
+    completedNs: 0,
+    throttle: FIRST_THROTTLE,
+  };
+}
+
+const READY_ON_CYLINDER = LINE.READY | LINE.ON_CYLINDER;
+
+export function readCsr({ csr, options, units, unit }: Board): number {
+  const isReady = (units[unit].lines & READY_ON_CYLINDER) === READY_ON_CYLINDER;
+  return csr | (options.addressing === 24 ? CSR.ADRM : 0) | (isReady ? CSR.DRDY : 0);
+}
+
+export function isSet({ csr }: Board, bit: number): boolean {
+  return (csr & bit) !== 0;
+}
+
+/** Brings `shown` up to date, and says whether it changed. */
+export function latchLines(board: Board): boolean {
+  const { shown } = board;
+  const [busy, irq] = [isSet(board, CSR.GBSY), isSet(board, CSR.IPND)];
+  if (busy === shown.busy && irq === shown.irq) return false;
+  shown.busy = busy;
+  shown.irq = irq;
+  return true;
+}
+
+export function showLines(board: Board): void {
+  if (latchLines(board)) board.host.send({ type: 'lines', busy: board.shown.busy, irq: board.shown.irq });
+}

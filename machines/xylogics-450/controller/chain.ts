@@ -1,0 +1,117 @@
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import { BYTE, COMM, COMMAND, IMODE, REGISTER, STAT1, UNITS, wordAt } from '../iopb.js';
+import type { Board } from './board.js';
+import type { UnitCommand } from './unit.js';
+import { driveTypeOf, hasMode, movesHeads, parameterError, type Work } from './work.js';
+
+/** What the 450 knows of the chain (2.6.2). */
+
+export const END = -1;
+
+export interface Chain {
+  /** IOPBs that have been read and are not complete, in the order found. */
+  readonly pending: Work[];
+  /** The one that has each unit, and those that wait only for the processor, in the order that they got so far. */
+  readonly holders: (Work | null)[];
+  readonly ready: Work[];
+  /** The IOPB read last, where its link points, and whether the scan may go on before that IOPB is complete. */
+  tail: number;
+  next: number;
+  scansOn: boolean;
+  /** Those that this scan has come to, so that a ring of links ends it. */
+  readonly scanned: number[];
+}
+
+export interface ChainContext {
+  readonly io: Io;
+  readonly board: Board;
+  readonly chain: Chain;
+  readonly units: readonly Mailbox<UnitCommand>[];
+}
+
+export function emptyChain(): Chain {
+  const holders = new Array<Work | null>(UNITS).fill(null);
+  return { pending: [], holders, ready: [], tail: END, next: END, scansOn: true, scanned: [] };
+}
+
+export function scanFrom(chain: Chain, offset: number): void {
+  chain.next = offset;
+  chain.scansOn = true;
+  chain.scanned.length = 0;
+}
+
+export function restartChain({ chain, board }: ChainContext): void {
+  chain.pending.length = chain.ready.length = 0;
+  chain.holders.fill(null);
+  chain.tail = END;
+  scanFrom(chain, wordAt(board.pointer, REGISTER.ADDRESS_LOW));
+}
+
+export function linkIn(iopb: readonly number[]): number {
+  return iopb[BYTE.COMM] & COMM.CHEN ? wordAt(iopb, BYTE.NIOP) : END;
+}
+
+export function isDone(iopb: readonly number[]): boolean {
+  return (iopb[BYTE.STAT1] & STAT1.DONE) !== 0;
+}
+
+export function pendingAt({ pending }: Chain, offset: number): Work | undefined {
+  for (const work of pending) if (work.offset === offset) return work;
+  return undefined;
+}
+
+/** What follows a Set Drive Size must wait for the new size, whatever unit it is for. */
+function holdsUpScan(work: Work | undefined): boolean {
+  return work !== undefined && (!hasMode(work, IMODE.EEF) || work.command === COMMAND.SET_DRIVE_SIZE);
+}
+
+/** Moves the scan past the IOPB that has just been read. */
+export function followLink(chain: Chain, iopb: readonly number[]): void {
+  const link = linkIn(iopb);
+  chain.scansOn = !holdsUpScan(pendingAt(chain, chain.next));
+  chain.scanned.push((chain.tail = chain.next));
+  chain.next = chain.scansOn && chain.scanned.includes(link) ? END : link;
+}
+
+export function makeReady({ chain, io }: ChainContext, work: Work): void {
+  work.readyNs = io.nowNs;
+  chain.ready.push(work);
+}
+
+export function position({ board, io, units }: ChainContext, work: Work, recalibrate: boolean): void {
+  const isReset = work.command === COMMAND.DRIVE_RESET;
+  io.request = work.request;
+  if (!board.transferring) board.unit = work.unit;
+  units[work.unit].post({
+    type: 'position',
+    cylinder: isReset ? -1 : work.cylinder,
+    recalibrate: recalibrate || isReset,
+  });
+}
+
+/** Gives each free unit to the first IOPB that wants it, and starts its seek. */
+export function startUnits(context: ChainContext): void {
+  const { chain, board } = context;
+  for (const work of chain.pending) {
+    if (chain.holders[work.unit] !== null) continue;
+    chain.holders[work.unit] = work;
+    work.size = board.sizes[driveTypeOf(work)];
+    work.code = parameterError(work);
+    if (work.code === 0 && movesHeads(work)) position(context, work, false);
+    else makeReady(context, work);
+  }
+}
+
+export function retire(chain: Chain, work: Work): void {
+  chain.pending.splice(chain.pending.indexOf(work), 1);
+  chain.holders[work.unit] = null;
+  if (work.offset === chain.tail && !chain.scansOn) scanFrom(chain, chain.next);
+}
+
+/** When a chain stops short, the drives that it had begun on are let go, unless their IOPBs hold them. */
+export function letGo({ chain, units }: ChainContext): void {
+  for (const work of chain.holders) {
+    if (work !== null && movesHeads(work))
+      units[work.unit].post({ type: hasMode(work, IMODE.HDP) ? 'abandon' : 'release' });
+  }
+}

@@ -1,0 +1,143 @@
+import type { SectorValue } from '../../../shared/disk/sector.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { DriverLine } from '../../common/host/driver.js';
+import { BYTE, COMM, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../iopb.js';
+import type { Backplane } from '../multibus/bus.js';
+import type { Area } from './memory-map.js';
+
+/** The driver's side of a controller's chain: one job for each unit, at most. */
+
+/** What a Drive Type must be set to. `key` is equal for equal sizes. */
+export interface Size {
+  readonly driveType: number;
+  readonly key: string;
+  readonly iopb: readonly number[];
+}
+
+export interface JobDone {
+  readonly type: 'iopb-done';
+  readonly iopb: Uint8Array;
+}
+
+export interface Job {
+  readonly client: Mailbox<JobDone>;
+  readonly line: DriverLine;
+  readonly request: number;
+  readonly area: Area;
+  readonly iopb: readonly number[];
+  /** Null for a command that needs no Drive Type. */
+  readonly size: Size | null;
+  /** The sectors to write. They go in the buffer when the job is chained, as an earlier one may still be using it. */
+  readonly data: readonly SectorValue[];
+  /** The longest that sound hardware could keep the sequencer for it. */
+  readonly longestNs: number;
+  readonly askedNs: number;
+  /** Its client has been aborted, and wants no answer. The 450 may still run it. */
+  orphaned: boolean;
+  /** A Set Drive Size goes ahead of it. */
+  setsSize: boolean;
+}
+
+export interface ChainState {
+  readonly io: Io;
+  readonly backplane: Backplane;
+  waiting: Job[];
+  chained: Job[];
+  /** The key of the size that each Drive Type is known to have. */
+  readonly sizes: (string | null)[];
+}
+
+function isDone({ backplane }: ChainState, address: number): boolean {
+  return (backplane.memory.read(address + BYTE.STAT1, 1)[0] & STAT1.DONE) !== 0;
+}
+
+function excludes(first: Job, job: Job): boolean {
+  if (first.area === job.area) return true;
+  const [one, other] = [first.size, job.size];
+  return one !== null && other !== null && one.driveType === other.driveType && one.key !== other.key;
+}
+
+/** Drives of different sizes may share a Drive Type, but then they take turns, in the order that they asked. */
+function isAdmissible({ chained, waiting }: ChainState, job: Job): boolean {
+  for (const other of chained) if (excludes(other, job)) return false;
+  for (let i = 0; i < waiting.length && waiting[i] !== job; i++) if (excludes(waiting[i], job)) return false;
+  return true;
+}
+
+export function hasAdmissible(state: ChainState): boolean {
+  for (const job of state.waiting) if (isAdmissible(state, job)) return true;
+  return false;
+}
+
+export function hasClient({ chained, waiting }: ChainState): boolean {
+  for (const job of chained) if (!job.orphaned) return true;
+  for (const job of waiting) if (!job.orphaned) return true;
+  return false;
+}
+
+export function dropOrphans(jobs: Job[]): Job[] {
+  return jobs.filter((job) => !job.orphaned);
+}
+
+/** Takes completed jobs off the chain, and hands each its IOPB. */
+export function reap(state: ChainState): void {
+  const { io, backplane } = state;
+  state.chained = state.chained.filter((job) => {
+    const iopb = backplane.memory.read(job.area.iopb, IOPB_BYTES);
+    if (!(iopb[BYTE.STAT1] & STAT1.DONE)) return true;
+    if (job.size !== null && job.setsSize) state.sizes[job.size.driveType] = job.size.key;
+    io.request = job.request;
+    if (!job.orphaned) job.client.post({ type: 'iopb-done', iopb });
+    return false;
+  });
+}
+
+function admit(state: ChainState, job: Job): void {
+  const { io, backplane, sizes } = state;
+  const { area, size, data } = job;
+  state.chained.push(job);
+  job.setsSize = size !== null && sizes[size.driveType] !== size.key;
+  if (size !== null && job.setsSize) {
+    sizes[size.driveType] = null;
+    backplane.memory.write(area.sizeIopb, size.iopb);
+    backplane.iopbRequests.set(area.sizeIopb, job.request);
+  }
+  backplane.memory.write(area.iopb, job.iopb);
+  backplane.iopbRequests.set(area.iopb, job.request);
+  for (let i = 0; i < data.length; i++)
+    backplane.memory.putBlock(area.buffer + i * SECTOR_BYTES, SECTOR_BYTES, data[i]);
+  io.request = job.request;
+  if (io.nowNs > job.askedNs) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - job.askedNs });
+}
+
+function link({ backplane: { memory } }: ChainState, address: number, comm: number, next: number): void {
+  const pointer = [0, 0];
+  setWord(pointer, 0, Math.max(next, 0));
+  memory.write(address + BYTE.COMM, [next < 0 ? comm : comm | COMM.CHEN]);
+  memory.write(address + BYTE.NIOP, pointer);
+}
+
+/** Adds the jobs that may go now, links all that are not complete, and gives the address of the first. */
+export function relink(state: ChainState): number {
+  for (let i = 0; i < state.waiting.length; i++) {
+    if (isAdmissible(state, state.waiting[i])) admit(state, state.waiting.splice(i--, 1)[0]);
+  }
+  let next = -1;
+  for (let i = state.chained.length - 1; i >= 0; i--) {
+    const { area, iopb, size, setsSize } = state.chained[i];
+    link(state, area.iopb, iopb[BYTE.COMM], next);
+    next = area.iopb;
+    if (size === null || !setsSize || isDone(state, area.sizeIopb)) continue;
+    link(state, area.sizeIopb, size.iopb[BYTE.COMM], next);
+    next = area.sizeIopb;
+  }
+  return next;
+}
+
+/** Nothing is heard from the 450 until an IOPB ends, and each may have to wait for all the others. */
+export function expectSilence({ io, chained, waiting }: ChainState): void {
+  let untilNs = io.nowNs;
+  for (const job of chained) untilNs += job.longestNs;
+  for (const job of chained) if (!job.orphaned) job.line.silentFromNs = untilNs;
+  for (const job of waiting) if (!job.orphaned) job.line.silentFromNs = untilNs;
+}

@@ -1,0 +1,135 @@
+import { and, not, or, setup } from 'xstate';
+import { CSR, REGISTER, relocationOf } from '../iopb.js';
+import { access, type IoPort } from '../multibus/io-port.js';
+import type { FromBoard, RegisterAccess } from '../multibus/messages.js';
+import type { BoardSpec } from '../options.js';
+import * as chain from './chain.js';
+import type { ChainState, Job } from './chain.js';
+
+export type DispatcherEvent = FromBoard | { readonly type: 'submit'; readonly job: Job };
+
+interface Input extends Pick<ChainState, 'io' | 'backplane'> {
+  readonly spec: BoardSpec;
+  readonly board: IoPort;
+  readonly interruptLatencyNs: number;
+}
+
+interface Context extends Input, ChainState {
+  /** As last read. */
+  csr: number;
+}
+
+const READ_CSR: RegisterAccess = { register: REGISTER.CSR, value: null };
+const CLEAR = CSR.IPND | CSR.ERR;
+
+function writeCsr(value: number): RegisterAccess {
+  return { register: REGISTER.CSR, value };
+}
+
+function wantsAttention(context: Context): boolean {
+  return context.chained.length > 0 && chain.hasAdmissible(context);
+}
+
+const shows = (bit: number) => ({ type: 'csrShows', params: bit }) as const;
+
+/**
+ * The part of the driver that owns a controller's registers (2.6.2). It starts a chain of whatever its units have asked
+ * for, adds to a running one by the attention protocol, and answers interrupts. IPND is always cleared before the IOPBs
+ * are looked at, so that none ends unnoticed.
+ */
+export const dispatcherMachine = setup({
+  types: {} as { context: Context; input: Input; events: DispatcherEvent },
+  guards: {
+    csrShows: ({ context }, bit: number) => (context.csr & bit) !== 0,
+    isInterrupting: ({ context }) => context.board.lines.irq,
+    hasClient: ({ context }) => chain.hasClient(context),
+    hasChain: ({ context }) => context.chained.length > 0,
+    wantsAttention: ({ context }) => wantsAttention(context),
+  },
+  delays: {
+    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    // Long enough for the units that have just been answered to ask again.
+    sameInstant: 0,
+  },
+  actions: {
+    enqueue: ({ context, event }) => {
+      if (event.type === 'submit') context.waiting.push(event.job);
+      chain.expectSilence(context);
+    },
+    readCsr: ({ context }) => access(context.board, [READ_CSR]),
+    reap: ({ context, event }) => {
+      if (event.type === 'xack') context.csr = event.value;
+      chain.reap(context);
+      chain.expectSilence(context);
+    },
+    forgetOrphans: ({ context }) => {
+      context.waiting = chain.dropOrphans(context.waiting);
+      if (!(context.csr & CSR.GBSY)) context.chained = chain.dropOrphans(context.chained);
+    },
+    start: ({ context }) => {
+      const address = chain.relink(context);
+      const relocation = relocationOf(context.spec.options.addressing, address);
+      context.io.request = context.chained[0].request;
+      chain.expectSilence(context);
+      access(context.board, [
+        { register: REGISTER.RELOCATION_LOW, value: relocation & 0xff },
+        { register: REGISTER.RELOCATION_HIGH, value: relocation >> 8 },
+        { register: REGISTER.ADDRESS_LOW, value: address & 0xff },
+        { register: REGISTER.ADDRESS_HIGH, value: (address >> 8) & 0xff },
+        writeCsr(CSR.GBSY | CLEAR),
+      ]);
+      context.csr = CSR.GBSY;
+    },
+    extendChain: ({ context }) => {
+      chain.relink(context);
+      chain.expectSilence(context);
+    },
+    resume: ({ context }) => access(context.board, [writeCsr(CSR.IPND), READ_CSR]),
+    acknowledge: ({ context }) =>
+      access(context.board, [writeCsr(CSR.IPND | (wantsAttention(context) ? CSR.AREQ : 0)), READ_CSR]),
+    clearFlags: ({ context }) => {
+      access(context.board, [writeCsr(CLEAR)]);
+      context.csr = 0;
+    },
+  },
+}).createMachine({
+  id: 'xylogics-450-dispatcher',
+  context: ({ input }) => ({ ...input, waiting: [], chained: [], sizes: [null, null, null, null], csr: 0 }),
+  initial: 'idle',
+  on: { submit: { actions: 'enqueue' } },
+  states: {
+    idle: { on: { submit: { target: 'examining', actions: ['enqueue', 'readCsr'] } } },
+    examining: { on: { xack: { target: 'collecting', actions: 'reap' } } },
+    collecting: { after: { sameInstant: 'deciding' } },
+    deciding: {
+      entry: 'forgetOrphans',
+      always: [
+        { guard: and([not(shows(CSR.GBSY)), 'hasClient']), target: 'writing', actions: 'start' },
+        { guard: and([not(shows(CSR.GBSY)), shows(CLEAR | CSR.AREQ)]), target: 'writing', actions: 'clearFlags' },
+        { guard: and([not('hasClient'), or(['hasChain', not(shows(CSR.GBSY))])]), target: 'idle' },
+        // With nothing left to link to, the chain is allowed to end, and a new one is started.
+        { guard: and([shows(CSR.AACK), 'hasChain']), target: 'examining', actions: ['extendChain', 'resume'] },
+        { guard: shows(CSR.AACK), target: 'examining', actions: 'resume' },
+        { guard: shows(CSR.IPND), target: 'examining', actions: 'acknowledge' },
+        'running',
+      ],
+    },
+    writing: { on: { xack: [{ guard: shows(CSR.GBSY), target: 'running' }, 'deciding'] } },
+    running: {
+      always: [
+        { guard: 'isInterrupting', target: 'interrupted' },
+        { guard: and(['wantsAttention', not(shows(CSR.AREQ))]), target: 'examining', actions: 'acknowledge' },
+      ],
+      // A unit that asks again after an abort may have been left waiting for an interrupt that will never come.
+      on: { submit: { guard: not('hasClient'), target: 'examining', actions: ['enqueue', 'readCsr'] } },
+    },
+    interrupted: {
+      after: {
+        interruptLatency: [
+          { guard: and(['hasChain', not('hasClient')]), target: 'idle' },
+          { target: 'examining', actions: 'readCsr' },
+        ],
+      },
+    },
+  },
+});
