@@ -11,10 +11,14 @@ export function numberAmong<const T extends readonly number[]>(values: T): z.Zod
 
 export const ADDRESS_SPACE_BYTES = 2 ** 24;
 
+/** 3.3.2. The circuit behind the two parallel kinds is the system's own. */
+const ARBITRATIONS = ['parallel', 'serial', 'rotating'] as const;
+export type Arbitration = (typeof ARBITRATIONS)[number];
+
 export interface HostOptions {
   readonly byteOrder: 'intel' | 'sun';
   readonly memory: number;
-  readonly arbitration: 'rotating' | 'serial';
+  readonly arbitration: Arbitration;
 }
 
 export const HOST_OPTIONS = {
@@ -22,7 +26,7 @@ export const HOST_OPTIONS = {
   memory: whole(2, ADDRESS_SPACE_BYTES)
     .refine((bytes) => bytes % 2 === 0, { error: 'an even number of bytes' })
     .default(ADDRESS_SPACE_BYTES),
-  arbitration: oneOf(['rotating', 'serial']).default('rotating'),
+  arbitration: oneOf(ARBITRATIONS).default('parallel'),
 };
 
 /** The 450-standard or the 440-compatible media format (2.8). */

@@ -109,7 +109,12 @@ export const firmwareMachine = firmwareSetup.createMachine({
             },
             transferring: {
               entry: 'startSequencer',
-              on: { 'transfer-ended': [{ guard: 'mayRetrySeek', target: CHOOSING, actions: 'retrySeek' }, COMPLETING] },
+              on: {
+                'transfer-ended': [
+                  { guard: 'mayRetrySeek', target: CHOOSING, actions: 'retrySeek' },
+                  { target: COMPLETING },
+                ],
+              },
             },
             selectingDrive: { entry: 'senseDrive', on: { sensed: COMPLETING } },
             readingDriveStatus: {
@@ -133,7 +138,9 @@ export const firmwareMachine = firmwareSetup.createMachine({
           initial: 'preparing',
           states: {
             preparing: {
-              after: { completionTime: [{ guard: 'hasEccWords', target: 'storingEccWords' }, 'storingResult'] },
+              after: {
+                completionTime: [{ guard: 'hasEccWords', target: 'storingEccWords' }, { target: 'storingResult' }],
+              },
             },
             storingEccWords: { entry: 'storeEccWords', on: { stored: 'storingResult' } },
             storingResult: {

@@ -2,6 +2,7 @@ import { and, not, or, setup } from 'xstate';
 import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Diagnosis } from '../../../shared/ecc/index.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import { MS } from '../../../shared/sim/time.js';
 import { CHECK_BYTES, correction, diagnose, ECC, patternWord } from '../ecc.js';
 import { BYTE, CODE, ECC_MODE, HDOFST, IMODE, SECTOR_BYTES, setWord } from '../iopb.js';
 import type { DmaRequest, FromMemory } from '../multibus/messages.js';
@@ -30,6 +31,8 @@ const FAILURE_CODES: Readonly<Record<Failure, number>> = {
   'no-field': CODE.DISK_SEQUENCER_ERROR,
 };
 
+/** A long transfer is reported in pieces, so that one still under way at the end of a run is counted. */
+const LONG_USE_NS = 20 * MS;
 const CLEAN: Diagnosis = { kind: 'clean' };
 
 interface Input {
@@ -55,13 +58,19 @@ interface Context extends Input, Job {
   data: SectorValue;
   fieldNs: number;
   diagnosis: Diagnosis;
-  /** When the transfer began, and how long it had waited for the sequencer. */
-  startedNs: number;
+  /** The start of the use that observers have not been told of, and how long the IOPB waited for the sequencer. */
+  unreportedNs: number;
   waitNs: number;
 }
 
 function eccModeOf({ work }: Context): number {
   return work.iopb[BYTE.IMODE] & IMODE.ECM;
+}
+
+function reportUse(context: Context): void {
+  const { io, waitNs, unreportedNs } = context;
+  io.observe({ type: 'resource', name: SEQUENCER_RESOURCE, waitNs, busyNs: io.nowNs - unreportedNs, endsInNs: 0 });
+  context.unreportedNs = io.nowNs;
 }
 
 const DECIDING = '#xylogics-450-sequencer.working.deciding';
@@ -108,12 +117,15 @@ export const sequencerMachine = setup({
       context.cylinder = work.cylinder;
       context.head = work.head;
       context.isFirst = board.transferring = true;
-      context.startedNs = io.nowNs;
+      context.unreportedNs = io.nowNs;
       context.waitNs = io.nowNs - work.readyNs;
     },
-    end: ({ context: { board, io, startedNs, waitNs } }) => {
-      board.transferring = false;
-      io.observe({ type: 'resource', name: SEQUENCER_RESOURCE, waitNs, busyNs: io.nowNs - startedNs, endsInNs: 0 });
+    end: ({ context }) => {
+      context.board.transferring = false;
+      reportUse(context);
+    },
+    reportLongUse: ({ context }) => {
+      if (context.io.nowNs - context.unreportedNs >= LONG_USE_NS) reportUse(context);
     },
     checkAddress: ({ context }) => {
       const { work } = context;
@@ -213,7 +225,7 @@ export const sequencerMachine = setup({
     data: ZERO_SECTOR,
     fieldNs: 0,
     diagnosis: CLEAN,
-    startedNs: 0,
+    unreportedNs: 0,
     waitNs: 0,
   }),
   initial: 'idle',
@@ -230,7 +242,7 @@ export const sequencerMachine = setup({
       },
       states: {
         deciding: {
-          entry: ['checkAddress', 'fillFifo'],
+          entry: ['checkAddress', 'fillFifo', 'reportLongUse'],
           always: [
             { guard: 'isOver', target: 'emptyingFifo' },
             { guard: 'mustSeek', target: 'seeking' },

@@ -31,7 +31,8 @@ export interface Job {
   readonly data: readonly SectorValue[];
   /** The longest that sound hardware could keep the sequencer for it. */
   readonly longestNs: number;
-  readonly askedNs: number;
+  /** When it found the controller at work on other jobs, or -1. */
+  queuedNs: number;
   /** Its client has been aborted, and wants no answer. The 450 may still run it. */
   orphaned: boolean;
   /** A Set Drive Size goes ahead of it. */
@@ -107,7 +108,7 @@ function admit(state: ChainState, job: Job): void {
   for (let i = 0; i < data.length; i++)
     backplane.memory.putBlock(area.buffer + i * SECTOR_BYTES, SECTOR_BYTES, data[i]);
   io.request = job.request;
-  if (io.nowNs > job.askedNs) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - job.askedNs });
+  if (job.queuedNs >= 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - job.queuedNs });
 }
 
 function link({ backplane: { memory } }: ChainState, address: number, comm: number, next: number): void {

@@ -43,6 +43,7 @@ export const dispatcherMachine = setup({
     csrShows: ({ context }, bit: number) => (context.csr & bit) !== 0,
     isInterrupting: ({ context }) => context.board.lines.irq,
     hasClient: ({ context }) => chain.hasClient(context),
+    hasOrphan: ({ context }) => context.chained.some((job) => job.orphaned),
     hasChain: ({ context }) => context.chained.length > 0,
     wantsAttention: ({ context }) => wantsAttention(context),
   },
@@ -53,7 +54,9 @@ export const dispatcherMachine = setup({
   },
   actions: {
     enqueue: ({ context, event }) => {
-      if (event.type === 'submit') context.waiting.push(event.job);
+      if (event.type !== 'submit') return;
+      if (context.chained.length > 0) event.job.queuedNs = context.io.nowNs;
+      context.waiting.push(event.job);
       chain.expectSilence(context);
     },
     readCsr: ({ context }) => access(context.board, [READ_CSR]),
@@ -121,7 +124,7 @@ export const dispatcherMachine = setup({
         { guard: and(['wantsAttention', not(shows(CSR.AREQ))]), target: 'examining', actions: 'acknowledge' },
       ],
       // A unit that asks again after an abort may have been left waiting for an interrupt that will never come.
-      on: { submit: { guard: not('hasClient'), target: 'examining', actions: ['enqueue', 'readCsr'] } },
+      on: { submit: { guard: 'hasOrphan', target: 'examining', actions: ['enqueue', 'readCsr'] } },
     },
     interrupted: {
       after: {

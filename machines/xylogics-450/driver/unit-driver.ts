@@ -72,7 +72,9 @@ export const unitDriverMachine = setup({
     mayRetry: ({ context }) => context.retries < RETRIES && RETRIED_CODES.includes(context.code),
     mayBeOffCylinder: ({ context }) => OFF_CYLINDER_CODES.includes(context.code),
   },
-  delays: { notReadyPause: NOT_READY_PAUSE_NS },
+  delays: {
+    notReadyPause: ({ context: { io, line } }) => Math.min(Math.max(line.giveUpNs - io.nowNs, 0), NOT_READY_PAUSE_NS),
+  },
   actions: {
     orphan: ({ context: { job } }) => {
       if (job !== null) job.orphaned = true;

@@ -90,7 +90,7 @@ export function submit(unit: Unit, iopb: number[], size: Size | null, sectors: n
     size,
     data,
     longestNs: Math.min(Math.ceil(sectors * revolutionNs(drive.rpm)) + seeks * drive.seek.maxNs, MAX_TIME_NS / 100),
-    askedNs: io.nowNs,
+    queuedNs: -1,
     orphaned: false,
     setsSize: false,
   };

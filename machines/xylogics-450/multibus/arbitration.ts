@@ -1,9 +1,11 @@
 import { MS, US } from '../../../shared/sim/time.js';
+import type { Arbitration } from '../options.js';
 import type { DmaRequest } from './messages.js';
 
 /**
- * Who has the bus, as arithmetic. Masters take turns of one burst each, so between one block's start or end and the
- * next, each gets a share of the bus in proportion to the length of its bursts.
+ * Who has the bus, as arithmetic. The bus is won afresh for each burst. Under a priority, the same master wins each
+ * time until a block starts or ends; under rotation, each gets a share in proportion to the length of its bursts. The
+ * rest of the burst that a newcomer would have to wait for is neglected.
  */
 
 /** 1.6, with 500 ns memory. */
@@ -13,8 +15,8 @@ const EXCHANGE_NS = 3 * US;
 /** 2.4.4.1, code 0E: 10 ms for up to 128 transfers. */
 const TIMEOUT_NS = 10 * MS;
 const TIMED_CYCLES = 128;
-/** A master lets go after each burst, so on a daisy chain the two highest that want the bus pass it between them. */
-const SERIAL_CONTENDERS = 2;
+/** Assumed: the parallel arbiter puts a master first when it has waited this long, well before its timer ends. */
+const PATIENCE_NS = 4 * MS;
 /** Less than this is rounding. */
 const NO_WORK_NS = 1e-3;
 
@@ -33,13 +35,15 @@ export interface Tenure {
   readonly soloSpeed: number;
   leftNs: number;
   heldNs: number;
+  /** Its part of the bus's time at present, from 0 to 1. */
+  share: number;
 }
 
 export interface Traffic {
-  readonly serial: boolean;
-  /** In order of priority. */
+  readonly arbitration: Arbitration;
+  /** Oldest first. */
   readonly tenures: Tenure[];
-  /** Shares have been worked out up to this time. */
+  /** Shares have been paid up to this time. */
   settledNs: number;
 }
 
@@ -65,6 +69,7 @@ export function tenureOf(
     soloSpeed: cbrq && !hung ? leftNs / (cycles * CYCLE_NS + EXCHANGE_NS) : 1,
     leftNs,
     heldNs: 0,
+    share: 0,
   };
 }
 
@@ -74,38 +79,40 @@ export function tenureOf(
  */
 export function takeHeadStart(tenure: Tenure, idleNs: number): number {
   if (tenure.message.type !== 'store-data') return 0;
-  const usedNs = Math.floor(
-    Math.min(idleNs, tenure.message.leadNs, (tenure.leftNs - tenure.burstNs) / tenure.soloSpeed),
-  );
+  const earlyNs = (tenure.leftNs - tenure.burstNs) / tenure.soloSpeed;
+  const usedNs = Math.floor(Math.min(idleNs, tenure.message.leadNs, earlyNs));
   tenure.leftNs -= usedNs * tenure.soloSpeed;
   return usedNs;
 }
 
-export function join({ tenures }: Traffic, tenure: Tenure): void {
-  let at = tenures.length;
-  for (; at > 0 && tenures[at - 1].master > tenure.master; at--) tenures[at] = tenures[at - 1];
-  tenures[at] = tenure;
+/** The master that wins every burst, or undefined if they take turns. */
+function winnerOf({ arbitration, tenures, settledNs }: Traffic): Tenure | undefined {
+  let highest = tenures[0];
+  for (const tenure of tenures) {
+    if (tenure.hung && (tenure.heldNs > 0 || arbitration === 'rotating')) return tenure;
+    if (tenure.master < highest.master) highest = tenure;
+  }
+  if (arbitration === 'rotating') return undefined;
+  return arbitration === 'parallel' && settledNs >= tenures[0].askedNs + PATIENCE_NS ? tenures[0] : highest;
 }
 
-function contenders({ serial, tenures }: Traffic): number {
-  return serial ? Math.min(tenures.length, SERIAL_CONTENDERS) : tenures.length;
+export function arbitrate(traffic: Traffic): void {
+  const winner = winnerOf(traffic);
+  let roundNs = 0;
+  for (const { burstNs } of traffic.tenures) roundNs += burstNs;
+  for (const tenure of traffic.tenures) tenure.share = winner ? Number(tenure === winner) : tenure.burstNs / roundNs;
 }
 
-function roundNs(traffic: Traffic): number {
-  let totalNs = 0;
-  for (let i = contenders(traffic) - 1; i >= 0; i--) totalNs += traffic.tenures[i].burstNs;
-  return totalNs;
+function speedOf({ tenures }: Traffic, tenure: Tenure): number {
+  return tenures.length === 1 ? tenure.soloSpeed : tenure.share;
 }
 
-/** Shares out the time since this was last done. */
+/** Pays out the time since this was last done. */
 export function settle(traffic: Traffic, nowNs: number): void {
-  const { tenures } = traffic;
-  const rounds = (nowNs - traffic.settledNs) / roundNs(traffic);
-  for (let i = contenders(traffic) - 1; i >= 0; i--) {
-    const tenure = tenures[i];
-    const heldNs = rounds * tenure.burstNs;
-    tenure.heldNs += heldNs;
-    tenure.leftNs -= tenures.length === 1 ? heldNs * tenure.soloSpeed : heldNs;
+  const elapsedNs = nowNs - traffic.settledNs;
+  for (const tenure of traffic.tenures) {
+    tenure.heldNs += elapsedNs * tenure.share;
+    tenure.leftNs -= elapsedNs * speedOf(traffic, tenure);
   }
   traffic.settledNs = nowNs;
 }
@@ -114,16 +121,14 @@ export function isMoved(tenure: Tenure): boolean {
   return tenure.leftNs < NO_WORK_NS;
 }
 
-/** How long until a block ends or a timer runs out, if no other block comes. */
+/** How long until a block ends, a timer runs out or the arbiter loses patience, if no other block comes. */
 export function nextChangeNs(traffic: Traffic): number {
-  const { tenures, settledNs } = traffic;
-  const sharing = contenders(traffic);
-  const totalNs = roundNs(traffic);
-  let soonestNs = Infinity;
-  for (let i = 0; i < tenures.length; i++) {
-    const { leftNs, burstNs, soloSpeed, deadlineNs } = tenures[i];
-    const movingNs = tenures.length === 1 ? leftNs / soloSpeed : (leftNs * totalNs) / burstNs;
-    soonestNs = Math.min(soonestNs, deadlineNs - settledNs, i < sharing ? movingNs : Infinity);
+  const { arbitration, tenures, settledNs } = traffic;
+  const patientNs = tenures[0].askedNs + PATIENCE_NS - settledNs;
+  let soonestNs = arbitration === 'parallel' && patientNs > 0 ? patientNs : Infinity;
+  for (const tenure of tenures) {
+    const movingNs = isMoved(tenure) ? 0 : tenure.leftNs / speedOf(traffic, tenure);
+    soonestNs = Math.min(soonestNs, tenure.deadlineNs - settledNs, movingNs);
   }
-  return Math.max(Math.ceil(soonestNs), 0);
+  return Math.ceil(soonestNs);
 }

@@ -2,8 +2,8 @@ import { setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import { bytesOf, sectorOf } from '../../../shared/disk/sector.js';
 import type { Io, Port } from '../../../shared/sim/actor.js';
-import type { BoardSpec } from '../options.js';
-import { isMoved, join, nextChangeNs, settle, takeHeadStart, tenureOf } from './arbitration.js';
+import type { Arbitration, BoardSpec } from '../options.js';
+import { arbitrate, isMoved, nextChangeNs, settle, takeHeadStart, tenureOf } from './arbitration.js';
 import type { Tenure, Traffic } from './arbitration.js';
 import type { DmaRequest, FromMemory, ToMemory } from './messages.js';
 
@@ -29,7 +29,7 @@ interface Input {
   readonly io: Io;
   readonly backplane: Backplane;
   readonly masters: readonly Master[];
-  readonly serial: boolean;
+  readonly arbitration: Arbitration;
 }
 
 interface Context extends Input {
@@ -111,6 +111,7 @@ export const multibusMachine = setup({
   },
   actions: {
     shareOut: ({ context }) => settle(context.traffic, context.io.nowNs),
+    arbitrate: ({ context }) => arbitrate(context.traffic),
     admit: ({ context, event }) => {
       if (event.type === 'dma-cancel') return;
       const { io, traffic, backplane } = context;
@@ -121,7 +122,7 @@ export const multibusMachine = setup({
       if (traffic.tenures.length === 0) {
         context.unreportedNs = io.nowNs - takeHeadStart(tenure, io.nowNs - context.unreportedNs);
       }
-      join(traffic, tenure);
+      traffic.tenures.push(tenure);
     },
     dismiss: ({ context }) => {
       const at = context.traffic.tenures.findIndex(({ master }) => master === context.backplane.asking);
@@ -138,11 +139,16 @@ export const multibusMachine = setup({
   },
 }).createMachine({
   id: 'multibus',
-  context: ({ input }) => ({ ...input, traffic: { serial: input.serial, tenures: [], settledNs: 0 }, unreportedNs: 0 }),
+  context: ({ input }) => ({
+    ...input,
+    traffic: { arbitration: input.arbitration, tenures: [], settledNs: 0 },
+    unreportedNs: 0,
+  }),
   initial: 'idle',
   states: {
     idle: { on: { 'dma-cancel': {}, '*': ASK_FOR_BUS } },
     sharing: {
+      entry: 'arbitrate',
       on: {
         'dma-cancel': { target: 'arbitrating', actions: ['shareOut', 'dismiss'] },
         '*': { ...ASK_FOR_BUS, reenter: true },

@@ -26,7 +26,7 @@ export const multibus: HostType<HostOptions> = {
     const memory = new Memory(ADDRESS_SPACE_BYTES);
     const backplane: Backplane = { memory, fittedBytes: options.memory, asking: 0, iopbRequests: new Map() };
     const masters = specs.map((board) => ({ board, port: actor.port<FromMemory>(dmaPort(board.name)) }));
-    const bus = actor.chart('bus', multibusMachine, { backplane, masters, serial: options.arbitration === 'serial' });
+    const bus = actor.chart('bus', multibusMachine, { backplane, masters, arbitration: options.arbitration });
     const boards = new Map<string, ConsoleBoard>();
     specs.forEach((spec, master) => {
       const name = ioPort(spec.name);
