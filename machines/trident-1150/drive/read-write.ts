@@ -104,6 +104,11 @@ function observe(context: Context, op: Operation, sector: number, lengthBytes: n
   io.observe({ type: 'transfer', port, op, sector, rotationNs: elapsedNs - transferNs, transferNs });
 }
 
+function observeField(context: Context, op: Operation): void {
+  const { pack, track, record, lengthBytes } = context;
+  observe(context, op, record < 0 ? -1 : packs.linearOf(pack, track, record), lengthBytes);
+}
+
 /** Read Only is the formatter's to report, and a write that is unsafe sets Device Check. Neither records anything. */
 function canRecord({ mechanism }: Context): boolean {
   return mechanism.conditions.writeProtected === 0 && !mechanism.deviceCheck;
@@ -158,6 +163,7 @@ export const driveReadWriteMachine = setup({
     timeFormat: ({ context, event }) => {
       if (event.type !== 'format') return;
       context.gate = event;
+      context.lengthBytes = context.pack.density.trackBytes;
       context.meetsIndex = event.records > maxRecords(context.pack.density, event.words * WORD_BYTES);
       context.endsNs = passNs(context, context.io.nowNs, 0);
     },
@@ -173,14 +179,13 @@ export const driveReadWriteMachine = setup({
       sendOn(context.drive, context.port, dataField(context, (context.gate as Gate<'read'>).words)),
     sendWritten: ({ context: { mechanism, drive, port } }) =>
       sendOn(drive, port, { type: 'written', lines: linesAt(mechanism, drive, port) }),
-    record: ({ context: { pack, track, record, gate, meetsIndex } }) =>
-      packs.writeRecord(pack, track, record, gate as Gate<'write'>, meetsIndex),
-    recordTrack: ({ context: { pack, track, gate } }) => {
+    record: ({ context }) => {
+      const { pack, track, record, gate } = context;
       if (gate.type === 'format') packs.formatTrack(pack, track, gate.id, gate.words, gate.records);
+      else packs.writeRecord(pack, track, record, gate as Gate<'write'>, context.meetsIndex);
+      observeField(context, 'write');
     },
-    observeField: ({ context }, op: Operation) =>
-      observe(context, op, packs.linearOf(context.pack, context.track, context.record), context.lengthBytes),
-    observeFormat: ({ context }) => observe(context, 'write', -1, context.pack.density.trackBytes),
+    observeRead: ({ context }) => observeField(context, 'read'),
     observeWait: ({ context }) => observe(context, 'read', -1, 0),
   },
 }).createMachine({
@@ -222,7 +227,13 @@ export const driveReadWriteMachine = setup({
         },
         findingNothing: { entry: 'timeSecondIndex', after: { passed: { target: 'done', actions: 'sendIndex' } } },
         awaitingIndex: { entry: 'timeIndex', after: { passed: { target: 'inGap', actions: 'sendIndex' } } },
-        inGap: { on: { read: 'reading', write: 'writing', format: 'formatting' } },
+        inGap: {
+          on: {
+            read: 'reading',
+            write: { target: 'recording', actions: 'timeField' },
+            format: { target: 'recording', actions: 'timeFormat' },
+          },
+        },
         reading: {
           entry: 'timeField',
           after: {
@@ -230,41 +241,19 @@ export const driveReadWriteMachine = setup({
               { guard: 'meetsIndex', target: 'done', actions: 'sendIndex' },
               {
                 target: '#trident-drive-read-write.idle',
-                actions: [{ type: 'observeField', params: 'read' }, 'sendData'],
+                actions: ['observeRead', 'sendData'],
               },
             ],
           },
         },
-        writing: {
-          entry: ['timeField', 'checkWriteSafety'],
+        recording: {
+          entry: 'checkWriteSafety',
           after: {
             passed: [
               { guard: and([not('canRecord'), 'meetsIndex']), target: 'done', actions: 'sendIndex' },
               { guard: not('canRecord'), target: 'done', actions: 'sendWritten' },
-              {
-                guard: 'meetsIndex',
-                target: '#trident-drive-read-write.idle',
-                actions: ['record', { type: 'observeField', params: 'write' }, 'sendIndex'],
-              },
-              {
-                target: '#trident-drive-read-write.idle',
-                actions: ['record', { type: 'observeField', params: 'write' }, 'sendWritten'],
-              },
-            ],
-          },
-        },
-        formatting: {
-          entry: ['timeFormat', 'checkWriteSafety'],
-          after: {
-            passed: [
-              { guard: and([not('canRecord'), 'meetsIndex']), target: 'done', actions: 'sendIndex' },
-              { guard: not('canRecord'), target: 'done', actions: 'sendWritten' },
-              {
-                guard: 'meetsIndex',
-                target: '#trident-drive-read-write.idle',
-                actions: ['recordTrack', 'observeFormat', 'sendIndex'],
-              },
-              { target: '#trident-drive-read-write.idle', actions: ['recordTrack', 'observeFormat', 'sendWritten'] },
+              { guard: 'meetsIndex', target: '#trident-drive-read-write.idle', actions: ['record', 'sendIndex'] },
+              { target: '#trident-drive-read-write.idle', actions: ['record', 'sendWritten'] },
             ],
           },
         },

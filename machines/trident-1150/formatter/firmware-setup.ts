@@ -24,14 +24,14 @@ const SELF_TEST_NS = 1 * MS;
 
 export type FirmwareEvent = ToFormatter | FromDrive | TransferEnded | { readonly type: `do-${CommandName}` };
 
-interface Input {
+export interface Input {
   readonly io: Io;
   readonly self: Mailbox<FirmwareEvent>;
   readonly sequencer: Mailbox<SequencerEvent>;
   readonly registers: Registers;
 }
 
-interface Context extends Input {
+export interface Context extends Input {
   /** The drive's status lines when the command arrived, and when that was. */
   lines: number;
   arrivedNs: number;

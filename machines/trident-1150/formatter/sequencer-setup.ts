@@ -26,13 +26,13 @@ export interface TransferEnded {
 export type SequencerEvent =
   { readonly type: 'start' | 'abandon' } | FromTrack | DriveStatus | Attention | Words<'data-out'>;
 
-interface Input {
+export interface Input {
   readonly io: Io;
   readonly firmware: Mailbox<TransferEnded>;
   readonly registers: Registers;
 }
 
-interface Context extends Input {
+export interface Context extends Input {
   record: number;
   recordWords: number;
   /** Of the user word count. */

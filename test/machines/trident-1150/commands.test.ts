@@ -96,6 +96,12 @@ describe('the configuration table', () => {
     expect(fmt.unitStatus() >> 8).toBe(0x01);
   });
 
+  it('is read from its start again past 64 words', () => {
+    const fmt = open();
+    expect(fmt.cmd(0x3000)).toMatchObject({ status: 0, words: 128 });
+    expect(fmt.peek(64, 8)).toEqual([0, 0, 0, 0, 256, 32, 256, 0]);
+  });
+
   it('maps logical units to slots, the lowest first, and gives 03 for one that it lacks', () => {
     const fmt = open({ drives: 3 });
     fmt.setTable(56 + 1, 0x0600);

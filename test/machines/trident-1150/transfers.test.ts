@@ -70,6 +70,22 @@ describe('reads and writes', () => {
     expect(failing.code(0xc41f)).toBe(0x43);
   });
 
+  it.each([
+    [{ type: 'cable-cut', port: 'a' }, 0x43],
+    [{ type: 'not-ready' }, 0x48],
+  ])('end when %j begins as they seek onward', (fault, code) => {
+    const fmt = selected({ drive: { heads: 1 } });
+    fmt.setCount(257);
+    fmt.fault({ ...fault, at: '19ms' });
+    expect(fmt.code(0xc41f)).toBe(code);
+  });
+
+  it('give 40 for a format with no head', () => {
+    const fmt = selected();
+    fmt.cmd(0xc905);
+    expect([fmt.code(0xc000), fmt.unitStatus()]).toEqual([0x40, 0x40e2]);
+  });
+
   it('cross from head 31 to cylinder 1023 on the largest drive, and no further', () => {
     const fmt = selected({ drive: { cylinders: 1024, heads: 32, recordBytes: 2, sectorsPerTrack: 128 } });
     fmt.move(0x5000 | 1022);
