@@ -4,6 +4,7 @@ import { Media } from '../../machines/common/drive/media.js';
 import type { DriveSpec, Hardware } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
+import { Recorder } from '../report/recorder.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { corruptionViolations, type Baseline } from './checkers/corruption.js';
 import { deadlockViolations } from './checkers/deadlock.js';
@@ -22,6 +23,8 @@ import { WorkloadMetrics } from './workload-metrics.js';
 export interface ObserverOptions {
   /** The width of the timeline's bins, or null for no timeline. */
   readonly intervalNs: number | null;
+  /** Whether to record what a report needs beyond the result. */
+  readonly report?: boolean;
 }
 
 /** The metrics and checkers of some whole islands. They need each island's observations in order, and nothing else. */
@@ -32,6 +35,7 @@ export class Observers {
   private readonly drives: DriveMetrics;
   private readonly resources: ResourceMetrics;
   private readonly timeline: Timeline | null;
+  private readonly recorder: Recorder | null;
   private readonly starvation: StarvationChecker;
   private readonly violations: ViolationTally = { kept: [], counts: {} };
   private readonly images = new ImageReader();
@@ -44,6 +48,7 @@ export class Observers {
     this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs, grid);
     const timeline = (this.timeline = grid && new Timeline(grid));
     if (timeline) tracker.ended$.subscribe((request) => timeline.add(request));
+    this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
     this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs);
     const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
     const patterns = new Set(scenario.workloads.map(({ pattern }) => pattern));
@@ -68,6 +73,7 @@ export class Observers {
       resources: this.resources.tallies(),
       violations: structuredClone(this.violations),
       timeline: this.timeline?.tally() ?? [],
+      recording: this.recorder?.recording() ?? null,
     };
   }
 

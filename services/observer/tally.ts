@@ -1,7 +1,9 @@
 import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js';
+import { emptyRecording, mergeRecording, type Recording } from '../report/recording.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { driveResult, type DriveTally } from './drive-metrics.js';
 import { binCount, gridOf } from './grid.js';
+import type { Buckets } from './histogram.js';
 import type { ObserverOptions } from './observers.js';
 import { resourceResult, type ResourceTally } from './resource-metrics.js';
 import type { PlacementResult, Result, WorkloadResult } from './result.js';
@@ -17,6 +19,7 @@ export interface Tally {
   readonly resources: readonly (readonly [string, ResourceTally])[];
   readonly violations: ViolationTally;
   readonly timeline: TimelineTally;
+  readonly recording: Recording | null;
 }
 
 function byName<T>(entries: Iterable<readonly [string, T]>): (readonly [string, T])[] {
@@ -35,6 +38,8 @@ function withSources({ workloads }: Scenario, results: Record<string, WorkloadRe
 /** Gathers islands' tallies and actors' receipts, in any order and any grouping, into one result. */
 export class ResultBuilder {
   lastEndNs = 0;
+  /** Empty unless the observers were asked for a report. */
+  readonly recording = emptyRecording();
   private readonly workloads: Map<string, WorkloadTally>;
   private readonly drives = new Map<string, DriveTally>();
   private readonly resources = new Map<string, ResourceTally>();
@@ -60,6 +65,11 @@ export class ResultBuilder {
     for (const [name, resource] of tally.resources) this.resources.set(name, resource);
     mergeViolations(this.violations, tally.violations);
     this.timeline?.merge(tally.timeline);
+    if (tally.recording) mergeRecording(this.recording, tally.recording);
+  }
+
+  latenciesOf(workload: string): Buckets {
+    return this.workloads.get(workload)?.latencies ?? [];
   }
 
   addReceipts(receipts: readonly Receipt[]): void {

@@ -62,7 +62,9 @@ export async function simulate(scenario: Scenario, options: SimulateOptions = {}
     requests?.write(REQUEST_CSV_HEADER);
     signal?.throwIfAborted();
     const startMs = performance.now();
-    const builder = new ResultBuilder(scenario, { intervalNs });
+    const builder = new ResultBuilder(scenario, { intervalNs, report: report !== undefined });
+    // A report's replay can take as long as the run.
+    const runShare = report ? 0.5 : 1;
     const run: Run = {
       topology: new Topology(scenario),
       engine,
@@ -72,14 +74,17 @@ export async function simulate(scenario: Scenario, options: SimulateOptions = {}
       requests,
       images,
       signal,
-      onProgress,
+      onProgress: onProgress && ((share) => onProgress(share * runShare)),
     };
     // The NATS client and the report's libraries load only for those who use them.
     const placement = isDistributed(options)
       ? await (await import('./distributed/coordinator.js')).runDistributed(run, options)
       : await runEmbedded(run);
     const result = builder.result(placement, performance.now() - startMs);
-    if (report) await (await import('../report/run-report.js')).writeRunReport(report, run, result);
+    if (report) {
+      const { writeRunReport } = await import('../report/run-report.js');
+      await writeRunReport(report, run, result, (share) => onProgress?.(runShare + share * (1 - runShare)));
+    }
     return result;
   });
 }

@@ -1,0 +1,18 @@
+const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
+const THREE_FIGURES = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
+const TICK = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 10 });
+const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 4 });
+
+/** To three figures, or all its whole ones; a dash for nothing. */
+export function figure(value: number | null | undefined): string {
+  if (value === null || value === undefined) return '–';
+  return (Math.abs(value) >= 1000 ? WHOLE : THREE_FIGURES).format(value);
+}
+
+export function tick(value: number): string {
+  return (Math.abs(value) >= 1e6 ? COMPACT : TICK).format(value);
+}
+
+export function percent(share: number): string {
+  return `${Math.round(share * 100)}%`;
+}

@@ -1,0 +1,132 @@
+import * as Plot from '@observablehq/plot';
+import { MS } from '../../../shared/sim/time.js';
+import { counted } from '../../../shared/text/counted.js';
+import type { BreakdownPart } from '../../observer/requests.js';
+import { clipped, h } from '../../page/browser/dom.js';
+import { seriesColour } from '../../page/browser/theme.js';
+import type { RunData } from '../data.js';
+import { Chart, fromZero, titled } from './chart.js';
+import { figure, percent, tick } from './format.js';
+import { caption, legend, section, table, thinned } from './parts.js';
+
+/** In the order of a request's `breakdownNs`. */
+export const PART_NAMES: Readonly<Record<BreakdownPart, string>> = {
+  queue: 'queue',
+  portWait: 'port wait',
+  pathWait: 'path wait',
+  seek: 'seek',
+  rotation: 'rotation',
+  transfer: 'transfer',
+  overhead: 'overhead',
+};
+const PARTS = Object.keys(PART_NAMES) as BreakdownPart[];
+const BARS_DRAWN = 24;
+const MARGINS = { marginLeft: 130, marginRight: 24 };
+/** The room that a letter of a label takes, and the dark ink that reads on every series' colour but the first. */
+const LETTER_PX = 8;
+const ON_COLOUR = '#0b1218';
+
+function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData): Plot.PlotOptions {
+  const bars = counts.flatMap((bars, group) => {
+    const all = bars.reduce((sum, count) => sum + count, 0);
+    return bars.flatMap((count, bar) => {
+      const [from, until] = [edgesNs[bar] / MS, edgesNs[bar + 1] / MS];
+      return count > 0 ? [{ name: groups[group], group, from, until, count, share: (100 * count) / all }] : [];
+    });
+  });
+  type Bar = (typeof bars)[number];
+  const names = [...new Set(bars.map(({ name }) => name))];
+  const [, top] = fromZero(bars.map(({ share }) => share));
+  const laneHeight = names.length > 3 ? 70 : 120;
+  const title = ({ count, from, until }: Bar): string =>
+    `${counted(count, 'request')} of ${figure(from)} to ${figure(until)} ms`;
+  const domain = [edgesNs[0] / MS, edgesNs[edgesNs.length - 1] / MS];
+  return {
+    ...MARGINS,
+    height: 70 + names.length * laneHeight,
+    x: titled('Latency (ms, logarithmic)', { type: 'log', domain, grid: true, tickFormat: ',~f' }),
+    y: titled("Share of the workload's requests (%)", { domain: [0, top], ticks: 3 }),
+    fy: { domain: names, padding: 0.2 },
+    color: { type: 'identity' },
+    marks: [
+      Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: (name: string) => clipped(name, 13) }),
+      Plot.axisY({ anchor: 'left', ticks: 3 }),
+      Plot.rectY(bars, {
+        x1: 'from',
+        x2: 'until',
+        y1: 0,
+        // The tail is what one looks for, so even one request in a million shows.
+        y2: ({ share }: Bar) => Math.max(share, (2.5 * top) / laneHeight),
+        fy: 'name',
+        fill: ({ group }: Bar) => seriesColour(group),
+        insetRight: 1,
+        title,
+      }),
+      Plot.ruleY([0], { stroke: 'var(--line)' }),
+    ],
+  };
+}
+
+function breakdownPlot(workloads: RunData['workloads']['items'], width: number): Plot.PlotOptions {
+  const pieces = workloads.flatMap(([name, { breakdownMs, latencyMs }]) => {
+    let until = 0;
+    return PARTS.map((part, index) => {
+      const [from, ms] = [until, breakdownMs[part] ?? 0];
+      return { name, index, words: PART_NAMES[part], ms, from, until: (until += ms), of: latencyMs.mean || 1 };
+    });
+  });
+  type Piece = (typeof pieces)[number];
+  const domain = fromZero(pieces.map(({ until }) => until));
+  const pxPerMs = (width - MARGINS.marginLeft - MARGINS.marginRight) / domain[1];
+  return {
+    ...MARGINS,
+    marginTop: 4,
+    height: 50 + workloads.length * 34,
+    x: titled('Mean latency (ms)', { domain, grid: true, tickFormat: tick }),
+    y: { domain: workloads.map(([name]) => name), label: null, tickFormat: (name: string) => clipped(name, 16) },
+    color: { type: 'identity' },
+    marks: [
+      Plot.barX(pieces, {
+        x1: 'from',
+        x2: 'until',
+        y: 'name',
+        fill: ({ index }: Piece) => seriesColour(index),
+        stroke: 'var(--panel)',
+        title: ({ words, ms, of }: Piece) => `${words}: ${figure(ms)} ms, ${percent(ms / of)}`,
+      }),
+      Plot.text(
+        pieces.filter(({ words, ms }) => ms * pxPerMs > words.length * LETTER_PX),
+        {
+          x: ({ from, until }: Piece) => (from + until) / 2,
+          y: 'name',
+          text: 'words',
+          fill: ({ index }: Piece) => (index === 0 ? 'var(--on-accent)' : ON_COLOUR),
+          pointerEvents: 'none',
+        },
+      ),
+    ],
+  };
+}
+
+export function latencySection(data: RunData): HTMLElement {
+  const served = data.workloads.items.filter(([, { requests }]) => requests > 0);
+  if (data.total.requests === 0) return section('latency', 'Latency', caption('No request ended well.'));
+  const drawn = served.slice(0, BARS_DRAWN);
+  const names = Object.values(PART_NAMES);
+  return section(
+    'latency',
+    'Latency',
+    h('h3', {}, 'Distribution'),
+    caption('From arrival to end, of the requests that ended well. A bar too low to see is raised until it shows.'),
+    new Chart('Distribution of latency', () => distributionPlot(data)).element,
+    h('h3', {}, 'Where the time went'),
+    drawn.length < served.length && thinned(`the first ${drawn.length} workloads are drawn.`),
+    legend(names, 'block'),
+    new Chart('Breakdown of mean latency', (width) => breakdownPlot(drawn, width)).element,
+    table(
+      'Breakdown of mean latency',
+      ['Mean ms', ...names],
+      served.map(([name, { breakdownMs }]) => [name, ...PARTS.map((part) => figure(breakdownMs[part]))]),
+    ),
+  );
+}

@@ -1,0 +1,41 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { MachineryError, reasonOf } from '../../shared/errors.js';
+import { packagePath, packageVersion } from '../../shared/package.js';
+import type { ReportData, RunData, SweepData } from './data.js';
+
+function bundled(name: string): string {
+  try {
+    return readFileSync(packagePath('dist', 'browser', name), 'utf8');
+  } catch (error) {
+    throw new MachineryError(`Cannot read the report's file ${name}: ${reasonOf(error)}; run npm run build`);
+  }
+}
+
+function hashSource(text: string): string {
+  return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+}
+
+/**
+ * One file with all that it needs. The user's text is only ever in the JSON, where no `<` is left to end the element.
+ */
+export function pageOf(content: RunData | SweepData): string {
+  const data: ReportData = { ...content, version: packageVersion() };
+  const [script, style] = [bundled('report.js').trim(), bundled('report.css').trim()];
+  const policy = `default-src 'none'; script-src ${hashSource(script)}; style-src ${hashSource(style)}; img-src data:; base-uri 'none'; form-action 'none'`;
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Spindle report</title>
+<link rel="icon" href="data:,">
+<style>${style}</style>
+<body>
+<noscript>This report needs JavaScript to draw itself. It makes no requests.</noscript>
+<script type="application/json" id="data">${JSON.stringify(data).replaceAll('<', '\\u003c')}</script>
+<script>${script}</script>
+</body>
+</html>
+`;
+}

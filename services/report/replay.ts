@@ -1,0 +1,60 @@
+import { MachineryError } from '../../shared/errors.js';
+import { ObservationHub } from '../../shared/sim/observations.js';
+import { MAX_TIME_NS } from '../../shared/sim/time.js';
+import { Installation } from '../runner/installation.js';
+import { EVENTS_PER_BATCH, Pacer } from '../runner/pacer.js';
+import { actorsOf, type Topology } from '../runner/topology.js';
+import type { Story } from './data.js';
+import { Narrator } from './narrator.js';
+
+/** A request, and any actor of its island. */
+export interface Wanted {
+  readonly id: number;
+  readonly near: string;
+}
+
+export interface ReplayOptions {
+  /** When the run ended. */
+  readonly endNs: number;
+  readonly signal: AbortSignal | undefined;
+  readonly onProgress: (share: number) => void;
+}
+
+/**
+ * Which requests matter is known only when a run is over. Since a run is the same every time, their islands are run
+ * again, here and each only until the last of them ends, and no message has to be kept or sent in the meantime.
+ */
+export async function replay(
+  topology: Topology,
+  wanted: readonly Wanted[],
+  { endNs, signal, onProgress }: ReplayOptions,
+): Promise<Story[]> {
+  const parts = topology.islands.flatMap((island) => {
+    const actors = new Set(actorsOf(island));
+    const ids = new Set(wanted.filter(({ near }) => actors.has(near)).map(({ id }) => id));
+    return ids.size > 0 ? [{ island, ids }] : [];
+  });
+  const limitNs = topology.scenario.durationNs ?? MAX_TIME_NS;
+  const pacer = new Pacer(signal);
+  const stories: Story[] = [];
+  for (const [index, { island, ids }] of parts.entries()) {
+    const hub = new ObservationHub();
+    const installation = new Installation(topology, island, { hub, engine: 'compiled' });
+    const { network } = installation;
+    try {
+      const narrator = new Narrator(hub, network, ids, actorsOf(island));
+      while (!narrator.isDone && network.run(limitNs, EVENTS_PER_BATCH) === EVENTS_PER_BATCH) {
+        if (!pacer.isDue) continue;
+        onProgress((index + Math.min(network.nowNs / endNs, 1)) / parts.length);
+        await pacer.pause();
+      }
+      network.flush();
+      stories.push(...narrator.finish(endNs));
+      if (!narrator.isDone)
+        throw new MachineryError('The run went another way when replayed for --report; was an image or trace changed?');
+    } finally {
+      installation.close();
+    }
+  }
+  return stories;
+}
