@@ -1,5 +1,5 @@
 # One to four Xylogics 450s fill a Multibus: see each bus in the resources, and pathWait in the breakdown.
-# A streaming CDC 9766 needs half of the bus, so the third and fourth controllers add nothing but lost revolutions.
+# A streaming CDC 9766 needs half of the bus, so a third and a fourth controller add only waiting.
 version: 1
 duration: 1s
 

@@ -24,7 +24,7 @@ drives:
   interleaved: { type: fujitsu-2351, a: xy-interleaved, interleave: 2 }
 
 workloads:
-  # Each reads its first cylinder again and again.
-  wide: { host: bus-wide, pattern: sequential, sectors: 920, span: 920 }
-  tight: { host: bus-tight, pattern: sequential, sectors: 920, span: 920 }
-  interleaved: { host: bus-interleaved, pattern: sequential, sectors: 920, span: 920 }
+  # Each reads its first four tracks again and again.
+  wide: { host: bus-wide, pattern: sequential, sectors: 184, span: 184 }
+  tight: { host: bus-tight, pattern: sequential, sectors: 184, span: 184 }
+  interleaved: { host: bus-interleaved, pattern: sequential, sectors: 184, span: 184 }

@@ -102,7 +102,8 @@ export const unitMachine = setup({
     },
     latchLines: ({ context: { view }, event }) => {
       if (event.type === 'seek-end' || event.type === 'unit-selected') view.lines = event.lines;
-      if (event.type === 'unit-selected') view.sectoring = event.lines & LINE.READY ? event : NO_SECTORING;
+      if (event.type === 'unit-selected')
+        view.sectoring = event.lines & (LINE.READY | LINE.FAULT) ? event : NO_SECTORING;
     },
     loseLines: ({ context: { view } }) => {
       view.lines = 0;

@@ -1,7 +1,7 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
-import { BYTE, COMM, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../iopb.js';
+import { BYTE, COMM, IMODE, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../iopb.js';
 import type { Backplane } from '../multibus/bus.js';
 import type { Area } from './memory-map.js';
 
@@ -31,7 +31,7 @@ export interface Job {
   readonly data: readonly SectorValue[];
   /** The longest that sound hardware could keep the sequencer for it. */
   readonly longestNs: number;
-  /** When it found the controller at work on other jobs, or -1. */
+  /** Since when it has waited for the controller to finish with other jobs, or -1. */
   queuedNs: number;
   /** Its client has been aborted, and wants no answer. The 450 may still run it. */
   orphaned: boolean;
@@ -80,12 +80,22 @@ export function dropOrphans(jobs: Job[]): Job[] {
   return jobs.filter((job) => !job.orphaned);
 }
 
+function endQueueing({ io }: ChainState, job: Job): void {
+  if (job.queuedNs < 0) return;
+  io.request = job.request;
+  io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - job.queuedNs });
+  job.queuedNs = -1;
+}
+
 /** Takes completed jobs off the chain, and hands each its IOPB. */
 export function reap(state: ChainState): void {
   const { io, backplane } = state;
+  let isNextInTurn = false;
   state.chained = state.chained.filter((job) => {
     const iopb = backplane.memory.read(job.area.iopb, IOPB_BYTES);
-    if (!(iopb[BYTE.STAT1] & STAT1.DONE)) return true;
+    if (isNextInTurn) endQueueing(state, job);
+    isNextInTurn = (iopb[BYTE.STAT1] & STAT1.DONE) !== 0;
+    if (!isNextInTurn) return true;
     if (job.size !== null && job.setsSize) state.sizes[job.size.driveType] = job.size.key;
     io.request = job.request;
     if (!job.orphaned) job.client.post({ type: 'iopb-done', iopb });
@@ -107,8 +117,9 @@ function admit(state: ChainState, job: Job): void {
   backplane.iopbRequests.set(area.iopb, job.request);
   for (let i = 0; i < data.length; i++)
     backplane.memory.putBlock(area.buffer + i * SECTOR_BYTES, SECTOR_BYTES, data[i]);
-  io.request = job.request;
-  if (job.queuedNs >= 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - job.queuedNs });
+  // Without EEF, the 450 does not look at an IOPB until those before it are complete.
+  if (job.iopb[BYTE.IMODE] & IMODE.EEF || state.chained.length === 1) endQueueing(state, job);
+  else if (job.queuedNs < 0) job.queuedNs = io.nowNs;
 }
 
 function link({ backplane: { memory } }: ChainState, address: number, comm: number, next: number): void {
