@@ -241,12 +241,9 @@ describe('random register sequences', () => {
     return { codes, result: deterministic(xy.simulation.result()) };
   }
 
-  it.each(m.range(0, Number(process.env.SPINDLE_SEEDS ?? 12)))(
-    'never hang the 450, and agree on both engines (seed %d)',
-    (seed) => {
-      const [compiled, xstate] = ENGINES.map((engine) => play(seed, engine));
-      expect([compiled.codes, compiled.result.violations]).toEqual([[0, 0, 0], []]);
-      expect(xstate).toEqual(compiled);
-    },
-  );
+  it.each(m.range(0, 12))('never hang the 450, and agree on both engines (seed %d)', (seed) => {
+    const [compiled, xstate] = ENGINES.map((engine) => play(seed, engine));
+    expect([compiled.codes, compiled.result.violations]).toEqual([[0, 0, 0], []]);
+    expect(xstate).toEqual(compiled);
+  });
 });
