@@ -41,7 +41,9 @@ export function historyOf(scenario: Scenario, recording: Recording, groups: numb
   const sums = (series?: Series): number[] =>
     Array.from({ length: bins }, (_, bin) => Math.max(series?.values[bin] ?? 0, 0));
   const percents = (series: Series): number[] =>
-    sums(series).map((ns, bin) => Math.min(Math.round((100 * ns) / Math.min(widthNs, endNs - bin * widthNs)), 100));
+    sums(series).map((ns, bin) =>
+      Math.min(Math.round((1e4 * ns) / Math.min(widthNs, endNs - bin * widthNs)) / 100, 100),
+    );
   const [byGroup, byDrive] = [new Map(recording.groups), new Map(recording.drives)];
   const hostsOf = new Map(scenario.controllers.map(({ name, hosts }) => [name, hosts]));
   const laneOf = ({ name, cables, geometry }: DriveSpec): Lane => {

@@ -1,5 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { fill, h } from '../../page/browser/dom.js';
+import { tick } from './format.js';
 
 const LEAST_WIDTH = 320;
 const charts = new Set<Chart>();
@@ -50,6 +51,22 @@ addEventListener('resize', drawCharts);
 /** An axis's title, without Plot's arrow. */
 export function titled(label: string, more: Plot.ScaleOptions = {}): Plot.ScaleOptions {
   return { label, labelArrow: 'none', ...more };
+}
+
+/** An axis with these ticks, all labelled: on a logarithmic scale, Plot would leave some blank. */
+export function axisAt(ticks: readonly number[], text: (value: number) => string = tick): Plot.Markish {
+  return Plot.axisX(ticks, { anchor: 'bottom', labelArrow: 'none', text: (value: number) => text(value) });
+}
+
+/** Round numbers for a logarithmic axis: the finest set that has no more than `most`. */
+export function logTicks(least: number, greatest: number, most: number): number[] {
+  const first = Math.floor(Math.log10(least));
+  const decades = Array.from({ length: Math.floor(Math.log10(greatest)) - first + 1 }, (_, n) => 10 ** (first + n));
+  const fine = Array.from({ length: 90 }, (_, n) => (10 + n) / 10);
+  const sets = [fine, [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 2, 3, 5], [1, 3], [1]].map((steps) =>
+    decades.flatMap((decade) => steps.map((step) => step * decade)).filter((x) => x >= least && x <= greatest),
+  );
+  return sets.find((ticks) => ticks.length <= most) ?? sets[sets.length - 1];
 }
 
 /** From zero to the largest value, or to 1 where there is none. */

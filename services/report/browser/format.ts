@@ -9,6 +9,11 @@ export function figure(value: number | null | undefined): string {
   return (Math.abs(value) >= 1000 ? WHOLE : THREE_FIGURES).format(value);
 }
 
+/** Milliseconds, down to a microsecond. */
+export function millis(ms: number | null): string {
+  return ms !== null && ms > 0 && ms < 0.001 ? '< 0.001' : figure(ms);
+}
+
 export function tick(value: number): string {
   return (Math.abs(value) >= 1e6 ? COMPACT : TICK).format(value);
 }

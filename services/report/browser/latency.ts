@@ -5,8 +5,8 @@ import type { BreakdownPart } from '../../observer/requests.js';
 import { clipped, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData } from '../data.js';
-import { Chart, fromZero, titled } from './chart.js';
-import { figure, percent, tick } from './format.js';
+import { axisAt, Chart, fromZero, logTicks, titled } from './chart.js';
+import { figure, millis, percent, tick } from './format.js';
 import { caption, legend, section, table, thinned } from './parts.js';
 
 /** In the order of a request's `breakdownNs`. */
@@ -22,11 +22,12 @@ export const PART_NAMES: Readonly<Record<BreakdownPart, string>> = {
 const PARTS = Object.keys(PART_NAMES) as BreakdownPart[];
 const BARS_DRAWN = 24;
 const MARGINS = { marginLeft: 130, marginRight: 24 };
-/** The room that a letter of a label takes, and the dark ink that reads on every series' colour but the first. */
+const TICK_PX = 70;
 const LETTER_PX = 8;
+/** It reads on every series' colour but the first. */
 const ON_COLOUR = '#0b1218';
 
-function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData): Plot.PlotOptions {
+function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData, width: number): Plot.PlotOptions {
   const bars = counts.flatMap((bars, group) => {
     const all = bars.reduce((sum, count) => sum + count, 0);
     return bars.flatMap((count, bar) => {
@@ -41,16 +42,19 @@ function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData): 
   const title = ({ count, from, until }: Bar): string =>
     `${counted(count, 'request')} of ${figure(from)} to ${figure(until)} ms`;
   const domain = [edgesNs[0] / MS, edgesNs[edgesNs.length - 1] / MS];
+  const ticks = logTicks(domain[0], domain[1], width / TICK_PX);
   return {
     ...MARGINS,
     height: 70 + names.length * laneHeight,
-    x: titled('Latency (ms, logarithmic)', { type: 'log', domain, grid: true, tickFormat: ',~f' }),
+    x: titled('Latency (ms, logarithmic)', { type: 'log', domain }),
     y: titled("Share of the workload's requests (%)", { domain: [0, top], ticks: 3 }),
     fy: { domain: names, padding: 0.2 },
     color: { type: 'identity' },
     marks: [
       Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: (name: string) => clipped(name, 13) }),
-      Plot.axisY({ anchor: 'left', ticks: 3 }),
+      Plot.axisY({ anchor: 'left', ticks: 3, labelArrow: 'none' }),
+      Plot.gridX(ticks),
+      axisAt(ticks),
       Plot.rectY(bars, {
         x1: 'from',
         x2: 'until',
@@ -118,7 +122,7 @@ export function latencySection(data: RunData): HTMLElement {
     'Latency',
     h('h3', {}, 'Distribution'),
     caption('From arrival to end, of the requests that ended well. A bar too low to see is raised until it shows.'),
-    new Chart('Distribution of latency', () => distributionPlot(data)).element,
+    new Chart('Distribution of latency', (width) => distributionPlot(data, width)).element,
     h('h3', {}, 'Where the time went'),
     drawn.length < served.length && thinned(`the first ${drawn.length} workloads are drawn.`),
     legend(names, 'block'),
@@ -126,7 +130,7 @@ export function latencySection(data: RunData): HTMLElement {
     table(
       'Breakdown of mean latency',
       ['Mean ms', ...names],
-      served.map(([name, { breakdownMs }]) => [name, ...PARTS.map((part) => figure(breakdownMs[part]))]),
+      served.map(([name, { breakdownMs }]) => [name, ...PARTS.map((part) => millis(breakdownMs[part]))]),
     ),
   );
 }

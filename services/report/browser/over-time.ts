@@ -10,9 +10,11 @@ import { caption, chooser, legend, section, seriesDash, thinned } from './parts.
 import { TimeWindow, type Slice } from './time-window.js';
 
 const MARGINS = { marginLeft: 92, marginRight: 24 };
-const THROUGHPUT_SLICES = 125;
+/** Few requests get few slices, or the line would show each one's ripple and no trend. */
+const THROUGHPUT_SLICES = { least: 25, most: 125, requestsEach: 4 };
 const PORT_SLICES = 24_000;
 const TALL_LANES = 4;
+const FULL_SCALES = [1, 2, 5, 10, 20, 50];
 const PORTS = ['a', 'b'] as const;
 
 function sumOver(values: readonly number[], { from, until }: Slice): number {
@@ -147,7 +149,8 @@ export class OverTime {
 
   private throughputPlot(): Plot.PlotOptions {
     const { window, data } = this;
-    const slices = window.slices(THROUGHPUT_SLICES);
+    const { least, most, requestsEach } = THROUGHPUT_SLICES;
+    const slices = window.slices(Math.min(Math.max(data.total.requests / requestsEach, least), most));
     const lines = data.history.bytes.map((bytes, group) =>
       stepped(slices, (slice) => ({ y: (sumOver(bytes, slice) * 8e3) / slice.widthNs, name: data.groups[group] })),
     );
@@ -180,34 +183,22 @@ export class OverTime {
     const slices = this.window.slices(Math.min(width, PORT_SLICES / lanes.length));
     const isTall = lanes.length <= TALL_LANES;
     const hasB = lanes.some(({ hosts }) => hosts.b.length > 0);
-    const areas = PORTS.map((port) => {
-      const points = lanes
+    const held = PORTS.map((port) =>
+      lanes
         .filter(({ hosts }) => hosts[port].length > 0)
         .flatMap(({ drive, heldPercent }) =>
-          stepped(slices, (slice) => {
-            const held = sumOver(heldPercent[port], slice) / (slice.until - slice.from);
-            return { drive, y: port === 'a' ? held : -held };
-          }),
-        );
-      return Plot.areaY(points, {
-        x: 'x',
-        y1: 0,
-        y2: 'y',
-        fy: 'drive',
-        curve: 'step-after',
-        fill: `var(--port-${port})`,
-      });
-    });
-    const ticks = isTall ? [...(hasB ? [-100] : []), 0, 100] : [];
+          stepped(slices, (slice) => ({ drive, y: sumOver(heldPercent[port], slice) / (slice.until - slice.from) })),
+        ),
+    );
+    // Drives that are seldom reserved would otherwise show nothing.
+    const [, most] = fromZero(held.flat().map(({ y }) => y));
+    const top = FULL_SCALES.find((scale) => scale >= most) ?? 100;
+    const ticks = isTall ? [...(hasB ? [-top] : []), 0, top] : [];
     return {
       ...MARGINS,
-      height: 70 + lanes.length * (isTall ? 90 : hasB ? 24 : 15),
+      height: 70 + lanes.length * (isTall ? 90 : hasB ? 20 : 15),
       x: this.window.axis(),
-      y: titled(isTall ? 'Held (% of the time)' : 'Held (0 to 100% of the time)', {
-        domain: [hasB ? -100 : 0, 100],
-        ticks,
-        tickFormat: (value: number) => String(Math.abs(value)),
-      }),
+      y: titled(`Held (0 to ${top}% of the time)`, { domain: [hasB ? -top : 0, top] }),
       fy: { domain: lanes.map(({ drive }) => drive), padding: 0.22 },
       marks: [
         Plot.axisFy({
@@ -217,9 +208,13 @@ export class OverTime {
           tickFormat: (drive: string) => clipped(drive, isTall ? 8 : 12),
           title: String,
         }),
-        Plot.axisY(ticks, { anchor: 'left', tickFormat: (value: number) => String(Math.abs(value)) }),
+        Plot.axisY(ticks, { anchor: 'left', labelArrow: 'none', tickFormat: (y: number) => String(Math.abs(y)) }),
         Plot.frame({ fill: 'var(--raised)' }),
-        areas,
+        PORTS.map((port, index) => {
+          const y2 = ({ y }: { y: number }): number => (port === 'a' ? y : -y);
+          const fill = `var(--port-${port})`;
+          return Plot.areaY(held[index], { x: 'x', y1: 0, y2, fy: 'drive', curve: 'step-after', fill });
+        }),
         Plot.ruleY([0], { stroke: 'var(--line)', strokeWidth: 0.5 }),
         this.landmarks(),
       ],

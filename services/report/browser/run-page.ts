@@ -4,7 +4,7 @@ import type { WorkloadResult } from '../../observer/result.js';
 import { h, type Child } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
 import type { RunData, Some } from '../data.js';
-import { figure, percent } from './format.js';
+import { figure, millis, percent } from './format.js';
 import { latencySection } from './latency.js';
 import { OverTime } from './over-time.js';
 import { button, caption, section, table, thinned, type Page } from './parts.js';
@@ -63,7 +63,7 @@ function summarySection(data: RunData, stories: Stories): HTMLElement {
 }
 
 function hardwareSection({ topology, drives, resources, violations }: RunData, time: OverTime): HTMLElement {
-  const drawing = new TopologyDrawing(topology.outline, { aspect: 2.2 });
+  const drawing = new TopologyDrawing(topology.outline, { aspect: 1.5 });
   const types = new Map(topology.outline.drives.map(({ name, type }) => [name, type]));
   for (const [drive, share] of topology.utilisations) {
     drawing.setGauge(drive, share);
@@ -82,7 +82,7 @@ function hardwareSection({ topology, drives, resources, violations }: RunData, t
     ...[ports.a.rejections, ports.b.rejections].map(figure),
   ]);
   const driveHead = ['Drive', 'Busy', 'Seeks', 'Lost revolutions', 'Held by A', 'by B', 'Turned away at A', 'at B'];
-  const pathRows = resources.items.map(([name, each]) => [name, percent(each.utilisation), figure(each.meanWaitMs)]);
+  const pathRows = resources.items.map(([name, each]) => [name, percent(each.utilisation), millis(each.meanWaitMs)]);
   return section(
     'hardware',
     'Topology',

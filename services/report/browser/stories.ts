@@ -97,7 +97,9 @@ export class Stories {
       const told = requests.flatMap((id) => this.byId.get(id) ?? []);
       const links = requests.map((id) => {
         const story = this.byId.get(id);
-        return story ? this.link(story, `Request ${id}`, told) : h('span', { class: 'muted' }, `Request ${id}`);
+        return story
+          ? this.link(story, `Request ${id}`, told, message)
+          : h('span', { class: 'muted' }, `Request ${id}`);
       });
       return [formatDuration(t), kind, h('div', { class: 'prose' }, message), h('div', { class: 'links' }, ...links)];
     });
@@ -114,20 +116,21 @@ export class Stories {
     );
   }
 
-  private link(story: Story, text: string, among: readonly Story[]): HTMLElement {
-    const link = button(text, () => this.open(story, among), 'link');
+  private link(story: Story, text: string, among: readonly Story[], why?: string): HTMLElement {
+    const link = button(text, () => this.open(story, among, why), 'link');
     link.title = `Open the messages of request ${story.id}`;
     link.setAttribute('aria-haspopup', 'dialog');
     return link;
   }
 
-  private open(story: Story, among: readonly Story[], focused = 'Close'): void {
+  /** Previous and Next move `among` others; `why` is the violation that names them. */
+  private open(story: Story, among: readonly Story[], why?: string, focused = 'Close'): void {
     const { dialog } = this;
     const { id, workload, host, arrivedNs, latencyNs, messages, ending } = story;
     const step = (label: string, by: number): HTMLButtonElement => {
       const next = among[among.indexOf(story) + by] as Story | undefined;
       return Object.assign(
-        button(label, () => next && this.open(next, among, label)),
+        button(label, () => next && this.open(next, among, why, label)),
         { disabled: !next },
       );
     };
@@ -146,12 +149,17 @@ export class Stories {
         h(
           'div',
           { class: 'controls' },
-          h('h2', { id: 'story-title' }, `Request ${id}: ${formatDuration(latencyNs)}, ${outcome(story)}`),
+          h(
+            'h2',
+            { id: 'story-title' },
+            `Request ${id}: ${ending ? '' : 'over '}${formatDuration(latencyNs)}, ${outcome(story)}`,
+          ),
           ...buttons,
         ),
         caption(
           `${workload} on ${host}${ending ? `: ${task(story)}` : ''}. It arrived at ${formatDuration(arrivedNs)}, and took ${counted(messages, 'message')}.`,
         ),
+        why && h('p', { class: 'alert' }, why),
         parts && breakdownBar(story),
         parts && legend(parts, 'block'),
         h('div', { class: 'diagram', role: 'group', tabindex: 0, 'aria-label': 'Messages' }, sequenceDiagram(story)),

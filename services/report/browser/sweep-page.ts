@@ -137,7 +137,8 @@ function cellText([mean, ci95 = null, count]: SweepCell, seeds: number): string 
 
 function tableSection({ axes, metrics, rows, seeds }: SweepData): HTMLElement {
   const paths = axes.flatMap((axis) => axis.paths).map(shortPath);
-  const head = [...paths, ...metrics.map(({ path, unit }) => `${shortPath(path)}\n${unit}`)];
+  const names = [...paths, ...metrics.map(({ path, unit }) => `${shortPath(path)}\n${unit}`)];
+  const head = names.map((name) => h('span', {}, ...name.split(/(?<=\.)/).flatMap((part) => [part, h('wbr')])));
   const cellsOf = ([steps, cells]: SweepRow): string[] => [
     ...steps.flatMap((step, axis) => axes[axis].steps[step]),
     ...cells.map((cell) => cellText(cell, seeds)),

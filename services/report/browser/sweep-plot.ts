@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { clipped } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { SweepAxis, SweepRow } from '../data.js';
-import { fromZero, titled } from './chart.js';
+import { axisAt, fromZero, logTicks, titled } from './chart.js';
 import { figure, tick } from './format.js';
 import { seriesDash } from './parts.js';
 
@@ -32,6 +32,8 @@ export const MOST_POINTS = 600;
 const MOST_DOTS = 60;
 const MOST_OWN_TICKS = 10;
 const TICK_GAP_PX = 36;
+/** Linked values stand one above another. */
+const TICK_LINES = 3;
 const LETTER_PX = 7;
 const MARGIN_LEFT = 60;
 const MARGIN_RIGHT = 24;
@@ -83,31 +85,33 @@ function pointsOf({ across, acrossIndex, lines }: SweepView, line: number, metri
   return extremes(points.sort((a, b) => a.x - b.x));
 }
 
-function xAxis({ across, isLogarithmic }: SweepView, width: number): Plot.ScaleOptions {
-  if (!across) return titled('The scenario as it is', { domain: [-1, 1], ticks: [] });
+/** The scale across, and its axis where Plot's own will not do. */
+function xAxis({ across, isLogarithmic }: SweepView, width: number): [Plot.ScaleOptions, Plot.Markish?] {
+  if (!across) return [titled('The scenario as it is', { domain: [-1, 1] }), axisAt([0], () => '')];
   const { scale, steps } = across;
   const roomPx = width - MARGIN_LEFT - MARGIN_RIGHT;
-  const name = clipped(axisName(across), Math.floor(roomPx / LETTER_PX) - 12);
+  const name = clipped(axisName(across), Math.floor(width / LETTER_PX) - (scale ? scale.unit.length + 8 : 0));
   if (scale) {
-    const places = scale.values.map((value) => (isLogarithmic ? Math.log(value) : value)).sort((a, b) => a - b);
+    const values = scale.values.toSorted((a, b) => a - b);
+    const places = isLogarithmic ? values.map(Math.log) : values;
     const leastGap = ((places[places.length - 1] - places[0]) * TICK_GAP_PX) / roomPx;
     const areApart = places.every((place, index) => index === 0 || place - places[index - 1] >= leastGap);
-    return titled(`${name} (${scale.unit}${isLogarithmic ? ', logarithmic' : ''})`, {
+    const options = titled(`${name} (${scale.unit}${isLogarithmic ? ', log' : ''})`, {
       type: isLogarithmic ? 'log' : 'linear',
       inset: 14,
-      ...(areApart && steps.length <= MOST_OWN_TICKS
-        ? { ticks: [...scale.values], tickFormat: tick }
-        : { tickFormat: isLogarithmic ? ',~f' : tick }),
     });
+    if (areApart && values.length <= MOST_OWN_TICKS) return [options, axisAt(values)];
+    if (!isLogarithmic) return [{ ...options, tickFormat: tick }];
+    return [options, axisAt(logTicks(values[0], values[values.length - 1], roomPx / TICK_GAP_PX))];
   }
-  const every = Math.ceil(steps.length / MOST_OWN_TICKS);
+  const every = Math.ceil(steps.length / Math.floor(roomPx / TICK_GAP_PX));
   const ticks = steps.map((_, step) => step).filter((step) => step % every === 0);
-  const letters = Math.max(Math.floor(roomPx / ticks.length / LETTER_PX), 4);
-  return titled(name, {
-    domain: [-0.5, steps.length - 0.5],
-    ticks,
-    tickFormat: (step: number) => clipped(stepName(across, step), letters),
-  });
+  const letters = Math.floor(roomPx / ticks.length / LETTER_PX);
+  const textOf = (step: number): string => {
+    const lines = steps[step].slice(0, TICK_LINES).map((value) => clipped(value, letters));
+    return lines.join('\n');
+  };
+  return [titled(name, { domain: [-0.5, steps.length - 0.5] }), axisAt(ticks, textOf)];
 }
 
 /** One metric. Numbers are joined by a line in its band; words get a mark each, with a bar for the interval. */
@@ -128,14 +132,18 @@ export function metricPlot(view: SweepView, metric: number, unit: string, width:
       hasDots ? Plot.dot(points, { x: 'x', y: 'y', fill: colour, symbol: SYMBOLS[line], r: 4 }) : null,
     ];
   });
+  const [x, axis] = xAxis(view, width);
+  const morePx = 12 * (Math.min(view.across?.paths.length ?? 1, TICK_LINES) - 1);
   return {
-    height: 270,
+    height: 270 + morePx,
+    marginBottom: 42 + morePx,
     marginLeft: MARGIN_LEFT,
     marginRight: MARGIN_RIGHT,
-    x: xAxis(view, width),
+    x,
     y: titled(unit, { domain: fromZero(known.map(({ high }) => high)), nice: true, grid: true, tickFormat: tick }),
     marks: [
       Plot.ruleY([0], { stroke: 'var(--line)' }),
+      axis,
       marks,
       known.length > 0
         ? Plot.tip(known, Plot.pointer({ x: 'x', y: 'y', title: 'title' }))
