@@ -49,7 +49,8 @@ export class Narrator {
     hub.of('reservation').subscribe((observation) => {
       const { actor, request, fact } = observation;
       if (fact.owner === null) this.holders.delete(actor);
-      else this.holders.set(actor, { port: fact.owner, request, workload: this.tracker.open.get(request)?.workload });
+      else
+        this.holders.set(actor, { port: fact.owner, request, workload: this.tracker.open.spentBy(request)?.workload });
       this.noteFact(observation);
     });
     hub.of('rejection').subscribe(({ t, actor, request }) => {

@@ -1,6 +1,6 @@
 import type { Hardware } from '../../machines/common/spec.js';
-import type { SeekFact } from '../../shared/sim/facts.js';
-import type { ObservationHub } from '../../shared/sim/observations.js';
+import type { ArrivalFact, SeekFact } from '../../shared/sim/facts.js';
+import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import type { EndedRequest, RequestTracker } from '../observer/requests.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { focusOf, groupOf, type Focus } from './focus.js';
@@ -19,10 +19,12 @@ export class Recorder {
   private readonly focus: Focus;
   private readonly groups = new Map<number, GroupRecording>();
   private readonly drives = new Map<string, DriveRecording>();
+  /** Of the requests that have not ended. */
+  private readonly arrivals = new Map<number, Observation<ArrivalFact>>();
 
   constructor(
     hub: ObservationHub,
-    private readonly tracker: RequestTracker,
+    tracker: RequestTracker,
     private readonly scenario: Scenario,
     hardware: Hardware,
   ) {
@@ -31,6 +33,7 @@ export class Recorder {
       const heldNs = { a: emptySeries('sum', binning), b: emptySeries('sum', binning) };
       this.drives.set(name, { heldNs, owner: null, ownedSinceNs: 0, arms: [] });
     }
+    hub.of('arrival').subscribe((arrival) => this.arrivals.set(arrival.request, arrival));
     tracker.ended$.subscribe((request) => this.addRequest(request));
     hub.of('seek').subscribe(({ t, actor, fact }) => {
       const drive = this.drives.get(actor);
@@ -45,13 +48,9 @@ export class Recorder {
   }
 
   recording(): Recording {
-    const { hosts } = this.scenario;
     for (const { slowest } of this.groups.values()) slowest.unfinished = [];
-    for (const [id, { workload, arrivedNs }] of this.tracker.open) {
-      // Hosts take the numbers of requests in turn.
-      const host = hosts[(id - 1) % hosts.length].name;
-      consider(this.group(workload).slowest.unfinished, { id, host, arrivedNs, endedNs: null });
-    }
+    for (const [id, { t, actor, fact }] of this.arrivals)
+      consider(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
     return structuredClone({ groups: [...this.groups], drives: [...this.drives] });
   }
 
@@ -65,6 +64,7 @@ export class Recorder {
   }
 
   private addRequest({ t, actor, request, fact }: EndedRequest): void {
+    this.arrivals.delete(request);
     const { bytes, slowest } = this.group(fact.workload);
     const { arrivedNs, queueNs, portWaitNs, failure } = fact;
     // Counted all at its end, a request longer than a bin would be a spike among zeros.
