@@ -14,6 +14,8 @@ export interface Bottleneck {
 
 /** A part that is busy for this share of the time counts as saturated. */
 const SATURATED = 0.8;
+/** A path that would be this busy, were no sector missed, is why they are. */
+const OVERLOADED = 0.9;
 /** A cause that takes this share of the time is worth naming. */
 const LARGE = 0.25;
 
@@ -58,19 +60,29 @@ function sharedPath(result: Result, driveShare: number): Bottleneck | undefined 
   return { limit: 'path', words };
 }
 
-function lostRevolutions(
-  { drives }: Scenario,
-  result: Result,
-  name: string,
-  measuredMs: number,
-): Bottleneck | undefined {
-  const lost = result.drives[name].lostRevolutions;
+/** Drives that overload a shared path miss sectors, and then leave it idle, so its utilisation alone would hide it. */
+function overloadedPath(result: Result): string | undefined {
+  const busiest = most(result.resources, ({ utilisation }) => utilisation);
+  const streaming = shareOf(result, 'transfer');
+  if (!busiest || busiest[1].meanWaitMs === 0 || streaming === 0) return undefined;
+  return busiest[1].utilisation / streaming >= OVERLOADED ? busiest[0] : undefined;
+}
+
+function lostRevolutions({ drives }: Scenario, result: Result, measuredMs: number): Bottleneck | undefined {
+  const [name, { lostRevolutions: lost }] = most(result.drives, (drive) => drive.lostRevolutions) as [
+    string,
+    DriveResult,
+  ];
   const share = (lost * revolutionNs(drives.find((drive) => drive.name === name)?.rpm ?? 1)) / MS / measuredMs;
   if (share < LARGE) return undefined;
-  const words =
-    `The bottleneck was lost revolutions: ${name} waited a whole turn for the very next sector ` +
-    `${counted(lost, 'time')}, ${inPercent(Math.min(share, 1))} of the time, because it was asked too late.`;
-  return { limit: 'revolutions', words };
+  const loss = `${name} waited a whole turn for the very next sector ${counted(lost, 'time')}, ${inPercent(Math.min(share, 1))} of the time`;
+  const path = overloadedPath(result);
+  return path
+    ? {
+        limit: 'path',
+        words: `The bottleneck was the shared path ${path}, which cannot carry all its drives at full speed: ${loss}.`,
+      }
+    : { limit: 'revolutions', words: `The bottleneck was lost revolutions: ${loss}, because it was asked too late.` };
 }
 
 function busyDrive(result: Result, name: string): Bottleneck | undefined {
@@ -111,7 +123,7 @@ export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | n
   return (
     idleReservation(result, measuredMs) ??
     sharedPath(result, utilisation) ??
-    lostRevolutions(scenario, result, name, measuredMs) ??
+    lostRevolutions(scenario, result, measuredMs) ??
     busyDrive(result, name) ??
     unsaturated(result, name)
   );

@@ -45,6 +45,17 @@ function expectAllAccountedFor({ workloads, faults }, result) {
   }
 }
 
+/** Sound hardware is never taken for a dead path, and fails a request only where a port was refused. */
+function expectNoFalseAlarm({ workloads, faults }, { total }) {
+  if (faults.length > 0 || workloads.some(({ onBusy }) => onBusy === 'steal')) return;
+  expect(total).toMatchObject({
+    retries: 0,
+    failovers: 0,
+    corrected: 0,
+    ...(total.busyRejections === 0 && { failed: 0 }),
+  });
+}
+
 function expectRecovery({ workloads, faults }, result) {
   if (faults.some(({ forNs }) => forNs === null) || workloads.some(({ reserve }) => reserve === 'hold')) return;
   for (const { name } of workloads) if (name.startsWith('after')) expect(result.workloads[name].failed, name).toBe(0);
@@ -57,6 +68,7 @@ describe.each([...CONTROLLER_TYPES.keys()])('any scenario on a %s', { timeout: R
       const result = await runToEnd(scenario);
       expect(allowedKinds(scenario)).toEqual(expect.arrayContaining(kindsOf(result)));
       expectAllAccountedFor(scenario, result);
+      expectNoFalseAlarm(scenario, result);
       expectRecovery(scenario, result);
     }));
 

@@ -1,4 +1,5 @@
 import fc from 'fast-check';
+import { createSimulation, parseScenario } from '../../index.js';
 import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
 
 /** Draws small scenarios, dense in contention and faults, for any controller in the catalogue. */
@@ -97,6 +98,18 @@ function faultFor({ hosts, layout, count, drive, start }) {
   return fc.tuple(kind, at, lasting).map(([fault, at, lasts]) => ({ ...fault, at, ...(lasts && { for: lasts }) }));
 }
 
+/** Moves each fault onto some message of the faultless run, since times drawn blindly miss the short exchanges. */
+function aimFaults(scenario) {
+  if (scenario.faults.length === 0 || scenario.seed % 3 === 0) return scenario;
+  const simulation = createSimulation(parseScenario({ ...scenario, faults: [] }));
+  const times = [];
+  simulation.messages$.subscribe(({ t }) => times.push(t));
+  simulation.step('1200ms');
+  simulation.close();
+  const aim = (at) => `${(times[parseInt(at) % times.length] ?? 0) + (scenario.seed % 2)}ns`;
+  return { ...scenario, faults: scenario.faults.map((fault) => ({ ...fault, at: aim(fault.at) })) };
+}
+
 /** Its workloads are `w0` and so on; and `after-HOST`, which uses every drive when all else is over. */
 export function scenarios(type) {
   const controller = CONTROLLER_TYPES.get(type);
@@ -133,6 +146,7 @@ export function scenarios(type) {
         ...hardware,
         workloads: Object.fromEntries([...workloads.map((workload, i) => [`w${i}`, workload]), ...afterwards]),
         faults,
-      }));
+      }))
+      .map(aimFaults);
   });
 }
