@@ -5,7 +5,7 @@ import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
 import { kindsOf } from '../support/laboratory.js';
 import { shuffledExchange, simulateInMemory } from '../support/nats-memory.js';
 import { deterministic } from '../support/simulation.js';
-import { scenarios } from './scenarios.js';
+import { crowded, scenarios } from './scenarios.js';
 
 // At length: SPINDLE_RUNS=2000 SPINDLE_SEED=7 npx vitest run test/laboratory/property.test.ts
 const RUNS = Number(process.env.SPINDLE_RUNS ?? 40);
@@ -46,14 +46,12 @@ function expectAllAccountedFor({ workloads, faults }, result) {
 }
 
 /** Sound hardware is never taken for a dead path, and fails a request only where a port was refused. */
-function expectNoFalseAlarm({ workloads, faults }, { total }) {
+function expectNoFalseAlarm({ workloads, faults, controllers }, { total }) {
   if (faults.length > 0 || workloads.some(({ onBusy }) => onBusy === 'steal')) return;
-  expect(total).toMatchObject({
-    retries: 0,
-    failovers: 0,
-    corrected: 0,
-    ...(total.busyRejections === 0 && { failed: 0 }),
-  });
+  expect([total.failovers, total.corrected]).toEqual([0, 0]);
+  if (total.busyRejections === 0) expect(total.failed).toBe(0);
+  // A second host on one controller may move the arm, and so cause a retry.
+  if (controllers.every(({ hosts }) => hosts.length === 1)) expect(total.retries).toBe(0);
 }
 
 function expectRecovery({ workloads, faults }, result) {
@@ -71,6 +69,11 @@ describe.each([...CONTROLLER_TYPES.keys()])('any scenario on a %s', { timeout: R
       expectNoFalseAlarm(scenario, result);
       expectRecovery(scenario, result);
     }));
+
+  it('does not take a long wait behind its other drives for silence', async () => {
+    const { total, violations } = await runToEnd(parseScenario(crowded(type)));
+    expect([total.failed, total.retries, total.unfinished, violations]).toEqual([0, 0, 0, []]);
+  });
 
   it('has one result on both engines and in every placement', () =>
     check(type, COMPARED_RUNS, async (written) => {

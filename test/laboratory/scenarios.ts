@@ -150,3 +150,10 @@ export function scenarios(type) {
       .map(aimFaults);
   });
 }
+
+/** Every slot of one controller has a drive, and all begin long transfers at once, with no patience. */
+export function crowded(type) {
+  const { drives, slots } = CONTROLLER_TYPES.get(type);
+  const load = { host: 'h0', pattern: 'random', sectors: 400, writes: 0.5, requests: 2, pathTimeout: '1ms' };
+  return { ...hardwareOf(type, drives[0], 'single', slots), workloads: { load } };
+}
