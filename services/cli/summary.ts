@@ -23,10 +23,11 @@ function shellWord(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function heading({ source }: Scenario, { virtualNs, wallMs, messages, seed, placement }: Result): string {
+function heading({ source, warmupNs }: Scenario, { virtualNs, wallMs, messages, seed, placement }: Result): string {
   const lines = [
     `${source.name}: ${formatDuration(virtualNs)} simulated in ${formatDuration(Math.max(wallMs, 1) * MS)}, ${count(messages)} messages, seed ${seed}`,
   ];
+  if (warmupNs > 0) lines.push(`The figures leave out a warm-up of ${formatDuration(warmupNs)}.`);
   if (placement.transport === 'nats') {
     const { processes, rounds = 0, crossProcessMessages, waitMs = 0 } = placement;
     lines.push(
@@ -76,7 +77,8 @@ function workloadTables({ workloads, total }: Result): string[] {
   if (entries.length === 0) return ['There are no workloads. Add one, or work the registers with: spindle console'];
   const events = entries.flatMap(([name, workload]) => {
     const counts = EVENTS.filter((event) => workload[event] > 0).map((event) => `${event} ${count(workload[event])}`);
-    return counts.length > 0 ? [`${name}: ${counts.join(', ')}`] : [];
+    const failures = Object.entries(workload.failures).map(([reason, number]) => `${count(number)} failed: ${reason}`);
+    return [...(counts.length > 0 ? [counts.join(', ')] : []), ...failures].map((line) => `${name}: ${line}`);
   });
   const rows = entries.length > 1 ? [...entries, ['(all)', total] as const] : entries;
   return [

@@ -66,6 +66,8 @@ export interface WorkloadResult {
   readonly reads: number;
   readonly writes: number;
   readonly failed: number;
+  /** How many failed for each reason, for at most 16 reasons. Their wording may change. */
+  readonly failures: Readonly<Record<string, number>>;
   readonly unfinished: number;
   readonly oldestUnfinishedMs: number;
   readonly bytes: number;

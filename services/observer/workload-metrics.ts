@@ -1,3 +1,4 @@
+import { compareNames } from '../../shared/sim/digest.js';
 import type { Counter } from '../../shared/sim/facts.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
@@ -5,6 +6,8 @@ import { addTo, mergeSum, valueOf, zeroSum, type ExactSum } from './exact-sum.js
 import { Histogram, type Buckets } from './histogram.js';
 import { BREAKDOWN_PARTS, type EndedRequest, type RequestTracker } from './requests.js';
 import type { WorkloadResult } from './result.js';
+
+const REASONS_KEPT = 16;
 
 const COUNTS = [
   'reads',
@@ -23,6 +26,7 @@ export interface WorkloadTally extends Record<(typeof COUNTS)[number] | Counter,
   readonly bytes: ExactSum;
   readonly breakdownNs: ExactSum[];
   latencies: Buckets;
+  readonly failures: [reason: string, count: number][];
   maxLatencyNs: number;
   longestGapNs: number;
   oldestArrivalNs: number | null;
@@ -46,10 +50,19 @@ export function emptyWorkloadTally(): WorkloadTally {
     bytes: zeroSum(),
     breakdownNs,
     latencies: [],
+    failures: [],
     maxLatencyNs: 0,
     longestGapNs: 0,
     oldestArrivalNs: null,
   };
+}
+
+/** Keeps the first few reasons in alphabetical order, which are the same however tallies are merged. */
+function addFailures({ failures }: WorkloadTally, reason: string, count: number): void {
+  const known = failures.find(([other]) => other === reason);
+  if (known) return void (known[1] += count);
+  failures.push([reason, count]);
+  failures.sort(([a], [b]) => compareNames(a, b)).splice(REASONS_KEPT);
 }
 
 interface Live {
@@ -101,7 +114,10 @@ export class WorkloadMetrics {
     this.lastEndNs = t;
     if (t < this.warmupNs) return;
     const { tally, histogram } = this.live(fact.workload);
-    if (fact.failure !== null) return void tally.failed++;
+    if (fact.failure !== null) {
+      tally.failed++;
+      return addFailures(tally, fact.failure, 1);
+    }
     if (fact.op === 'read') tally.reads++;
     else tally.writes++;
     addTo(tally.bytes, fact.bytes);
@@ -117,6 +133,7 @@ export class WorkloadMetrics {
 
 export function mergeWorkloadTally(tally: WorkloadTally, other: WorkloadTally): void {
   for (const count of COUNTS) tally[count] += other[count];
+  for (const [reason, count] of other.failures) addFailures(tally, reason, count);
   mergeSum(tally.bytes, other.bytes);
   other.breakdownNs.forEach((sum, part) => mergeSum(tally.breakdownNs[part], sum));
   tally.latencies = new Histogram(tally.latencies, other.latencies).buckets();
@@ -150,6 +167,7 @@ export function workloadResult(tally: WorkloadTally, warmupNs: number, endNs: nu
     reads,
     writes,
     failed,
+    failures: Object.fromEntries(tally.failures),
     unfinished,
     oldestUnfinishedMs: Math.max(endNs - (tally.oldestArrivalNs ?? endNs), 0) / MS,
     bytes,

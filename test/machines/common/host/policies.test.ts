@@ -54,7 +54,11 @@ describe('onBusy', () => {
   it('retries every retryDelay, and gives up on time', () => {
     const seen = shutOut({ retryDelay: '30ms', giveUpAfter: '100ms' });
     expect(gapsMs(seen)).toEqual([30, 30, 30, 10]);
-    expect(seen.result.workloads.w).toMatchObject({ failed: 1, busyRejections: 5 });
+    expect(seen.result.workloads.w).toMatchObject({
+      failed: 1,
+      busyRejections: 5,
+      failures: { 'gave up waiting for the port': 1 },
+    });
     expect(seen.result.drives.disk.ports.b.rejections).toBe(5);
   });
 
