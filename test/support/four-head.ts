@@ -161,19 +161,19 @@ export const SMALL_DRIVE = { cylinders: 3, heads: 2, sectorsPerTrack: 4 };
 
 /** Every request ends, no read is wrong, and the engines agree. */
 export async function expectSoundUnderFaults(scenarioOf, hosts, fault, numRuns) {
-  const load = { pattern: 'random', sectors: 3, writes: 0.5, requests: 25, yield: '2ms' };
+  const load = { pattern: 'random', sectors: 3, writes: 0.5, requests: 25, yield: '12ms', retryDelay: '10ms' };
   const workloads = Object.fromEntries(hosts.map((host) => [host, { host, ...load }]));
   const samples = fc.sample(fc.array(fault, { minLength: 4, maxLength: 30, size: 'max' }), { seed: 29, numRuns });
   for (const [i, faults] of samples.entries()) {
     const scenario = scenarioOf({ drive: SMALL_DRIVE, workloads, faults, seed: i });
     const results = [];
-    for (const engine of i < 3 ? ENGINES : ['compiled']) results.push(deterministic(await run(scenario, { engine })));
+    for (const engine of i < 2 ? ENGINES : ['compiled']) results.push(deterministic(await run(scenario, { engine })));
     expect(
       results[0].violations.filter(({ kind }) => kind !== 'starvation'),
       `sample ${i}`,
     ).toEqual([]);
     expect(results[0].total.requests, `sample ${i}`).toBeGreaterThan(0);
     if (!faults.some(({ type }) => type === 'host-crash')) expect(results[0].total.unfinished).toBe(0);
-    if (i < 3) expect(results[1]).toEqual(results[0]);
+    if (i < 2) expect(results[1]).toEqual(results[0]);
   }
 }

@@ -53,12 +53,15 @@ interface Context {
   readonly io: Io;
   readonly channel: HostChannel;
   readonly interruptLatencyNs: number;
+  /** Then a driver spins for messages too, or a late one would lose every mode before its first block. */
+  readonly isShared: boolean;
 }
 
 /** One operation at a time: a function, or a message or block to or from memory. A new one replaces the last. */
 export const hostChannelMachine = setup({
   types: {} as { context: Context; input: Context; events: HostChannelEvent },
   guards: {
+    isShared: ({ context }) => context.isShared,
     isLastFunction: ({ context, event }) => event.type === 'accepted' && event.serial === context.channel.serial,
   },
   delays: {
@@ -132,7 +135,14 @@ export const hostChannelMachine = setup({
       states: {
         inputting: {
           on: {
-            response: { target: '#cray-819-host-channel.interrupting', actions: ['store', 'noteMoved'] },
+            response: [
+              {
+                guard: 'isShared',
+                target: '#cray-819-host-channel.idle',
+                actions: ['store', 'noteMoved', { type: 'tell', params: 'interrupt' }],
+              },
+              { target: '#cray-819-host-channel.interrupting', actions: ['store', 'noteMoved'] },
+            ],
             block: { target: '#cray-819-host-channel.interrupting', actions: ['store', 'noteMoved'] },
           },
         },

@@ -23,7 +23,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
     build(actor, { interruptLatencyNs }, controllers) {
       const memory = new Memory(memoryParcels * PARCEL_BYTES);
       const attachments = new Map<string, Attachment>();
-      for (const { name } of controllers) {
+      for (const { name, hosts } of controllers) {
         const channel: HostChannel = {
           port: actor.port(name),
           computer,
@@ -39,7 +39,11 @@ function hostType(description: string, computer: Computer, memoryParcels: number
           value: 0,
           overflow: false,
         };
-        const chart = actor.chart(`channel:${name}`, hostChannelMachine, { channel, interruptLatencyNs });
+        const chart = actor.chart(`channel:${name}`, hostChannelMachine, {
+          channel,
+          interruptLatencyNs,
+          isShared: hosts.length > 1,
+        });
         actor.listen(name, chart);
         attachments.set(name, { channel, chart });
       }

@@ -7,7 +7,7 @@ import { FIELD, FLAG, FUNCTION, RESPONSE } from '../codes.js';
 import * as program from './program.js';
 import type { Program, ProgramEvent, ProgramInput } from './program.js';
 
-/** How often in a row the other computer may win the arm before that counts as an error. */
+/** How often in a row the other computer may win the arm before the driver looks for another cause. */
 const MAX_CONTESTS = 8;
 
 /** The questions and verbs of the 819's driver. */
@@ -29,15 +29,21 @@ export const driverSetup = setup({
       const { cylinder, head } = program.wanted(context);
       return (context.channel.value & RESPONSE.TRACK) === ((cylinder << RESPONSE.CYLINDER_SHIFT) | head);
     },
-    // The other computer's errors stay in a shared controller, so there only a refusal is worth a look.
+    // Losing the arm to the other computer leaves an address error, so on a shared controller the flag tells nothing.
     needsExamining: ({ context: { channel, isShared, isExamined } }) =>
-      !isExamined && (isShared ? channel.value === RESPONSE.ERROR : (channel.value & RESPONSE.ERROR) !== 0),
+      !isShared && !isExamined && (channel.value & RESPONSE.ERROR) !== 0,
     isRead: ({ context }) => context.access.op === 'read',
     hasOverflowed: ({ context }) => context.channel.overflow,
     isShort: ({ context }) => context.channel.parcels < SECTOR_PARCELS,
     isCorrected: ({ context }) => context.isExcused,
     isExcused: ({ context: { isExcused, flags, interlocks } }) =>
       isExcused && !(flags & FLAG.PARITY) && interlocks === 0,
+    // Nothing is wrong: the other computer took the arm, or ended the mode.
+    wasInterrupted: ({ context: { isShared, flags, faults, interlocks, io, user } }) =>
+      isShared &&
+      (flags | (faults & ~FAULT.ADDRESS_ERROR)) === 0 &&
+      !isStopped(interlocks) &&
+      io.nowNs < user.line.giveUpNs,
     isWriteFault: ({ context: { access, faults, isExcused } }) =>
       access.op === 'write' && !isExcused && (faults & FAULT.WRITE_FAULTS) !== 0,
     isOutOfRetries: ({ context }) =>

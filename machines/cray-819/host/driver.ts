@@ -195,7 +195,7 @@ export const driver819Machine = driverSetup.createMachine({
             },
             deciding: {
               always: [
-                { guard: 'isExcused', target: 'choosingRemedy' },
+                { guard: or(['isExcused', 'wasInterrupted']), target: 'choosingRemedy' },
                 { guard: or(['isWriteFault', 'isOutOfRetries']), target: IDLE, actions: ['leaveChannel', 'fail'] },
                 { target: 'choosingRemedy', actions: ['countRetry', { type: 'report', params: 'retried' }] },
               ],

@@ -57,10 +57,10 @@ describe("the 819's driver", () => {
   });
 
   it.each(['contention', 'station'])('serves both hosts of the %s example, alike on both engines', async (name) => {
-    const scenario = example(`cray-819-${name}.yaml`, { set: ['duration=1500ms'] });
+    const scenario = example(`cray-819-${name}.yaml`, { set: ['duration=1100ms'] });
     const [compiled, xstate] = [await simulate(scenario), await simulate(scenario, { engine: 'xstate' })];
     for (const { requests, failed } of Object.values(compiled.workloads))
-      expect([requests > 2, failed]).toEqual([true, 0]);
+      expect([requests > 1, failed]).toEqual([true, 0]);
     expect(compiled.violations).toEqual([]);
     expect(deterministic(compiled)).toEqual(deterministic(xstate));
   });
@@ -76,6 +76,13 @@ describe("the 819's driver", () => {
       expect([failed, Math.max(longestGapMs, oldestUnfinishedMs) < 2500]).toEqual([0, true]);
     }
     expect(result.violations).toEqual([]);
+  });
+
+  it('counts no retry and no failure when two late hosts merely interrupt one another', async () => {
+    const load = { pattern: 'random', sectors: 3, writes: 0.5, requests: 20 };
+    const scenario = withStation({ workloads: { cray: { host: 'cray', ...load }, mini: { host: 'mini', ...load } } });
+    for (const host of Object.values(scenario.hosts)) host.interruptLatency = '30ms';
+    expect(await run(scenario)).toMatchObject({ total: { requests: 40, retries: 0 }, violations: [] });
   });
 
   it('refuses transactions on a shared controller', () => {

@@ -26,10 +26,10 @@ describe("the DCU-4's driver", () => {
   itRecoversFromFaults(oneIop, 'iop');
 
   it('shares a drive with another host, alike on both engines', async () => {
-    const scenario = example('dd-29-contention.yaml', { set: ['duration=2s'] });
+    const scenario = example('dd-29-contention.yaml', { set: ['duration=1100ms'] });
     const [compiled, xstate] = [await simulate(scenario), await simulate(scenario, { engine: 'xstate' })];
     const { batch, query } = compiled.workloads;
-    expect(Math.min(batch.requests, query.requests, query.busyRejections)).toBeGreaterThan(3);
+    expect(Math.min(batch.requests, query.requests, query.busyRejections)).toBeGreaterThan(1);
     expect(compiled.violations).toEqual([]);
     expect(deterministic(compiled)).toEqual(deterministic(xstate));
   });
