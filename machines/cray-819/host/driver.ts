@@ -132,7 +132,8 @@ export const driver819Machine = driverSetup.createMachine({
                 actions: ['noteExamined', { type: 'excuse', params: true }],
               },
               { guard: 'isRightTrack', target: 'movingBlock', actions: 'openMode' },
-              { guard: 'mayContest', target: 'selectingCylinder', actions: 'countContest' },
+              // Selecting at once would take the arm back before the other computer could use it.
+              { guard: 'mayContest', target: 'confirmingCylinder', actions: 'countContest' },
               RECOVERING,
             ],
           },

@@ -73,7 +73,7 @@ describe("the 819's driver", () => {
     const workloads = { cray: { host: 'cray', ...load }, mini: { host: 'mini', pattern: 'random', writes: 0.5 } };
     const result = await run(withStation({ duration: '20s', workloads }));
     for (const { failed, longestGapMs, oldestUnfinishedMs } of Object.values(result.workloads)) {
-      expect([failed, Math.max(longestGapMs, oldestUnfinishedMs) < 2500]).toEqual([0, true]);
+      expect([failed, Math.max(longestGapMs, oldestUnfinishedMs) < 1500]).toEqual([0, true]);
     }
     expect(result.violations).toEqual([]);
   });
