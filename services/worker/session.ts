@@ -94,6 +94,7 @@ export class Session {
   /** Sends a report, and waits until there is room for more. */
   async report(report: Report): Promise<void> {
     this.channel.send(report);
+    if (this.channel.hasRoom) return;
     const startMs = performance.now();
     await this.bell.until(() => this.channel.hasRoom);
     this.waitMs += performance.now() - startMs;

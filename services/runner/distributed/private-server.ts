@@ -84,7 +84,7 @@ export class ServerProcess {
     this.removeFolder();
   }
 
-  private removeFolder(): void {
+  removeFolder(): void {
     if (this.folder) fs.rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
   }
 }
@@ -104,5 +104,12 @@ export function startPrivateServer(
       hasJetStream ? `jetstream { store_dir: ${JSON.stringify(folder)} }` : '',
     ].join('\n'),
   );
-  return { server, access: async (signal) => ({ host: '127.0.0.1', port: await server.port(signal), token }) };
+  return {
+    server,
+    async access(signal) {
+      const port = await server.port(signal);
+      if (!hasJetStream) server.removeFolder();
+      return { host: '127.0.0.1', port, token };
+    },
+  };
 }

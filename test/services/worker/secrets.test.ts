@@ -123,7 +123,7 @@ describe("the user's own server", () => {
 
 it('a private server lets in only those with its own random token', async () => {
   const program = await natsServerProgram();
-  const both = [startPrivateServer(program, false), startPrivateServer(program, false)];
+  const both = [startPrivateServer(program, true), startPrivateServer(program, false)];
   try {
     const [one, other] = await Promise.all(both.map(({ access }) => access()));
     const nats = `127.0.0.1:${one.port}`;

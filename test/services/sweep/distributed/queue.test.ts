@@ -119,6 +119,22 @@ describe('a sweep on a queue', () => {
     expect([status, stderr]).toEqual([3, expect.stringMatching(/\nspindle: Lost 3 workers at the point seed=1\n$/)]);
   });
 
+  it("gives a remote worker's place to another, and ends when none comes", async () => {
+    const { url, access } = await startNats();
+    const server = await inspect(access);
+    const command = startWatched(['sweep', 's.json', '--nats', url, '--remote', '1'], ENDLESS);
+    for (const count of [1, 2]) {
+      const { child } = await startWorker(url);
+      await delivered(server, count);
+      child.kill('SIGTERM');
+    }
+    const { status, stderr } = await command.done;
+    expect([status, stderr]).toEqual([
+      3,
+      expect.stringMatching(/Lost worker .*, the last one, and no other has joined\n$/),
+    ]);
+  });
+
   it('ends with status 3 when its server is killed', async () => {
     const { url, access, child } = await startNats();
     const command = startWatched(['sweep', 's.json', '--nats', url, '--workers', '1'], ENDLESS);
