@@ -1,3 +1,4 @@
+import { revolutionNs } from '../../../../shared/disk/rotation.js';
 import { bytesOf, filledWith, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
 import { channelCheckBytes, channelSyndromes, NIBBLE_EACH, type Four } from '../../../../shared/ecc/index.js';
 import { applyFlaws, hasBadId, type Conditions, type Flaw } from '../../../common/drive/conditions.js';
@@ -18,11 +19,14 @@ export interface Platters {
   /** Spares included. */
   readonly physicalSectors: number;
   readonly trackBits: number;
+  readonly bitNs: number;
   readonly tracksPerUnit: number;
   readonly dataTracksPerUnit: number;
   /** By spot; null for a defective ID. */
   readonly ids: Map<number, readonly number[] | null>;
   readonly zeroEcc: Set<number>;
+  /** Whether it came formatted, and no ID or zero ECC field has been written since. */
+  asFormatted: boolean;
   /** By track. */
   readonly headers: Map<number, SectorValue>;
 }
@@ -39,17 +43,20 @@ const EMPTY_FLAW_TABLE = filledWith(0xff);
 export function plattersOf(spec: DriveSpec, model: DriveModel, media: Media, conditions: Conditions): Platters {
   const { cylinders, heads, sectorsPerTrack } = spec.geometry;
   const { spares, sectorBits, endGapBits, headerBits } = model.track;
+  const trackBits = (sectorsPerTrack + spares) * sectorBits + endGapBits + headerBits;
   return {
     spec,
     model,
     media,
     conditions,
     physicalSectors: sectorsPerTrack + spares,
-    trackBits: (sectorsPerTrack + spares) * sectorBits + endGapBits + headerBits,
+    trackBits,
+    bitNs: revolutionNs(spec.rpm) / trackBits,
     tracksPerUnit: (cylinders + model.ceCylinders[1] + 1) * heads,
     dataTracksPerUnit: cylinders * heads,
     ids: new Map(),
     zeroEcc: new Set(),
+    asFormatted: spec.formatted,
     headers: new Map(),
   };
 }
@@ -70,9 +77,10 @@ export function spotOf(platters: Platters, track: number, physical: number): num
 /** The linear number of a logical sector, or -1 if it holds no user data. */
 export function linearOf({ spec, tracksPerUnit, dataTracksPerUnit }: Platters, track: number, sector: number): number {
   const { sectorsPerTrack } = spec.geometry;
-  const inUnit = track % tracksPerUnit;
+  const unit = track < tracksPerUnit ? 0 : Math.floor(track / tracksPerUnit);
+  const inUnit = track - unit * tracksPerUnit;
   if (inUnit >= dataTracksPerUnit || sector >= sectorsPerTrack) return -1;
-  return (((track - inUnit) / tracksPerUnit) * dataTracksPerUnit + inUnit) * sectorsPerTrack + sector;
+  return (unit * dataTracksPerUnit + inUnit) * sectorsPerTrack + sector;
 }
 
 function cameFormatted({ spec, tracksPerUnit, dataTracksPerUnit }: Platters, track: number): boolean {
@@ -115,8 +123,8 @@ export function searchIds(platters: Platters, track: number, sector: number, idO
 }
 
 /** Whether every sector is certain to lie at its own number, so that no ID need be made or compared. */
-export function hasFactoryIds({ spec, ids, conditions }: Platters): boolean {
-  return spec.formatted && ids.size === 0 && conditions.badIds.length === 0;
+export function hasFactoryIds({ asFormatted, conditions }: Platters): boolean {
+  return asFormatted && conditions.badIds.length === 0;
 }
 
 /** Where a linear sector lies now; its own place, if no ID claims it. */
@@ -142,10 +150,17 @@ export function dataAt(platters: Platters, track: number, physical: number): Sec
   return isTable ? EMPTY_FLAW_TABLE : ZERO_SECTOR;
 }
 
-export function recordData({ media, zeroEcc }: Platters, spot: number, data: SectorValue, withZeroEcc: boolean): void {
-  media.written.set(spot, data);
-  if (withZeroEcc) zeroEcc.add(spot);
-  else if (zeroEcc.size > 0) zeroEcc.delete(spot);
+export function recordData(platters: Platters, spot: number, data: SectorValue, withZeroEcc: boolean): void {
+  platters.media.written.set(spot, data);
+  if (withZeroEcc) {
+    platters.asFormatted = false;
+    platters.zeroEcc.add(spot);
+  } else if (!platters.asFormatted) platters.zeroEcc.delete(spot);
+}
+
+export function recordId(platters: Platters, spot: number, id: readonly number[] | null): void {
+  platters.asFormatted = false;
+  platters.ids.set(spot, id);
 }
 
 /** Reads a data field bit by bit, through its flaws and the four ECC shifters. */

@@ -1,4 +1,4 @@
-import { nextPassNs, revolutionNs } from '../../../../shared/disk/rotation.js';
+import { nextPassNs } from '../../../../shared/disk/rotation.js';
 import { ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
 import { locateBurst } from '../../../../shared/ecc/index.js';
 import type { Operation } from '../../../../shared/sim/facts.js';
@@ -42,10 +42,10 @@ export function beginTransfer(drive: DriveRegisters, parameter: number): void {
 
 /** Waits for a stretch of `lengthBits`, which must be caught by `catchBit` and is over at `endBit`. */
 function aim(drive: DriveRegisters, catchBit: number, endBit: number, lengthBits: number): void {
-  const { rpm } = drive.spec;
-  const { trackBits } = drive.platters;
-  drive.endsNs = nextPassNs(rpm, nextPassNs(rpm, drive.startedNs, catchBit / trackBits), endBit / trackBits);
-  drive.passingNs = Math.ceil((revolutionNs(rpm) * lengthBits) / trackBits);
+  const { trackBits, bitNs } = drive.platters;
+  const caughtNs = nextPassNs(drive.spec.rpm, drive.startedNs, catchBit / trackBits);
+  drive.endsNs = caughtNs + Math.round((endBit - catchBit) * bitNs);
+  drive.passingNs = Math.ceil(lengthBits * bitNs);
 }
 
 export function aimAtData(drive: DriveRegisters): void {
@@ -112,7 +112,7 @@ export function readData(drive: DriveRegisters): void {
   const flaws = takeFlaws(platters.conditions, spot);
   drive.transferred = 'read';
   reportPass(drive, 'read', linearSector(drive));
-  if (flaws.length === 0 && (platters.zeroEcc.size === 0 || !platters.zeroEcc.has(spot))) {
+  if (flaws.length === 0 && (platters.asFormatted || !platters.zeroEcc.has(spot))) {
     return deliver(drive, SECTOR_PARCELS, data, 0);
   }
   const read = disk.readThroughEcc(platters, spot, data, flaws);
@@ -155,7 +155,7 @@ export function writeId(drive: DriveRegisters): void {
   const { platters, track, physical } = drive;
   const isDefective = (drive.parameter & TRANSFER.OPTION) === WRITE.DEFECTIVE_ID;
   const id = isDefective ? null : parcelsOf(drive.writeData as SectorValue, ID_PARCELS);
-  platters.ids.set(disk.spotOf(platters, track, physical), id);
+  disk.recordId(platters, disk.spotOf(platters, track, physical), id);
   drive.transferred = 'write';
   reportPass(drive, 'write', -1);
 }

@@ -43,6 +43,7 @@ export interface DriverState extends DriverInput {
 export const UNKNOWN = -1;
 export const ENABLE_INTERRUPT: ChannelFunction = { type: 'DIA:7', acc: 0 };
 const DISABLE_INTERRUPT: ChannelFunction = { type: 'DIA:6', acc: 0 };
+const DISMISS_INTERRUPT = [DISABLE_INTERRUPT, ENABLE_INTERRUPT];
 const NO_ACCESS: Access = { op: 'read', sector: 0, sectors: 0, data: [] };
 
 export function idleDriver(input: DriverInput): DriverState {
@@ -126,18 +127,19 @@ export function startChain(driver: DriverState): void {
 
 /** The interrupt service routine of the programming example. */
 export function continueChain(driver: DriverState): void {
-  finishSectors(driver, driver.finished + 1);
-  if (driver.issued === driver.chainEnd) issue(driver.channel, [DISABLE_INTERRUPT, ENABLE_INTERRUPT]);
+  finishSector(driver);
+  if (driver.issued === driver.chainEnd) issue(driver.channel, DISMISS_INTERRUPT);
   else issue(driver.channel, [DISABLE_INTERRUPT, loadBuffer(driver), nextSector(driver, 'DIA:16'), ENABLE_INTERRUPT]);
 }
 
-export function finishSectors(driver: DriverState, count: number): void {
+function finishSector(driver: DriverState): void {
   const { access, memory } = driver;
-  for (; driver.finished < count; driver.finished++) {
-    if (access.op === 'read') {
-      access.data.push(memory.getBlock(bufferOf(driver, driver.finished) * PARCEL_BYTES, SECTOR_BYTES));
-    }
-  }
+  const address = bufferOf(driver, driver.finished++);
+  if (access.op === 'read') access.data.push(memory.getBlock(address * PARCEL_BYTES, SECTOR_BYTES));
+}
+
+export function finishSectors(driver: DriverState, count: number): void {
+  while (driver.finished < count) finishSector(driver);
   driver.head = headOf(driver, count);
   driver.recovery = null;
 }
