@@ -30,12 +30,7 @@ export interface Job extends DmaJob {
 }
 
 export type ChannelEvent =
-  | ToChannel
-  | ChannelFunction<(typeof DIA_FUNCTIONS)[number]>
-  | { readonly type: 'answer' }
-  | FromDrive
-  | FromMemory
-  | DmaEnded<Job>;
+  ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory | DmaEnded<Job>;
 
 export interface ChannelInput {
   readonly io: Io;
@@ -94,12 +89,44 @@ export function clearedChannel(input: ChannelInput): ChannelRegisters {
   };
 }
 
-export function isInterrupting({ interruptEnabled, done, sectorInterrupt }: ChannelRegisters): boolean {
+function isInterrupting({ interruptEnabled, done, sectorInterrupt }: ChannelRegisters): boolean {
   return interruptEnabled && (done || sectorInterrupt);
 }
 
 export function sendFlags(channel: ChannelRegisters): void {
   channel.iop.send({ type: 'flags', busy: channel.busy, done: channel.done, interrupt: isInterrupting(channel) });
+}
+
+export function answer(channel: ChannelRegisters): void {
+  const { values, busy, done } = channel;
+  channel.iop.send({ type: 'reply', values, busy, done, interrupt: isInterrupting(channel) });
+  channel.values = [];
+}
+
+/** Carries out a function that leaves Busy and Done alone, or says that it is not one. */
+function moveRegister(channel: ChannelRegisters, { type, acc }: ChannelFunction): boolean {
+  if (type === 'DIA:6') channel.interruptEnabled = channel.sectorInterrupt = false;
+  else if (type === 'DIA:7') channel.interruptEnabled = true;
+  else if (type === 'DIA:14') channel.address[0] = acc;
+  else if (type === 'DIA:15') channel.address[1] = acc;
+  else if (type === 'DIA:16') channel.nextParameter = acc;
+  else if (type === 'DIA:10') channel.values.push(channel.address[0]);
+  else if (type === 'DIA:11') channel.values.push(channel.address[1]);
+  else if (type === 'DIA:12') channel.values.push(channel.status0);
+  else if (type === 'DIA:13') channel.values.push(channel.status1);
+  else return false;
+  return true;
+}
+
+/** Takes a list in order. A function that starts or clears a sequence is an event for the chart, and the rest follow it. */
+export function decode(channel: ChannelRegisters, list: readonly ChannelFunction[], reply: boolean): void {
+  for (let at = 0; at < list.length; at++) {
+    if (moveRegister(channel, list[at])) continue;
+    channel.self.post(list[at] as ChannelEvent);
+    if (reply || at + 1 < list.length) channel.self.post({ type: 'functions', list: list.slice(at + 1), reply });
+    return;
+  }
+  if (reply) answer(channel);
 }
 
 export function sendFunction(channel: ChannelRegisters, type: DriveFunctionName, busOut: number): void {

@@ -9,10 +9,11 @@ import {
 } from '../iop/channel-messages.js';
 import { CONTROL_BUS_OUT, controlName, SR0, type DriveDone, type DriveFunctionName, type ReadData } from './cable.js';
 import {
+  answer,
   askForDma,
   clearedChannel,
+  decode,
   echoOf,
-  isInterrupting,
   MODE,
   parcelsToWrite,
   sendFlags,
@@ -34,7 +35,7 @@ function accOf(event: ChannelEvent): number {
 
 /**
  * One of a DCU-5's four channels (HR-0077 section 3). A function that is issued while one is under way replaces it.
- * Its buffers never fail their parity check, and never overrun on a read.
+ * Functions 6 to 16 only move a register, whatever the state: see `decode`. Its buffers never fail their parity check, and never overrun on a read.
  */
 export const dcu5ChannelMachine = setup({
   types: {} as { context: ChannelRegisters; input: ChannelInput; events: ChannelEvent },
@@ -49,15 +50,9 @@ export const dcu5ChannelMachine = setup({
   delays: { statusTime: STATUS_NS },
   actions: {
     decode: ({ context, event }) => {
-      if (event.type !== 'functions') return;
-      for (const fn of event.list) context.self.post(fn as ChannelEvent);
-      if (event.reply) context.self.post({ type: 'answer' });
+      if (event.type === 'functions') decode(context, event.list, event.reply);
     },
-    answer: ({ context }) => {
-      const { values, busy, done } = context;
-      context.iop.send({ type: 'reply', values, busy, done, interrupt: isInterrupting(context) });
-      context.values = [];
-    },
+    answer: ({ context }) => answer(context),
     abandonWork: ({ context }) => {
       if (context.moving > 0) context.dma.post({ type: 'dma-cancel', slot: context.slot });
       context.nextParameter = -1;
@@ -79,12 +74,6 @@ export const dcu5ChannelMachine = setup({
     },
     dropSectorInterrupt: ({ context }) => void (context.sectorInterrupt = false),
     disableInterrupt: ({ context }) => void (context.interruptEnabled = context.sectorInterrupt = false),
-    enableInterrupt: ({ context }) => void (context.interruptEnabled = true),
-    readAddress: ({ context }, register: number) => void context.values.push(context.address[register]),
-    enterAddress: ({ context, event }, register: number) => void (context.address[register] = accOf(event)),
-    readStatus0: ({ context }) => void context.values.push(context.status0),
-    readStatus1: ({ context }) => void context.values.push(context.status1),
-    queueParameter: ({ context, event }) => void (context.nextParameter = accOf(event)),
     selectMode: ({ context, event }) => void (context.mode = accOf(event)),
     sendControl: ({ context, event }) =>
       sendFunction(context, controlName(accOf(event)), accOf(event) & CONTROL_BUS_OUT),
@@ -144,7 +133,6 @@ export const dcu5ChannelMachine = setup({
   initial: 'idle',
   on: {
     functions: { actions: 'decode' },
-    answer: { actions: 'answer' },
     'master-clear': {
       target: '.idle',
       actions: ['abandonWork', 'clearChannel', 'clearRegisters', 'disableInterrupt', 'answer'],
@@ -161,15 +149,6 @@ export const dcu5ChannelMachine = setup({
     ],
     'DIA:4': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'echo' } },
     'DIA:5': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'seek' } },
-    'DIA:6': { actions: 'disableInterrupt' },
-    'DIA:7': { actions: 'enableInterrupt' },
-    'DIA:10': { actions: { type: 'readAddress', params: 0 } },
-    'DIA:11': { actions: { type: 'readAddress', params: 1 } },
-    'DIA:12': { actions: 'readStatus0' },
-    'DIA:13': { actions: 'readStatus1' },
-    'DIA:14': { actions: { type: 'enterAddress', params: 0 } },
-    'DIA:15': { actions: { type: 'enterAddress', params: 1 } },
-    'DIA:16': { actions: 'queueParameter' },
     'DIA:17': { target: '.busy.sensingStatus', actions: 'selectMode' },
   },
   states: {

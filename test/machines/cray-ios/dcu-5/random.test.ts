@@ -4,6 +4,7 @@ import { describeMessage } from '../../../../index.js';
 import { deterministic, ENGINES, openConsole, run } from '../../../support/simulation.js';
 import { channelOf, DRIVES, dualPorted, RESET } from './support.js';
 
+/** Multiplies the number of samples, for a longer search. */
 const RUNS = Number(process.env.SPINDLE_RANDOM_RUNS ?? 1);
 const upTo = (max) => fc.noBias(fc.nat(max));
 const duration = fc.tuple(upTo(99), fc.constantFrom(1, 100, 1e4, 1e6)).map(([n, unit]) => `${(n + 1) * unit}ns`);
