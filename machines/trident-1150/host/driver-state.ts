@@ -212,15 +212,19 @@ export function finishRecords(context: DriverContext, count: number): void {
   context.nextSector = wantedSector(context);
 }
 
+function isAlone({ roster, unit }: DriverContext): boolean {
+  return roster.atWork === 1 << unit;
+}
+
 /**
  * RPS frees the formatter for other drives while this one turns. That is no use where there are none, where the
  * record is about to pass and nobody else is at work, or where the transfer takes a revolution itself.
  */
 export function gainsByRps(context: DriverContext): boolean {
-  const { options, roster, drive, unit } = context;
+  const { options, roster, drive } = context;
   if (!options.rps || roster.drivers.length === 1 || wantedRecords(context) >= drive.geometry.sectorsPerTrack)
     return false;
-  return roster.atWork !== 1 << unit || wantedSector(context) !== context.nextSector;
+  return !isAlone(context) || wantedSector(context) !== context.nextSector;
 }
 
 function rpsSectorsOf({ drive }: DriverContext): number {
@@ -241,12 +245,19 @@ function wrapped(context: DriverContext, sector: number): number {
 }
 
 /** The interrupt may come at any time within its sector, so the whole sector must end early enough. */
-export function rpsTarget(context: DriverContext): number {
-  return wrapped(context, sectorBefore(context, context.interruptLatencyNs + RPS_FIRMWARE_NS) - 1);
+function targetSector(context: DriverContext): number {
+  return sectorBefore(context, context.interruptLatencyNs + RPS_FIRMWARE_NS) - 1;
 }
 
-/** Whether the heads are already between the target and the record. */
+export function rpsTarget(context: DriverContext): number {
+  return wrapped(context, targetSector(context));
+}
+
+/**
+ * Whether the heads are already between the target and the record. In the record's own sector they may be past it, and
+ * a search would then hold the path for a revolution, so only a driver that is alone takes that chance.
+ */
 export function isPastTarget(context: DriverContext, sector: number): boolean {
-  const lead = sectorBefore(context, 0) - sectorBefore(context, context.interruptLatencyNs + RPS_FIRMWARE_NS) + 1;
-  return wrapped(context, sector - rpsTarget(context)) <= lead;
+  const last = isAlone(context) ? sectorBefore(context, 0) : sectorBefore(context, RPS_FIRMWARE_NS) - 1;
+  return wrapped(context, sector - rpsTarget(context)) <= last - targetSector(context);
 }

@@ -97,6 +97,14 @@ describe('eight drives on one formatter', () => {
     expect(total.breakdownMs.overhead).toBeLessThan(0.2);
   });
 
+  it('each get a record a revolution with RPS, when their sequential streams are out of step', async () => {
+    const stream = (n) => ({ host: 'mini', drives: `disk${n}`, pattern: 'sequential', start: 4 * n });
+    const workloads = Object.fromEntries([0, 1, 2, 3, 4, 5, 6, 7].map((n) => [`w${n}`, stream(n)]));
+    const { total } = await run(subsystem({ drives: 8, duration: '2s', workloads }));
+    // The next record has just gone by, and nobody may hold the path while it comes round.
+    expect(total.requests / ((8 * 2e9) / (REVOLUTION_NS + RECORD_NS))).toBeCloseTo(1, 1);
+  });
+
   it.each([1, 8, 160])('share the path fairly in runs of %d records', async (sectors) => {
     const workloads = Object.fromEntries(
       [0, 1, 2, 3, 4, 5, 6, 7].map((n) => [
