@@ -82,5 +82,5 @@ export type FromDrive =
   | DriveStatus
   | Attention
   | FromTrack
-  | { readonly type: 'rezeroing'; readonly slot: number }
+  | { readonly type: 'rezeroing'; readonly slot: number; readonly wasHome: boolean }
   | { readonly type: 'sector-pulse' };

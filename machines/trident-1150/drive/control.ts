@@ -6,7 +6,7 @@ import type { ArmCommand, ArmReport } from '../../common/drive/arm.js';
 import type { ConditionsChanged } from '../../common/drive/conditions.js';
 import { sendOn, type DualPort, type Refused } from '../../common/drive/port.js';
 import type { Control, FromDrive, ToDrive } from '../cable.js';
-import { isOnLine, linesAt, type IdFlawOptions, type Mechanism } from './mechanism.js';
+import { isHome, isOnLine, linesAt, type IdFlawOptions, type Mechanism } from './mechanism.js';
 import type { Stop } from './read-write.js';
 
 /** Section 3.4.4.5. */
@@ -59,8 +59,10 @@ export const driveControlMachine = setup({
     showStatus: ({ context: { mechanism, drive } }) =>
       sendOn(drive, drive.asking, { type: 'drive-status', lines: linesAt(mechanism, drive, drive.asking) }),
     showSectorPulse: ({ context: { drive } }) => sendOn(drive, drive.asking, { type: 'sector-pulse' }),
-    showRezeroing: ({ context }) =>
-      sendOn(context.drive, context.mover, { type: 'rezeroing', slot: slotOf(context, context.mover) }),
+    showRezeroing: ({ context }) => {
+      const { drive, mover, mechanism } = context;
+      sendOn(drive, mover, { type: 'rezeroing', slot: slotOf(context, mover), wasHome: isHome(mechanism) });
+    },
     selectHead: ({ context: { mechanism }, event }) => {
       if (event.type !== 'select-head') return;
       mechanism.head = event.head;
@@ -118,7 +120,7 @@ export const driveControlMachine = setup({
           { actions: ['noteMover', 'refuseCylinder', 'raiseAttention'] },
         ],
         rezero: { actions: ['noteMover', 'rezero'] },
-        reset: { guard: 'isOnLine', actions: ['noteMover', 'rezero', 'showRezeroing'] },
+        reset: { guard: 'isOnLine', actions: ['noteMover', 'showRezeroing', 'rezero'] },
         'on-cylinder': { actions: 'raiseAttention' },
         'seek-failed': { actions: 'raiseAttention' },
         'select-head': { actions: 'selectHead' },

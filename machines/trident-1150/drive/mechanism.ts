@@ -28,6 +28,11 @@ export function isOnLine({ spinning, conditions }: Mechanism): boolean {
   return spinning && conditions.notReady === 0;
 }
 
+/** Settled on cylinder 0 and head 0, so that a rezero would change nothing. */
+export function isHome({ position, head, illegalCylinder }: Mechanism): boolean {
+  return position.cylinder === 0 && head === 0 && !position.moving && !position.seekError && !illegalCylinder;
+}
+
 /** The status lines as one port sees them. A drive that the other port has reserved is not Ready. */
 export function linesAt(mechanism: Mechanism, { owner }: DualPort<FromDrive>, port: PortName): number {
   const { position, conditions, spec } = mechanism;

@@ -277,7 +277,8 @@ export const firmwareSetup = setup({
     noteRezeroing: ({ context, event }) => {
       if (event.type !== 'rezeroing') return;
       context.rezeroing |= 1 << event.slot;
-      context.registers.table[ROW.ADDRESS + event.slot] = 0;
+      // BITE keeps the table, but word 2 follows the heads (3.3.2).
+      if (!event.wasHome) context.registers.table[ROW.ADDRESS + event.slot] = 0;
     },
     noteRezeroed: ({ context, event }) => {
       if (event.type === 'attention') context.rezeroing &= ~(1 << event.slot);

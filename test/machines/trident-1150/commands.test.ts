@@ -192,6 +192,26 @@ describe('BITE', () => {
     expect([fmt.code(0xc200), fmt.status(0x8000), fmt.table(24), fmt.id(0)[1]]).toEqual([0x42, 0, 0x1234, 0]);
   });
 
+  it('keeps every word of the table where the heads are already home', () => {
+    const fmt = open({ drives: 2 });
+    fmt.poke(0, ramp(64));
+    for (const word of [0x2040, 0x0000]) fmt.cmd(word);
+    fmt.cmd(0x3040, 64);
+    expect(fmt.peek(64, 64)).toEqual(ramp(64));
+  });
+
+  it.each([
+    ['a head command', 0xc903],
+    ['a seek still under way', 0x5064],
+    ['a seek that fails', 0x5064, { type: 'seek-error' }],
+    ['an illegal cylinder', 0x53ff],
+  ])('leaves word 2 agreeing with the heads after %s', (_, word, fault = undefined) => {
+    const fmt = selected();
+    if (fault) fmt.fault(fault);
+    for (const each of [word, 0x0000, 0x8000]) fmt.cmd(each);
+    expect([fmt.table(16), fmt.code(0xc400)]).toEqual([0, 0]);
+  });
+
   it('is still there to be waited for once READY has risen', () => {
     const fmt = open();
     fmt.start(0);
