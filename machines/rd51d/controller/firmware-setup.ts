@@ -99,10 +99,6 @@ export const firmwareSetup = setup({
       const volume = ram.addressedVolume(registers);
       return volume !== null && !(volume.access & (command.name === 'READ' ? VOLUME.READ : VOLUME.WRITE));
     },
-    lacksGeometry: ({ context: { registers } }) => {
-      const volume = ram.addressedVolume(registers);
-      return volume !== null && registers.units[volume.unit].control === null;
-    },
     isRead: ({ context }) => context.command.name === 'READ',
     isUpdate: ({ context }) => isUpdate(context),
     isUnmodifiedVolume: ({ context }) => {

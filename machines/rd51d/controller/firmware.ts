@@ -109,7 +109,6 @@ export const firmwareMachine = firmwareSetup.createMachine({
         { guard: 'hasNoAddress', ...failWith(ERROR.NOT_MOUNTED) },
         { guard: and(['isSpecialAddress', 'isNormalMode']), ...failWith(ERROR.SPECIAL_MODE) },
         { guard: 'isAccessDenied', ...failWith(ERROR.ACCESS_DENIED) },
-        { guard: 'lacksGeometry', ...failWith(ERROR.CONTROL_BLOCK) },
         { guard: 'isRead', target: 'reading' },
         { guard: 'isUnmodifiedVolume', target: 'changingEntry' },
         'writing',
@@ -128,7 +127,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
     sensingUnit: { entry: 'senseUnit', on: { 'access-done': { target: 'givingWords', actions: 'giveStatus' } } },
 
     mounting: {
-      entry: ['nameDevice', 'emptyDevice', 'chooseUnit', { type: 'startAtBlock', params: FIRST_DIRECTORY_BLOCK }],
+      entry: ['nameDevice', 'chooseUnit', { type: 'startAtBlock', params: FIRST_DIRECTORY_BLOCK }],
       initial: 'searchingDirectory',
       states: {
         searchingDirectory: {

@@ -55,10 +55,14 @@ describe('self-test', () => {
     ['no heads', rd.controlBlock(306, 0)],
     ['nine heads', rd.controlBlock(306, 9)],
     ['4097 cylinders', rd.controlBlock(4097, 4)],
-  ])('gives 0035 for a control block with %s, and uses no volume on that unit', (_name, block) => {
+  ])('gives 0035 for a control block with %s, which FIRMWARE can mend', (_name, block) => {
     const pc = inSpecialMode();
     pc.write(8, 1, block);
-    expect([pc.run(rd.SELF_TEST), pc.mount(0o320), pc.run(rd.READ)]).toEqual([0o35, 0, 0o35]);
+    // With limits of 8 heads, SYSTEM's first block, 64, is sought under head 4.
+    expect([pc.run(rd.SELF_TEST), pc.mount(0o320), pc.run(rd.READ)]).toEqual([0o35, 0, 0o07]);
+    expect(pc.mount(0o300, 'FIRMWARE')).toBe(0);
+    pc.write(0, 1, rd.controlBlock(306, 4));
+    expect([pc.run(rd.SELF_TEST), pc.mount(0o320), pc.run(rd.READ)]).toEqual([0, 0, 0]);
   });
 
   it('takes the geometry from the disk', () => {

@@ -51,11 +51,11 @@ describe('MOUNT VOLUME and DISMOUNT VOLUME', () => {
     expect(pc.get(rd.GET_VOLUME)).toEqual(flagged(USER, 0o200));
   });
 
-  it('matches all eight bytes, and leaves the device empty when it fails', () => {
+  it('matches all eight bytes, and on failure leaves the old volume but no address', () => {
     const pc = booted();
     for (const name of ['USER   X', 'user', 'USE', 'USER\0\0\0\0']) {
       expect([pc.mount(0o300, 'USER'), pc.mount(0o300, name)]).toEqual([0, 0o23]);
-      expect([pc.run(rd.WRITE), pc.setBlock(0, 0)]).toEqual([0o24, 0o24]);
+      expect([pc.run(rd.WRITE), pc.setBlock(0, 0), pc.get(rd.GET_VOLUME)]).toEqual([0o24, 0, flagged(USER, 0o300)]);
     }
     pc.ok(rd.MOUNT, [0o7700, ...ascii('USER').map((byte) => byte | 0o7400)]);
     expect(pc.mount(0o340, 'USER')).toBe(0o20);
