@@ -1,11 +1,11 @@
-import { traceLineOf } from '../../shared/bus/link.js';
 import type { NotedFact } from '../../shared/sim/facts.js';
 import type { Network } from '../../shared/sim/network.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { formatDuration } from '../../shared/sim/time.js';
 import { RequestTracker, type EndedRequest } from '../observer/requests.js';
-import { messageInWords, noteInWords } from '../trace/words.js';
+import { noteInWords } from '../trace/words.js';
 import type { Story } from './data.js';
+import { Phrasebook, phraseOf, type Phrase } from './phrases.js';
 import { Transcript } from './transcript.js';
 
 interface Telling {
@@ -21,6 +21,7 @@ interface Holder {
   readonly port: string;
   readonly request: number;
   readonly workload: string | undefined;
+  refusal?: Phrase;
 }
 
 /** Listens to one island, and tells the story of each wanted request. */
@@ -28,6 +29,7 @@ export class Narrator {
   private readonly stories: Story[] = [];
   private readonly tellings = new Map<number, Telling>();
   private readonly holders = new Map<string, Holder>();
+  private readonly phrasebook = new Phrasebook();
   private readonly tracker: RequestTracker;
 
   constructor(
@@ -54,7 +56,8 @@ export class Narrator {
       this.noteFact(observation);
     });
     hub.of('rejection').subscribe(({ t, actor, request }) => {
-      if (this.tellings.has(request)) this.note(request, t, actor, this.refusalBy(actor));
+      const telling = this.tellings.get(request);
+      telling?.transcript.add(t - telling.arrivedNs, this.refusalBy(actor));
     });
     hub.of('wait').subscribe(({ t, actor, request, fact: { kind, durationNs } }) => {
       if (!this.tellings.has(request) || durationNs === 0) return;
@@ -66,9 +69,8 @@ export class Narrator {
       network.flush();
       const telling = this.tellings.get(delivery.request);
       if (!telling) return;
-      const line = traceLineOf(delivery);
       telling.messages++;
-      telling.transcript.add(line.t - telling.arrivedNs, line.from, line.to, messageInWords(line));
+      telling.transcript.add(delivery.t - telling.arrivedNs, this.phrasebook.lookUp(delivery));
     });
   }
 
@@ -86,16 +88,20 @@ export class Narrator {
     return this.stories;
   }
 
-  private refusalBy(drive: string): string {
+  private refusalBy(drive: string): Phrase {
     const holder = this.holders.get(drive);
-    if (!holder) return 'turned away';
-    const taker = holder.workload ? `, taken for request ${holder.request} of ${holder.workload}` : '';
-    return `turned away: port ${holder.port} holds the drive${taker}`;
+    if (!holder) return phraseOf(drive, null, 'turned away');
+    const { port, request, workload } = holder;
+    return (holder.refusal ??= phraseOf(
+      drive,
+      null,
+      `turned away: port ${port} holds the drive${workload ? `, taken for request ${request} of ${workload}` : ''}`,
+    ));
   }
 
   private note(request: number, t: number, actor: string, words: string): void {
     const telling = this.tellings.get(request);
-    telling?.transcript.add(t - telling.arrivedNs, actor, null, words);
+    telling?.transcript.add(t - telling.arrivedNs, phraseOf(actor, null, words));
   }
 
   private noteFact({ t, actor, request, fact }: Observation<NotedFact>): void {

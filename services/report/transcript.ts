@@ -1,11 +1,10 @@
-import { Folder, likenessOf, type Fold } from '../trace/fold.js';
-import { shortened } from '../trace/words.js';
+import { Folder, type Fold } from '../trace/fold.js';
 import type { Passage, Step } from './data.js';
+import type { Phrase } from './phrases.js';
 
 /** Characters of JSON kept from the start of a request, and from its end. */
 const HEAD_CHARS = 16_000;
 const TAIL_CHARS = 8000;
-const WORDS_CHARS = 240;
 
 type Kept = Extract<Passage, { steps: unknown }>;
 
@@ -18,8 +17,8 @@ export class Transcript {
   private headChars = 0;
   private tailChars = 0;
 
-  add(atNs: number, from: string, to: string | null, words: string): void {
-    this.folder.add([atNs, from, to, shortened(words, WORDS_CHARS)], `${from} ${likenessOf(to ?? '', words)}`);
+  add(atNs: number, { from, to, words, likeness }: Phrase): void {
+    this.folder.add([atNs, from, to, words], likeness);
   }
 
   end(): Passage[] {

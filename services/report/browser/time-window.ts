@@ -93,8 +93,9 @@ export class TimeWindow {
       const [ends, scale] = [[startX ?? xOf(event), xOf(event)].sort((a, b) => a - b), chart.plot?.scale('x')];
       stop();
       if (ends[1] - ends[0] < LEAST_DRAG_PX) return;
-      const [fromNs, untilNs] = ends.map((x) => Number(scale?.invert?.(x)) * this.unit.ns);
-      this.showTimes(fromNs, untilNs);
+      const [start, end] = this.domain;
+      const [from, until] = ends.map((x) => Math.min(Math.max(Number(scale?.invert?.(x)), start), end));
+      this.showTimes(from * this.unit.ns, until * this.unit.ns);
     });
     element.classList.add('zoomable');
     this.charts.push(chart);
