@@ -55,7 +55,7 @@ describe('the mechanics', () => {
       // In a track the bus falls 32 × 135 µs behind, which is under 7 of the 16 sectors that 8 KB holds.
       [{}, { fifo: 8192 }, 0, false],
       [{}, {}, 0x83, true],
-      [eagle, {}, 1, true],
+      [eagle, {}, 2, true],
       [eagle, {}, 3, false],
     ])('on %j with %j and throttle byte %d, lose revolutions: %s', (drive, controller, throttle, loses) => {
       const xy = rig(system({ drive, controller }));
