@@ -7,9 +7,11 @@ const CONNECT_MS = 10_000;
 /** A server that has frozen is given up after 6 to 8 s, before its silence can be put down to a worker. */
 const PINGS = { pingInterval: 2000, maxPingOut: 3 };
 
+/** The client's own reader of credentials files fails on stray spaces. */
 function authenticatorOf(creds: string): nats.Authenticator {
-  if (creds.includes('BEGIN NATS USER JWT')) return nats.credsAuthenticator(Buffer.from(`${creds}\n`));
-  return nats.nkeyAuthenticator(Buffer.from(USER_SEED.exec(creds)?.[0] ?? ''));
+  const seed = Buffer.from(USER_SEED.exec(creds)?.[0] ?? '');
+  const jwt = /\beyJ[\w-]+\.[\w-]+\.[\w-]+/.exec(creds)?.[0];
+  return jwt === undefined ? nats.nkeyAuthenticator(seed) : nats.jwtAuthenticator(jwt, seed);
 }
 
 function refusalOf(error: unknown): string {

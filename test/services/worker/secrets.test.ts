@@ -88,7 +88,7 @@ describe("the user's own server", () => {
       status: 0,
     });
 
-    const windows = Buffer.from(`\ufeff${creds.replaceAll('\n', '\r\n')}`, 'utf16le');
+    const windows = Buffer.from(`\ufeff${creds.replaceAll('\n', '  \r\n')}`, 'utf16le');
     const folder = scratch({ windows, stranger: credsOf(nkeys.createUser()) });
     expect(await knock({ nats: url, natsCreds: join(folder, 'windows') })).toBe('let in');
     expect(await knock({ nats: url, natsCreds: join(folder, 'stranger') })).toContain('it refused the credentials');
