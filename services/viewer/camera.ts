@@ -14,6 +14,7 @@ const ROWS_WHILE_MOVING = 30;
 const ROWS_AT_REST = 300;
 const SEARCHED_FOR_FLIGHTS = 2000;
 const MAX_CHARTS = 500;
+const AT_WORK = 3;
 
 const shapes = new Map<string, ChartShape>();
 
@@ -22,11 +23,11 @@ function shapeNamed(id: string): ChartShape | undefined {
   return shapes.get(id);
 }
 
-/** The chart with most to show. Of its like, such as a DCU's channels, one that is at work. */
+/** The chart with most to show: a large one, and rather one that is at work. */
 function liveliest(charts: readonly ChartView[]): ChartView | undefined {
   const score = ({ machineId, state }: ChartView): number => {
     const shape = shapeNamed(machineId);
-    return shape ? 2 * shape.states.length + Number(state !== shape.initial) : 0;
+    return shape ? shape.states.length * (state === shape.initial ? 1 : AT_WORK) : 0;
   };
   return charts.toSorted((a, b) => score(b) - score(a)).at(0);
 }

@@ -4,7 +4,7 @@ import type { DriveOutline, Outline } from '../outline.js';
 
 /**
  * Hosts lie above controllers, and drives below. Drives on the same controllers stand in one column, with their cables
- * down its sides, so that 48 of them are 12 columns wide. Islands are laid out one by one, then set in rows.
+ * down its sides, so that 48 of them are 12 columns wide; a few stand side by side. Islands are laid out one by one, then set in rows.
  */
 
 export type Role = 'host' | 'controller' | 'drive';
@@ -79,13 +79,13 @@ function islandsOf({ hosts, controllers, drives }: Outline): Outline[] {
   return [...islands.values()];
 }
 
-function columnsOf(drives: readonly DriveOutline[]): DriveOutline[][] {
+function columnsOf(drives: readonly DriveOutline[], depth: number): DriveOutline[][] {
   const columns: DriveOutline[][] = [];
   const growing = new Map<string, DriveOutline[]>();
   for (const drive of drives) {
     const key = JSON.stringify(drive.cables);
     const column = growing.get(key);
-    if (column && column.length < COLUMN_DRIVES) column.push(drive);
+    if (column && column.length < depth) column.push(drive);
     else growing.set(key, columns[columns.push([drive]) - 1]);
   }
   return columns;
@@ -101,10 +101,13 @@ function anchorX(box: Box, towardsX: number): number {
   return box.x + (box.width / 2 - CORNER) * Math.tanh((towardsX - box.x) / box.width);
 }
 
-function planIsland({ hosts, controllers, drives }: Outline): Plan {
-  const columns = columnsOf(drives);
+function planIsland({ hosts, controllers, drives }: Outline, depth: number): Plan {
+  const columns = columnsOf(drives, depth);
   const hasSharing = columns.some(([{ cables }]) => cables.length > 1) || hosts.length > 1;
-  const spacing = { nodesep: controllers.length > 2 ? 8 : 64, ranksep: hasSharing ? 1.6 * RANK_GAP : RANK_GAP };
+  const spacing = {
+    nodesep: Math.max(controllers.length, columns.length) > 2 ? 8 : 64,
+    ranksep: hasSharing ? 1.6 * RANK_GAP : RANK_GAP,
+  };
   const graph = new Graph().setGraph(spacing).setDefaultEdgeLabel(() => ({}));
   // Names may come from any file, so they are not the graph's keys.
   const keys = new Map([...hosts, ...controllers].map(({ name }, index) => [name, `actor${index}`]));
@@ -190,7 +193,8 @@ function inRows(plans: readonly Plan[], perRow: number): Sheet {
 
 /** Lays the hardware out so that it is largest in a frame whose width is `aspect` times its height. */
 export function layOut(outline: Outline, aspect: number): Sheet {
-  const plans = islandsOf(outline).map(planIsland);
+  const depth = outline.drives.length > COLUMN_DRIVES ? COLUMN_DRIVES : 1;
+  const plans = islandsOf(outline).map((island) => planIsland(island, depth));
   const frameWidth = ({ width, height }: Sheet): number => Math.max(width, height * aspect);
   return plans
     .map((_, index) => inRows(plans, index + 1))

@@ -1,10 +1,9 @@
 import type { ChartShape } from '../../charts/shape.js';
 import { fill, h, setText } from '../../page/browser/dom.js';
 import type { ActorView, Frame, Register, Setup } from '../protocol.js';
-import { ChartDrawing } from './chart-drawing.js';
-import { aspectOf, fitTo, panel } from './panel.js';
+import { Diagram } from './diagram.js';
+import { panel } from './panel.js';
 
-const [LEAST_SCALE, GREATEST_SCALE] = [0.62, 1.8];
 const MAX_CHOICES = 5000;
 
 /** One actor: its charts and their states, and the chosen chart's diagram and registers. */
@@ -16,11 +15,9 @@ export class ActorPanel {
     onchange: () => this.onActor(this.choice.value),
   });
   private readonly tabs = h('div', { class: 'tabs', role: 'group', 'aria-label': 'Its charts, and their states' });
-  private readonly frame = h('div', { class: 'frame', tabindex: 0, role: 'group', 'aria-label': 'Statechart' });
+  private readonly diagram = new Diagram();
   private readonly registers = h('dl', { class: 'registers', tabindex: 0, 'aria-label': 'Registers' });
   private readonly shapes = new Map<string, ChartShape>();
-  private drawing: ChartDrawing | undefined;
-  private aspect = 0;
   private shown: ActorView | undefined;
   private shownNs = 0;
 
@@ -28,9 +25,14 @@ export class ActorPanel {
     private readonly onActor: (actor: string) => void,
     private readonly onChart: (chart: string) => void,
   ) {
-    const body = h('div', { class: 'chart-and-registers' }, this.frame, this.registers);
-    this.element = panel('actor-panel', 'Statechart and registers', [this.choice], this.tabs, body);
-    new ResizeObserver(() => this.fit()).observe(this.frame);
+    const body = h('div', { class: 'chart-and-registers' }, this.diagram.element, this.registers);
+    this.element = panel(
+      'actor-panel',
+      'Statechart',
+      [this.choice, h('label', { class: 'labels' }, this.diagram.labels, ' Labels')],
+      this.tabs,
+      body,
+    );
   }
 
   setUp({ outline: { hosts, controllers, drives } }: Setup): void {
@@ -71,14 +73,16 @@ export class ActorPanel {
     this.drawRegisters(actor.registers, isSameChart ? shown.registers : undefined, nowNs !== this.shownNs);
     this.registers.classList.toggle('still', status === 'paused');
     this.shownNs = nowNs;
-    if (actor.machineId === shown?.machineId) this.light();
-    else this.layOut();
+    this.diagram.show(
+      this.shapes.get(actor.machineId),
+      actor.charts.find(({ name }) => name === actor.chart)?.state ?? '',
+    );
   }
 
   private tab(name: string): HTMLElement {
     return h(
       'button',
-      { type: 'button', 'data-chart': name, onclick: () => this.onChart(name) },
+      { type: 'button', 'data-chart': name, title: name, onclick: () => this.onChart(name) },
       h('strong', {}, name),
       ' ',
       h('span'),
@@ -100,34 +104,5 @@ export class ActorPanel {
       setText(row.lastChild as Node, inBase ? `${value} = ${inBase}` : value);
       if (hasChanged || hasMoved) row.classList.toggle('changed', hasChanged);
     });
-  }
-
-  private layOut(): void {
-    const shape = this.shapes.get(this.shown?.machineId ?? '');
-    this.aspect = aspectOf(this.frame);
-    this.drawing = shape && new ChartDrawing(shape, this.aspect);
-    fill(this.frame, this.drawing?.element);
-    this.fit();
-    this.light();
-  }
-
-  private fit(): void {
-    if (!this.drawing || this.frame.offsetHeight === 0) return;
-    if (Math.abs(Math.log(aspectOf(this.frame) / this.aspect)) > 0.3) this.layOut();
-    else fitTo(this.frame, this.drawing.element, LEAST_SCALE, GREATEST_SCALE);
-  }
-
-  /** A chart too large for its frame scrolls to keep the lit state in sight. */
-  private light(): void {
-    const state = this.shown?.charts.find(({ name }) => name === this.shown?.chart)?.state;
-    const lit = this.drawing?.light(state ?? '')?.getBoundingClientRect();
-    if (!lit) return;
-    const room = this.frame.getBoundingClientRect();
-    const offset = (from: number, to: number, least: number, most: number): number =>
-      from < least || to > most ? (from + to - least - most) / 2 : 0;
-    this.frame.scrollBy(
-      offset(lit.left, lit.right, room.left, room.right),
-      offset(lit.top, lit.bottom, room.top, room.bottom),
-    );
   }
 }

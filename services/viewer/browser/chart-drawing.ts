@@ -27,16 +27,17 @@ export class ChartDrawing {
   private readonly arrows: { readonly from: string; readonly group: SVGGElement }[];
   private lit: string | undefined;
 
-  /** `aspect` is the width of the space that it has, over its height. */
-  constructor(shape: ChartShape, aspect: number) {
-    const { width, height, boxes, arrows, start } = planChart(shape, aspect);
+  /** `aspect` is the width of the space that it has, over its height. Without labels, a chart needs half the room. */
+  constructor(shape: ChartShape, aspect: number, isLabelled = true) {
+    const { width, height, boxes, arrows, start } = planChart(shape, aspect, isLabelled);
     this.arrows = arrows.map(({ from, label, points, centre }) => ({
       from,
       group: svg(
         'g',
         { class: 'arrow' },
         svg('path', { d: curveThrough(points), 'marker-end': 'url(#arrowhead)' }),
-        ...textLines(label, centre.x, centre.y - (label.length * LINE_HEIGHT) / 2, 'label'),
+        svg('title', {}, label.join(' ')),
+        ...textLines(isLabelled ? label : [], centre.x, centre.y - (label.length * LINE_HEIGHT) / 2, 'label'),
       ),
     }));
     const head = {
@@ -74,7 +75,7 @@ export class ChartDrawing {
       'g',
       { class: `state ${kind}`, 'data-state': kind !== 'any' && path },
       svg('rect', { x: left, y: top, width, height, rx: 8 }),
-      svg('text', { class: 'name', x: kind === 'parent' ? left + 8 : x, y: top + (kind === 'parent' ? 14 : 19) }, name),
+      svg('text', { class: 'name', x: kind === 'parent' ? left + 8 : x, y: top + (kind === 'parent' ? 4 : 19) }, name),
       ...textLines(lines, x, top + NAME_HEIGHT - 4, 'kept'),
     );
     if (kind !== 'any') this.states.set(path, group);

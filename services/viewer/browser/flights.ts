@@ -9,7 +9,9 @@ const LEAST_GAP = 0.3;
 /** Beyond this many marks, a cable gets one each way. */
 const CROWD = 40;
 const PATH_POINTS = 24;
-const LABEL_CHARS = 46;
+const LABEL_CHARS = 64;
+const LABEL_LINE = /.{1,26}(?:\s|$)|.{26}/gu;
+const LABEL_LINE_HEIGHT = 10;
 /** Where the latest message rests while time stands still. */
 const RESTING_SHARE = 0.6;
 const PREFERS_STILLNESS = matchMedia('(prefers-reduced-motion: reduce)');
@@ -65,9 +67,10 @@ export class Flights {
   private label({ mark, points }: Flight, words: string): void {
     const { x, width } = this.drawing.element.viewBox.baseVal;
     const isLeft = points[Math.round(RESTING_SHARE * PATH_POINTS)].x > x + width / 2;
-    mark.append(
-      svg('text', { x: isLeft ? -9 : 9, y: 3.5, 'text-anchor': isLeft ? 'end' : 'start' }, clipped(words, LABEL_CHARS)),
-    );
+    const lines = clipped(words, LABEL_CHARS).match(LABEL_LINE) ?? [];
+    const place = { x: isLeft ? -9 : 9, 'text-anchor': isLeft ? 'end' : 'start' };
+    const yOf = (index: number): number => 3 + (index - (lines.length - 1) / 2) * LABEL_LINE_HEIGHT;
+    mark.append(...lines.map((line, index) => svg('text', { ...place, y: yOf(index) }, line.trim())));
   }
 
   private land(flight: Flight): void {

@@ -5,7 +5,7 @@ import type { DriveView, Frame, MessageRow, Setup } from '../protocol.js';
 import { Flights } from './flights.js';
 import { aspectOf, fitTo, panel } from './panel.js';
 
-const [LEAST_SCALE, GREATEST_SCALE] = [0.6, 3];
+const [LEAST_SCALE, GREATEST_SCALE] = [0.6, 2.2];
 
 function legend(): HTMLElement {
   const key = (sign: string, className: string, text: string): HTMLElement =>
@@ -15,7 +15,7 @@ function legend(): HTMLElement {
     { class: 'legend muted' },
     key('●', 'down', 'towards a drive'),
     key('◆', 'up', 'towards a host'),
-    key('A', 'owner', 'port that holds the drive'),
+    key('A', 'owner', 'holds the drive'),
     key('▮', 'arm', 'arm'),
   );
 }
@@ -43,9 +43,9 @@ export class HardwarePanel {
 
   constructor(
     private readonly onSelect: (actor: string) => void,
-    ...below: HTMLElement[]
+    below: HTMLElement,
   ) {
-    this.element = panel('hardware', 'Hardware', [legend()], this.frame, h('div', { class: 'figures' }, ...below));
+    this.element = panel('hardware', 'Hardware', [legend()], this.frame, below);
     new ResizeObserver(() => this.fit()).observe(this.frame);
   }
 

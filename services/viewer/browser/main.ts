@@ -13,6 +13,7 @@ import { MessageList } from './message-list.js';
 import { shrinkPanels } from './panel.js';
 import './viewer.css';
 import './panels.css';
+import './actor-panel.css';
 
 /** With more actors than this, the hardware takes the window's whole width. */
 const FEW_ACTORS = 16;
@@ -36,7 +37,7 @@ const selectNext = (offset: number): void =>
 const faults = new FaultDialog(send);
 const controls = new Controls(send, { fault: () => faults.open(focus.actor), help: () => keyboard.help.showModal() });
 const [workloads, incidents] = [new WorkloadTable(), new Incidents(select)];
-const hardware = new HardwarePanel(select, workloads.element, incidents.element);
+const hardware = new HardwarePanel(select, workloads.element);
 const actorPanel = new ActorPanel(select, (chart) => look({ chart }));
 const messages = new MessageList(look);
 const main = h('main', {}, hardware.element, messages.element, actorPanel.element);
@@ -80,7 +81,7 @@ function draw(frame: Frame): void {
   send({ type: 'ready' });
 }
 
-document.body.append(controls.element, main, faults.element, keyboard.help);
+document.body.append(controls.element, incidents.element, main, faults.element, keyboard.help);
 server$
   .pipe(
     filter((message) => message.type === 'frame'),

@@ -16,11 +16,16 @@ export function panel(name: string, title: string, tools: Child[], ...body: Chil
   return element;
 }
 
+/** The scale at which a drawing would just fill its frame. */
+export function scaleIn(frame: HTMLElement, drawing: SVGSVGElement): number {
+  const [{ width, height }, room] = [drawing.viewBox.baseVal, frame.getBoundingClientRect()];
+  return Math.min(room.width / width, room.height / height);
+}
+
 /** Keeps a drawing as large as its frame allows, within bounds. Below the least scale, the frame scrolls. */
 export function fitTo(frame: HTMLElement, drawing: SVGSVGElement, leastScale: number, greatestScale: number): void {
   const { width, height } = drawing.viewBox.baseVal;
-  const room = frame.getBoundingClientRect();
-  const scale = Math.min(Math.max(Math.min(room.width / width, room.height / height), leastScale), greatestScale);
+  const scale = Math.min(Math.max(scaleIn(frame, drawing), leastScale), greatestScale);
   drawing.style.width = `${Math.floor(width * scale)}px`;
   drawing.style.height = `${Math.floor(height * scale)}px`;
 }

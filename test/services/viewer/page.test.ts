@@ -38,7 +38,7 @@ test('one drive, by keyboard alone: step, charts, registers, filter, theme and t
   await page.keyboard.type('"unit select" iop0');
   await keys('Escape', 'ArrowRight');
   await text('.words').toMatch(/DIA:1 012524 unit select/);
-  await text('.flight.resting text').toMatch(/DIA:/);
+  await text('.flight.resting').toMatch(/DIA:/);
   await text('.chart .leaf.lit .name').toBe('awaitingDrive');
   await text('.registers .changed:has(dt[title=busy]) dd').toBe('true');
   await count('.scroller tbody tr').toBe(1);
