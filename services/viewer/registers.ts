@@ -7,6 +7,8 @@ const MAX_REGISTERS = 120;
 const MAX_DEPTH = 3;
 const MAX_ITEMS = 16;
 const TEXT_CHARS = 48;
+/** A file's name is no register, and the inspector would hand it to a third party. */
+const FILE_KEYS = new Set(['path', 'file']);
 
 type Fields = Readonly<Record<string, unknown>>;
 
@@ -50,7 +52,7 @@ function fieldsOf(prefix: string, fields: Fields, radix: number, depth: number):
   const [own, nested]: Register[][] = [[], []];
   for (const [key, value] of Object.entries(fields)) {
     const name = prefix + key;
-    if (isWiring(value)) continue;
+    if (isWiring(value) || (typeof value === 'string' && FILE_KEYS.has(key))) continue;
     if (isScalar(value)) own.push(scalarOf(name, value, radix));
     else if (isList(value)) own.push(...listOf(name, value, radix));
     // What has a name is a part of the scenario: a drive, a controller, a workload.

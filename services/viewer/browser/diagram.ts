@@ -70,7 +70,9 @@ export class Diagram {
       .filter(({ from, to }) => to !== this.state && (from === '' || `${this.state}.`.startsWith(`${from}.`)))
       .sort((a, b) => b.from.length - a.from.length);
     const unique = new Map(arrows.map((arrow) => [`${arrow.to} ${arrow.label.join(' ')}`, arrow]));
-    const ways = [...unique.values()].map(({ label, to }) => h('span', {}, `${label.join(' ')} → `, h('strong', {}, to.split('.').at(-1))));
+    const ways = [...unique.values()].map(({ label, to }) =>
+      h('span', {}, `${label.join(' ')} → `, h('strong', {}, to.split('.').at(-1))),
+    );
     fill(this.waysOut, ways.length > 0 && h('span', { class: 'muted' }, 'Ways out:'), ...ways);
   }
 }

@@ -23,6 +23,15 @@ interface Flight {
   readonly rests: boolean;
 }
 
+/** `age` is the share of the flight's time that has passed. */
+function place({ mark, points, rests }: Flight, age: number): void {
+  const share = PREFERS_STILLNESS.matches || (rests && age > RESTING_SHARE) ? RESTING_SHARE : age;
+  const index = Math.floor(share * PATH_POINTS);
+  const [from, to, part] = [points[index], points[index + 1], share * PATH_POINTS - index];
+  const [x, y] = [from.x + part * (to.x - from.x), from.y + part * (to.y - from.y)];
+  mark.setAttribute('transform', `translate(${x.toFixed(1)} ${y.toFixed(1)})`);
+}
+
 /** Messages moving on a drawing's cables: discs towards the drives, diamonds towards the hosts. */
 export class Flights {
   private readonly layer = svg('g', { class: 'flights', 'aria-hidden': 'true' });
@@ -60,6 +69,7 @@ export class Flights {
     this.layer.append(mark);
     if (rests) this.label(flight, words);
     this.flights.add(flight);
+    place(flight, 0);
     return flight;
   }
 
@@ -68,9 +78,9 @@ export class Flights {
     const { x, width } = this.drawing.element.viewBox.baseVal;
     const isLeft = points[Math.round(RESTING_SHARE * PATH_POINTS)].x > x + width / 2;
     const lines = clipped(words, LABEL_CHARS).match(LABEL_LINE) ?? [];
-    const place = { x: isLeft ? -9 : 9, 'text-anchor': isLeft ? 'end' : 'start' };
+    const side = { x: isLeft ? -9 : 9, 'text-anchor': isLeft ? 'end' : 'start' };
     const yOf = (index: number): number => 3 + (index - (lines.length - 1) / 2) * LABEL_LINE_HEIGHT;
-    mark.append(...lines.map((line, index) => svg('text', { ...place, y: yOf(index) }, line.trim())));
+    mark.append(...lines.map((line, index) => svg('text', { ...side, y: yOf(index) }, line.trim())));
   }
 
   private land(flight: Flight): void {
@@ -97,17 +107,13 @@ export class Flights {
     const nowMs = performance.now();
     this.isAnimating = false;
     for (const flight of this.flights) {
-      const { mark, points, startMs, rests } = flight;
+      const { startMs, rests } = flight;
       const age = (nowMs - startMs) / FLIGHT_MS;
       if (age >= 1 && !rests) {
         this.land(flight);
         continue;
       }
-      const share = PREFERS_STILLNESS.matches || (rests && age > RESTING_SHARE) ? RESTING_SHARE : age;
-      const index = Math.floor(share * PATH_POINTS);
-      const [from, to, part] = [points[index], points[index + 1], share * PATH_POINTS - index];
-      const [x, y] = [from.x + part * (to.x - from.x), from.y + part * (to.y - from.y)];
-      mark.setAttribute('transform', `translate(${x.toFixed(1)} ${y.toFixed(1)})`);
+      place(flight, age);
       this.isAnimating ||= age < 1;
     }
     if (this.isAnimating) requestAnimationFrame(() => this.animate());

@@ -38,7 +38,10 @@ export class Keyboard {
     const target = event.target as HTMLElement;
     if (event.defaultPrevented || event.metaKey || event.ctrlKey !== event.altKey || target.closest('dialog')) return;
     if (target.matches('input:not([type=checkbox]), select')) {
-      if (event.key === 'Escape') target.blur();
+      if (event.key !== 'Escape') return;
+      // A search field would empty itself, and not say so.
+      event.preventDefault();
+      target.blur();
       return;
     }
     if (event.key === ' ' && target.matches('button, input')) return;

@@ -6,7 +6,7 @@ import { packagePath } from '../../../shared/package.js';
 import { useBrowser } from '../../support/browser.js';
 import { start } from '../../support/cli.js';
 import { example } from '../../support/simulation.js';
-import { attendViewer, DUAL_PORT, shown, startViewer, until } from './support.js';
+import { attendViewer, DUAL_PORT, fileOf, shown, socketOf, startViewer, until } from './support.js';
 
 const open = useBrowser();
 const INSPECTOR = 'https://stately.ai/inspect';
@@ -54,6 +54,18 @@ test('a run feeds the inspector, only once asked to, and keeps its digest', asyn
     );
   expect(actors.get('disk.port-a').snapshot.context['drive.owner']).toBe('none');
   expect(await stub.evaluate(() => document.referrer)).toBe('');
+});
+
+test("no file's name is among what the page is given", async () => {
+  const file = fileOf('private.trace', '0.0 0 0 8 1\n1.0 0 64 8 0\n');
+  const replay = `workloads.query=${JSON.stringify({ host: 'iop1', pattern: 'trace', file, format: 'disksim' })}`;
+  const { output } = start(['run', DUAL_PORT, '--set', 'duration=5ms', '--set', replay, ...INSPECT]);
+  const socket = socketOf(await urlIn(output));
+  let sent = '';
+  socket.on('message', (data) => (sent += data));
+  await until(() => sent.includes('"isLast":true'));
+  expect(sent).toContain('originNs');
+  expect(sent).not.toMatch(/private|spindle-test/);
 });
 
 test('the viewer feeds it as it goes, and Ctrl-C ends both', async () => {

@@ -42,6 +42,7 @@ test('one drive, by keyboard alone: step, charts, registers, filter, theme and t
   await text('.chart .leaf.lit .name').toBe('awaitingDrive');
   await text('.registers .changed:has(dt[title=busy]) dd').toBe('true');
   await count('.scroller tbody tr').toBe(1);
+  expect(await page.inputValue('[name=filter]')).toBe('"unit select" iop0');
 
   await goTo('100ms');
   await text('.clock').toBe('0.100\u202f000\u202f000\u202fs');
