@@ -1,6 +1,7 @@
 // npm run charts [-- --check]
 import { packagePath } from '../../shared/package.js';
-import { updateCharts } from './folder.js';
+import { updateFolder } from './folder.js';
+import { chartFiles } from './pages.js';
 
 const flags = process.argv.slice(2);
 if (flags.some((flag) => flag !== '--check')) {
@@ -8,7 +9,7 @@ if (flags.some((flag) => flag !== '--check')) {
   process.exit(2);
 }
 const isCheck = flags.length > 0;
-const stale = updateCharts(packagePath('docs', 'charts'), isCheck);
+const stale = updateFolder(packagePath('docs', 'charts'), chartFiles(), isCheck);
 if (stale.length === 0) console.log('docs/charts is current.');
 else if (!isCheck) console.log(`Updated docs/charts: ${stale.join(', ')}`);
 else {

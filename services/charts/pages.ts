@@ -1,6 +1,9 @@
+import type { AnyStateMachine } from 'xstate';
 import { machines } from '../../machines/catalogue.js';
 import { FAMILIES } from '../../machines/families.js';
-import { mermaidOf } from './mermaid.js';
+import { imageOf, planFor, READABLE_WIDTH } from './image.js';
+import type { ChartPlan } from './layout.js';
+import { levelOf } from './level.js';
 import { shapeOf } from './read.js';
 import type { ChartShape, StateShape } from './shape.js';
 
@@ -12,7 +15,10 @@ const LEGEND = `| In a diagram | Means |
 | \`[guard]\` alone, or \`always\` | It is taken at once, with no event |
 | \`after delay\` | It is taken when the state has lasted that long, in virtual time |
 | \`↻ event\` | The state can take that event without leaving |
-| A dashed "any state" | Its arrows and events hold in every state of the chart, or of the box that it lies in, unless that state takes the event itself |`;
+| \`name …\` | A state that holds others, drawn further down the page where the whole chart would be too wide |
+| \`from name\`, \`to name\` | In such a diagram, a state outside |
+| \`+3 more\` | The table at the foot of the page has the rest |
+| \`any state\` | Its arrows and events hold in every state of the chart, or of the state that it names, unless that state takes the event itself |`;
 
 function code(text: string): string {
   return `\`${text.replaceAll('|', '\\|')}\``;
@@ -34,16 +40,32 @@ function rowsOf({ path, isLeaf, entry, exit, transitions }: StateShape): string[
   return rows.map((cells, index) => `| ${[index === 0 ? state : '', ...cells].join(' | ')} |`);
 }
 
-function chartPage(shape: ChartShape): string {
+interface Diagram {
+  /** The state whose inside it shows. */
+  readonly path: string;
+  readonly file: string;
+  readonly plan: ChartPlan;
+}
+
+/** The whole chart if that can be read; otherwise one level at a time. */
+function diagramsOf(shape: ChartShape): Diagram[] {
+  const diagram = (path: string, plan: ChartPlan): Diagram => ({ path, plan, file: `images/${shape.id}${path && '.'}${path}.svg` });
+  const whole = planFor(shape);
+  if (whole.width <= READABLE_WIDTH) return [diagram('', whole)];
+  return shape.states.filter(({ isLeaf }) => !isLeaf).map(({ path }) => diagram(path, planFor(levelOf(shape, path))));
+}
+
+function chartPage(shape: ChartShape, diagrams: readonly Diagram[]): string {
+  const images = diagrams.map(({ path, file }) => `${path && `## Within ${path}\n\n`}![The states of ${path || shape.id}](${file})`);
   return `${GENERATED}
 
 # ${shape.id}
 
 [All charts, and how to read them](README.md)
 
-\`\`\`mermaid
-${mermaidOf(shape)}
-\`\`\`
+${images.join('\n\n')}
+
+## Transitions
 
 An event takes the first row whose guard holds.
 
@@ -78,11 +100,14 @@ ${LEGEND}
 ${sections.join('\n')}`;
 }
 
-/** The files of docs/charts, by name. */
-export function chartPages(): Map<string, string> {
-  const shapes = Object.values(machines).map(shapeOf);
-  return new Map([
-    ['README.md', indexPage(shapes)],
-    ...shapes.map((shape): [string, string] => [`${shape.id}.md`, chartPage(shape)]),
-  ]);
+/** The files of docs/charts, by their paths within it. */
+export function chartFiles(charts: readonly AnyStateMachine[] = Object.values(machines)): Map<string, string> {
+  const shapes = charts.map(shapeOf);
+  const files = new Map([['README.md', indexPage(shapes)]]);
+  for (const shape of shapes) {
+    const diagrams = diagramsOf(shape);
+    files.set(`${shape.id}.md`, chartPage(shape, diagrams));
+    for (const { file, plan } of diagrams) files.set(file, `${GENERATED}\n${imageOf(plan)}`);
+  }
+  return files;
 }

@@ -1,5 +1,5 @@
 import { and, not, or, type AnyStateMachine, type AnyStateNode, type AnyTransitionDefinition } from 'xstate';
-import { inLines, type Arrow, type ChartShape, type StateShape, type TransitionShape } from './shape.js';
+import type { Arrow, ChartShape, StateShape, TransitionShape } from './shape.js';
 
 interface BuiltInGuard {
   readonly guards: readonly unknown[];
@@ -59,7 +59,7 @@ function statesOf(node: AnyStateNode): StateShape[] {
   const nameOf = (type: string): string => delays.get(type) ?? (type === '*' ? 'any event' : type);
   const state = {
     path: node.path.join('.'),
-    name: node.key,
+    name: node.parent || node.type === 'atomic' ? node.key : '',
     parent: node.parent?.path.join('.') ?? null,
     isLeaf: node.type === 'atomic',
     entry: callsOf(node.entry),
@@ -80,7 +80,7 @@ function arrowsOf({ path, transitions }: StateShape): Arrow[] {
     const phrase = condition === null ? event : `${event === 'always' ? '' : `${event} `}[${condition}]`;
     phrases.set(target, [...(phrases.get(target) ?? []), phrase]);
   });
-  return [...phrases].map(([to, all]) => ({ from: path, to, label: inLines(all) }));
+  return [...phrases].map(([to, all]) => ({ from: path, to, phrases: all }));
 }
 
 export function shapeOf(machine: AnyStateMachine): ChartShape {

@@ -1,8 +1,8 @@
 /** A statechart as a diagram shows it. It survives JSON. States are named by path, as `busy.reading`; the root is ''. */
 export interface ChartShape {
   readonly id: string;
-  /** The leaf that it starts in. */
-  readonly initial: string;
+  /** The leaf that it starts in; null in a part of a chart that does not hold it. */
+  readonly initial: string | null;
   /** Parents before children, the root first. */
   readonly states: readonly StateShape[];
   readonly arrows: readonly Arrow[];
@@ -10,9 +10,12 @@ export interface ChartShape {
 
 export interface StateShape {
   readonly path: string;
+  /** The root's is empty. */
   readonly name: string;
   readonly parent: string | null;
   readonly isLeaf: boolean;
+  /** In one level of a chart: it only stands for a state beyond. */
+  readonly isOutside?: boolean;
   readonly entry: readonly string[];
   readonly exit: readonly string[];
   /** In the order in which they are tried, for each event. */
@@ -31,8 +34,8 @@ export interface TransitionShape {
 export interface Arrow {
   readonly from: string;
   readonly to: string;
-  /** Short lines. */
-  readonly label: readonly string[];
+  /** Each as `event [guard]`. */
+  readonly phrases: readonly string[];
 }
 
 const LINE_CHARS = 20;
@@ -60,6 +63,10 @@ export function inLines(phrases: readonly string[], maxLines = LABEL_LINES): str
     lines = wrapped([...unique.slice(0, kept), `+${unique.length - kept} more`]);
   }
   return lines;
+}
+
+export function anyStateOf({ name }: StateShape): string {
+  return name === '' ? 'any state' : `any ${name} state`;
 }
 
 /** The events that a state can take without leaving. */

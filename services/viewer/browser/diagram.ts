@@ -1,4 +1,4 @@
-import type { ChartShape } from '../../charts/shape.js';
+import { inLines, type ChartShape } from '../../charts/shape.js';
 import { fill, h } from '../../page/browser/dom.js';
 import { ChartDrawing } from './chart-drawing.js';
 import { aspectOf, fitTo, scaleIn } from './panel.js';
@@ -69,9 +69,9 @@ export class Diagram {
     const arrows = (this.shape?.arrows ?? [])
       .filter(({ from, to }) => to !== this.state && (from === '' || `${this.state}.`.startsWith(`${from}.`)))
       .sort((a, b) => b.from.length - a.from.length);
-    const unique = new Map(arrows.map((arrow) => [`${arrow.to} ${arrow.label.join(' ')}`, arrow]));
-    const ways = [...unique.values()].map(({ label, to }) =>
-      h('span', {}, `${label.join(' ')} → `, h('strong', {}, to.split('.').at(-1))),
+    const unique = new Map(arrows.map((arrow) => [`${arrow.to} ${arrow.phrases.join()}`, arrow]));
+    const ways = [...unique.values()].map(({ phrases, to }) =>
+      h('span', {}, `${inLines(phrases).join(' ')} → `, h('strong', {}, to.split('.').at(-1))),
     );
     fill(this.waysOut, ways.length > 0 && h('span', { class: 'muted' }, 'Ways out:'), ...ways);
   }

@@ -1,13 +1,17 @@
-import { appendFileSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { and, not, or, setup } from 'xstate';
 import { machines } from '../../../index.js';
-import { updateCharts } from '../../../services/charts/folder.js';
-import { mermaidOf } from '../../../services/charts/mermaid.js';
+import { updateFolder } from '../../../services/charts/folder.js';
+import { levelOf } from '../../../services/charts/level.js';
+import { chartFiles } from '../../../services/charts/pages.js';
 import { shapeOf } from '../../../services/charts/read.js';
 import { inLines } from '../../../services/charts/shape.js';
+import { useBrowser } from '../../support/browser.js';
 import { scratch } from '../../support/cli.js';
+
+const open = useBrowser();
 
 const toy = setup({}).createMachine({
   id: 'toy',
@@ -25,27 +29,27 @@ const toy = setup({}).createMachine({
   },
 });
 
-test('a diagram has the states, nesting, guards and delays of its machine', () => {
-  expect(shapeOf(toy).states.find(({ path }) => path === 'busy.moving')).toMatchObject({
-    entry: ['send(2)'],
-    exit: [],
-  });
-  expect(mermaidOf(shapeOf(toy)).replaceAll('<br>', ' ')).toBe(`stateDiagram-v2
-  state "state" as s_state
-  state "busy" as s_busy {
-    state "moving" as s_busy_moving
-    state "done" as s_busy_done
-  }
-  state "any state" as any_s_
-  any_s_: ↻ sense
-  [*] --> s_state
-  any_s_ --> s_state: DIA#58;0
-  s_state --> s_busy_moving: go [a and not (b or c)]
-  s_state --> s_busy_done: go [else]
-  s_busy_moving --> s_busy_done: after travel
-  s_busy_done --> s_state: [isFree]
-  classDef any stroke-dasharray:4 3
-  class any_s_ any`);
+test("a chart's page lists every transition, with its guard, actions and delay", () => {
+  expect(chartFiles([toy]).get('toy.md')).toContain(`
+| any state | \`DIA:0\` |  |  | \`state\` |
+|  | \`sense\` |  | \`answer\` |  |
+| \`state\` | \`go\` | \`a and not (b or c)\` |  | \`busy.moving\` |
+|  | \`go\` |  |  | \`busy.done\` |
+| \`busy.moving\` | on entry |  | \`send(2)\` |  |
+|  | \`after travel\` |  |  | \`busy.done\` |
+| \`busy.done\` | \`always\` | \`isFree\` |  | \`state\` |
+`);
+});
+
+test('a level folds what lies deeper, and keeps the ways in and out', () => {
+  const arrowsIn = (parent) => levelOf(shapeOf(toy), parent).arrows.map(({ from, to, phrases }) => `${from} > ${to}: ${phrases.join('; ')}`);
+  expect(arrowsIn('')).toEqual([' > state: DIA:0', 'state > busy: go [a and not (b or c)]; go [else]', 'busy > state: [isFree]']);
+  expect(arrowsIn('busy')).toEqual([
+    'from state > busy.moving: go [a and not (b or c)]',
+    'from state > busy.done: go [else]',
+    'busy.moving > busy.done: after travel',
+    'busy.done > to state: [isFree]',
+  ]);
 });
 
 test('a long label says how much it leaves out', () => {
@@ -53,22 +57,41 @@ test('a long label says how much it leaves out', () => {
   expect(inLines(events, 2)).toEqual(['event-0, event-1,', 'event-2, +7 more']);
 });
 
-test('the check finds a page that is stale, missing or of no chart, and writing mends just those', () => {
-  const folder = join(scratch(), 'charts');
+test('the check finds a file that is stale, missing or of no chart, and writing mends just those', () => {
+  const [folder, files] = [join(scratch(), 'charts'), chartFiles([toy])];
   const path = (name) => join(folder, name);
-  const names = ['README.md', ...Object.keys(machines).map((id) => `${id}.md`)];
-  expect(updateCharts(folder, true)).toEqual(names);
-  updateCharts(folder, false);
-  expect(updateCharts(folder, true)).toEqual([]);
-  for (const name of names.slice(1)) expect(readFileSync(path('README.md'), 'utf8')).toContain(`](${name})`);
+  const update = (isCheck) => updateFolder(folder, files, isCheck).sort();
+  for (const isCheck of [true, false]) expect(update(isCheck)).toEqual(['README.md', 'images/toy.svg', 'toy.md']);
+  expect(update(true)).toEqual([]);
 
-  appendFileSync(path('arm.md'), 'by hand');
-  copyFileSync(path('port.md'), path('gone.md'));
-  rmSync(path('port.md'));
+  appendFileSync(path('toy.md'), 'by hand');
+  copyFileSync(path('images/toy.svg'), path('images/gone.svg'));
+  rmSync(path('images/toy.svg'));
   writeFileSync(path('notes.md'), 'not ours');
   writeFileSync(path('README.md'), readFileSync(path('README.md'), 'utf8').replaceAll('\n', '\r\n'));
-  for (const isCheck of [true, true, false])
-    expect(updateCharts(folder, isCheck).sort()).toEqual(['arm.md', 'gone.md', 'port.md']);
-  expect(updateCharts(folder, true)).toEqual([]);
-  expect(readdirSync(folder).sort()).toEqual([...names, 'notes.md'].sort());
+  for (const isCheck of [true, false]) expect(update(isCheck)).toEqual(['images/gone.svg', 'images/toy.svg', 'toy.md']);
+  expect([update(true), existsSync(path('notes.md'))]).toEqual([[], true]);
+});
+
+test('every state of every machine is in a well-formed image, where no text lies on other text', async () => {
+  const files = chartFiles();
+  const page = await open(join(scratch({ 'page.html': '<!doctype html>' }), 'page.html'));
+  const leavesOf = (node) => (node.type === 'atomic' ? [node.key] : Object.values(node.states).flatMap(leavesOf));
+  for (const { id, root } of Object.values(machines)) {
+    expect(files.get('README.md')).toContain(`](${id}.md)`);
+    const images = [...files.get(`${id}.md`).matchAll(/\]\((images\/.*)\)/g)].map(([, file]) => files.get(file));
+    const { names, clashes } = await page.evaluate((images) => {
+      const parse = (text) => new DOMParser().parseFromString(text, 'image/svg+xml').documentElement;
+      document.body.replaceChildren(...images.map(parse));
+      const texts = [...document.querySelectorAll('.label, .leaf text')].map((text) => [text.textContent, text.getBoundingClientRect()]);
+      const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+      return {
+        names: [...document.querySelectorAll('.leaf .name')].map((text) => text.textContent),
+        clashes: texts.filter(([, a]) => texts.some(([, b]) => overlap(a, b))).map(([text]) => text),
+      };
+    }, images);
+    expect(images.join(), id).not.toMatch(/NaN|undefined/);
+    expect(names.filter((name) => !name.endsWith('…')).sort(), id).toEqual(leavesOf(root).sort());
+    expect(clashes, id).toEqual([]);
+  }
 });
