@@ -20,7 +20,8 @@ function curveThrough(points: readonly Point[]): string {
 /** Draws a planned chart. A state's group has `data-state`, and an arrow's `data-from`. */
 export function figureOf<E>(plan: ChartPlan, make: Maker<E>, attributes: Attributes, ...backdrop: E[]): E {
   const { width, height, boxes, arrows, start } = plan;
-  const line = (points: readonly Point[]): E => make('path', { d: curveThrough(points), 'marker-end': 'url(#arrowhead)' });
+  const line = (points: readonly Point[]): E =>
+    make('path', { d: curveThrough(points), 'marker-end': 'url(#arrowhead)' });
   const texts = (lines: readonly string[], x: number, top: number, kind: string): E[] =>
     lines.map((text, index) => make('text', { class: kind, x, y: top + (index + 0.78) * LINE_HEIGHT }, text));
   const state = ({ kind, path, name, lines, x, y, width, height }: StateBox): E => {
@@ -46,9 +47,22 @@ export function figureOf<E>(plan: ChartPlan, make: Maker<E>, attributes: Attribu
     ...arrows
       .filter(({ lines }) => lines.length > 0)
       .map(({ from, lines, centre: { x, y } }) =>
-        make('g', { class: 'arrow', 'data-from': from }, ...texts(lines, x, y - (lines.length * LINE_HEIGHT) / 2, 'label')),
+        make(
+          'g',
+          { class: 'arrow', 'data-from': from },
+          ...texts(lines, x, y - (lines.length * LINE_HEIGHT) / 2, 'label'),
+        ),
       ),
-    ...(start ? [make('g', { class: 'arrow' }, line(start.arrow), make('circle', { class: 'start', cx: start.x, cy: start.y, r: 5 }))] : []),
+    ...(start
+      ? [
+          make(
+            'g',
+            { class: 'arrow' },
+            line(start.arrow),
+            make('circle', { class: 'start', cx: start.x, cy: start.y, r: 5 }),
+          ),
+        ]
+      : []),
     ...boxes.filter(({ kind }) => kind !== 'parent').map(state),
   );
 }

@@ -36,20 +36,27 @@ function element(tag: string, attributes: Attributes, ...children: (Markup | str
 
 /** Arial's widths, near enough. Measuring with a real font would give another image on each machine. */
 function widthOf(text: string, isName: boolean): number {
-  const ems = [...text].reduce((sum, sign) => sum + (/[A-Zmw↻…]/.test(sign) ? 0.76 : /[fijlrt .,:()[\]-]/.test(sign) ? 0.32 : 0.56), 0);
+  const ems = [...text].reduce(
+    (sum, sign) => sum + (/[A-Zmw↻…]/.test(sign) ? 0.76 : /[fijlrt .,:()[\]-]/.test(sign) ? 0.32 : 0.56),
+    0,
+  );
   return Math.ceil(ems * (isName ? 16.5 : 12));
 }
 
 /** Downwards, since a page scrolls that way, unless that is too wide and across is narrower. */
 export function planFor(shape: ChartShape): ChartPlan {
-  const down = planChart(shape, { isAcross: false, isLabelled: true, widthOf });
-  const across = down.width > READABLE_WIDTH && planChart(shape, { isAcross: true, isLabelled: true, widthOf });
+  const down = planChart(shape, { isAcross: false, isLabelled: true, rankGap: 56, widthOf });
+  const across =
+    down.width > READABLE_WIDTH && planChart(shape, { isAcross: true, isLabelled: true, rankGap: 36, widthOf });
   return across && across.width < down.width ? across : down;
 }
 
 /** An SVG file, on white so that it can be read in a dark page too. */
 export function imageOf(plan: ChartPlan): string {
   const size = { width: Math.ceil(plan.width + 2 * MARGIN), height: Math.ceil(plan.height + 2 * MARGIN) };
-  const backdrop = [element('style', {}, STYLE), element('rect', { x: -MARGIN, y: -MARGIN, ...size, rx: 6, fill: '#fff' })];
+  const backdrop = [
+    element('style', {}, STYLE),
+    element('rect', { x: -MARGIN, y: -MARGIN, ...size, rx: 6, fill: '#fff' }),
+  ];
   return `${figureOf(plan, element, { xmlns: 'http://www.w3.org/2000/svg', ...size }, ...backdrop).markup}\n`;
 }

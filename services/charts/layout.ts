@@ -26,12 +26,18 @@ export interface ChartPlan {
   readonly height: number;
   readonly start: (Point & { readonly arrow: readonly Point[] }) | null;
   readonly boxes: readonly StateBox[];
-  readonly arrows: readonly (Arrow & { readonly points: readonly Point[]; readonly lines: readonly string[]; readonly centre: Point })[];
+  readonly arrows: readonly (Arrow & {
+    readonly points: readonly Point[];
+    readonly lines: readonly string[];
+    readonly centre: Point;
+  })[];
 }
 
 export interface PlanOptions {
   readonly isAcross: boolean;
   readonly isLabelled: boolean;
+  /** The room between one row of states and the next, labels apart. */
+  readonly rankGap: number;
   /** How wide a state's name is, or any other line of text. */
   widthOf(text: string, isName: boolean): number;
 }
@@ -40,7 +46,12 @@ function widest(lines: readonly string[], { widthOf }: PlanOptions): number {
   return Math.max(0, ...lines.map((line) => widthOf(line, false)));
 }
 
-function boxOf(kind: StateBox['kind'], state: StateShape, name: string, options: PlanOptions): Omit<StateBox, 'x' | 'y'> {
+function boxOf(
+  kind: StateBox['kind'],
+  state: StateShape,
+  name: string,
+  options: PlanOptions,
+): Omit<StateBox, 'x' | 'y'> {
   const lines = inLines(options.isLabelled ? eventsKeptIn(state) : [], 2).map((line, index) =>
     index === 0 ? `↻ ${line}` : line,
   );
@@ -62,8 +73,12 @@ function anchor({ x, y, width, height }: StateBox, towards: Point, isDown: boole
 
 export function planChart({ initial, states, arrows }: ChartShape, options: PlanOptions): ChartPlan {
   const { isAcross, isLabelled } = options;
-  const spacing = isLabelled ? { nodesep: 12, edgesep: 8, ranksep: 30 } : { nodesep: 10, edgesep: 5, ranksep: 28 };
-  const graph = new Graph({ compound: true }).setGraph({ rankdir: isAcross ? 'LR' : 'TB', ...spacing });
+  const spacing = isLabelled ? { nodesep: 12, edgesep: 8 } : { nodesep: 10, edgesep: 5 };
+  const graph = new Graph({ compound: true }).setGraph({
+    rankdir: isAcross ? 'LR' : 'TB',
+    ranksep: options.rankGap,
+    ...spacing,
+  });
   const parents = new Set(states.filter(({ isLeaf }) => !isLeaf).map(({ path }) => path));
   const keyOf = (path: string): string => `state ${path}`;
   const sourceOf = (path: string): string => (parents.has(path) ? `any ${path}` : keyOf(path));
@@ -100,7 +115,12 @@ export function planChart({ initial, states, arrows }: ChartShape, options: Plan
       const bends: Point[] = points.slice(1, -1);
       const first = anchor(graph.node(sourceOf(arrow.from)), bends[0], !isAcross);
       const last = anchor(graph.node(keyOf(arrow.to)), bends[bends.length - 1], !isAcross);
-      return { ...arrow, points: [first, ...bends, last], lines: isLabelled ? inLines(arrow.phrases) : [], centre: { x, y } };
+      return {
+        ...arrow,
+        points: [first, ...bends, last],
+        lines: isLabelled ? inLines(arrow.phrases) : [],
+        centre: { x, y },
+      };
     }),
   };
 }

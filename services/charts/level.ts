@@ -37,7 +37,11 @@ export function levelOf({ id, initial, states, arrows }: ChartShape, parent: str
     const [source, target] = [standIn(arrow.from), standIn(arrow.to)];
     if (source === target || ![source, target].some(({ path }) => isWithin(path, parent))) continue;
     const [from, to] = [endOf(source, 'from'), endOf(target, 'to')];
-    merged.set(`${from} ${to}`, { from, to, phrases: [...(merged.get(`${from} ${to}`)?.phrases ?? []), ...arrow.phrases] });
+    merged.set(`${from} ${to}`, {
+      from,
+      to,
+      phrases: [...(merged.get(`${from} ${to}`)?.phrases ?? []), ...arrow.phrases],
+    });
   }
   const start = initial !== null && isWithin(initial, parent) ? standIn(initial).path : null;
   return { id, initial: start, states: [...shown.values()], arrows: [...merged.values()] };

@@ -49,14 +49,20 @@ interface Diagram {
 
 /** The whole chart if that can be read; otherwise one level at a time. */
 function diagramsOf(shape: ChartShape): Diagram[] {
-  const diagram = (path: string, plan: ChartPlan): Diagram => ({ path, plan, file: `images/${shape.id}${path && '.'}${path}.svg` });
+  const diagram = (path: string, plan: ChartPlan): Diagram => ({
+    path,
+    plan,
+    file: `images/${shape.id}${path && '.'}${path}.svg`,
+  });
   const whole = planFor(shape);
   if (whole.width <= READABLE_WIDTH) return [diagram('', whole)];
   return shape.states.filter(({ isLeaf }) => !isLeaf).map(({ path }) => diagram(path, planFor(levelOf(shape, path))));
 }
 
 function chartPage(shape: ChartShape, diagrams: readonly Diagram[]): string {
-  const images = diagrams.map(({ path, file }) => `${path && `## Within ${path}\n\n`}![The states of ${path || shape.id}](${file})`);
+  const images = diagrams.map(
+    ({ path, file }) => `${path && `## Within ${path}\n\n`}![The states of ${path || shape.id}](${file})`,
+  );
   return `${GENERATED}
 
 # ${shape.id}
@@ -93,7 +99,7 @@ function indexPage(shapes: readonly ChartShape[]): string {
 
 Every host, controller and drive is an actor made of a few XState charts, one for each part that works on its own. These
 pages are drawn from the charts that run: \`npm run charts\` writes them, and \`npm run charts -- --check\` fails if they are
-out of date. [The viewer](../viewer.md) shows the same charts live.
+out of date. [The viewer](../viewer.md) shows the same charts live. Click a wide diagram to see it at full size.
 
 ${LEGEND}
 

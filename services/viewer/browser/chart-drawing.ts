@@ -14,7 +14,9 @@ function bestPlan(shape: ChartShape, aspect: number, isLabelled: boolean): Chart
     return ruler.measureText(text).width;
   };
   const frameWidth = ({ width, height }: ChartPlan): number => Math.max(width, height * aspect);
-  const [down, across] = [false, true].map((isAcross) => planChart(shape, { isAcross, isLabelled, widthOf }));
+  const [down, across] = [false, true].map((isAcross) =>
+    planChart(shape, { isAcross, isLabelled, rankGap: 30, widthOf }),
+  );
   return frameWidth(across) < frameWidth(down) ? across : down;
 }
 

@@ -42,8 +42,13 @@ test("a chart's page lists every transition, with its guard, actions and delay",
 });
 
 test('a level folds what lies deeper, and keeps the ways in and out', () => {
-  const arrowsIn = (parent) => levelOf(shapeOf(toy), parent).arrows.map(({ from, to, phrases }) => `${from} > ${to}: ${phrases.join('; ')}`);
-  expect(arrowsIn('')).toEqual([' > state: DIA:0', 'state > busy: go [a and not (b or c)]; go [else]', 'busy > state: [isFree]']);
+  const arrowsIn = (parent) =>
+    levelOf(shapeOf(toy), parent).arrows.map(({ from, to, phrases }) => `${from} > ${to}: ${phrases.join('; ')}`);
+  expect(arrowsIn('')).toEqual([
+    ' > state: DIA:0',
+    'state > busy: go [a and not (b or c)]; go [else]',
+    'busy > state: [isFree]',
+  ]);
   expect(arrowsIn('busy')).toEqual([
     'from state > busy.moving: go [a and not (b or c)]',
     'from state > busy.done: go [else]',
@@ -83,8 +88,12 @@ test('every state of every machine is in a well-formed image, where no text lies
     const { names, clashes } = await page.evaluate((images) => {
       const parse = (text) => new DOMParser().parseFromString(text, 'image/svg+xml').documentElement;
       document.body.replaceChildren(...images.map(parse));
-      const texts = [...document.querySelectorAll('.label, .leaf text')].map((text) => [text.textContent, text.getBoundingClientRect()]);
-      const overlap = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+      const texts = [...document.querySelectorAll('.label, .leaf text')].map((text) => [
+        text.textContent,
+        text.getBoundingClientRect(),
+      ]);
+      const overlap = (a, b) =>
+        a !== b && a.left < b.right && b.left < a.right && a.top + 2 < b.bottom && b.top + 2 < a.bottom;
       return {
         names: [...document.querySelectorAll('.leaf .name')].map((text) => text.textContent),
         clashes: texts.filter(([, a]) => texts.some(([, b]) => overlap(a, b))).map(([text]) => text),
