@@ -98,6 +98,11 @@ class TableReader {
     if (node.type !== 'atomic' && node.type !== 'compound') this.refuse(node, `a ${node.type} state`);
     if (node.invoke.length > 0) this.refuse(node, 'invoke');
     if (node.type === 'compound' && node.initial.actions.length > 0) this.refuse(node, 'actions on initial');
+    for (const list of Object.values<unknown>(node.config.after ?? {})) {
+      // XState takes it for a transition with no target.
+      if (Array.isArray(list) && list.some((item) => typeof item === 'string'))
+        this.refuse(node, 'a bare target in a list under after');
+    }
     for (const type of node.transitions.keys()) {
       if (type !== WILDCARD && type.includes(WILDCARD)) this.refuse(node, 'a partial wildcard');
     }

@@ -128,6 +128,7 @@ describe.each(ENGINES)('the %s engine', (engine) => {
     ['inline or built-in actions', { a: { on: { x: { actions: raise({ type: 'y' }) } } } }],
     ['inline or built-in guards', { a: { on: { x: { guard: () => true } } } }],
     ['an after whose delay is not named', { a: {}, b: { after: { 5: 'a' } } }],
+    ['a bare target in a list under after', { a: {}, b: { after: { short: ['a'] } } }],
     ['a partial wildcard', { a: { on: { 'x.*': 'b' } } }],
     ['"missing", which is not a function', { a: { on: { x: { actions: 'missing' } } } }],
   ])('refuses %s at load', (feature, states) => expect(() => add(states)).toThrow(feature));
