@@ -12,7 +12,7 @@ export interface Reach {
 }
 
 export function reachOf(
-  { reader, path, keys, refuse }: WorkloadEntry,
+  { path, keys, refuse }: WorkloadEntry,
   groups: HardwareGroups,
   paths: ReadonlyMap<string, readonly Path[]>,
 ): Reach[] {
