@@ -1,9 +1,10 @@
+import type { DriveSpec } from '../../machines/common/spec.js';
 import { revolutionNs } from '../../shared/disk/rotation.js';
 import { formatDuration, MS } from '../../shared/sim/time.js';
 import { counted } from '../../shared/text/counted.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { BreakdownPart } from './requests.js';
-import type { DriveResult, Result } from './result.js';
+import type { DriveResult, ResourceResult, Result, WorkloadResult } from './result.js';
 
 export type Limit = 'reservation' | 'path' | 'revolutions' | 'positioning' | 'transfer' | 'overhead' | 'none';
 
@@ -31,7 +32,7 @@ function most<T>(all: Readonly<Record<string, T>>, size: (item: T) => number): [
 }
 
 /** The share of a request's service, that is its time out of the queue, that went on one part. */
-function shareOf({ total: { latencyMs, breakdownMs } }: Result, part: BreakdownPart): number {
+function shareOf({ latencyMs, breakdownMs }: WorkloadResult, part: BreakdownPart): number {
   return (breakdownMs[part] ?? 0) / ((latencyMs.mean ?? 0) - (breakdownMs.queue ?? 0) || 1);
 }
 
@@ -48,11 +49,20 @@ function idleReservation({ drives }: Result, measuredMs: number): Bottleneck | u
   return { limit: 'reservation', words };
 }
 
+/** Among those that kept anyone waiting. */
+function busiestPath(
+  { resources }: Result,
+  counts: (name: string) => boolean = () => true,
+): [string, ResourceResult] | undefined {
+  const crowded = Object.entries(resources).filter(([name, { meanWaitMs }]) => meanWaitMs > 0 && counts(name));
+  return most(Object.fromEntries(crowded), ({ utilisation }) => utilisation);
+}
+
 function sharedPath(result: Result, driveShare: number): Bottleneck | undefined {
-  const busiest = most(result.resources, ({ utilisation }) => utilisation);
+  const busiest = busiestPath(result);
   if (!busiest) return undefined;
   const [name, { utilisation, meanWaitMs }] = busiest;
-  const isCrowded = meanWaitMs > 0 && (utilisation > driveShare || shareOf(result, 'pathWait') >= LARGE);
+  const isCrowded = utilisation > driveShare || shareOf(result.total, 'pathWait') >= LARGE;
   if (utilisation < SATURATED || !isCrowded) return undefined;
   const words =
     `The bottleneck was the shared path ${name}, busy ${inPercent(utilisation)} of the time. Its users waited ` +
@@ -61,22 +71,27 @@ function sharedPath(result: Result, driveShare: number): Bottleneck | undefined 
 }
 
 /** Drives that overload a shared path miss sectors, and then leave it idle, so its utilisation alone would hide it. */
-function overloadedPath(result: Result): string | undefined {
-  const busiest = most(result.resources, ({ utilisation }) => utilisation);
-  const streaming = shareOf(result, 'transfer');
-  if (!busiest || busiest[1].meanWaitMs === 0 || streaming === 0) return undefined;
-  return busiest[1].utilisation / streaming >= OVERLOADED ? busiest[0] : undefined;
+function overloadedPath({ controllers, workloads }: Scenario, result: Result, drive: DriveSpec): string | undefined {
+  const cabled = controllers.filter(({ name }) => drive.cables.some(({ controller }) => controller === name));
+  const owners = cabled.flatMap(({ name, hosts }) => [name, ...hosts]);
+  const busiest = busiestPath(result, (name) => owners.includes(name.split('.')[0]));
+  const user = workloads.find(({ streams }) =>
+    streams.some(({ extents }) => extents.some((on) => on.drive === drive.name)),
+  );
+  const streaming = user ? shareOf(result.workloads[user.name], 'transfer') : 0;
+  return busiest && streaming > 0 && busiest[1].utilisation / streaming >= OVERLOADED ? busiest[0] : undefined;
 }
 
-function lostRevolutions({ drives }: Scenario, result: Result, measuredMs: number): Bottleneck | undefined {
+function lostRevolutions(scenario: Scenario, result: Result, measuredMs: number): Bottleneck | undefined {
   const [name, { lostRevolutions: lost }] = most(result.drives, (drive) => drive.lostRevolutions) as [
     string,
     DriveResult,
   ];
-  const share = (lost * revolutionNs(drives.find((drive) => drive.name === name)?.rpm ?? 1)) / MS / measuredMs;
+  const spec = scenario.drives.find((drive) => drive.name === name) as DriveSpec;
+  const share = (lost * revolutionNs(spec.rpm)) / MS / measuredMs;
   if (share < LARGE) return undefined;
   const loss = `${name} waited a whole turn for the very next sector ${counted(lost, 'time')}, ${inPercent(Math.min(share, 1))} of the time`;
-  const path = overloadedPath(result);
+  const path = overloadedPath(scenario, result, spec);
   return path
     ? {
         limit: 'path',
@@ -88,7 +103,9 @@ function lostRevolutions({ drives }: Scenario, result: Result, measuredMs: numbe
 function busyDrive(result: Result, name: string): Bottleneck | undefined {
   const { utilisation, ports } = result.drives[name];
   if (utilisation < SATURATED) return undefined;
-  const [seek, rotation, transfer] = (['seek', 'rotation', 'transfer'] as const).map((part) => shareOf(result, part));
+  const [seek, rotation, transfer] = (['seek', 'rotation', 'transfer'] as const).map((part) =>
+    shareOf(result.total, part),
+  );
   const work = seek + rotation + transfer || 1;
   const others = Object.values(result.drives).filter((drive) => drive.utilisation >= SATURATED).length - 1;
   const words = [
@@ -104,7 +121,7 @@ function busyDrive(result: Result, name: string): Bottleneck | undefined {
 
 function unsaturated(result: Result, name: string): Bottleneck {
   const busiest = `the busiest drive, ${name}, worked ${inPercent(result.drives[name].utilisation)} of the time`;
-  const overhead = shareOf(result, 'overhead');
+  const overhead = shareOf(result.total, 'overhead');
   if (overhead >= LARGE) {
     const words = `The bottleneck was the host and controller, whose overhead took ${inPercent(overhead)} of each request's service; ${busiest}.`;
     return { limit: 'overhead', words };

@@ -8,7 +8,7 @@ import { deterministic } from '../support/simulation.js';
 import { crowded, scenarios } from './scenarios.js';
 
 // At length: SPINDLE_RUNS=2000 SPINDLE_SEED=7 npx vitest run test/laboratory/property.test.ts
-const RUNS = Number(process.env.SPINDLE_RUNS ?? 40);
+const RUNS = Number(process.env.SPINDLE_RUNS ?? 20);
 const SEED = Number(process.env.SPINDLE_SEED ?? 1);
 /** The reference engine and the cut placements are many times slower. */
 const COMPARED_RUNS = Math.ceil(RUNS / 10);

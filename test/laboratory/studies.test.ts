@@ -56,6 +56,10 @@ describe('the studies', () => {
     expect((await study('study-saturation', 'duration=1s', set)).bottleneck).toMatch(words);
   });
 
+  it('blames the Multibus that four controllers overload, not their own busy sequencers', async () => {
+    expect((await study('xylogics-multibus')).bottleneck).toMatch(/the shared path \S*four\.multibus/);
+  });
+
   it('blames a reservation that is held by a crashed host', async () => {
     expect((await study('study-crashed-holder', 'duration=4s')).bottleneck).toMatch(/the reservation of disk/);
   });
