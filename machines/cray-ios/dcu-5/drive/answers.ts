@@ -33,7 +33,8 @@ export function take(drive: DriveRegisters, command: Command): void {
 
 /** Turns away a port that may not use the drive, changing nothing. */
 export function refuse(drive: DriveRegisters, { serial }: Command): void {
-  const [lines, busIn] = [showingReady(drive, FAILED), drive.model.generalStatus(drive)];
+  const lines = showingReady(drive, FAILED);
+  const busIn = drive.model.generalStatus(drive);
   sendOn(drive.ports, drive.ports.asking, { type: 'drive-done', lines, busIn, serial }, FUNCTION_TIME_NS);
 }
 
@@ -64,7 +65,8 @@ export function reject(drive: DriveRegisters, command: Command, errors: number):
 export function fail(drive: DriveRegisters, errors: number): void {
   drive.errors |= errors;
   drive.lastFailed = true;
-  const [lines, busIn] = [showingReady(drive, FAILED), drive.model.generalStatus(drive)];
+  const lines = showingReady(drive, FAILED);
+  const busIn = drive.model.generalStatus(drive);
   sendOn(drive.ports, drive.port, { type: 'drive-done', lines, busIn, serial: drive.answerSerial });
 }
 

@@ -45,14 +45,16 @@ export function hasCylinder({ spec, platters }: DriveRegisters, parameter: numbe
 /** An offset is for the present cylinder. In maintenance mode only the CE cylinders may be sought (table 3-9). */
 export function isLegalSeek(drive: DriveRegisters, parameter: number): boolean {
   const { seek } = drive.model;
-  const [cylinder, offset] = [parameter & CYLINDER, seek.offsetOf(parameter)];
+  const cylinder = parameter & CYLINDER;
+  const offset = seek.offsetOf(parameter);
   if (offset !== 0 && (offset < 0 || cylinder !== drive.unit.position.cylinder)) return false;
   if (drive.maintenance !== 0) return ceNumberOf(drive.platters, cylinder) > 0;
   return seek.failsOnIllegalCylinder || hasCylinder(drive, parameter);
 }
 
 export function startSeek({ unit, model }: DriveRegisters, parameter: number): void {
-  const [cylinder, offset] = [parameter & CYLINDER, model.seek.offsetOf(parameter)];
+  const cylinder = parameter & CYLINDER;
+  const offset = model.seek.offsetOf(parameter);
   const isOffsetting = offset !== unit.offset && cylinder === unit.position.cylinder;
   unit.offset = offset;
   unit.arm.post({ type: 'seek', cylinder, durationNs: isOffsetting ? model.seek.offsetNs : undefined });

@@ -81,7 +81,7 @@ export function wantedUnit(driver: DriverState): number {
 }
 
 export function wantedCylinder(driver: DriverState): number {
-  return cabinetCylinder(driver) % driver.drive.geometry.cylinders;
+  return cabinetCylinder(driver) - wantedUnit(driver) * driver.drive.geometry.cylinders;
 }
 
 export function wantedOffset({ recovery }: DriverState): number {
