@@ -1,6 +1,6 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import { InputError, reasonOf } from '../../shared/errors.js';
+import { readStart } from '../../shared/read-start.js';
 import { decodeText } from '../../shared/text/decode.js';
 import { quoted } from '../../shared/text/nearest.js';
 import { LIMITS } from './scenario.js';
@@ -25,23 +25,15 @@ function tooLarge(name: string): InputError {
   );
 }
 
-/** Reads no more than the limit, whatever the path is: it may be a pipe or a device. */
 export function readScenarioFile(path: string): ScenarioDocument {
-  const bytes = Buffer.allocUnsafe(LIMITS.scenarioBytes + 1);
-  let size = 0;
+  let bytes: Buffer;
   try {
-    const fd = openSync(path, 'r');
-    try {
-      for (let read = 1; read > 0 && size < bytes.length; size += read)
-        read = readSync(fd, bytes, size, bytes.length - size, null);
-    } finally {
-      closeSync(fd);
-    }
+    bytes = readStart(path, LIMITS.scenarioBytes + 1);
   } catch (error) {
     throw new InputError(`Cannot read the scenario ${path}: ${reasonOf(error)}`);
   }
-  if (size > LIMITS.scenarioBytes) throw tooLarge(path);
-  return parseYaml(decodeText(bytes.subarray(0, size), path), path);
+  if (bytes.length > LIMITS.scenarioBytes) throw tooLarge(path);
+  return parseYaml(decodeText(bytes, path), path);
 }
 
 export function documentOf(textOrObject: unknown, name: string): ScenarioDocument {

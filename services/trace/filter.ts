@@ -1,4 +1,5 @@
 import type { TraceLine } from '../../shared/bus/link.js';
+import { patternOf } from '../../shared/bus/subjects.js';
 import { InputError } from '../../shared/errors.js';
 import { formatDuration } from '../../shared/sim/time.js';
 import { quoted } from '../../shared/text/nearest.js';
@@ -14,18 +15,13 @@ export interface TraceFilter {
   readonly to?: number;
 }
 
-/** NATS wildcards: `*` is one token, and a last `>` is one or more. */
+const PATTERN = /^((\*|[^\s.*>]+)\.)*(\*|>|[^\s.*>]+)$/;
+
 function subjectPattern(pattern: string): RegExp {
-  const tokens = pattern.split('.');
-  const parts = tokens.map((token, index) => {
-    if (token === '*') return '[^.]+';
-    if (token === '>' && index === tokens.length - 1) return '.+';
-    if (/^[^\s*>]+$/.test(token)) return token.replace(/[\\^$+?()[\]{}|]/g, '\\$&');
-    throw new InputError(
-      `--subject ${quoted(pattern)}: join words by dots; * stands for a whole word, and a last > for all the rest, as in "*.dcu0.>"`,
-    );
-  });
-  return new RegExp(`^${parts.join('\\.')}$`);
+  if (PATTERN.test(pattern)) return patternOf(pattern);
+  throw new InputError(
+    `--subject ${quoted(pattern)}: join words by dots; * stands for a whole word, and a last > for all the rest, as in "*.dcu0.>"`,
+  );
 }
 
 /** Tests all but the time. */

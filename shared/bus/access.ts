@@ -1,5 +1,5 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { InputError, reasonOf } from '../errors.js';
+import { readStart } from '../read-start.js';
 import { decodeText } from '../text/decode.js';
 
 /** A server, and all that it takes to be let in. Only `host` and `port` may be shown to anyone. It survives JSON. */
@@ -31,20 +31,14 @@ export function serverName({ host, port }: Access): string {
 }
 
 function readSmallFile(path: string, role: string, shape: RegExp, wanted: string): string {
-  const bytes = Buffer.alloc(MAX_FILE_BYTES);
-  let size = 0;
+  let bytes: Buffer;
   try {
-    const fd = openSync(path, 'r');
-    try {
-      for (let read = 1; read > 0; size += read) read = readSync(fd, bytes, size, bytes.length - size, null);
-    } finally {
-      closeSync(fd);
-    }
+    bytes = readStart(path, MAX_FILE_BYTES);
   } catch (error) {
     // Someone may have given the secret itself in place of its file.
     throw new InputError(`${role} cannot read ${shape.test(path) ? 'a file of that name' : path}: ${reasonOf(error)}`);
   }
-  const text = decodeText(bytes.subarray(0, size), path);
+  const text = decodeText(bytes, path);
   if (!shape.test(text)) throw new InputError(`${role}: ${path} is not ${wanted}`);
   return text;
 }

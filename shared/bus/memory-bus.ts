@@ -1,5 +1,6 @@
 import { MachineryError } from '../errors.js';
 import { deliver, tooLarge, type Bus, type Listener } from './bus.js';
+import { patternOf } from './subjects.js';
 
 interface Subscription {
   readonly owner: MemoryBus;
@@ -12,13 +13,6 @@ export interface ExchangeOptions {
   readonly maxPayloadBytes?: number;
   /** Picks one of `count`: whose message goes next, or which member of a queue gets it. */
   readonly choose?: (count: number) => number;
-}
-
-function patternOf(subject: string): RegExp {
-  const tokens = subject
-    .split('.')
-    .map((token) => (token === '*' ? '[^.]+' : token === '>' ? '.+' : token.replace(/\W/g, '\\$&')));
-  return new RegExp(`^${tokens.join('\\.')}$`);
 }
 
 /** Stands where a server would, within one process. It keeps order between each two connections, and no other. */

@@ -27,3 +27,11 @@ export function linkOfSubject(subject: string): { readonly runId: string; readon
   const [, runId, link] = /^spindle\.([^._]+)\.([^_].*)$/.exec(subject) ?? [];
   return link === undefined ? undefined : { runId, link };
 }
+
+/** Matches subjects as NATS does: `*` is one token, and `>` all the rest. */
+export function patternOf(subject: string): RegExp {
+  const tokens = subject
+    .split('.')
+    .map((token) => (token === '*' ? '[^.]+' : token === '>' ? '.+' : token.replace(/\W/g, '\\$&')));
+  return new RegExp(`^${tokens.join('\\.')}$`);
+}
