@@ -1,5 +1,4 @@
-import { traceLineOf, type Delivery } from '../../shared/bus/link.js';
-import { RunningHash } from '../../shared/sim/digest.js';
+import type { Delivery } from '../../shared/bus/link.js';
 import { likenessOf } from '../trace/fold.js';
 import { messageInWords, shortened } from '../trace/words.js';
 
@@ -12,26 +11,23 @@ export interface Phrase {
 }
 
 const WORDS_CHARS = 240;
-const SLOTS = 4096;
+const PHRASES_KEPT = 4096;
 
 export function phraseOf(from: string, to: string | null, words: string): Phrase {
   return { from, to, words: shortened(words, WORDS_CHARS), likeness: likenessOf(`${from} ${to ?? ''}`, words) };
 }
 
-/** Decoding a message costs many times what simulating it does, and a slow request says the same things over and over. */
+/** A request that waits says the same things many thousand times, and their likeness is costly to work out. */
 export class Phrasebook {
-  private readonly slots = new Array<{ low: number; high: number; phrase: Phrase } | undefined>(SLOTS).fill(undefined);
+  private readonly known = new Map<string, Phrase>();
 
-  lookUp(delivery: Delivery): Phrase {
-    const { link, message } = delivery;
-    const hash = new RunningHash();
-    hash.text(link.subject);
-    hash.fields(message);
-    const { low, high } = hash;
-    const known = this.slots[high & (SLOTS - 1)];
-    if (known?.low === low && known.high === high) return known.phrase;
-    const phrase = phraseOf(link.from, link.to, messageInWords(traceLineOf(delivery)));
-    this.slots[high & (SLOTS - 1)] = { low, high, phrase };
+  lookUp({ t, link: { from, to, subject }, request, message }: Delivery): Phrase {
+    // Several times quicker than the spreads of `traceLineOf`.
+    const words = messageInWords(Object.assign({ t, from, to, subject, request }, message));
+    let phrase = this.known.get(words);
+    if (phrase?.from === from && phrase.to === to) return phrase;
+    if (this.known.size >= PHRASES_KEPT) this.known.clear();
+    this.known.set(words, (phrase = phraseOf(from, to, words)));
     return phrase;
   }
 }

@@ -11,7 +11,7 @@ import { TimeWindow, type Slice } from './time-window.js';
 
 const MARGINS = { marginLeft: 92, marginRight: 24 };
 /** Few requests get few slices, or the line would show each one's ripple and no trend. */
-const THROUGHPUT_SLICES = { least: 25, most: 125, requestsEach: 4 };
+const THROUGHPUT_SLICES = { least: 50, most: 125, requestsEach: 4 };
 const PORT_SLICES = 24_000;
 const TALL_LANES = 4;
 const FULL_SCALES = [1, 2, 5, 10, 20, 50];
@@ -63,14 +63,20 @@ export class OverTime {
       window.controls,
       this.marked,
       h('h3', {}, 'Throughput'),
-      caption('Requests that ended well, each spread over the time in which it was served.'),
+      caption(
+        'Requests that ended well, each spread over the time in which it was served.',
+        data.total.unfinished > 0 && ' Those that were unfinished at the end leave a dip there.',
+      ),
       legend(groups, 'line'),
       window.follow(throughput),
       ...(lanes.length === 0
         ? []
         : [
             h('h3', {}, 'Who held each port'),
-            caption('The share of the time for which a port had the drive reserved: A above the line, B below it.'),
+            caption(
+              'The share of the time for which a port had the drive reserved.',
+              this.hasPortB && ' A is above the line, and B below it.',
+            ),
             legend(this.portNames(), 'block'),
             window.follow(ports),
             h('h3', {}, 'Arm position'),
@@ -122,8 +128,12 @@ export class OverTime {
     );
   }
 
+  private get hasPortB(): boolean {
+    return this.data.history.lanes.some(({ hosts }) => hosts.b.length > 0);
+  }
+
   private portNames(): string[] {
-    return PORTS.map((port) => {
+    return PORTS.slice(0, this.hasPortB ? 2 : 1).map((port) => {
       const hosts = [...new Set(this.data.history.lanes.flatMap((lane) => lane.hosts[port]))];
       const who = hosts.length > 4 ? counted(hosts.length, 'host') : hosts.join(', ') || 'not cabled';
       return `port ${port.toUpperCase()}: ${who}`;
@@ -182,7 +192,7 @@ export class OverTime {
     const { lanes } = this.data.history;
     const slices = this.window.slices(Math.min(width, PORT_SLICES / lanes.length));
     const isTall = lanes.length <= TALL_LANES;
-    const hasB = lanes.some(({ hosts }) => hosts.b.length > 0);
+    const hasB = this.hasPortB;
     const held = PORTS.map((port) =>
       lanes
         .filter(({ hosts }) => hosts[port].length > 0)

@@ -55,12 +55,13 @@ export class TimeWindow {
     return titled(`Virtual time (${this.unit.name})`, { domain: this.domain, tickFormat: tick });
   }
 
-  /** The window, in at most `most` slices. */
+  /** The window, in at most `most` slices. The last takes what is left over, as a sliver's mean would be noise. */
   slices(most: number): Slice[] {
     const each = Math.ceil(this.bins / most);
-    return Array.from({ length: Math.ceil(this.bins / each) }, (_, index) => {
+    const length = Math.floor(this.bins / each);
+    return Array.from({ length }, (_, index) => {
       const from = this.from + index * each;
-      const until = Math.min(from + each, this.from + this.bins);
+      const until = index < length - 1 ? from + each : this.from + this.bins;
       const widthNs = this.timeNsOf(until) - this.timeNsOf(from);
       return { from, until, x: this.xOf(from), endX: this.xOf(until), widthNs };
     });
