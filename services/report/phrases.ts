@@ -1,4 +1,4 @@
-import type { Delivery } from '../../shared/bus/link.js';
+import type { Delivery, TraceLine } from '../../shared/bus/link.js';
 import { likenessOf } from '../trace/fold.js';
 import { messageInWords, shortened } from '../trace/words.js';
 
@@ -23,7 +23,7 @@ export class Phrasebook {
 
   lookUp({ t, link: { from, to, subject }, request, message }: Delivery): Phrase {
     // Several times quicker than the spreads of `traceLineOf`.
-    const words = messageInWords(Object.assign({ t, from, to, subject, request }, message));
+    const words = messageInWords(Object.assign({ t, from, to, subject, request }, message as TraceLine));
     let phrase = this.known.get(words);
     if (phrase?.from === from && phrase.to === to) return phrase;
     if (this.known.size >= PHRASES_KEPT) this.known.clear();
