@@ -8,13 +8,18 @@ const NAME_CHARS = 200;
 
 /** A message, which is put into words only if somebody looks. */
 export class Logged {
+  private made: TraceLine | undefined;
   private words: MessageRow | undefined;
   private text: string | undefined;
 
   constructor(
     readonly serial: number,
-    readonly line: TraceLine,
+    private readonly makeLine: () => TraceLine,
   ) {}
+
+  get line(): TraceLine {
+    return (this.made ??= this.makeLine());
+  }
 
   get row(): MessageRow {
     const { serial, line } = this;
@@ -61,7 +66,7 @@ export class MessageLog {
   count = 0;
   private readonly ring: Logged[] = [];
 
-  add(line: TraceLine): Logged {
+  add(line: () => TraceLine): Logged {
     return (this.ring[this.count++ % MESSAGES_KEPT] = new Logged(this.count, line));
   }
 

@@ -11,7 +11,7 @@ const MAX_OVERTAKEN = 256;
  */
 export abstract class Playback {
   nowNs = 0;
-  readonly messages$ = new Subject<TraceLine>();
+  readonly messages$ = new Subject<() => TraceLine>();
   readonly mechanisms: Mechanisms;
   private readonly queue = emptyFifo<TraceLine>();
 
@@ -29,8 +29,10 @@ export abstract class Playback {
     if (!line) return false;
     const isDue = line.t < limitNs;
     this.nowNs = Math.max(this.nowNs, isDue ? line.t : limitNs);
-    if (isDue) this.messages$.next(takeFrom(this.queue));
-    return isDue;
+    if (!isDue) return false;
+    takeFrom(this.queue);
+    this.messages$.next(() => line);
+    return true;
   }
 
   protected skip(): void {

@@ -1,7 +1,7 @@
 import { map, merge, Subject, type Observable } from 'rxjs';
 import { HOST_TYPES } from '../../../machines/catalogue.js';
 import type { FaultSpec } from '../../../machines/common/spec.js';
-import type { TraceLine } from '../../../shared/bus/link.js';
+import { traceLineOf, type TraceLine } from '../../../shared/bus/link.js';
 import type { PortName } from '../../../shared/sim/facts.js';
 import type { ChartView, Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
@@ -24,7 +24,7 @@ const FIGURES_REST = 10;
 export class SimulationSource implements Source, Model {
   readonly setup: Setup;
   readonly model = this;
-  readonly messages$: Observable<TraceLine>;
+  readonly messages$: Observable<() => TraceLine>;
   readonly mechanisms = new Mechanisms(0);
   readonly incidents$: Observable<Incident>;
   private readonly simulation: LiveSimulation;
@@ -48,7 +48,7 @@ export class SimulationSource implements Source, Model {
     const [outline, faults] = [outlineOf(scenario), faultForms(scenario)];
     this.setup = { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults };
     this.network = installation.network;
-    this.messages$ = simulation.messages$;
+    this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
     merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((news) =>
       this.mechanisms.add(news, news.t),
     );

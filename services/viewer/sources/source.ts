@@ -12,7 +12,8 @@ export interface Source {
   readonly isOver: boolean;
   /** How it ended, or what it waits for. */
   readonly remark: string;
-  readonly messages$: Observable<TraceLine>;
+  /** Most are never looked at, so each is made into a line only on demand. */
+  readonly messages$: Observable<() => TraceLine>;
   readonly mechanisms: Mechanisms;
   /** What only a simulation has. */
   readonly model?: Model;

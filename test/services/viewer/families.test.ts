@@ -25,7 +25,7 @@ test.each(examples)('%s: its messages alone give its wiring, and its charts and 
   const source = new SimulationSource(scenario, {});
   onTestFinished(() => source.close());
   const finder = new OutlineFinder();
-  source.messages$.subscribe((line) => finder.add(line));
+  source.messages$.subscribe((line) => finder.add(line()));
   for (let events = 0; events < EVENTS && source.advance(Infinity); events++);
 
   const found = wiresOf(finder.outline());
