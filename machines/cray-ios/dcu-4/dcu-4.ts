@@ -1,5 +1,4 @@
 import { CABLE_NS, describeCable } from '../../common/four-head/cable.js';
-import { FOUR_HEAD_CHARTS } from '../../common/four-head/drive.js';
 import { trackOf } from '../../common/four-head/track.js';
 import { slotPort } from '../../common/spec.js';
 import { DMA_RESOURCE } from '../dcu/dma-port.js';
@@ -46,7 +45,7 @@ export const dcu4: DcuKind = {
     },
   },
   drives,
-  charts: [dcu4ChannelMachine, dcu4DriverMachine, ...FOUR_HEAD_CHARTS],
+  charts: [dcu4ChannelMachine, dcu4DriverMachine],
   functions: DKA_FUNCTIONS,
   addDriver: (actor, chart, wiring) => actor.chart(chart, dcu4DriverMachine, wiring),
   describeFunction: describeDkaFunction,
