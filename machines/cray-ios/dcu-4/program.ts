@@ -41,14 +41,24 @@ export function wantedCylinder({ drive, access, finished }: Program): number {
   return addressOf(drive.geometry, access.sector + finished).cylinder;
 }
 
+function headOf({ drive: { geometry }, access }: Program, index: number): number {
+  return Math.floor((access.sector + index) / geometry.sectorsPerTrack) % geometry.heads;
+}
+
 function sectorInHand({ drive, access, finished }: Program): number {
   return (access.sector + finished) % drive.geometry.sectorsPerTrack;
 }
 
+/** Issues a transfer of the sector in hand, on its head group. */
+function startTransfer(context: Program, list: ChannelFunction[]): void {
+  const head = headOf(context, context.finished);
+  if (head !== context.head) list.unshift({ type: 'DKA:4', acc: (context.head = head) });
+  start(context.channel, list);
+}
+
 /** Reads have the first buffer and writes the second, so that an abandoned read cannot land on data to be written. */
 export function startSector(context: Program): void {
-  const { access, finished, bufferAddress, drive } = context;
-  const head = Math.floor((access.sector + finished) / drive.geometry.sectorsPerTrack) % drive.geometry.heads;
+  const { access, finished, bufferAddress } = context;
   const isRead = access.op === 'read';
   const address = isRead ? bufferAddress : bufferAddress + SECTOR_PARCELS;
   if (!isRead) context.memory.putBlock(address * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
@@ -58,8 +68,12 @@ export function startSector(context: Program): void {
       ? { type: 'DKA:2', acc: sectorInHand(context) | STROBES[context.retries % STROBES.length] }
       : { type: 'DKA:3', acc: sectorInHand(context) },
   ];
-  if (head !== context.head) list.unshift({ type: 'DKA:4', acc: (context.head = head) });
-  start(context.channel, list);
+  // As in the programming example, the next head group is stacked, so that the DCU reads ahead on it.
+  const nextHead = finished + 1 < access.sectors ? headOf(context, finished + 1) : -1;
+  const isStacked = nextHead >= 0 && nextHead !== headOf(context, finished);
+  if (isStacked) list.push({ type: 'DKA:4', acc: nextHead });
+  startTransfer(context, list);
+  if (isStacked) context.head = nextHead;
 }
 
 export function sectorRead({ memory, bufferAddress }: Program): SectorValue {
@@ -68,7 +82,7 @@ export function sectorRead({ memory, bufferAddress }: Program): SectorValue {
 
 export function startCodeRead(context: Program): void {
   context.data = sectorRead(context);
-  start(context.channel, [
+  startTransfer(context, [
     { type: 'DKA:14', acc: context.bufferAddress },
     { type: 'DKA:2', acc: sectorInHand(context) | TRANSFER.CODE },
   ]);

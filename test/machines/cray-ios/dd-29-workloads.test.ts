@@ -25,6 +25,22 @@ describe('the DD-29 mechanism', () => {
 describe("the DCU-4's driver", () => {
   itRecoversFromFaults(oneIop, 'iop');
 
+  it('stacks the next head group, and so has all of the read-ahead time at the end of a track', async () => {
+    const load = { host: 'iop', pattern: 'sequential', sectors: 180, requests: 1 };
+    const { drives } = await run(oneIop({ host: { interruptLatency: '170us' }, workloads: { load } }));
+    expect(drives.disk.lostRevolutions).toBe(0);
+  });
+
+  it("corrects a track's last sector under its own head group, though the next was stacked", async () => {
+    const load = { host: 'iop', pattern: 'sequential', sectors: 36, requests: 1 };
+    const workloads = { fill: { ...load, writes: 1 }, load: { ...load, at: '1s' } };
+    const faults = [{ type: 'flaw', drive: 'disk', sector: 17, xor: [1] }];
+    expect(await run(oneIop({ workloads, faults }))).toMatchObject({
+      total: { requests: 2, corrected: 1, retries: 0 },
+      violations: [],
+    });
+  });
+
   it('shares a drive with another host, alike on both engines', async () => {
     const scenario = example('dd-29-contention.yaml', { set: ['duration=1100ms'] });
     const [compiled, xstate] = [await simulate(scenario), await simulate(scenario, { engine: 'xstate' })];
