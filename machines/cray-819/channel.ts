@@ -22,7 +22,7 @@ export const COMPUTERS: readonly [cray: Computer, station: Computer] = [
   { parcelNs: 1 * US, wordParcels: 1 },
 ];
 
-/** A request lapses at `untilNs`, and one that could not be met by then is not begun. */
+/** A request lapses at `untilNs`, or `timeoutNs` after it was sent, and one that could not be met by then is not begun. */
 export interface FunctionMessage {
   readonly type: 'function';
   readonly word: number;
@@ -35,8 +35,8 @@ export interface FunctionMessage {
 
 export type ToController =
   | FunctionMessage
-  | { readonly type: 'input-request'; readonly untilNs: number }
-  | { readonly type: 'output'; readonly data: SectorValue; readonly untilNs: number };
+  | { readonly type: 'input-request'; readonly timeoutNs: number }
+  | { readonly type: 'output'; readonly data: SectorValue; readonly timeoutNs: number };
 
 export type Input =
   | { readonly type: 'response'; readonly values: readonly number[] }

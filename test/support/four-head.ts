@@ -61,6 +61,16 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
   });
 
   it.each([
+    ['a lone write', { pattern: 'random', think: '7ms' }],
+    ['a stream of writes', { span: 180 }],
+  ])('shows a sector of transfer, and no wait for the path, in %s', async (_, load) => {
+    const { breakdownMs } = (await stream({ writes: 1, ...load }, { duration: '3s' })).total;
+    expect(breakdownMs.transfer).toBeCloseTo(REVOLUTION_MS / 18, 2);
+    expect(breakdownMs.pathWait).toBe(0);
+    expect(breakdownMs.rotation > 5).toBe(load.pattern === 'random');
+  });
+
+  it.each([
     [1, 1, 1],
     [3, 1, 2],
     [2, 16, 32],
@@ -70,11 +80,11 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
     expect([total.requests, total.retries, violations]).toEqual([40, 0, []]);
   });
 
-  it('reads an image, and saves it with what was written', async () => {
+  it('reads an image, and saves it with what was written, to the last request', async () => {
     const image = Buffer.alloc(4096 * 360, 'four heads');
     const workloads = {
       read: { host, pattern: 'sequential', sectors: 360, requests: 1 },
-      write: { host, pattern: 'sequential', start: 200, writes: 1, requests: 1 },
+      write: { host, pattern: 'sequential', start: 200, writes: 1, requests: 3 },
     };
     const drive = { cylinders: 2, image: 'in.img', saveImage: 'out.img' };
     const folder = scratch({ 'in.img': image, 's.json': oneHost({ drive, workloads }) });
@@ -83,7 +93,7 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
     const changed = [...Array(360).keys()].filter((n) =>
       saved.compare(image, 4096 * n, 4096 * n + 4096, 4096 * n, 4096 * n + 4096),
     );
-    expect([total.requests, violations, changed]).toEqual([2, [], [200]]);
+    expect([total.requests, violations, changed]).toEqual([4, [], [200, 201, 202]]);
   });
 }
 
@@ -98,6 +108,7 @@ export function itRecoversFromFaults(oneHost, host) {
     ['a long flaw that passes', 0, { ...LONG, reads: 1 }, { failed: 0, corrected: 0, retries: 1 }],
     ['a bad ID, reading', 0, { type: 'bad-id', sector: 185 }, { failed: 1, retries: 8 }],
     ['a bad ID, writing', 1, { type: 'bad-id', sector: 185 }, { failed: 1, retries: 8 }],
+    ['a bad ID on a last sector written', 1, { type: 'bad-id', sector: 209 }, { writes: 9, failed: 1, retries: 8 }],
     ['three seek errors', 0, { type: 'seek-error', count: 3 }, { failed: 0, retries: 3 }],
     ['endless seek errors', 1, { type: 'seek-error', count: 1000 }, { writes: 2, failed: 8 }],
     ['write protection, writing', 1, { type: 'write-protect' }, { failed: 10 }],

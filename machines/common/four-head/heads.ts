@@ -3,10 +3,10 @@ import { linearSector } from '../../../shared/disk/geometry.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
-import type { Operation, PortName, TransferFact } from '../../../shared/sim/facts.js';
+import type { Operation, PortName } from '../../../shared/sim/facts.js';
 import type { ConditionsChanged } from '../drive/conditions.js';
 import { sendOn, type DualPort } from '../drive/port.js';
-import { CHECK_BYTES, FAULT, HEAD_SWITCH_NS, MODE } from './cable.js';
+import { CABLE_NS, CHECK_BYTES, FAULT, HEAD_SWITCH_NS, MODE } from './cable.js';
 import type { Failure, FromDrive, Order, ToDrive, TransferOrder } from './cable.js';
 import { isOnCylinder, type Registers } from './registers.js';
 import { findsId, idAt, NO_ID, playBack, record, type Surface } from './surface.js';
@@ -17,8 +17,11 @@ const NOT_A_SECTOR = -1;
 
 interface WriteEnded {
   readonly type: 'write-ended';
-  readonly fact: TransferFact;
 }
+
+const WRITE_ENDED: WriteEnded = { type: 'write-ended' };
+/** By then the order for a block that was waiting has come. */
+const NEXT_ORDER_NS = 2 * CABLE_NS + 1;
 
 export type HeadsEvent = ToDrive | ConditionsChanged | WriteEnded | { readonly type: 'arm-stopped' | 'gates-dropped' };
 
@@ -43,6 +46,8 @@ interface Context extends Input {
   /** The last write's time was accounted for up to the first of these, and it ended at the second. */
   accountedNs: number;
   writeEndNs: number;
+  /** The sector whose recording is still to be accounted for, or null. */
+  recording: number | null;
 }
 
 function spotOf({ surface, registers }: Context, sector: number): number {
@@ -69,6 +74,15 @@ function report(context: Context, op: Operation, sector: number, passingNs: numb
   io.observe({ type: 'transfer', port, op, sector, rotationNs: elapsedNs - transferNs, transferNs });
 }
 
+/** A sector's recording goes to the request that is waiting on it: the next write's, if there is one already. */
+function reportRecording(context: Context): void {
+  const { io, port, recording: sector, accountedNs } = context;
+  if (sector === null) return;
+  io.observe({ type: 'transfer', port, op: 'write', sector, rotationNs: 0, transferNs: io.nowNs - accountedNs });
+  context.accountedNs = io.nowNs;
+  context.recording = null;
+}
+
 /** The read/write circuits of a CDC 819 or DD-29. A new order replaces the one under way. */
 export const fourHeadHeadsMachine = setup({
   types: {} as { context: Context; input: Input; events: HeadsEvent },
@@ -92,6 +106,7 @@ export const fourHeadHeadsMachine = setup({
   },
   actions: {
     takeOrder: ({ context, event }) => {
+      reportRecording(context);
       context.port = context.drive.asking;
       context.tag = (event as Order).tag;
       context.request = context.io.request;
@@ -164,19 +179,16 @@ export const fourHeadHeadsMachine = setup({
       record(context.surface, spot, mode, context.writeData);
       context.writeEndNs = registers.settledNs;
       context.accountedNs = io.nowNs;
-      // The request may be over before the sector is, so it is told now of the time that it has spent.
+      // A DCU-4 moves on when little of the sector is left, and an 819 controller when little of it has passed.
       if (2 * tailNs < track.sectorNs) report(context, 'write', sector, track.sectorNs);
       else {
-        report(context, 'read', NOT_A_SECTOR, 0);
-        const fact: TransferFact = { type: 'transfer', port, op: 'write', sector, rotationNs: 0, transferNs: tailNs };
-        io.setTimer({ type: 'write-ended', fact }, tailNs);
-        context.accountedNs += tailNs;
+        report(context, 'write', NOT_A_SECTOR, track.sectorNs - tailNs);
+        context.recording = sector;
+        io.setTimer(WRITE_ENDED, tailNs + NEXT_ORDER_NS);
       }
       sendOn(context.drive, port, { type: 'writing', tag, tailNs });
     },
-    reportWrite: ({ context, event }) => {
-      if (event.type === 'write-ended') context.io.observe(event.fact);
-    },
+    reportRecording: ({ context }) => reportRecording(context),
     reportSearch: ({ context }) => report(context, 'read', NOT_A_SECTOR, 0),
     fail: ({ context: { drive, port, tag } }, cause: Failure) => sendOn(drive, port, { type: 'failed', tag, cause }),
     fault: ({ context: { drive, port, tag, registers, io, request } }, fault: number) => {
@@ -199,13 +211,14 @@ export const fourHeadHeadsMachine = setup({
     endsNs: 0,
     accountedNs: 0,
     writeEndNs: -Infinity,
+    recording: null,
   }),
   initial: 'idle',
   on: {
     read: { target: '.checkingOrder', actions: 'takeOrder' },
     write: { target: '.checkingOrder', actions: 'takeOrder' },
     'read-id': { target: '.active.awaitingArm', actions: ['takeOrder', 'takeHeadForId'] },
-    'write-ended': { actions: 'reportWrite' },
+    'write-ended': { actions: 'reportRecording' },
   },
   states: {
     idle: {},

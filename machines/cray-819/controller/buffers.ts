@@ -26,7 +26,6 @@ export interface PendingFunction {
 export interface Block {
   readonly data: SectorValue;
   readonly request: number;
-  readonly bufferedNs: number;
 }
 
 /** Buffers A and B, and all else that the controller's channel logic and its sequencer share. */
@@ -46,7 +45,7 @@ export interface Buffers {
 
 /** What the channel logic tells the sequencer. */
 export interface ChannelNews {
-  readonly type: 'function-due' | 'input-requested' | 'delivered' | 'block-buffered';
+  readonly type: 'function-due' | 'input-requested' | 'responded' | 'block-buffered';
 }
 
 /** What the sequencer tells the channel logic: to look at the buffers again, or to drop the transfer under way. */

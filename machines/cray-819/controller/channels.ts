@@ -18,14 +18,19 @@ interface LineContext {
 /** Latches one computer's requests. A function withdraws those before it. */
 export const lineMachine = setup({
   types: {} as { context: LineContext; input: LineContext; events: ToController },
-  guards: { isSender: ({ context: { buffers, index } }) => buffers.sender === buffers.lines[index] },
+  guards: {
+    isSender: ({ context: { buffers, index } }) => buffers.sender === buffers.lines[index],
+    isForAnotherRequest: ({ context: { buffers, io } }) => io.request !== buffers.sender.request,
+    hasInput: ({ context }) => context.buffers.inputs.length > 0,
+  },
   actions: {
     latch: ({ context: { buffers, index, io }, event }) => {
       const line = buffers.lines[index];
       line.request = io.request;
       line.activeNs = io.nowNs;
-      line.inputUntilNs = event.type === 'input-request' ? event.untilNs : 0;
-      line.outputUntilNs = event.type === 'output' ? event.untilNs : 0;
+      const sentNs = io.nowNs - CHANNEL_NS;
+      line.inputUntilNs = event.type === 'input-request' ? sentNs + event.timeoutNs : 0;
+      line.outputUntilNs = event.type === 'output' ? sentNs + event.timeoutNs : 0;
       if (event.type === 'output') line.output = event.data;
     },
     offerFunction: ({ context: { arbiter, index, io }, event }) => {
@@ -51,7 +56,8 @@ export const lineMachine = setup({
           { actions: ['latch', 'offerFunction'] },
         ],
         'input-request': [
-          { guard: 'isSender', actions: ['latch', 'startMoving', 'askForInput'] },
+          { guard: and(['isSender', 'isForAnotherRequest']), actions: ['latch', 'startMoving', 'askForInput'] },
+          { guard: and(['isSender', 'hasInput']), actions: ['latch', 'startMoving'] },
           { actions: 'latch' },
         ],
         output: { actions: ['latch', 'startMoving'] },
@@ -186,15 +192,16 @@ export const moverMachine = setup({
       const { sender } = buffers;
       sender.inputUntilNs = 0;
       sender.activeNs = io.nowNs;
-      sender.port.send(buffers.inputs.shift() as InputMessage);
-      sequencer.post({ type: 'delivered' });
+      const input = buffers.inputs.shift() as InputMessage;
+      sender.port.send(input);
+      if (input.type === 'response') sequencer.post({ type: 'responded' });
     },
     fillBuffer: ({ context: { buffers, io, sequencer } }) => {
       const { sender } = buffers;
       io.request = sender.request;
       sender.outputUntilNs = 0;
       sender.activeNs = io.nowNs;
-      buffers.block = { data: sender.output, request: sender.request, bufferedNs: io.nowNs };
+      buffers.block = { data: sender.output, request: sender.request };
       sender.port.send({ type: 'buffered' });
       sequencer.post({ type: 'block-buffered' });
     },

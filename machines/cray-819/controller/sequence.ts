@@ -69,15 +69,11 @@ export function checkOutputParity(context: Sequencer): void {
   if (context.line === MAINFRAME && takeParityError(context.troubles, 'output')) raise(context, FLAG.PARITY);
 }
 
-function reportWait({ io }: Sequencer, sinceNs: number): void {
-  if (io.nowNs > sinceNs) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - sinceNs });
-}
-
 export function takeFunction(context: Sequencer): void {
   const { buffers, io } = context;
   const { line, message, request, arrivedNs } = buffers.due as PendingFunction;
   io.request = request;
-  reportWait(context, arrivedNs);
+  if (io.nowNs > arrivedNs) io.observe({ type: 'wait', kind: 'pathWait', durationNs: io.nowNs - arrivedNs });
   buffers.due = null;
   buffers.sender = buffers.lines[line];
   buffers.sender.activeNs = io.nowNs;
@@ -146,9 +142,8 @@ export function orderRead(context: Sequencer): void {
 
 export function orderWrite(context: Sequencer): void {
   const { head, sector, formatSwitch, buffers, io } = context;
-  const { data, request, bufferedNs } = buffers.block as Block;
+  const { data, request } = buffers.block as Block;
   io.request = request;
-  if (request !== context.request) reportWait(context, bufferedNs);
   checkOutputParity(context);
   const mode = formatSwitch ? MODE.FORMAT : MODE.VERIFY;
   context.cables[context.unit].send({ type: 'write', tag: nextTag(context), head, sector, mode, data });

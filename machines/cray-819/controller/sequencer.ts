@@ -232,7 +232,7 @@ export const sequencerMachine = setup({
         },
         responding: {
           on: {
-            delivered: [
+            responded: [
               { guard: { type: 'is', params: FUNCTION.READ }, target: 'readingSector' },
               { target: 'awaitingBlock', actions: 'beginWriteMode' },
             ],

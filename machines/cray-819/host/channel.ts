@@ -31,6 +31,8 @@ export interface HostChannel {
   timeoutNs: number;
   isAccepted: boolean;
   isMoved: boolean;
+  /** The last block is in a buffer, and has not begun to stream to the disk. */
+  isBlockWaiting: boolean;
   /** What the last input stored. */
   parcels: number;
   value: number;
@@ -57,6 +59,8 @@ interface Context {
   readonly isShared: boolean;
 }
 
+const STREAMING = { type: 'noteBlockWaiting', params: false } as const;
+
 /** One operation at a time: a function, or a message or block to or from memory. A new one replaces the last. */
 export const hostChannelMachine = setup({
   types: {} as { context: Context; input: Context; events: HostChannelEvent },
@@ -77,16 +81,21 @@ export const hostChannelMachine = setup({
       const wordNs = channel.computer.wordParcels * channel.computer.parcelNs;
       channel.port.send({ type: 'function', word, serial: ++channel.serial, untilNs, queuedNs }, wordNs);
     },
-    openChannel: ({ context: { channel, io }, event }) => {
+    openChannel: ({ context: { channel }, event }) => {
       if (event.type !== 'input' && event.type !== 'output') return;
-      const untilNs = io.nowNs + event.timeoutNs;
+      const { timeoutNs } = event;
       channel.address = event.address * PARCEL_BYTES;
-      channel.timeoutNs = event.timeoutNs;
+      channel.timeoutNs = timeoutNs;
       channel.isMoved = false;
-      if (event.type === 'input') channel.port.send({ type: 'input-request', untilNs });
-      else channel.port.send({ type: 'output', data: channel.memory.getBlock(channel.address, SECTOR_BYTES), untilNs });
+      if (event.type === 'input') channel.port.send({ type: 'input-request', timeoutNs });
+      else
+        channel.port.send({ type: 'output', data: channel.memory.getBlock(channel.address, SECTOR_BYTES), timeoutNs });
     },
-    noteAccepted: ({ context }) => void (context.channel.isAccepted = true),
+    noteAccepted: ({ context: { channel } }) => {
+      channel.isAccepted = true;
+      channel.isBlockWaiting = false;
+    },
+    noteBlockWaiting: ({ context }, isWaiting: boolean) => void (context.channel.isBlockWaiting = isWaiting),
     noteMoved: ({ context }) => void (context.channel.isMoved = true),
     store: ({ context: { channel }, event }) => {
       if (event.type === 'block') {
@@ -105,7 +114,8 @@ export const hostChannelMachine = setup({
     },
     // While the controller works for one unit, the paths to the others are not silent either.
     tell: ({ context: { channel, io } }, type: ChannelEvent['type']) => {
-      for (const { line } of channel.users) line.silentFromNs = Math.max(line.silentFromNs, io.nowNs);
+      const { nowNs } = io;
+      for (const user of channel.users) if (user.line.silentFromNs < nowNs) user.line.silentFromNs = nowNs;
       channel.sender?.driver.post({ type });
     },
   },
@@ -117,6 +127,7 @@ export const hostChannelMachine = setup({
     send: { target: '.sendingFunction', actions: 'sendFunction' },
     input: { target: '.active.inputting', actions: 'openChannel' },
     output: { target: '.active.outputting', actions: 'openChannel' },
+    'output-ready': { actions: STREAMING },
   },
   states: {
     idle: {},
@@ -146,8 +157,17 @@ export const hostChannelMachine = setup({
             block: { target: '#cray-819-host-channel.interrupting', actions: ['store', 'noteMoved'] },
           },
         },
-        outputting: { on: { buffered: { target: 'awaitingOutputReady', actions: 'noteMoved' } } },
-        awaitingOutputReady: { on: { 'output-ready': '#cray-819-host-channel.interrupting' } },
+        outputting: {
+          on: {
+            buffered: {
+              target: 'awaitingOutputReady',
+              actions: ['noteMoved', { type: 'noteBlockWaiting', params: true }],
+            },
+          },
+        },
+        awaitingOutputReady: {
+          on: { 'output-ready': { target: '#cray-819-host-channel.interrupting', actions: STREAMING } },
+        },
       },
     },
     interrupting: { after: { interruptLatency: { target: 'idle', actions: { type: 'tell', params: 'interrupt' } } } },

@@ -50,6 +50,14 @@ export function hostCommands(
       },
     },
     output: transfer('output', () => ({})),
+    wait: {
+      usage: 'wait CONTROLLER [TIMEOUT]',
+      parse(args) {
+        const { channel } = args.choice('CONTROLLER', controllers);
+        const timeoutNs = args.timeout();
+        return (clock) => ({ timedOut: !clock.runUntil(() => !channel.isBlockWaiting, timeoutNs) });
+      },
+    },
     input: transfer('input', ({ isMoved, parcels, overflow }, address) =>
       isMoved
         ? { parcels, value: memory.peek((address + parcels - 1) % memory.size), overflow }

@@ -35,6 +35,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
           timeoutNs: 0,
           isAccepted: false,
           isMoved: false,
+          isBlockWaiting: false,
           parcels: 0,
           value: 0,
           overflow: false,

@@ -1,4 +1,5 @@
 import { setup } from 'xstate';
+import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { seekNs } from '../../../shared/disk/seek.js';
 import { FAULT, SECTOR_PARCELS } from '../../common/four-head/cable.js';
 import { isOutOfRetries, isStopped, sectorTimeoutNs } from '../../common/four-head/recovery.js';
@@ -20,6 +21,7 @@ export const driverSetup = setup({
     isFlagged: ({ context }, flag: number) => (context.channel.value & flag) !== 0,
     isAskingAgain: ({ context }) => context.isAskingAgain,
     isAccessComplete: ({ context }) => context.finished === context.access.sectors,
+    isLoneWrite: ({ context }) => context.access.op === 'write' && !program.isStreaming(context),
     isModeOpen: ({ context }) => program.isModeOpen(context),
     isArmKnown: ({ context }) => context.cylinder >= 0,
     isOnCylinder: ({ context }) => context.cylinder === program.wanted(context).cylinder,
@@ -52,14 +54,17 @@ export const driverSetup = setup({
     hasDriveFault: ({ context: { faults, isShared } }) => (isShared ? faults & ~FAULT.ADDRESS_ERROR : faults) !== 0,
     wasOutbid: ({ context }) => context.contests > 0,
   },
-  delays: { pause: ({ context }) => context.pauseNs },
+  delays: {
+    pause: ({ context }) => context.pauseNs,
+    sectorTime: ({ context: { drive } }) => Math.ceil(revolutionNs(drive.rpm) / drive.geometry.sectorsPerTrack),
+  },
   actions: {
     takeCommand: ({ context, event }) => {
       context.request = context.io.request;
       context.isAskingAgain = false;
       context.finished = 0;
       program.forgetErrors(context);
-      if (event.type === 'transfer') context.access = event.access;
+      if (event.type === 'transfer') program.takeAccess(context, event.access);
       else {
         context.portFunction = event.type === 'release' ? FUNCTION.RELEASE : FUNCTION.RESERVE;
         context.cylinder = -1;

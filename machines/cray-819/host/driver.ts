@@ -2,6 +2,7 @@ import { and, or } from 'xstate';
 import { seekCurve } from '../../../shared/disk/seek.js';
 import { FLAG, FUNCTION, READOUT } from '../codes.js';
 import { driverSetup } from './driver-setup.js';
+import { JUMPS_IN_A_STREAM } from './program.js';
 
 const IDLE = '#cray-819-driver.idle';
 const PLANNING = '#cray-819-driver.transferring.planning';
@@ -9,6 +10,7 @@ const RECOVERING = {
   target: '#cray-819-driver.transferring.recovering',
   actions: { type: 'excuse', params: false },
 } as const;
+const TRANSFERRED = { target: IDLE, actions: { type: 'report', params: 'transferred' } } as const;
 /** A function that has an answer is followed by its input. */
 const ANSWERED = { actions: ['hear', 'inputMessage'] } as const;
 const NO_CLOCK = { type: 'isFlagged', params: FLAG.CELL_COUNTER } as const;
@@ -31,6 +33,8 @@ export const driver819Machine = driverSetup.createMachine({
     pauseNs: 0,
     access: { op: 'read', sector: 0, sectors: 0, data: [] },
     finished: 0,
+    nextSector: 0,
+    sinceInOrder: JUMPS_IN_A_STREAM,
     modeSerial: -1,
     modeOp: 'read',
     modeSector: 0,
@@ -91,17 +95,16 @@ export const driver819Machine = driverSetup.createMachine({
         },
         planning: {
           always: [
-            {
-              guard: 'isAccessComplete',
-              target: IDLE,
-              actions: ['leaveChannel', { type: 'report', params: 'transferred' }],
-            },
+            { guard: 'isAccessComplete', target: 'finishing', actions: 'leaveChannel' },
             { guard: 'isModeOpen', target: 'movingBlock' },
             { guard: 'isOnCylinder', target: 'beginning' },
             { guard: or(['isArmKnown', 'isShared']), target: 'selectingCylinder' },
             'locatingArm',
           ],
         },
+        // A stream cannot wait for its last block to be recorded, since the next must be in a buffer by then.
+        finishing: { always: [{ guard: 'isLoneWrite', target: 'awaitingRecording' }, TRANSFERRED] },
+        awaitingRecording: { after: { sectorTime: TRANSFERRED } },
         locatingArm: {
           entry: { type: 'readOut', params: READOUT.CYLINDER },
           on: { interrupt: { target: 'planning', actions: { type: 'note', params: 'cylinder' } } },

@@ -14,9 +14,11 @@ import type { ChannelEvent, HostChannel, Operation, User } from './channel.js';
 
 /** The variables of the 819's driver, and the routines behind its chart. */
 
-/** On a shared controller: how long a mode is kept open, and how long the other computer may keep a function waiting. */
+/** On a shared controller: how long a mode is kept open, and the least that a function waits for the other computer. */
 const SHARED_MODE_NS = 1 * SECOND;
 const SHARED_WAIT_NS = 5 * SECOND;
+/** A stream of accesses may jump once, as when it wraps. */
+export const JUMPS_IN_A_STREAM = 1;
 
 export type ProgramEvent = DriverCommand | ChannelEvent | { readonly type: 'hand-over' };
 
@@ -44,6 +46,9 @@ export interface Program extends ProgramInput {
   pauseNs: number;
   access: Access;
   finished: number;
+  /** The linear sector after the last access, and how many accesses ago one last followed on from the one before. */
+  nextSector: number;
+  sinceInOrder: number;
   /** The read or write mode left open: its function's serial, the linear sector that comes next, and its times. */
   modeSerial: number;
   modeOp: Access['op'];
@@ -67,10 +72,16 @@ export function wanted({ drive, access, finished }: Program): DiskAddress {
   return addressOf(drive.geometry, access.sector + finished);
 }
 
+/** The other computer may keep a function waiting for a whole cylinder at its own pace. That is no sign of a dead path. */
+function allowForOtherComputer({ io }: Program, { line }: User): void {
+  line.silentFromNs = Math.max(io.nowNs + SHARED_WAIT_NS, line.giveUpNs);
+}
+
 export function joinQueue(context: Program): void {
   const { users } = context.channel;
   context.claimedNs = context.io.nowNs;
   if (!users.includes(context.user)) users.push(context.user);
+  if (context.isShared) allowForOtherComputer(context, context.user);
 }
 
 export function takeTurn(context: Program): void {
@@ -95,7 +106,7 @@ export function send(context: Program, word: number): void {
   const { chart, unit, user, queuedNs, io } = context;
   io.request = context.request;
   context.queuedNs = 0;
-  if (context.isShared) for (const { line } of context.channel.users) line.silentFromNs = io.nowNs + SHARED_WAIT_NS;
+  if (context.isShared) for (const each of context.channel.users) allowForOtherComputer(context, each);
   chart.post({ type: 'send', word: word | (unit << FIELD.UNIT_SHIFT), untilNs: MAX_TIME_NS, queuedNs, user });
 }
 
@@ -129,6 +140,17 @@ export function moveBlock({ chart, channel, access, finished, bufferAddress, dri
   if (access.op === 'write') channel.memory.putBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
   const timeoutNs = sectorTimeoutNs(drive) + 2 * SECTOR_PARCELS * channel.computer.parcelNs;
   chart.post({ type: access.op === 'read' ? 'input' : 'output', address: bufferAddress, timeoutNs });
+}
+
+export function takeAccess(context: Program, access: Access): void {
+  context.sinceInOrder = access.sector === context.nextSector ? 0 : context.sinceInOrder + 1;
+  context.nextSector = access.sector + access.sectors;
+  context.access = access;
+}
+
+/** Whether another access is likely to follow on from this one. */
+export function isStreaming({ sinceInOrder, access, drive }: Program): boolean {
+  return sinceInOrder <= JUMPS_IN_A_STREAM || access.sectors >= drive.geometry.sectorsPerTrack;
 }
 
 export function blockRead({ channel, bufferAddress }: Program): SectorValue {

@@ -158,6 +158,18 @@ describe("the 819 controller's two buffers", () => {
     expect(Math.round(send(0x7000).t / SECTOR_NS)).toBe(18 + 8);
   });
 
+  it('show when a block begins to stream, which one that cannot be written never does', () => {
+    const { ask, output, run, fault, flags } = bench();
+    expect(run('wait dc')).toMatchObject({ timedOut: false });
+    ask(write(0, 5));
+    output([1], '1ms');
+    // The alterable part of a sector begins at cell 372.
+    expect(Math.abs(run('wait dc').t - 5 * SECTOR_NS - 372 * CELL_NS - 100)).toBeLessThan(2);
+    fault({ type: 'bad-id', sector: 6 });
+    output();
+    expect([run('wait dc').timedOut, flags(), run('wait dc').timedOut]).toEqual([true, 2, false]);
+  });
+
   it('lose undelivered input to a function, but not to a timeout', () => {
     const { ask, send, input, output, run } = bench();
     ask(write(0, 5));

@@ -10,7 +10,7 @@ import {
   SMALL_DRIVE,
 } from '../../support/four-head.js';
 import { deterministic, ENGINES, example, openConsole, run } from '../../support/simulation.js';
-import { oneCray, threeHosts, withStation } from './support.js';
+import { oneCray, SECTOR_NS, threeHosts, withStation } from './support.js';
 
 const CONTROLLER_FAULTS = [
   { type: 'channel-parity', controller: 'dc', count: 2 },
@@ -49,7 +49,7 @@ describe("the 819 controller's one data path", () => {
 describe("the 819's driver", () => {
   itRecoversFromFaults(oneCray, 'cray');
 
-  it.each(CONTROLLER_FAULTS)('retries after $type $direction', async (trouble) => {
+  it.each(CONTROLLER_FAULTS)('retries after %j', async (trouble) => {
     const load = { host: 'cray', pattern: 'random', sectors: 20, writes: 0.2, requests: 10, span: 180 };
     const { total, violations } = await run(oneCray({ workloads: { load }, faults: [{ ...trouble, at: '50ms' }] }));
     expect([total.requests, violations]).toEqual([10, []]);
@@ -83,6 +83,23 @@ describe("the 819's driver", () => {
     const scenario = withStation({ workloads: { cray: { host: 'cray', ...load }, mini: { host: 'mini', ...load } } });
     for (const host of Object.values(scenario.hosts)) host.interruptLatency = '30ms';
     expect(await run(scenario)).toMatchObject({ total: { requests: 40, retries: 0 }, violations: [] });
+  });
+
+  it("counts no retry while several units wait out a station's cylinder", async () => {
+    // The station takes 17.59 ms for each sector, and so keeps the controller for over 3 s.
+    const workloads = {
+      mini: { host: 'mini', drives: 'disk0', pattern: 'sequential', sectors: 180, writes: 1, requests: 1 },
+      first: { host: 'cray', drives: 'disk1', pattern: 'random', at: '100ms', requests: 1 },
+      second: { host: 'cray', drives: 'disk2', pattern: 'random', at: '200ms', requests: 1 },
+    };
+    const result = await run(withStation({ drive: { count: 3 }, workloads }));
+    expect(result.total).toMatchObject({ requests: 3, retries: 0 });
+    expect(result.workloads.second.latencyMs.max).toBeGreaterThan(2500);
+  });
+
+  it('ends a lone write only when it has been recorded', async () => {
+    const load = { host: 'cray', pattern: 'sequential', start: 5, writes: 1, requests: 1 };
+    expect((await run(oneCray({ workloads: { load } }))).virtualNs / SECTOR_NS).toBeCloseTo(6, 0);
   });
 
   it('refuses transactions on a shared controller', () => {
