@@ -34,6 +34,8 @@ export function headOffsetOf(size: DriveSize): number {
 export interface UnitView {
   lines: number;
   sectoring: Sectoring;
+  /** A format has timed one of its tracks (2.5.8.3.3). */
+  isTimed: boolean;
 }
 
 export const NO_SECTORING: Sectoring = { slots: 0, slotBytes: 0, runtBytes: 0, bytesPerSecond: 0 };
@@ -73,7 +75,7 @@ export function idleBoard(options: ControllerOptions, host: Port<FromBoard>): Bo
     shown: { busy: false, irq: false },
     doom: 0,
     sizes: DEFAULT_SIZES,
-    units: Array.from({ length: UNITS }, () => ({ lines: 0, sectoring: NO_SECTORING })),
+    units: Array.from({ length: UNITS }, () => ({ lines: 0, sectoring: NO_SECTORING, isTimed: false })),
     unit: 0,
     transferring: false,
     completedNs: 0,

@@ -14,6 +14,8 @@ export interface Chain {
   /** The one that has each unit, and those that wait only for the processor, in the order that they got so far. */
   readonly holders: (Work | null)[];
   readonly ready: Work[];
+  /** Where the chain starts, as far as the 450 knows; END once it has been rescanned. */
+  head: number;
   /** The IOPB read last, where its link points, and whether the scan may go on before that IOPB is complete. */
   tail: number;
   next: number;
@@ -31,20 +33,25 @@ export interface ChainContext {
 
 export function emptyChain(): Chain {
   const holders = new Array<Work | null>(UNITS).fill(null);
-  return { pending: [], holders, ready: [], tail: END, next: END, scansOn: true, scanned: [] };
+  return { pending: [], holders, ready: [], head: END, tail: END, next: END, scansOn: true, scanned: [] };
 }
 
-export function scanFrom(chain: Chain, offset: number): void {
+function scanFrom(chain: Chain, offset: number): void {
   chain.next = offset;
   chain.scansOn = true;
   chain.scanned.length = 0;
+}
+
+/** Software may have taken away the IOPBs that were before `offset`. */
+export function beginAt(chain: Chain, offset: number): void {
+  scanFrom(chain, (chain.head = offset));
 }
 
 export function restartChain({ chain, board }: ChainContext): void {
   chain.pending.length = chain.ready.length = 0;
   chain.holders.fill(null);
   chain.tail = END;
-  scanFrom(chain, wordAt(board.pointer, REGISTER.ADDRESS_LOW));
+  beginAt(chain, wordAt(board.pointer, REGISTER.ADDRESS_LOW));
 }
 
 export function linkIn(iopb: readonly number[]): number {
@@ -106,6 +113,16 @@ export function retire(chain: Chain, work: Work): void {
   chain.pending.splice(chain.pending.indexOf(work), 1);
   chain.holders[work.unit] = null;
   if (work.offset === chain.tail && !chain.scansOn) scanFrom(chain, chain.next);
+}
+
+/** Whether `last` has completed a chain that must be read once more (2.6.2.7). A lone IOPB is no chain. */
+export function mustRescan({ pending, next, head, tail }: Chain, last: Work): boolean {
+  const isComplete = pending.length === 0 && next === END;
+  return isComplete && head !== END && head !== tail && hasMode(last, IMODE.EEF) && hasMode(last, IMODE.IEI);
+}
+
+export function beginRescan(chain: Chain): void {
+  scanFrom(chain, chain.head);
 }
 
 /** When a chain stops short, the drives that it had begun on are let go, unless their IOPBs hold them. */

@@ -9,7 +9,8 @@ import { idleBoard } from './board.js';
 import { dmaMachine } from './dma.js';
 import { firmwareMachine } from './firmware.js';
 import { registersMachine } from './registers.js';
-import { SEQUENCER_RESOURCE, sequencerMachine } from './sequencer.js';
+import { SEQUENCER_RESOURCE } from './sequencer-setup.js';
+import { sequencerMachine } from './sequencer.js';
 import { unitMachine } from './unit.js';
 
 function isForUnit({ type }: FromDrive): boolean {

@@ -26,6 +26,7 @@ interface Context extends Input {
   readonly blocks: DmaRequest[];
 }
 
+const FIRST_BLOCK = { target: 'moving', actions: ['enqueue', 'askForBus'] } as const;
 const NEXT_BLOCK = [
   { guard: 'hasAnother', actions: ['handOver', 'askForBus'] },
   { target: 'idle', actions: 'handOver' },
@@ -36,7 +37,6 @@ export const dmaMachine = setup({
   types: {} as { context: Context; input: Input; events: DmaCommand | FromMemory },
   guards: {
     hasAnother: ({ context }) => context.blocks.length > 1,
-    isRequest: ({ event }) => 'address' in event,
   },
   actions: {
     enqueue: ({ context, event }) => void context.blocks.push(event as DmaRequest),
@@ -53,7 +53,14 @@ export const dmaMachine = setup({
   context: ({ input }) => ({ ...input, blocks: [] }),
   initial: 'idle',
   states: {
-    idle: { on: { '*': { guard: 'isRequest', target: 'moving', actions: ['enqueue', 'askForBus'] } } },
+    idle: {
+      on: {
+        'store-data': FIRST_BLOCK,
+        'fetch-data': FIRST_BLOCK,
+        'fetch-iopb': FIRST_BLOCK,
+        'store-bytes': FIRST_BLOCK,
+      },
+    },
     moving: {
       on: {
         iopb: NEXT_BLOCK,

@@ -11,7 +11,7 @@ import * as chains from './chain.js';
 import { END, type Chain, type ChainContext } from './chain.js';
 import { timeoutCode, type DmaCommand } from './dma.js';
 import { RESET_NS, type RegisterEvent } from './registers.js';
-import type { SequencerCommand, TransferEnded } from './sequencer.js';
+import type { SequencerCommand, TransferEnded } from './sequencer-setup.js';
 import type { Positioned, Sensed } from './unit.js';
 import * as works from './work.js';
 import { hasComm, hasMode, type Work } from './work.js';
@@ -91,6 +91,10 @@ function valuesOf(event: FirmwareEvent): readonly number[] {
   return (event as Extract<FromMemory, { type: 'iopb' }>).values;
 }
 
+function hasEef(iopb: readonly number[]): boolean {
+  return (iopb[BYTE.IMODE] & IMODE.EEF) !== 0;
+}
+
 function turnTo(context: Context, work: Work): void {
   const { board } = context;
   context.work = work;
@@ -128,9 +132,11 @@ export const firmwareSetup = setup({
     // DONE counts only with EEF (2.6.2.2).
     isNewWork: ({ context: { chain, board }, event }) => {
       const values = valuesOf(event);
-      const isComplete = chains.isDone(values) && (values[BYTE.IMODE] & IMODE.EEF) !== 0 && board.doom === 0;
+      const isComplete = chains.isDone(values) && hasEef(values) && board.doom === 0;
       return !isComplete && chains.pendingAt(chain, chain.next) === undefined;
     },
+    mustRescan: ({ context }) => chains.mustRescan(context.chain, context.work),
+    isUndone: ({ event }) => !chains.isDone(valuesOf(event)) && hasEef(valuesOf(event)),
     isCommand: ({ context }, command: number) => context.work.command === command,
     isTransfer: ({ context }) => works.isTransfer(context.work),
     hasFailed: ({ context }) => context.work.code !== 0,
@@ -164,10 +170,12 @@ export const firmwareSetup = setup({
       context.interruptsAtEnd ||= (valuesOf(event)[BYTE.COMM] & COMM.IEN) !== 0;
       chains.followLink(context.chain, valuesOf(event));
     },
-    rescanPending: ({ context: { chain } }) => chains.scanFrom(chain, chain.pending[0].offset),
+    beginRescan: ({ context }) => chains.beginRescan(context.chain),
+    endRescan: ({ context }) => void (context.chain.head = END),
+    rereadPending: ({ context: { chain } }) => chains.beginAt(chain, chain.pending[0].offset),
     // If DONE is clear, software has removed that IOPB and is using it again: the link read before still stands.
     followFreshLink: ({ context: { chain }, event }) =>
-      chains.scanFrom(chain, chains.isDone(valuesOf(event)) ? chains.linkIn(valuesOf(event)) : chain.next),
+      chains.beginAt(chain, chains.isDone(valuesOf(event)) ? chains.linkIn(valuesOf(event)) : chain.next),
     acknowledgeAttention: ({ context }) => {
       context.board.csr |= CSR.AACK | (context.interruptsEach ? CSR.IPND : 0);
       context.hasInterrupted = false;
@@ -231,7 +239,8 @@ export const firmwareSetup = setup({
       const { board, work } = context;
       chains.retire(context.chain, work);
       board.completedNs = context.io.nowNs;
-      context.hasInterrupted = works.interruptsEach(work);
+      // Assumed: the last interrupt waits for the rescan.
+      context.hasInterrupted = works.interruptsEach(work) && !chains.mustRescan(context.chain, work);
       if (context.hasInterrupted) board.csr |= CSR.IPND;
     },
     stopChain: ({ context }) => {

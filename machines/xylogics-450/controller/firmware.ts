@@ -4,6 +4,7 @@ import { firmwareSetup, firstContext } from './firmware-setup.js';
 
 const IDLE = '#xylogics-450.idle';
 const CHOOSING = '#xylogics-450.chaining.choosing';
+const DECODING = '#xylogics-450.chaining.decoding';
 const COMPLETING = '#xylogics-450.chaining.completing';
 
 const is = (command: number) => ({ type: 'isCommand', params: command }) as const;
@@ -11,7 +12,7 @@ const DMA_FAILED = { target: COMPLETING, actions: 'failDma' } as const;
 
 /**
  * The 450's microprocessor: it reads the chain, overlaps seeks, executes one IOPB at a time, and reports (2.5, 2.6).
- * Sector sizes other than 512 bytes, and the cost of crossing a 256-byte page (2.7.3.2), are not modelled.
+ * Sector sizes other than 512 bytes are not modelled.
  */
 export const firmwareMachine = firmwareSetup.createMachine({
   id: 'xylogics-450',
@@ -54,6 +55,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
             { guard: 'mayScan', target: 'fetching', actions: 'showLines' },
             { guard: 'hasReady', target: 'executing', actions: ['showLines', 'takeReady'] },
             { guard: 'hasPending', target: 'awaitingSeekEnd', actions: 'showLines' },
+            { guard: 'mustRescan', target: 'rescanning', actions: ['showLines', 'beginRescan'] },
             { target: IDLE, actions: ['interruptAtEnd', 'clearBusy'] },
           ],
         },
@@ -70,6 +72,26 @@ export const firmwareMachine = firmwareSetup.createMachine({
             },
           },
         },
+        rescanning: {
+          initial: 'reading',
+          states: {
+            reading: {
+              entry: 'fetchNext',
+              on: {
+                iopb: [
+                  { guard: 'isUndone', target: DECODING, actions: ['interruptAtEnd', 'admit', 'followLink'] },
+                  { target: 'following', actions: 'followLink' },
+                ],
+              },
+            },
+            following: {
+              always: [
+                { guard: 'mayScan', target: 'reading' },
+                { target: CHOOSING, actions: 'endRescan' },
+              ],
+            },
+          },
+        },
         decoding: { after: { decodeTime: 'choosing' } },
         awaitingSeekEnd: {
           on: {
@@ -82,7 +104,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
           on: {
             attention: [
               { guard: 'isAttentionWanted' },
-              { guard: 'hasPending', target: 'choosing', actions: 'rescanPending' },
+              { guard: 'hasPending', target: 'choosing', actions: 'rereadPending' },
               { guard: not('hasTail'), target: 'choosing' },
               'rereadingTail',
             ],

@@ -1,4 +1,5 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
+import { SECOND } from '../../../shared/sim/time.js';
 import { BYTE, CODE, COMMAND, DEFECT_MAP, SECTOR_BYTES } from '../iopb.js';
 import type { Format } from '../options.js';
 import type { Gate, Sectoring } from '../smd/cable.js';
@@ -41,6 +42,12 @@ function headerFor(work: Work, sector: number): number {
 
 function ringOf({ slots, runtBytes }: Sectoring): number {
   return runtBytes > 0 ? slots - 1 : slots;
+}
+
+/** From index to index. */
+export function trackNs(sectoring: Sectoring): number {
+  const { slotBytes, runtBytes, bytesPerSecond } = sectoring;
+  return Math.round(((ringOf(sectoring) * slotBytes + runtBytes) * SECOND) / bytesPerSecond);
 }
 
 /** Where a sector would be if none had been slipped, by the IOPB's interleave factor. */

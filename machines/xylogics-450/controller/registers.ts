@@ -97,6 +97,7 @@ export const registersMachine = setup({
     restoreDefaults: ({ context: { board } }) => {
       board.sizes = DEFAULT_SIZES;
       board.unit = 0;
+      for (const view of board.units) view.isTimed = false;
     },
     acknowledge: ({ context }, holdOffNs: number) => {
       const { board, lists } = context;

@@ -2,8 +2,26 @@ import { BYTE, CODE, COMM, COMMAND, CYLINDER_MASK, DRIVE, DRIVE_STATUS, HDOFST, 
 import { physicalAddress, relocationShift, SECTOR_BYTES, setWord, THROTTLE_CYCLES, wordAt } from '../iopb.js';
 import { DEFAULT_SIZES, type Board, type DriveSize } from './board.js';
 
-/** An IOPB in the 450's RAM, and the internal registers that follow its progress. */
-export interface Work {
+/** The internal registers that follow a transfer. */
+export interface Progress {
+  cylinder: number;
+  head: number;
+  sector: number;
+  count: number;
+  /** Bytes read from the disk or written to it. */
+  moved: number;
+}
+
+export function copyProgress(to: Progress, from: Progress): void {
+  to.cylinder = from.cylinder;
+  to.head = from.head;
+  to.sector = from.sector;
+  to.count = from.count;
+  to.moved = from.moved;
+}
+
+/** An IOPB in the 450's RAM. */
+export interface Work extends Progress {
   /** Its 16-bit address. */
   readonly offset: number;
   readonly iopb: number[];
@@ -11,12 +29,6 @@ export interface Work {
   readonly command: number;
   readonly unit: number;
   size: DriveSize;
-  cylinder: number;
-  head: number;
-  sector: number;
-  count: number;
-  /** Bytes read from the disk or written to it. */
-  moved: number;
   /** The hard error that ends it, and the latest soft one. */
   code: number;
   softCode: number;

@@ -104,15 +104,9 @@ export function reap(state: ChainState): void {
 }
 
 function admit(state: ChainState, job: Job): void {
-  const { io, backplane, sizes } = state;
-  const { area, size, data } = job;
+  const { io, backplane } = state;
+  const { area, data } = job;
   state.chained.push(job);
-  job.setsSize = size !== null && sizes[size.driveType] !== size.key;
-  if (size !== null && job.setsSize) {
-    sizes[size.driveType] = null;
-    backplane.memory.write(area.sizeIopb, size.iopb);
-    backplane.iopbRequests.set(area.sizeIopb, job.request);
-  }
   backplane.memory.write(area.iopb, job.iopb);
   backplane.iopbRequests.set(area.iopb, job.request);
   for (let i = 0; i < data.length; i++)
@@ -120,6 +114,17 @@ function admit(state: ChainState, job: Job): void {
   // Without EEF, the 450 does not look at an IOPB until those before it are complete.
   if (job.iopb[BYTE.IMODE] & IMODE.EEF || state.chained.length === 1) endQueueing(state, job);
   else if (job.queuedNs < 0) job.queuedNs = io.nowNs;
+}
+
+/** The first job of a Drive Type sets its size for all. Each Set Drive Size holds up the seeks behind it. */
+function provideSize({ backplane, chained, sizes }: ChainState, job: Job): void {
+  const { area, size } = job;
+  if (size === null || sizes[size.driveType] === size.key) return;
+  for (const other of chained) if (other.setsSize && other.size?.driveType === size.driveType) return;
+  job.setsSize = true;
+  sizes[size.driveType] = null;
+  backplane.memory.write(area.sizeIopb, size.iopb);
+  backplane.iopbRequests.set(area.sizeIopb, job.request);
 }
 
 function link({ backplane: { memory } }: ChainState, address: number, comm: number, next: number): void {
@@ -134,6 +139,7 @@ export function relink(state: ChainState): number {
   for (let i = 0; i < state.waiting.length; i++) {
     if (isAdmissible(state, state.waiting[i])) admit(state, state.waiting.splice(i--, 1)[0]);
   }
+  for (const job of state.chained) provideSize(state, job);
   let next = -1;
   for (let i = state.chained.length - 1; i >= 0; i--) {
     const { area, iopb, size, setsSize } = state.chained[i];

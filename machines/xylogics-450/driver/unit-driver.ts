@@ -46,14 +46,19 @@ function iopbOf(event: DriverCommand | JobDone): Uint8Array {
   return (event as JobDone).iopb;
 }
 
+/** What the buffer cannot hold is cut at the end of a track, where the skew leaves time to start the next IOPB. */
+function sectorsThatFit({ area: { bufferSectors }, drive }: Context, sector: number, wanted: number): number {
+  if (wanted <= bufferSectors) return wanted;
+  const beyondTrack = (sector + bufferSectors) % drive.geometry.sectorsPerTrack;
+  return beyondTrack < bufferSectors ? bufferSectors - beyondTrack : bufferSectors;
+}
+
 /** How many of an IOPB's sectors can be trusted. */
 function soundSectors({ asked, spec }: Context, iopb: Uint8Array): number {
   const code = iopb[BYTE.STAT2];
   const hasFailed = (iopb[BYTE.STAT1] & STAT1.ERRS) !== 0;
   // Mode 3 does not say which sector was wrong, and a later error hides that one was.
   if (spec.options.eccMode === ECC_MODE.FLAG && (hasFailed || code === CODE.HARD_ECC_ERROR)) return 0;
-  // The count follows the disk, and what was in the FIFO is lost when DMA fails.
-  if (code === CODE.SLAVE_ACK_ERROR || code === CODE.DISK_SEQUENCER_ERROR) return 0;
   return asked - wordAt(iopb, BYTE.SCNT) + (code === CODE.SOFT_ECC_ERROR ? 1 : 0);
 }
 
@@ -96,13 +101,13 @@ export const unitDriverMachine = setup({
     resetDrive: ({ context }) =>
       void (context.job = submit(context, iopbFor(context, COMMAND.DRIVE_RESET, 0, true), null, 1)),
     submitTransfer: ({ context }) => {
-      const { access, finished, volumes, area } = context;
+      const { access, finished, volumes } = context;
       const sector = access.sector + finished;
       const volume = volumeWith(volumes, sector);
-      const count = Math.min(
-        access.sectors - finished,
-        area.bufferSectors,
-        volume.firstSector + volume.sectors - sector,
+      const count = sectorsThatFit(
+        context,
+        sector,
+        Math.min(access.sectors - finished, volume.firstSector + volume.sectors - sector),
       );
       const isRead = access.op === 'read';
       const iopb = transferIopb(context, isRead ? COMMAND.READ : COMMAND.WRITE, volume, sector, count);

@@ -17,6 +17,8 @@ const TIMEOUT_NS = 10 * MS;
 const TIMED_CYCLES = 128;
 /** Assumed: the parallel arbiter puts a master first when it has waited this long, well before its timer ends. */
 const PATIENCE_NS = 4 * MS;
+/** 2.7.3.2. */
+const PAGE_BYTES = 256;
 /** Less than this is rounding. */
 const NO_WORK_NS = 1e-3;
 
@@ -47,6 +49,14 @@ export interface Traffic {
   settledNs: number;
 }
 
+/** The DMA sequencer is restarted at each page boundary. Assumed: that ends a burst, and costs nothing more. */
+function burstsOf({ address, bytes, throttle }: DmaRequest, cycleBytes: number): number {
+  const burstBytes = throttle * cycleBytes;
+  const firstBytes = Math.min(bytes, -address & (PAGE_BYTES - 1));
+  // A burst's length divides a page's.
+  return Math.ceil(firstBytes / burstBytes) + Math.ceil((bytes - firstBytes) / burstBytes);
+}
+
 export function tenureOf(
   master: number,
   message: DmaRequest,
@@ -55,8 +65,9 @@ export function tenureOf(
   request: number,
   nowNs: number,
 ): Tenure {
-  const cycles = 'words' in message && message.words ? message.bytes / 2 : message.bytes;
-  const bursts = Math.ceil(cycles / message.throttle);
+  const cycleBytes = (message.type === 'store-data' || message.type === 'fetch-data') && message.words ? 2 : 1;
+  const cycles = message.bytes / cycleBytes;
+  const bursts = burstsOf(message, cycleBytes);
   const leftNs = hung ? TIMEOUT_NS : cycles * CYCLE_NS + bursts * EXCHANGE_NS;
   return {
     master,

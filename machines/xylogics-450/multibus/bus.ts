@@ -85,8 +85,7 @@ function move(context: Context, tenure: Tenure): FromMemory {
 /** Takes a block off the bus, and tells observers how long other masters held it up. */
 function leave(context: Context, at: number): Tenure {
   const { io, traffic } = context;
-  const tenure = traffic.tenures[at];
-  traffic.tenures.copyWithin(at, at + 1).pop();
+  const tenure = (at === 0 ? traffic.tenures.shift() : traffic.tenures.splice(at, 1)[0]) as Tenure;
   const waitNs = Math.max(Math.round(io.nowNs - tenure.askedNs - tenure.heldNs), 0);
   io.request = tenure.request;
   io.observe({ type: 'resource', name: BUS_RESOURCE, waitNs, busyNs: io.nowNs - context.unreportedNs, endsInNs: 0 });

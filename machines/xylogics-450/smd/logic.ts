@@ -69,7 +69,9 @@ function reportPass(context: Context, op: Operation, bytes: number): void {
   const elapsedNs = io.nowNs - pass.startedNs;
   const transferNs = Math.min(elapsedNs, passingNs(context, bytes));
   const sector =
-    bytes > 0 && 'header' in gate ? pack.linearSector(pass.cylinder, gate.head, sectorIn(gate.header)) : -1;
+    bytes > 0 && (gate.type === 'read' || gate.type === 'write')
+      ? pack.linearSector(pass.cylinder, gate.head, sectorIn(gate.header))
+      : -1;
   // What wrote nothing is reported as the reading of headers that it was.
   io.observe({
     type: 'transfer',

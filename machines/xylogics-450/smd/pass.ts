@@ -80,14 +80,20 @@ function search(spindle: Spindle, { head, format, header, limit }: Extract<Gate,
 }
 
 export function planPass(spindle: Spindle, gate: Gate, cylinder: number, nowNs: number): void {
-  const { pack, pass } = spindle;
-  const { slots, ring } = pack.layout;
+  const { pass } = spindle;
   pass.gate = gate;
   pass.cylinder = cylinder;
   pass.startedNs = nowNs;
   pass.failure = null;
-  if (gate.type === 'read' || gate.type === 'write') return search(spindle, gate);
+  if (gate.type === 'read' || gate.type === 'write') search(spindle, gate);
+  else countFromIndex(spindle, gate);
+}
 
+/** The passes that find their place by counting sector pulses. */
+function countFromIndex(spindle: Spindle, gate: Gate): void {
+  const { pack } = spindle;
+  const { cylinder, startedNs: nowNs } = spindle.pass;
+  const { slots, ring } = pack.layout;
   const indexNs = whenAt(spindle, nowNs, PREAMBLE_BYTES);
   const headers = (): number[] => pack.headers(cylinder, gate.head, gate.format);
   if (gate.type === 'read-slot' || gate.type === 'write-slot') {

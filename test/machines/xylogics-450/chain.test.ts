@@ -63,6 +63,31 @@ describe('chains (2.6.2)', () => {
     expect(xy.look(B)).toMatchObject({ stat1: 5, count: 0 });
   });
 
+  it.each([
+    [EEF | IEI, 1],
+    [EEF, 0],
+    [IEI, 0],
+  ])('with IMODE %d, are rescanned for an IOPB that is not DONE %d times (2.6.2.7)', (mode, rescans) => {
+    const xy = twoDrives();
+    xy.put(A, NOP, { mode, next: B });
+    xy.put(B, SEEK, { mode, unit: 1, cylinder: 822 });
+    xy.go();
+    xy.send('step 10ms');
+    expect(done(xy, A, B)).toEqual([1, 0]);
+    xy.poke(A + 2, [0, 0]);
+    xy.wait();
+    expect([done(xy, A, B), xy.csr() & 0xf0]).toEqual([[rescans, 1], 0]);
+  });
+
+  it('stay busy for the rescan, 27 µs for each IOPB, after the last is DONE', () => {
+    const xy = twoDrives();
+    const times = {};
+    xy.simulation.messages$.subscribe(({ type, t }) => (times[type] = t / 1e3));
+    xy.put(B, NOP, { mode: EEF | IEI });
+    xy.run(NOP, { mode: EEF | IEI, next: B });
+    expect(times.lines - times.stored).toBeCloseTo(2 * 27, -0.5);
+  });
+
   it('apply a Set Drive Size before the IOPBs behind it, whatever their unit', () => {
     const xy = twoDrives();
     xy.put(B, m.SET_SIZE, { mode: EEF, head: 4, sector: 31, cylinder: 9, next: C });

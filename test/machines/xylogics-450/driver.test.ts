@@ -91,6 +91,26 @@ describe('the driver (2.6.3)', () => {
     },
   );
 
+  it.each([1, 4])('starts the first seeks of four drives together, with one Set Drive Size (depth %d)', (depth) => {
+    const drives = { disk: { type: 'cdc-9762', count: 4, a: 'xy' } };
+    const xy = rig(system({ drives, workloads: load({ start: 160, sectors: 96, depth }) }));
+    const sizedUnits = new Set();
+    const seekNs = [];
+    xy.simulation.messages$.subscribe(({ type, values, t }) => {
+      if (type === 'iopb' && (values[0] & 0x0f) === m.SET_SIZE) sizedUnits.add(values[5] & 3);
+      if (type === 'seek') seekNs.push(t);
+    });
+    // The shortest seek takes 6 ms.
+    xy.send('step 6ms');
+    expect([seekNs.length, sizedUnits.size]).toEqual([4, 1]);
+  });
+
+  it('cuts a request that is longer than its buffer at the end of a track, and so loses no revolution', async () => {
+    const scenario = system({ host: { memory: 50 * 512 }, workloads: load({ sectors: 160, requests: 1 }) });
+    const { total, drives } = await run(scenario);
+    expect([total.requests, drives.disk.lostRevolutions]).toEqual([1, 0]);
+  });
+
   it('adds to a running chain by the attention protocol', () => {
     const drives = { disk: { type: 'cdc-9762', count: 2, a: 'xy' } };
     const xy = rig(system({ drives, workloads: load({ pattern: 'random', requests: 20 }) }));

@@ -46,7 +46,7 @@ describe('error correction', () => {
     [0, hard, { stat1: 0x85, code: 0x06, ...stopped }, false],
     [1, soft, { stat1: 0x05, code: 0x00, ...finished }, false],
     [2, soft, { stat1: 0x05, code: 0x1f, ...finished }, true],
-    [2, hard, { stat1: 0x85, code: 0x06, ...stopped }, false],
+    [2, hard, { stat1: 0x85, code: 0x06, ...stopped, data: BUFFER + 512 }, false],
     [3, soft, { stat1: 0x05, code: 0x06, ...finished }, false],
   ])('in mode %d treats %j as 2.4.2 says', (mode, flaw, result, isMended) => {
     const xy = written(4);

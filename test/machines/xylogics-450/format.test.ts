@@ -26,6 +26,15 @@ describe('formatting (2.5.8, 2.6.4, 2.8)', () => {
     expect(xy.run(READ, { count: 193, mode: 1 })).toMatchObject({ code: 0x05, count: 1 });
   });
 
+  it("spends a revolution timing the track at a drive's first format (2.5.8.3.3)", () => {
+    const xy = blank();
+    // Each starts just after index, so it waits one revolution and writes for another.
+    const revolutions = () => Math.round(xy.run(FORMAT, { count: 32 }).ms / m.REVOLUTION_MS);
+    expect([revolutions(), revolutions()]).toEqual([3, 2]);
+    xy.send('init');
+    expect(revolutions()).toBe(3);
+  });
+
   it('interleaves 2:1 as in 2.6.5.4, with the spare last', () => {
     expect(order(rig(system({ drive: { interleave: 2 } })).headers())).toEqual([...TWO_TO_ONE, 'DD']);
   });

@@ -139,6 +139,19 @@ describe('the examples', () => {
 });
 
 describe('arbitration (3.3.2)', () => {
+  it.each([0, 1])('by default, starves none of four streaming Eagles (writes: %d)', async (writes) => {
+    const workloads = Object.fromEntries(
+      m
+        .range(0, 4)
+        .map((i) => [`load${i}`, { host: 'bus', drives: `disk${i}`, pattern: 'sequential', sectors: 46, writes }]),
+    );
+    const drives = { disk: { ...eagle, count: 4, a: 'xy' } };
+    const result = await run(system({ controller: { count: 4 }, drives, workloads, duration: '500ms' }));
+    // Even one FIFO of four sectors in each revolution is a track in 12 turns, 182 ms.
+    for (const { requests } of Object.values(result.workloads)) expect(requests).toBeGreaterThanOrEqual(2);
+    expect([result.total.failed, result.total.retries]).toEqual([0, 0]);
+  });
+
   /** Starts a Maintenance Buffer Dump on each of two boards, the lower priority first, and gives when each ends. */
   function race(arbitration) {
     const controllers = { xy: { type: 'xylogics-450', host: 'bus', count: 2 } };

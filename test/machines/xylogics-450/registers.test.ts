@@ -155,6 +155,12 @@ describe('the Multibus (2.2)', () => {
     expect(xy.simulation.command('peek 0x8000').ok).toBe(false);
   });
 
+  it('leaves a read at the first sector that did not reach memory, though the disk was further on', () => {
+    const xy = rig(system({ host: { memory: 0x8000 } }));
+    const result = xy.run(READ, { head: 4, sector: 29, count: 9, data: 0x7c00 });
+    expect(result).toMatchObject({ code: 0x0e, cylinder: 0, head: 4, sector: 31, count: 7, data: 0x8000 });
+  });
+
   it('shows a Sun each pair of ports and bytes exchanged', () => {
     const xy = rig(system({ host: { byteOrder: 'sun' } }));
     const intel = m.iopbBytes(m.STATUS);
@@ -182,7 +188,10 @@ describe('the Multibus (2.2)', () => {
     // Cycles of 1 µs, and 3 µs to win the bus for each burst (table 2-5).
     ...[2, 4, 8, 16, 32, 64, 128, 128].map((cycles, throttle) => [{ throttle }, {}, 256 + (3 * 256) / cycles]),
     [{ throttle: 0x87 }, {}, 512 + 3 * 4],
-    [{ throttle: 7, data: BUFFER + 1 }, {}, 512 + 3 * 4],
+    // A burst also ends with each 256-byte page (2.7.3.2).
+    [{ throttle: 7, data: BUFFER + 1 }, {}, 512 + 3 * (2 + 2 + 1)],
+    [{ throttle: 7, data: BUFFER + 128 }, {}, 256 + 3 * 3],
+    [{ throttle: 5, data: BUFFER + 128 }, {}, 256 + 3 * 4],
     [{ throttle: 0 }, { cbrq: true }, 256 + 3],
   ])('holds the bus for a sector with %j and %j: %d µs', (fields, controller, us) => {
     const xy = rig(system({ controller }));

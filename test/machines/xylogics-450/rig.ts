@@ -43,6 +43,13 @@ export function iopbBytes(command, fields = {}) {
   ];
 }
 
+export function iopbFields(bytes) {
+  const at = (i) => bytes[i] | (bytes[i + 1] << 8);
+  const [, , stat1, code, , , head, sector] = bytes;
+  const [cylinder, count, data, relocation, eccPattern, eccAddress] = [8, 10, 12, 14, 0x14, 0x16].map(at);
+  return { bytes, stat1, code, head, sector, cylinder, count, data, relocation, eccPattern, eccAddress };
+}
+
 /** Bytes that differ from sector to sector. */
 export function pattern(length, seed = 1) {
   return Array.from({ length }, (_, i) => (i * 7 + (i >> 9) * 31 + seed * 13) & 0xff);
@@ -74,13 +81,7 @@ export function rig(scenario = system(), options = {}) {
       xy.point(address);
       xy.out(4, csr);
     },
-    look(address = IOPB) {
-      const bytes = xy.peek(address, 24);
-      const at = (i) => bytes[i] | (bytes[i + 1] << 8);
-      const [, , stat1, code, , , head, sector] = bytes;
-      const [cylinder, count, data, relocation, eccPattern, eccAddress] = [8, 10, 12, 14, 0x14, 0x16].map(at);
-      return { bytes, stat1, code, head, sector, cylinder, count, data, relocation, eccPattern, eccAddress };
-    },
+    look: (address = IOPB) => iopbFields(xy.peek(address, 24)),
     /** Runs one IOPB, and gives it as it then stands, with the time from GO. */
     run(command, fields = {}) {
       xy.put(IOPB, command, fields);
