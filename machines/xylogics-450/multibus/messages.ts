@@ -33,7 +33,7 @@ export type FromBoard =
   /** XACK for the last access of a list, with what it read or wrote. */
   | ({ readonly type: 'xack'; readonly value: number } & Readonly<Lines>);
 
-interface Cycles {
+export interface Cycles {
   readonly address: number;
   readonly bytes: number;
   /** The most cycles in a burst. */

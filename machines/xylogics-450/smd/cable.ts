@@ -26,19 +26,19 @@ export interface Sectoring {
   readonly bytesPerSecond: number;
 }
 
-interface OnTrack {
+export interface OnTrack {
   readonly head: number;
   readonly format: Format;
 }
 
-interface Search extends OnTrack {
+export interface Search extends OnTrack {
   /** The four header bytes, as a little-endian word. */
   readonly header: number;
   /** How many headers to compare before giving up. */
   readonly limit: number;
 }
 
-interface Count extends OnTrack {
+export interface Count extends OnTrack {
   readonly slot: number;
   /** Whether the controller must first see index to know where it is. */
   readonly fromIndex: boolean;
