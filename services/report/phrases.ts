@@ -1,4 +1,4 @@
-import type { Delivery, TraceLine } from '../../shared/bus/link.js';
+import { traceLineOf, type Delivery } from '../../shared/bus/link.js';
 import { likenessOf } from '../trace/fold.js';
 import { messageInWords, shortened } from '../trace/words.js';
 
@@ -21,9 +21,9 @@ export function phraseOf(from: string, to: string | null, words: string): Phrase
 export class Phrasebook {
   private readonly known = new Map<string, Phrase>();
 
-  lookUp({ t, link: { from, to, subject }, request, message }: Delivery): Phrase {
-    // Several times quicker than the spreads of `traceLineOf`.
-    const words = messageInWords(Object.assign({ t, from, to, subject, request }, message as TraceLine));
+  lookUp(delivery: Delivery): Phrase {
+    const { from, to } = delivery.link;
+    const words = messageInWords(traceLineOf(delivery));
     let phrase = this.known.get(words);
     if (phrase?.from === from && phrase.to === to) return phrase;
     if (this.known.size >= PHRASES_KEPT) this.known.clear();

@@ -44,7 +44,8 @@ export interface TraceLine {
 
 export function traceLineOf({ t, link, request, message, notes }: Delivery): TraceLine {
   const head = { t, from: link.from, to: link.to, subject: link.subject, type: message.type, request: request || null };
-  return notes ? { ...head, ...message, notes } : { ...head, ...message };
+  // Several times quicker than spreading.
+  return notes ? Object.assign(head, message, { notes }) : Object.assign(head, message);
 }
 
 export interface LinkEnd {
