@@ -1,13 +1,12 @@
 import type { Family } from '../common/family.js';
 import { dcu4 } from './dcu-4/dcu-4.js';
 import { dcu5 } from './dcu-5/dcu-5.js';
-import { dmaPortMachine } from './dcu/dma-port.js';
 import { crayIosSignals, describeCrayIos } from './describe.js';
 import { iopChannelMachine } from './iop/channel.js';
 import { crayIop } from './iop/iop.js';
 import { localMemoryMachine } from './iop/local-memory.js';
 
-const kinds = [dcu4, dcu5].filter((kind) => kind !== undefined);
+const kinds = [dcu4, dcu5];
 
 /** The Cray I/O Subsystem, from the Disk Systems Hardware Reference Manual, HR-0077. */
 export const crayIos: Family = {
@@ -15,7 +14,7 @@ export const crayIos: Family = {
   hosts: { 'cray-iop': crayIop(kinds) },
   controllers: Object.fromEntries(kinds.map(({ type, controller }) => [type, controller])),
   drives: Object.fromEntries(kinds.flatMap(({ drives }) => Object.entries(drives))),
-  charts: [iopChannelMachine, localMemoryMachine, dmaPortMachine, ...kinds.flatMap(({ charts }) => charts)],
+  charts: [iopChannelMachine, localMemoryMachine, ...kinds.flatMap(({ charts }) => charts)],
   describe: (line) => describeCrayIos(kinds, line),
   signals: crayIosSignals,
 };

@@ -55,7 +55,7 @@ export const WRITE = {
   TRACK_HEADER: 0o100000,
 };
 
-/** The length of everything that is not a data record or a track header. */
+/** Data crosses the cable this much at a time. It is the length of all but a data record or a track header. */
 export const PACKET_PARCELS = 16;
 
 /** The cylinder in the parameter of DIA:5. */

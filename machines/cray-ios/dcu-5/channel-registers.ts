@@ -1,13 +1,15 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { DmaCancel, DmaEnded, DmaJob, DmaRequest } from '../dcu/dma-port.js';
+import { bookPort, movingNs, type DmaPort } from '../dcu/dma-port.js';
 import {
+  PARCEL_MASK,
   SECTOR_BYTES,
   SECTOR_PARCELS,
   type ChannelFunction,
   type FromChannel,
   type FromMemory,
   type ToChannel,
+  type ToMemory,
 } from '../iop/channel-messages.js';
 import { PACKET_PARCELS, TRANSFER, WRITE, type DriveFunctionName, type FromDrive, type ToDrive } from './cable.js';
 
@@ -25,12 +27,7 @@ export const MODE = { BUFFER_ECHO: 0o02, FUNCTION_PARITY: 0o04, BUS_OUT_PARITY: 
 const ADDRESS_BITS = 0o177774;
 const SERIAL_BITS = 0o177777;
 
-export interface Job extends DmaJob {
-  readonly register: number;
-}
-
-export type ChannelEvent =
-  ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory | DmaEnded<Job>;
+export type ChannelEvent = ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory;
 
 export interface ChannelInput {
   readonly io: Io;
@@ -38,7 +35,10 @@ export interface ChannelInput {
   readonly slot: number;
   readonly iop: Port<FromChannel>;
   readonly cable: Port<ToDrive>;
-  readonly dma: Mailbox<DmaRequest | DmaCancel>;
+  readonly memory: Port<ToMemory>;
+  readonly dma: DmaPort;
+  /** How long one of its drive's sectors takes to pass. */
+  readonly sectorNs: number;
 }
 
 export interface ChannelRegisters extends ChannelInput {
@@ -58,9 +58,15 @@ export interface ChannelRegisters extends ChannelInput {
   serial: number;
   /** What DIA:16 has queued, or -1. */
   nextParameter: number;
-  /** DMA jobs not yet ended, and whether one that has ended has yet to bring its data. */
-  moving: number;
-  fetching: boolean;
+  /** The block that is moving to or from Local Memory, and when a store will be over. */
+  blockAddress: number;
+  parcels: number;
+  data: SectorValue;
+  storedAtNs: number;
+  /** Fetches that memory has yet to answer. All but the last are for functions that were cut short. */
+  fetches: number;
+  /** How long the DMA port has held this function up. */
+  heldUpNs: number;
   /** The last sector written in buffer echo mode. Buffers A and B hold its second half. */
   echoed: SectorValue;
   /** What this list of functions has loaded into the accumulator. */
@@ -82,8 +88,12 @@ export function clearedChannel(input: ChannelInput): ChannelRegisters {
     parameter: 0,
     serial: 0,
     nextParameter: -1,
-    moving: 0,
-    fetching: false,
+    blockAddress: 0,
+    parcels: 0,
+    data: ZERO_SECTOR,
+    storedAtNs: 0,
+    fetches: 0,
+    heldUpNs: 0,
     echoed: ZERO_SECTOR,
     values: [],
   };
@@ -140,21 +150,42 @@ export function sendFunction(channel: ChannelRegisters, type: DriveFunctionName,
   }
 }
 
-export function askForDma(channel: ChannelRegisters, parcels: number, data: SectorValue | null): void {
-  const { slot, register, io } = channel;
-  const address = channel.address[register] & ADDRESS_BITS;
-  const job: Job = { slot, address, parcels, data, request: io.request, askedNs: io.nowNs, waitNs: 0, register };
-  channel.moving++;
-  channel.dma.post({ type: 'dma-request', job });
+function beginBlock(channel: ChannelRegisters, parcels: number): void {
+  channel.blockAddress = channel.address[channel.register] & ADDRESS_BITS;
+  channel.parcels = parcels;
+}
+
+/** All but the last packet of a read went to memory as it came, unless the port cannot keep up. */
+export function beginStore(channel: ChannelRegisters, parcels: number, data: SectorValue): void {
+  const waitNs = bookPort(channel.dma, channel.io, parcels, PACKET_PARCELS, channel.sectorNs);
+  beginBlock(channel, parcels);
+  channel.data = data;
+  channel.heldUpNs += waitNs;
+  channel.storedAtNs = channel.io.nowNs + waitNs + movingNs(PACKET_PARCELS);
+}
+
+/** Buffers A and B are read twice over (table 3-14), with no disk to hide the time that it takes. */
+export function beginEcho(channel: ChannelRegisters): void {
+  bookPort(channel.dma, channel.io, SECTOR_PARCELS, PACKET_PARCELS);
+  beginBlock(channel, SECTOR_PARCELS);
+  channel.data = sectorOf(bytesOf(channel.echoed, SECTOR_BYTES).copyWithin(0, SECTOR_BYTES / 2));
+  channel.storedAtNs = channel.dma.drainedAtNs;
+}
+
+/** The block comes as one message, once the port has moved all of it. The drive needs it by the field's end. */
+export function fetchBlock(channel: ChannelRegisters, parcels: number): void {
+  const { dma, io, slot } = channel;
+  bookPort(dma, io, parcels, PACKET_PARCELS);
+  beginBlock(channel, parcels);
+  channel.fetches++;
+  channel.memory.send({ type: 'dma-fetch', address: channel.blockAddress, parcels, slot }, dma.drainedAtNs - io.nowNs);
+}
+
+export function advanceAddress(channel: ChannelRegisters): void {
+  channel.address[channel.register] = (channel.blockAddress + channel.parcels) & PARCEL_MASK;
 }
 
 export function parcelsToWrite(parameter: number): number {
   const option = parameter & TRANSFER.OPTION;
   return option >= WRITE.ID && option <= WRITE.BUFFER ? PACKET_PARCELS : SECTOR_PARCELS;
-}
-
-/** Buffers A and B, read twice over (table 3-14). */
-export function echoOf(written: SectorValue): SectorValue {
-  const half = SECTOR_BYTES / 2;
-  return sectorOf(bytesOf(written, SECTOR_BYTES).copyWithin(0, half));
 }

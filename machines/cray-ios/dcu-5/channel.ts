@@ -1,19 +1,14 @@
-import { and, not, setup } from 'xstate';
-import type { DmaEnded } from '../dcu/dma-port.js';
-import {
-  CLOCK_PERIOD_NS,
-  PARCEL_MASK,
-  SECTOR_PARCELS,
-  type ChannelFunction,
-  type FromMemory,
-} from '../iop/channel-messages.js';
+import { not, setup } from 'xstate';
+import { CLOCK_PERIOD_NS, SECTOR_PARCELS, type ChannelFunction, type FromMemory } from '../iop/channel-messages.js';
 import { CONTROL_BUS_OUT, controlName, SR0, type DriveDone, type DriveFunctionName, type ReadData } from './cable.js';
 import {
+  advanceAddress,
   answer,
-  askForDma,
+  beginEcho,
+  beginStore,
   clearedChannel,
   decode,
-  echoOf,
+  fetchBlock,
   MODE,
   parcelsToWrite,
   sendFlags,
@@ -21,7 +16,6 @@ import {
   type ChannelEvent,
   type ChannelInput,
   type ChannelRegisters,
-  type Job,
 } from './channel-registers.js';
 
 /** DIA:17 takes 10 to 20 clock periods. */
@@ -35,29 +29,28 @@ function accOf(event: ChannelEvent): number {
 
 /**
  * One of a DCU-5's four channels (HR-0077 section 3). A function that is issued while one is under way replaces it.
- * Functions 6 to 16 only move a register, whatever the state: see `decode`. Its buffers never fail their parity check, and never overrun on a read.
+ * Functions 6 to 16 only move a register, whatever the state: see `decode`. Its buffers never fail their parity
+ * check. A read that the DMA port cannot keep up with ends late, rather than in an overrun.
  */
 export const dcu5ChannelMachine = setup({
   types: {} as { context: ChannelRegisters; input: ChannelInput; events: ChannelEvent },
   guards: {
     isAnswer: ({ context, event }) => (event as DriveDone).serial === context.serial,
-    chainGoesOn: ({ context, event }) => context.nextParameter >= 0 && !((event as DriveDone).lines & SR0.ERROR_FLAG),
-    isDmaUnderWay: ({ context }) => context.moving > 0,
-    isLastJob: ({ context }) => context.moving === 1,
-    isFetching: ({ context }) => context.fetching,
+    isError: ({ event }) => ((event as DriveDone).lines & SR0.ERROR_FLAG) !== 0,
+    chainGoesOn: ({ context }) => context.nextParameter >= 0 && !(context.status0 & SR0.ERROR_FLAG),
+    isNextQueued: ({ context }) => context.nextParameter >= 0,
+    isLatestFetch: ({ context }) => context.fetches === 1,
     isBufferEcho: ({ context }) => (context.mode & MODE.BUFFER_ECHO) !== 0,
   },
-  delays: { statusTime: STATUS_NS },
+  delays: { statusTime: STATUS_NS, storeTime: ({ context }) => context.storedAtNs - context.io.nowNs },
   actions: {
     decode: ({ context, event }) => {
       if (event.type === 'functions') decode(context, event.list, event.reply);
     },
     answer: ({ context }) => answer(context),
-    abandonWork: ({ context }) => {
-      if (context.moving > 0) context.dma.post({ type: 'dma-cancel', slot: context.slot });
+    forgetChain: ({ context }) => {
       context.nextParameter = -1;
-      context.register = context.moving = 0;
-      context.fetching = false;
+      context.register = context.heldUpNs = 0;
     },
     clearChannel: ({ context }) => {
       context.busy = context.done = false;
@@ -87,25 +80,21 @@ export const dcu5ChannelMachine = setup({
       context.status0 = ((context.parameter & LOW_BYTE) << SR0.PARAMETER_SHIFT) | (event as DriveDone).lines;
       context.status1 = (event as DriveDone).busIn;
     },
-    store: ({ context, event }) => askForDma(context, (event as ReadData).parcels, (event as ReadData).data),
-    fetch: ({ context }) => askForDma(context, parcelsToWrite(context.parameter), null),
-    expectData: ({ context }) => void (context.fetching = true),
+    beginStore: ({ context, event }) => beginStore(context, (event as ReadData).parcels, (event as ReadData).data),
+    beginEcho: ({ context }) => beginEcho(context),
+    store: ({ context: { memory, blockAddress, parcels, data } }) =>
+      memory.send({ type: 'dma-store', address: blockAddress, parcels, data }),
+    fetch: ({ context }) => fetchBlock(context, parcelsToWrite(context.parameter)),
+    fetchForBuffers: ({ context }) => fetchBlock(context, SECTOR_PARCELS),
+    endFetch: ({ context }) => void context.fetches--,
     sendData: ({ context, event }) => {
       const type = context.mode & MODE.DATA_PARITY ? 'garbled-data' : 'write-data';
-      context.fetching = false;
       context.cable.send({ type, serial: context.serial, data: (event as FromMemory).data });
     },
-    fetchForBuffers: ({ context }) => askForDma(context, SECTOR_PARCELS, null),
     fillBuffers: ({ context, event }) => void (context.echoed = (event as FromMemory).data),
-    storeBuffers: ({ context }) => askForDma(context, SECTOR_PARCELS, echoOf(context.echoed)),
-    advanceAddress: ({ context, event }) => {
-      const { job } = event as DmaEnded<Job>;
-      context.moving--;
-      context.address[job.register] = (job.address + job.parcels) & PARCEL_MASK;
-    },
-    reportDmaWait: ({ context, event }) => {
-      const { waitNs } = (event as DmaEnded).job;
-      if (waitNs > 0) context.io.observe({ type: 'wait', kind: 'pathWait', durationNs: waitNs });
+    advanceAddress: ({ context }) => advanceAddress(context),
+    reportDmaWait: ({ context: { io, heldUpNs } }) => {
+      if (heldUpNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: heldUpNs });
     },
     signalSectorEnd: ({ context }) => {
       context.sectorInterrupt = true;
@@ -133,11 +122,12 @@ export const dcu5ChannelMachine = setup({
   initial: 'idle',
   on: {
     functions: { actions: 'decode' },
+    'dma-data': { actions: 'endFetch' },
     'master-clear': {
       target: '.idle',
-      actions: ['abandonWork', 'clearChannel', 'clearRegisters', 'disableInterrupt', 'answer'],
+      actions: ['clearChannel', 'clearRegisters', 'disableInterrupt', 'answer'],
     },
-    'DIA:0': { target: '.idle', actions: ['abandonWork', 'clearChannel', 'dropSectorInterrupt'] },
+    'DIA:0': { target: '.idle', actions: ['clearChannel', 'dropSectorInterrupt'] },
     'DIA:1': { target: '.busy.awaitingDrive', actions: 'sendControl' },
     'DIA:2': [
       { guard: 'isBufferEcho', target: '.busy.readingBuffers', actions: 'dropSectorInterrupt' },
@@ -154,58 +144,57 @@ export const dcu5ChannelMachine = setup({
   states: {
     idle: {},
     busy: {
-      entry: ['abandonWork', 'setBusy'],
+      entry: ['forgetChain', 'setBusy'],
       initial: 'awaitingDrive',
       states: {
         awaitingDrive: { on: { 'drive-done': { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'finish'] } } },
         reading: {
           on: {
-            'read-data': [
+            'read-data': { guard: 'isAnswer', target: 'storing', actions: ['loadStatus', 'beginStore'] },
+            'drive-done': { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'reportDmaWait', 'finish'] },
+          },
+        },
+        storing: {
+          after: {
+            storeTime: [
               {
-                guard: and(['isAnswer', 'chainGoesOn']),
-                actions: ['loadStatus', 'store', { type: 'sendQueued', params: 'read' }],
+                guard: 'chainGoesOn',
+                target: 'reading',
+                actions: ['store', 'advanceAddress', { type: 'sendQueued', params: 'read' }, 'signalSectorEnd'],
               },
-              { guard: 'isAnswer', target: 'emptyingBuffers', actions: ['loadStatus', 'store'] },
+              { target: IDLE, actions: ['store', 'advanceAddress', 'reportDmaWait', 'finish'] },
             ],
-            'drive-done': { guard: 'isAnswer', target: 'emptyingBuffers', actions: 'loadStatus' },
-            'dma-ended': { actions: ['advanceAddress', 'signalSectorEnd'] },
           },
         },
         writing: {
           entry: 'fetch',
           on: {
-            'dma-ended': { actions: ['advanceAddress', 'expectData'] },
-            'dma-data': { guard: 'isFetching', actions: 'sendData' },
+            'dma-data': { guard: 'isLatestFetch', actions: ['endFetch', 'sendData'] },
             'drive-done': [
+              { guard: not('isAnswer') },
+              { guard: 'isError', target: IDLE, actions: ['loadStatus', 'finish'] },
               {
-                guard: and(['isAnswer', 'chainGoesOn']),
+                guard: 'isNextQueued',
                 target: 'writing',
                 reenter: true,
-                actions: ['loadStatus', { type: 'sendQueued', params: 'write' }, 'signalSectorEnd'],
+                actions: ['loadStatus', 'advanceAddress', { type: 'sendQueued', params: 'write' }, 'signalSectorEnd'],
               },
-              // A write that fails before its data is fetched moves none.
-              { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'abandonWork', 'finish'] },
-            ],
-          },
-        },
-        emptyingBuffers: {
-          always: { guard: not('isDmaUnderWay'), target: IDLE, actions: 'finish' },
-          on: {
-            'dma-ended': [
-              { guard: 'isLastJob', actions: ['advanceAddress', 'reportDmaWait'] },
-              { actions: ['advanceAddress', 'signalSectorEnd'] },
+              { target: IDLE, actions: ['loadStatus', 'advanceAddress', 'finish'] },
             ],
           },
         },
         readingBuffers: {
-          entry: 'storeBuffers',
-          on: { 'dma-ended': { target: IDLE, actions: ['advanceAddress', 'finishInternally'] } },
+          entry: 'beginEcho',
+          after: { storeTime: { target: IDLE, actions: ['store', 'advanceAddress', 'finishInternally'] } },
         },
         writingBuffers: {
           entry: 'fetchForBuffers',
           on: {
-            'dma-ended': { actions: ['advanceAddress', 'expectData'] },
-            'dma-data': { guard: 'isFetching', target: IDLE, actions: ['fillBuffers', 'finishInternally'] },
+            'dma-data': {
+              guard: 'isLatestFetch',
+              target: IDLE,
+              actions: ['endFetch', 'fillBuffers', 'advanceAddress', 'finishInternally'],
+            },
           },
         },
         sensingStatus: {

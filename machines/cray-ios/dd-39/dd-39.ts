@@ -41,10 +41,12 @@ export const DD_39: DriveModel = {
   },
   reset: { needsReservation: true, restartNs: 0 },
   packets: PACKETS,
+  answersWithoutReady: false,
+  sensesProtectAtSelect: true,
   portBusOut: (unit) => unit,
   generalStatus,
   statuses: STATUSES,
-  isWriteProtected: ({ sensedProtect }) => sensedProtect,
+  isCylinderProtected: () => false,
   inhibit({ unit }, cause) {
     unit.readWriteFaults |= cause === 'protected' ? READ_WRITE.CONTROL_CHECK : READ_WRITE.SERVO_OFF_TRACK;
   },

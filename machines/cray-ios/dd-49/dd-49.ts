@@ -50,10 +50,12 @@ export const DD_49: DriveModel = {
   // The time is assumed.
   reset: { needsReservation: false, restartNs: 100 * MS },
   packets: PACKETS,
+  answersWithoutReady: true,
+  sensesProtectAtSelect: false,
   portBusOut: () => PORT_PATTERN,
   generalStatus,
   statuses: STATUSES,
-  isWriteProtected: (drive) => drive.ports.conditions.writeProtected > 0 || isCylinderProtected(drive),
+  isCylinderProtected,
   inhibit(drive, cause) {
     drive.errors |= cause === 'protected' ? ERRORS.invalidArgument : when(!hasSeekError(drive), ERRORS.driveFault);
   },

@@ -17,7 +17,8 @@ export type Command = DriveFunction | GarbledFunction;
 
 /** The controller raises its error flag whenever Ready is down (table 3-13). */
 function showingReady(drive: DriveRegisters, lines: number): number {
-  return isReady(drive) ? lines : (lines & ~SR0.DRIVE_READY) | SR0.ERROR_FLAG;
+  if (isReady(drive)) return lines;
+  return ((drive.model.answersWithoutReady ? lines : FAILED) & ~SR0.DRIVE_READY) | SR0.ERROR_FLAG;
 }
 
 export function take(drive: DriveRegisters, command: Command): void {

@@ -9,7 +9,15 @@ import * as answers from './answers.js';
 import { ECHOED, FUNCTION_TIME_NS, WITH_STATUS, type Command } from './answers.js';
 import * as controls from './controls.js';
 import type { ErrorBits } from './model.js';
-import { hasSeekError, isOnCylinder, isReady, when, type DriveInput, type DriveRegisters } from './registers.js';
+import {
+  hasSeekError,
+  isOnCylinder,
+  isReady,
+  isWriteInhibited,
+  when,
+  type DriveInput,
+  type DriveRegisters,
+} from './registers.js';
 import * as transfers from './transfers.js';
 
 export type DriveEvent = ToDrive | Refused<ToDrive> | ArmReport | ConditionsChanged;
@@ -21,8 +29,8 @@ type ErrorName = Exclude<keyof ErrorBits, 'eccShift'>;
 const BUFFER_TIMEOUT_NS = 1 * MS;
 /** The ports have acted on these before the logic sees them. */
 const PORT_FUNCTIONS: readonly string[] = ['select', 'release', 'release-opposite'];
-/** Table 3-9, bit 13; and select status, without which a stopped spindle could not be seen. */
-const SPINDLELESS_FUNCTIONS: readonly string[] = [...PORT_FUNCTIONS, 'general-status', 'select-status'];
+/** Table 3-9, bit 13; and select status, as status 2 tells of a stopped spindle. */
+const STATUS_FUNCTIONS: readonly string[] = ['general-status', 'select-status'];
 
 function fn(event: DriveEvent): DriveFunction {
   return event as DriveFunction;
@@ -38,7 +46,10 @@ export const driveSetup = setup({
       context.ports.asking === context.port &&
       'busOut' in event &&
       !PORT_FUNCTIONS.includes(event.type),
-    needsSpindle: ({ event }) => 'busOut' in event && !SPINDLELESS_FUNCTIONS.includes(event.type),
+    needsSpindle: ({ context, event }) =>
+      'busOut' in event &&
+      !PORT_FUNCTIONS.includes(event.type) &&
+      !(context.model.answersWithoutReady && STATUS_FUNCTIONS.includes(event.type)),
     isFunction: ({ event }) => 'busOut' in event,
     isFromSamePort: ({ context }) => context.ports.asking === context.port,
     isOwnData: ({ context, event }) => fn(event).serial === context.serial && context.ports.asking === context.port,
@@ -56,7 +67,7 @@ export const driveSetup = setup({
     restartsProcessors: ({ context }) => context.model.reset.restartNs > 0,
     hasOption: ({ event }, option: number) => (fn(event).busOut & TRANSFER.OPTION) === option,
     isOnCylinder: ({ context }) => isOnCylinder(context),
-    isWriteInhibited: ({ context }) => context.unit.offset !== 0 || context.model.isWriteProtected(context),
+    isWriteInhibited: ({ context }) => isWriteInhibited(context),
     isIdFound: ({ context }) => context.physical >= 0,
     hasGoodData: ({ context }) => context.writeData !== null && !context.writeParityError,
     hasData: ({ context }) => context.writeData !== null,

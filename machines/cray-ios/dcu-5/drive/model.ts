@@ -14,12 +14,17 @@ export interface DriveModel {
   readonly seek: SeekFormat;
   readonly reset: ResetSequence;
   readonly packets: Packets;
+  /** Whether port functions and requests for status succeed while Ready is down, as table 3-9 says of the DD-49. */
+  readonly answersWithoutReady: boolean;
+  /** Whether the write-protect switch counts only as it stood at the last select (table 4-3). */
+  readonly sensesProtectAtSelect: boolean;
   /** The bus-out of select, release, and release opposite channel and select. */
   portBusOut(unit: number): number;
   generalStatus(drive: DriveRegisters): number;
   /** What select status gives, by its number. */
   readonly statuses: readonly ((drive: DriveRegisters) => number)[];
-  isWriteProtected(drive: DriveRegisters): boolean;
+  /** Whether the cylinder under the heads is protected, whatever the switch says. */
+  isCylinderProtected(drive: DriveRegisters): boolean;
   /** Records why a read or write could not begin. */
   inhibit(drive: DriveRegisters, cause: 'protected' | 'off-cylinder'): void;
   /** What diagnostic select does for a bus-out, or undefined if the drive has no such diagnostic. */

@@ -40,16 +40,23 @@ export interface IdComparison {
 /** An empty flaw table is all -1's. */
 const EMPTY_FLAW_TABLE = filledWith(0xff);
 
+function trackBitsOf({ geometry }: DriveSpec, { track }: DriveModel): number {
+  return (geometry.sectorsPerTrack + track.spares) * track.sectorBits + track.endGapBits + track.headerBits;
+}
+
+export function sectorNsOf(spec: DriveSpec, model: DriveModel): number {
+  return Math.round((revolutionNs(spec.rpm) * model.track.sectorBits) / trackBitsOf(spec, model));
+}
+
 export function plattersOf(spec: DriveSpec, model: DriveModel, media: Media, conditions: Conditions): Platters {
   const { cylinders, heads, sectorsPerTrack } = spec.geometry;
-  const { spares, sectorBits, endGapBits, headerBits } = model.track;
-  const trackBits = (sectorsPerTrack + spares) * sectorBits + endGapBits + headerBits;
+  const trackBits = trackBitsOf(spec, model);
   return {
     spec,
     model,
     media,
     conditions,
-    physicalSectors: sectorsPerTrack + spares,
+    physicalSectors: sectorsPerTrack + model.track.spares,
     trackBits,
     bitNs: revolutionNs(spec.rpm) / trackBits,
     tracksPerUnit: (cylinders + model.ceCylinders[1] + 1) * heads,

@@ -131,6 +131,12 @@ export function isOnCylinder(drive: DriveRegisters): boolean {
   return !drive.unit.position.moving && !hasSeekError(drive) && isSpinning(drive);
 }
 
+export function isWriteInhibited(drive: DriveRegisters): boolean {
+  const { model, ports, unit } = drive;
+  const isSwitchOn = model.sensesProtectAtSelect ? drive.sensedProtect : ports.conditions.writeProtected > 0;
+  return isSwitchOn || unit.offset !== 0 || model.isCylinderProtected(drive);
+}
+
 /** The bit of the track that is under the heads. */
 export function bitUnderHeads({ io, spec, platters }: DriveRegisters): number {
   return Math.floor(angleAt(spec.rpm, io.nowNs) * platters.trackBits);

@@ -100,7 +100,7 @@ function noteErrors(drive: DriveRegisters, errors: number): number {
 
 /** Ends a read or write that recorded and delivered nothing. */
 export function failTransfer(drive: DriveRegisters, errors: number): void {
-  reportPass(drive, 'read', -1);
+  reportPass(drive, drive.lastFunction === 'write' ? 'write' : 'read', -1);
   fail(drive, noteErrors(drive, errors));
 }
 

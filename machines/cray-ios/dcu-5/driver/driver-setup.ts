@@ -45,6 +45,7 @@ export const driverSetup = setup({
     isAccessComplete: ({ context }) => context.finished === context.access.sectors,
     isLeftOffset: ({ context }) => context.offset !== 0 && context.recovery === null,
     isOnUnit: ({ context }) => context.unit === driver.wantedUnit(context),
+    mustSenseSwitch: ({ context }) => context.mustSenseSwitch,
     isOnCylinder: ({ context }) =>
       context.cylinder === driver.wantedCylinder(context) && context.offset === driver.wantedOffset(context),
     isOnHead: ({ context }) => context.head === driver.headOf(context, context.finished),
@@ -74,6 +75,9 @@ export const driverSetup = setup({
     beginAccess: ({ context, event }) => {
       if (event.type === 'transfer') context.access = event.access;
       context.finished = context.issued = 0;
+      // With a second cable, a select could retake a drive whose arm the other port has moved meanwhile.
+      context.mustSenseSwitch =
+        context.model.sensesProtectAtSelect && context.access.op === 'write' && context.drive.cables.length === 1;
     },
     forget: ({ context }) => void (context.cleared = false),
     hear: ({ context }) => void (context.line.silentFromNs = context.io.nowNs),
@@ -91,8 +95,10 @@ export const driverSetup = setup({
     },
     letGo: ({ context }) => control(context, 'release', context.model.portBusOut(0)),
     selectUnit: ({ context }) => {
-      context.unit = driver.wantedUnit(context);
-      forgetPosition(context);
+      const unit = driver.wantedUnit(context);
+      if (unit !== context.unit) forgetPosition(context);
+      context.unit = unit;
+      context.mustSenseSwitch = false;
       control(context, 'select', context.model.portBusOut(context.unit));
     },
     selectCylinder: ({ context }) => {

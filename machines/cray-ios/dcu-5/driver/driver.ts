@@ -51,7 +51,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
             { guard: 'isLeftOffset', target: 'centringHeads' },
             { guard: 'hasGivenUp', target: IDLE, actions: { type: 'reportFailure', params: false } },
             { guard: 'isAccessComplete', target: IDLE, actions: { type: 'report', params: 'transferred' } },
-            { guard: not('isOnUnit'), target: 'selectingUnit' },
+            { guard: or([not('isOnUnit'), 'mustSenseSwitch']), target: 'selectingUnit' },
             { guard: not('isOnCylinder'), target: 'selectingCylinder' },
             { guard: not('isOnHead'), target: 'selectingHead' },
             'chaining',

@@ -25,6 +25,8 @@ export interface DriverState extends DriverInput {
   cylinder: number;
   offset: number;
   head: number;
+  /** The unit is to be selected again, only so that it senses its write-protect switch. */
+  mustSenseSwitch: boolean;
   access: Access;
   /** Counts of the access's sectors: finished, handed to the DCU, and where this chain began and must end. */
   finished: number;
@@ -55,6 +57,7 @@ export function idleDriver(input: DriverInput): DriverState {
     cylinder: UNKNOWN,
     offset: 0,
     head: UNKNOWN,
+    mustSenseSwitch: false,
     access: NO_ACCESS,
     finished: 0,
     issued: 0,

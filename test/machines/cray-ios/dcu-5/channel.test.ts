@@ -98,8 +98,8 @@ describe('a DCU-5 channel', () => {
     a.poke(BUFFER, [9, 9, 9, 9]);
     a.fn(0o14, BUFFER);
     a.fn(2, 0);
-    // The sector has been read, and its last buffer is on its way to memory.
-    a.step(`${Math.round(t + DD_49.revolutionNs + 4000 - a.simulation.now)}ns`);
+    // The sector has been read, and its last packet is on its way to memory.
+    a.step(`${Math.round(t + DD_49.revolutionNs + 100 - a.simulation.now)}ns`);
     a.fn(0);
     expect(a.wait('50ms')).toMatchObject({ busy: false, timedOut: true });
     expect(a.peek(BUFFER, 4)).toEqual([9, 9, 9, 9]);
@@ -224,9 +224,36 @@ describe("a DCU-5's DMA port", () => {
   it('serves its channels one after another, and the wait is pathWait', async () => {
     const drives = { disk: { type: 'dd-49', count: 4, a: 'dcu' } };
     const { total, resources } = await run({ ...oneDrive(DD_49, { start: 9, requests: 1 }), drives });
-    // Four sectors end at once, and wait for 0, 1, 2 and 3 others of 512 bursts of 75 ns.
-    const meanMs = (1.5 * 512 * 75) / 1e6;
+    // Four sectors end at once, and wait for 0, 1, 2 and 3 last packets of four bursts of 75 ns.
+    const meanMs = (1.5 * 4 * 75) / 1e6;
     expect(total.breakdownMs.pathWait).toBeCloseTo(meanMs, 6);
     expect(resources['dcu.dma'].meanWaitMs).toBeCloseTo(meanMs, 6);
+  });
+
+  const fourDrives = (model, workload, drive = {}) => ({
+    ...oneDrive(model, { span: model.heads * model.sectors, ...workload }),
+    duration: '200ms',
+    drives: { disk: { type: model.type, count: 4, a: 'dcu', ...drive } },
+  });
+
+  it.each(DRIVES)('lets four of $type stream in small requests, though their sectors end together', async (model) => {
+    for (const workload of [1, 2, 8].flatMap((sectors) => [0, 1].map((writes) => ({ sectors, writes })))) {
+      const { total, drives } = await run(fourDrives(model, workload));
+      expect(Object.values(drives).map((drive) => drive.lostRevolutions)).toEqual([0, 0, 0, 0]);
+      // The first revolution goes by while they select.
+      expect(total.bytes / 4096 / 4).toBeGreaterThan((200e6 / model.revolutionNs - 1.5) * model.sectors);
+    }
+  });
+
+  it.each([0, 1])('moves no more than 853 Mbit/s (writes: %d)', async (writes) => {
+    // These four could take 4 × 82.6 × 3 = 991 Mbit/s.
+    const { total, violations } = await run(fourDrives(DD_49, { sectors: 42, writes }, { rpm: 10_800 }));
+    expect(total.mbitPerSecond).toSatisfy((rate) => rate > 200 && rate < 64 / 0.075);
+    expect([total.failed, violations]).toEqual([0, []]);
+  });
+
+  it('leaves the address register alone when a write finds no sector', () => {
+    const a = selected(DD_49, { formatted: false });
+    expect([a.write(3, [1]).busy, a.fn(0o10).acc]).toEqual([true, BUFFER]);
   });
 });

@@ -125,10 +125,12 @@ describe.each(DRIVES)('the functions of a $type', (model) => {
     const stopped = model === DD_49 ? 1 << 13 : 0;
     expect(a.outcome()).toMatchObject(failure(stopped, 0o216));
     for (const number of [2, 3, 4, 5]) expect(a.run(number)).toMatchObject(failure(stopped, 0o216));
+    // Table 3-9 lets a DD-49 carry these out without an error of its own.
+    const lines = model === DD_49 ? 0o202 : 0o216;
     for (const acc of [model.release, model.select, GENERAL_STATUS]) {
-      expect(a.run(1, acc)).toMatchObject({ busy: true, lines: 0o202, sr1: stopped });
+      expect(a.run(1, acc)).toMatchObject({ busy: true, lines, sr1: stopped });
     }
-    expect(a.run(0o17)).toMatchObject({ busy: false, lines: 0o202 });
+    expect(a.run(0o17)).toMatchObject({ busy: false, lines });
     a.step('1s');
     expect(a.run(0o17).lines & 1).toBe(1);
     expect(a.read(20, 1)).toMatchObject({ busy: false, data: [0] });

@@ -89,6 +89,12 @@ describe.each(DRIVES)("the driver's recovery on a $type", (model) => {
     expect(total).toMatchObject({ writes: 2, failed: 1, retries: 15 });
   });
 
+  it('notices a protect switch that is turned on while it holds the drive', () => {
+    const workload = { writes: 1, requests: 3, think: '1s', reserve: 'hold' };
+    const { total } = watch(oneDrive(model, workload, [{ type: 'write-protect', at: '500ms', for: '1s' }]));
+    expect(total).toMatchObject({ writes: 2, failed: 1 });
+  });
+
   it.each(['0s', '30ms'])('waits for a drive that is not ready at %s, with a retry for every 2 s', (at) => {
     const { total } = watch(oneDrive(model, { sectors: 200, requests: 1 }, [{ type: 'not-ready', at, for: '5s' }]));
     expect(total).toMatchObject({ requests: 1, retries: 3 });
