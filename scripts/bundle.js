@@ -1,4 +1,5 @@
 // Bundles the command, so that it starts without reading hundreds of modules, and the browser pages.
+import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
@@ -22,15 +23,32 @@ export const NODE_BUNDLE = {
   },
 };
 
-export async function bundle() {
-  for (const folder of ['bin', 'browser']) rmSync(`${root}/dist/${folder}`, { recursive: true, force: true });
+/** The command is one function, for services/cli/launcher.ts to compile and call. */
+async function bundleCommand() {
+  const [program, launcher] = ['program.js', 'spindle.js'].map((name) => `${root}/dist/bin/${name}`);
   await build({
     ...NODE_BUNDLE,
-    entryPoints: { spindle: 'services/cli/main.ts' },
-    outdir: 'dist/bin',
-    splitting: true,
+    entryPoints: ['services/cli/main.ts'],
+    outfile: program,
+    format: 'cjs',
+    banner: { js: "(function (require, importMetaUrl) { 'use strict';" },
+    footer: { js: '})' },
+    define: { 'import.meta.url': 'importMetaUrl' },
+    supported: { 'dynamic-import': false },
+    minifyWhitespace: true,
+    minifySyntax: true,
+    lineLimit: 200,
   });
-  chmodSync(`${root}/dist/bin/spindle.js`, 0o755);
+  await build({ ...NODE_BUNDLE, entryPoints: ['services/cli/launcher.ts'], outfile: launcher, banner: {} });
+  chmodSync(launcher, 0o755);
+  execFileSync(process.execPath, [launcher, 'run', `${root}/examples/five-families.yaml`, '--set', 'duration=100ms'], {
+    env: { ...process.env, SPINDLE_WRITE_CODE_CACHE: '1' },
+  });
+}
+
+export async function bundle() {
+  for (const folder of ['bin', 'browser']) rmSync(`${root}/dist/${folder}`, { recursive: true, force: true });
+  await bundleCommand();
 
   // services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any.
   const pages = readdirSync(`${root}/services`).map((name) => [name, `services/${name}/browser/main.ts`]);

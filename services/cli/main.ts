@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { errorCode, InputError, MachineryError, reasonOf } from '../../shared/errors.js';
 import { EXIT, Interrupted } from './exit.js';
@@ -20,8 +19,6 @@ process.stdout.on('error', quit);
 process.stderr.on('error', () => undefined);
 process.on('uncaughtException', quit);
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  process.exitCode = explain(error);
-}
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => (process.exitCode = explain(error)));

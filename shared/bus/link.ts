@@ -45,7 +45,7 @@ export interface TraceLine {
 export function traceLineOf({ t, link, request, message, notes }: Delivery): TraceLine {
   const head = { t, from: link.from, to: link.to, subject: link.subject, type: message.type, request: request || null };
   // Several times quicker than spreading.
-  return notes ? Object.assign(head, message, { notes }) : Object.assign(head, message);
+  return Object.assign(head, message, notes && { notes }) as typeof head;
 }
 
 export interface LinkEnd {
