@@ -1,11 +1,11 @@
 import { setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { answers, CHECK_PARCELS, MARGIN, type OrderName, type Register } from '../../common/four-head/cable.js';
+import { bookPort, movingNs } from '../dcu/dma-port.js';
 import { BUFFER_PARCELS } from '../dd-29/dd-29.js';
 import { PARCEL_MASK, SECTOR_PARCELS } from '../iop/channel-messages.js';
 import * as codes from './codes.js';
 import { ERROR, selectionOf, STATUS_REGISTERS, TRANSFER } from './codes.js';
-import { bookPort, hasFallenBehind } from './dma.js';
 import { accOf, holdCable, order, sendToDrive, statusResponse, switchStackedHead } from './interface.js';
 import type { ChannelEvent, ChannelInput, Interface } from './interface.js';
 
@@ -108,14 +108,13 @@ export const channelSetup = setup({
     bookPort: ({ context, event }) => {
       const isCode = event.type === 'read-data' && context.parameter & TRANSFER.CODE;
       const parcels = (context.parcels = context.isEchoing ? ECHO_PARCELS : isCode ? CHECK_PARCELS : SECTOR_PARCELS);
-      context.movingNs = bookPort(
-        context.dma,
-        context.io,
-        parcels,
-        parcels === SECTOR_PARCELS ? BUFFER_PARCELS : parcels,
-      );
-      context.isDataLost =
-        parcels === SECTOR_PARCELS && hasFallenBehind(context.dma, context.io.nowNs, context.sectorNs);
+      const { dma, io } = context;
+      // Only a read's last buffer, or a write's first, holds the channel up. The rest must fit in the sector's time.
+      const awaited = parcels === SECTOR_PARCELS ? BUFFER_PARCELS : parcels;
+      const waitNs = bookPort(dma, io, parcels, awaited);
+      if (waitNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: waitNs });
+      context.movingNs = waitNs + movingNs(awaited);
+      context.isDataLost = parcels === SECTOR_PARCELS && dma.drainedAtNs - io.nowNs > context.sectorNs;
     },
     loseData: ({ context }) => {
       context.errors |= ERROR.LOST_DATA;

@@ -1,7 +1,7 @@
 import { CABLE_NS, describeCable } from '../../common/four-head/cable.js';
 import { trackOf } from '../../common/four-head/track.js';
 import { slotPort } from '../../common/spec.js';
-import { DMA_RESOURCE } from '../dcu/dma-port.js';
+import { DMA_RESOURCE, idlePort } from '../dcu/dma-port.js';
 import { DD_29_FORMAT, dd29 } from '../dd-29/dd-29.js';
 import { dcuLinks, dcuPort, SLOTS, type FromMemory } from '../iop/channel-messages.js';
 import type { DcuKind } from '../iop/dcu-kind.js';
@@ -25,7 +25,7 @@ export const dcu4: DcuKind = {
     links: dcuLinks,
     build(actor, _spec, slots) {
       const channels = slots.map((_, slot) => actor.mailbox(`channel${slot}`));
-      const [dma, memory] = [{ freeAtNs: 0, drainedAtNs: 0 }, dcuPort(actor.name, 'dma')];
+      const [dma, memory] = [idlePort(), dcuPort(actor.name, 'dma')];
       actor.listen<FromMemory>(memory, ({ slot }) => channels[slot]);
       slots.forEach((drive, slot) => {
         const [self, iop, cable] = [channels[slot], dcuPort(actor.name, slot), slotPort(slot)];

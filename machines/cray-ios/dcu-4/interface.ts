@@ -7,9 +7,9 @@ import {
   type Status,
   type ToDrive,
 } from '../../common/four-head/cable.js';
+import type { DmaPort } from '../dcu/dma-port.js';
 import type { ChannelFunction, FromChannel, FromMemory, ToChannel, ToMemory } from '../iop/channel-messages.js';
 import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from './codes.js';
-import type { DmaPort } from './dma.js';
 
 /** The registers of a DCU-4 channel, which the manual calls an interface, and the wiring behind its chart. */
 
