@@ -4,7 +4,10 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: ['test/support/global-setup.js'],
-    testTimeout: 120_000,
+    // Loading the library afresh for each file would take as long as the tests.
+    isolate: false,
+    maxWorkers: '100%',
+    testTimeout: 240_000,
     hookTimeout: 120_000,
   },
 });

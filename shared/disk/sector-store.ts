@@ -1,29 +1,71 @@
 import type { SectorValue } from './sector.js';
 
-const PAGE_SECTORS = 256;
-const UNWRITTEN = NaN;
+/** Small, so that scattered writes cost little memory. */
+const PAGE_SECTORS = 16;
+const FIRST_PAGES = 8;
+/** An index slot is a page's number plus one, then where its cells begin. At most half the slots are in use. */
+const INDEX_WORDS_PER_PAGE = 4;
+const UNWRITTEN = 0;
 const IN_BYTES = Infinity;
+const NONE = new Float64Array(0);
 
-/** The sectors that have been written, by any whole-number key. An untouched drive costs nothing. */
+/**
+ * The sectors that have been written, by any whole-number key. An untouched drive costs nothing. It is a hash table in
+ * two flat arrays, so that a look-up waits for memory as little as it can.
+ */
 export class SectorStore {
-  private readonly pages = new Map<number, Float64Array>();
+  private index = NONE;
+  /** A cell has a stamp as it is, and a filled sector less one, so that fresh memory means unwritten. */
+  private cells = NONE;
+  private cellsUsed = 0;
   private readonly bytes = new Map<number, string>();
 
   get(key: number): SectorValue | undefined {
-    if (this.pages.size === 0) return undefined;
-    const number = Math.floor(key / PAGE_SECTORS);
-    const value = this.pages.get(number)?.[key - number * PAGE_SECTORS] ?? UNWRITTEN;
-    if (value === IN_BYTES) return this.bytes.get(key);
-    return Number.isNaN(value) ? undefined : value;
+    if (this.cellsUsed === 0) return undefined;
+    const page = Math.floor(key / PAGE_SECTORS);
+    const slot = this.slotOf(page);
+    const cell = this.index[slot] === 0 ? UNWRITTEN : this.cells[this.index[slot + 1] + key - page * PAGE_SECTORS];
+    if (cell === UNWRITTEN) return undefined;
+    if (cell === IN_BYTES) return this.bytes.get(key);
+    return cell < 0 ? cell + 1 : cell;
   }
 
   set(key: number, value: SectorValue): void {
-    const number = Math.floor(key / PAGE_SECTORS);
-    const index = key - number * PAGE_SECTORS;
-    let page = this.pages.get(number);
-    if (!page) this.pages.set(number, (page = new Float64Array(PAGE_SECTORS).fill(UNWRITTEN)));
-    if (typeof value === 'string') this.bytes.set(key, value);
-    else if (page[index] === IN_BYTES) this.bytes.delete(key);
-    page[index] = typeof value === 'string' ? IN_BYTES : value;
+    if (this.cellsUsed === this.cells.length) this.grow();
+    const page = Math.floor(key / PAGE_SECTORS);
+    const slot = this.slotOf(page);
+    const { index, cells, bytes } = this;
+    if (index[slot] === 0) {
+      index[slot] = page + 1;
+      index[slot + 1] = this.cellsUsed;
+      this.cellsUsed += PAGE_SECTORS;
+    }
+    if (typeof value === 'string') bytes.set(key, value);
+    else if (bytes.size > 0) bytes.delete(key);
+    cells[index[slot + 1] + key - page * PAGE_SECTORS] =
+      typeof value === 'string' ? IN_BYTES : value <= 0 ? value - 1 : value;
+  }
+
+  /** The slot that has a page, or else the empty one where it would go. */
+  private slotOf(page: number): number {
+    const { index } = this;
+    const mask = index.length - 2;
+    let slot = (Math.imul(page, 0x9e3779b1) >>> Math.clz32(mask)) & mask;
+    while (index[slot] !== page + 1 && index[slot] !== 0) slot = (slot + 2) & mask;
+    return slot;
+  }
+
+  private grow(): void {
+    const { index, cells } = this;
+    const pages = Math.max((2 * cells.length) / PAGE_SECTORS, FIRST_PAGES);
+    this.cells = new Float64Array(pages * PAGE_SECTORS);
+    this.cells.set(cells);
+    this.index = new Float64Array(pages * INDEX_WORDS_PER_PAGE);
+    for (let from = 0; from < index.length; from += 2) {
+      if (index[from] === 0) continue;
+      const slot = this.slotOf(index[from] - 1);
+      this.index[slot] = index[from];
+      this.index[slot + 1] = index[from + 1];
+    }
   }
 }

@@ -21,17 +21,18 @@ describe('sector values', () => {
   });
 
   it('are kept by a store as by a map', () => {
-    const key = fc.constantFrom(0, 1, 255, 256, 70_000, 2 ** 33);
+    const key = fc.oneof(fc.constantFrom(0, 1, 15, 16, 70_000, 2 ** 36), fc.nat(3000));
     fc.assert(
-      fc.property(fc.array(fc.tuple(key, value, key), { minLength: 20 }), (steps) => {
+      fc.property(fc.array(fc.tuple(key, value, key), { minLength: 300 }), (steps) => {
         const [store, map] = [new SectorStore(), new Map()];
         for (const [written, content, read] of steps) {
           store.set(written, content);
           map.set(written, content);
           expect(store.get(read)).toBe(map.get(read));
         }
+        for (const [written, content] of map) expect(store.get(written)).toBe(content);
       }),
-      { seed: 1, numRuns: 100 },
+      { seed: 1, numRuns: 20 },
     );
   });
 });
