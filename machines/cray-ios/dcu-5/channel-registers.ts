@@ -58,10 +58,11 @@ export interface ChannelRegisters extends ChannelInput {
   serial: number;
   /** What DIA:16 has queued, or -1. */
   nextParameter: number;
-  /** The block that is moving to or from Local Memory, and when a store will be over. */
+  /** The block that is moving to or from Local Memory, how long a store waits for the port, and its end. */
   blockAddress: number;
   parcels: number;
   data: SectorValue;
+  waitNs: number;
   storedAtNs: number;
   /** Fetches that memory has yet to answer. All but the last are for functions that were cut short. */
   fetches: number;
@@ -91,6 +92,7 @@ export function clearedChannel(input: ChannelInput): ChannelRegisters {
     blockAddress: 0,
     parcels: 0,
     data: ZERO_SECTOR,
+    waitNs: 0,
     storedAtNs: 0,
     fetches: 0,
     heldUpNs: 0,
@@ -155,12 +157,17 @@ function beginBlock(channel: ChannelRegisters, parcels: number): void {
   channel.parcels = parcels;
 }
 
+/** Whether one more sector could move within a sector's time. */
+export function portKeepsUp({ dma, io, sectorNs }: ChannelRegisters): boolean {
+  return Math.max(dma.drainedAtNs - io.nowNs, 0) + movingNs(SECTOR_PARCELS) <= sectorNs;
+}
+
 /** All but the last packet of a read went to memory as it came, unless the port cannot keep up. */
 export function beginStore(channel: ChannelRegisters, parcels: number, data: SectorValue): void {
   const waitNs = bookPort(channel.dma, channel.io, parcels, PACKET_PARCELS, channel.sectorNs);
   beginBlock(channel, parcels);
   channel.data = data;
-  channel.heldUpNs += waitNs;
+  channel.waitNs = waitNs;
   channel.storedAtNs = channel.io.nowNs + waitNs + movingNs(PACKET_PARCELS);
 }
 

@@ -1,4 +1,4 @@
-import { not, setup } from 'xstate';
+import { and, not, setup } from 'xstate';
 import { CLOCK_PERIOD_NS, SECTOR_PARCELS, type ChannelFunction, type FromMemory } from '../iop/channel-messages.js';
 import { CONTROL_BUS_OUT, controlName, SR0, type DriveDone, type DriveFunctionName, type ReadData } from './cable.js';
 import {
@@ -11,6 +11,7 @@ import {
   fetchBlock,
   MODE,
   parcelsToWrite,
+  portKeepsUp,
   sendFlags,
   sendFunction,
   type ChannelEvent,
@@ -22,6 +23,12 @@ import {
 const STATUS_NS = 12 * CLOCK_PERIOD_NS;
 const LOW_BYTE = 0o377;
 const IDLE = '#dcu-5-channel.idle';
+const READ_NEXT_SECTOR = [
+  'store',
+  'advanceAddress',
+  { type: 'sendQueued', params: 'read' },
+  'signalSectorEnd',
+] as const;
 
 function accOf(event: ChannelEvent): number {
   return (event as ChannelFunction).acc;
@@ -39,6 +46,7 @@ export const dcu5ChannelMachine = setup({
     isError: ({ event }) => ((event as DriveDone).lines & SR0.ERROR_FLAG) !== 0,
     chainGoesOn: ({ context }) => context.nextParameter >= 0 && !(context.status0 & SR0.ERROR_FLAG),
     isNextQueued: ({ context }) => context.nextParameter >= 0,
+    portKeepsUp: ({ context }) => portKeepsUp(context),
     isLatestFetch: ({ context }) => context.fetches === 1,
     isBufferEcho: ({ context }) => (context.mode & MODE.BUFFER_ECHO) !== 0,
   },
@@ -93,6 +101,7 @@ export const dcu5ChannelMachine = setup({
     },
     fillBuffers: ({ context, event }) => void (context.echoed = (event as FromMemory).data),
     advanceAddress: ({ context }) => advanceAddress(context),
+    countDmaWait: ({ context }) => void (context.heldUpNs += context.waitNs),
     reportDmaWait: ({ context: { io, heldUpNs } }) => {
       if (heldUpNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: heldUpNs });
     },
@@ -150,7 +159,13 @@ export const dcu5ChannelMachine = setup({
         awaitingDrive: { on: { 'drive-done': { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'finish'] } } },
         reading: {
           on: {
-            'read-data': { guard: 'isAnswer', target: 'storing', actions: ['loadStatus', 'beginStore'] },
+            'read-data': [
+              {
+                guard: and(['isAnswer', 'isNextQueued', not('isError'), 'portKeepsUp']),
+                actions: ['loadStatus', 'beginStore', ...READ_NEXT_SECTOR],
+              },
+              { guard: 'isAnswer', target: 'storing', actions: ['loadStatus', 'beginStore', 'countDmaWait'] },
+            ],
             'drive-done': { guard: 'isAnswer', target: IDLE, actions: ['loadStatus', 'reportDmaWait', 'finish'] },
           },
         },
@@ -160,7 +175,7 @@ export const dcu5ChannelMachine = setup({
               {
                 guard: 'chainGoesOn',
                 target: 'reading',
-                actions: ['store', 'advanceAddress', { type: 'sendQueued', params: 'read' }, 'signalSectorEnd'],
+                actions: READ_NEXT_SECTOR,
               },
               { target: IDLE, actions: ['store', 'advanceAddress', 'reportDmaWait', 'finish'] },
             ],
