@@ -1,6 +1,7 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
 import type { Counter, PortName } from '../../../shared/sim/facts.js';
+import { firstOf } from '../../../shared/sim/fifo.js';
 import type { DriverCommand } from './driver.js';
 import { addPiece, emptyLanes, takePiece, takeWhile, type Lanes } from './lanes.js';
 import { takeStamps, type Piece, type Serials } from './piece.js';
@@ -181,14 +182,25 @@ export function giveUpNs({ progressNs }: QueueContext, piece: Piece): number {
   return Math.max(piece.arrivedNs, progressNs) + piece.workload.giveUpAfterNs;
 }
 
-export function stealNs({ io, piece: { workload }, refusedNs }: QueueContext): number {
-  return workload.onBusy === 'steal' ? (refusedNs < 0 ? io.nowNs : refusedNs) + workload.stealAfterNs : Infinity;
+export function stealNs({ io, refusedNs }: QueueContext, { workload, arrivedNs }: Piece): number {
+  if (workload.onBusy !== 'steal') return Infinity;
+  return Math.max(refusedNs < 0 ? io.nowNs : refusedNs, arrivedNs) + workload.stealAfterNs;
+}
+
+/** The piece that will steal first, if any will. One that is queued is shut out just as the one being refused is. */
+export function thiefOf(context: QueueContext): Piece {
+  let thief = context.piece;
+  for (const { pieces } of context.waiting.lanes) {
+    const first = firstOf(pieces);
+    if (first && stealNs(context, first) < stealNs(context, thief)) thief = first;
+  }
+  return thief;
 }
 
 export function retryDelayNs(context: QueueContext): number {
   const { piece, rejections, io } = context;
   const doublings = piece.workload.onBusy === 'backoff' ? Math.min(rejections - 1, MAX_BACKOFF_DOUBLINGS) : 0;
-  const untilStealNs = stealNs(context) - io.nowNs;
+  const untilStealNs = stealNs(context, thiefOf(context)) - io.nowNs;
   return Math.min(
     piece.workload.retryDelayNs * 2 ** doublings,
     giveUpNs(context, piece) - io.nowNs,
@@ -234,7 +246,8 @@ export function endAccess({ io, piece, drive }: QueueContext, ok: boolean): void
   io.observe({ type: 'access-ended', drive, ok, data: (ok && piece.op === 'read' && piece.data) || NO_DATA });
 }
 
-export function count({ io, piece }: QueueContext, counter: Counter): void {
+export function count(context: QueueContext, counter: Counter, piece = context.piece): void {
+  const { io } = context;
   io.request = piece.request;
   io.observe({ type: 'count', workload: piece.workload.name, counter });
 }
@@ -260,6 +273,13 @@ export function failOverdue(context: QueueContext, failure: string): void {
   if (context.waiting.count === 0) return;
   const overdue = takeWhile(context.waiting, (piece) => context.io.nowNs >= giveUpNs(context, piece));
   failUnserved(context, overdue, failure);
+}
+
+/** Those that would fail if they were refused do not wait behind a piece that will ask again. */
+export function failImpatient(context: QueueContext, failure: string): void {
+  if (context.waiting.count === 0) return;
+  const impatient = takeWhile(context.waiting, ({ workload }) => workload.onBusy === 'fail');
+  failUnserved(context, impatient, failure);
 }
 
 /** Stops where it is, touching no register. */

@@ -27,7 +27,7 @@ const queueSetup = setup({
     needsUnbrokenHold: ({ context: { piece } }) =>
       piece.follows?.target === piece.target && piece.target.reserve === 'transaction',
     failsWhenBusy: ({ context }) => context.piece.workload.onBusy === 'fail',
-    isTimeToSteal: ({ context }) => context.io.nowNs >= queue.stealNs(context),
+    isTimeToSteal: ({ context }) => context.io.nowNs >= queue.stealNs(context, queue.thiefOf(context)),
     isTimeToGiveUp: ({ context }) => context.io.nowNs >= queue.giveUpNs(context, context.piece),
     isSilent: ({ context }) => context.io.nowNs >= queue.silenceDeadlineNs(context, context.route.line.silentFromNs),
     isUnreachable: ({ event }) => event.type === 'failed' && event.unreachable,
@@ -85,12 +85,13 @@ const queueSetup = setup({
         context.opener = piece;
     },
     closeTransaction: ({ context }) => void (context.opener = null),
-    countSteal: ({ context }) => queue.count(context, 'steals'),
+    countSteal: ({ context }) => queue.count(context, 'steals', queue.thiefOf(context)),
     countRetry: ({ context }) => queue.count(context, 'retries'),
     countCorrection: ({ context }) => queue.count(context, 'corrected'),
     finish: ({ context, event }) => queue.finish(context, event.type === 'failed' ? event.reason : null),
     fail: ({ context }, failure: string) => queue.finish(context, failure),
     failOverdue: ({ context }, failure: string) => queue.failOverdue(context, failure),
+    failImpatient: ({ context }) => queue.failImpatient(context, TURNED_AWAY),
     halt: ({ context }) => queue.halt(context, CRASHED),
     resetWatchdog: ({ context }) => void (context.watchdogNs = Infinity),
     keepWatching: ({ context }) => queue.keepWatching(context),
@@ -156,7 +157,7 @@ export const queueMachine = queueSetup.createMachine({
               ],
             },
             pausing: {
-              entry: 'beginPortWait',
+              entry: ['beginPortWait', 'failImpatient'],
               exit: 'addPortWait',
               after: { retryDelay: 'asking' },
               on: { watchdog: { actions: 'resetWatchdog' } },
@@ -164,7 +165,7 @@ export const queueMachine = queueSetup.createMachine({
             stealing: {
               entry: { type: 'ask', params: 'steal' },
               on: {
-                acquired: { target: TRANSFERRING, actions: ['addPortWait', 'noteAcquired', 'countSteal'] },
+                acquired: { target: TRANSFERRING, actions: ['addPortWait', 'countSteal', 'noteAcquired'] },
                 busy: [
                   { guard: 'isTimeToGiveUp', target: 'rejected', actions: 'addPortWait' },
                   { target: 'pausing', actions: ['addPortWait', 'noteRefusal'] },

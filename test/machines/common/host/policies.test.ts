@@ -77,6 +77,27 @@ describe('onBusy', () => {
     expect(w.breakdownMs.portWait).toBeCloseTo(250, 0);
   });
 
+  describe("behind another workload's request, which retries", () => {
+    const behind = (keys) => {
+      const west = { host: 'west', pattern: 'random', requests: 1 };
+      const w = { ...west, at: '1s', giveUpAfter: '2s' };
+      return watch(twoHosts({ e: HOG, w, late: { ...west, at: '1500ms', ...keys } }));
+    };
+
+    it('fails at the next refusal', () => {
+      const { requests, result } = behind({ onBusy: 'fail' });
+      expect(result.workloads.late.failures).toEqual({ 'the other port has the drive': 1 });
+      expect(Math.floor(requests.find(({ workload }) => workload === 'late').t / (2 * MS))).toBe(750);
+    });
+
+    it('steals stealAfter from its own arrival, and both are served', () => {
+      const { facts, result } = behind({ onBusy: 'steal', stealAfter: '300ms' });
+      expect(facts('reservation').find(({ owner }) => owner === 'b').t / MS).toBeCloseTo(1800, 0);
+      const { w, late } = result.workloads;
+      expect([w.requests, w.steals, late.requests, late.steals]).toEqual([1, 0, 1, 1]);
+    });
+  });
+
   it('gives up on every queued request in time', () => {
     const { requests } = shutOut({ depth: 5, requests: 5, giveUpAfter: '2s' });
     expect(requests.slice(1).map(({ t }) => Math.round(t / MS))).toEqual(times(5, 3000));
