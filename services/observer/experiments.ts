@@ -36,11 +36,14 @@ function cures({ workloads, controllers }: Scenario, { violationCounts }: Result
   ];
 }
 
-function againstWait({ faults, drives }: Scenario, { workload, host, drive, holder, rival }: Wait): Experiment[] {
-  const isStranded = faults.some(
-    ({ type, target }) =>
-      (type === 'host-crash' && target === holder) || (type === 'cable-cut' && target === drive.name),
-  );
+function againstWait({ faults, drives }: Scenario, { virtualNs }: Result, wait: Wait): Experiment[] {
+  const { workload, host, drive, holder, rival } = wait;
+  const isStranded = faults
+    .filter(({ atNs }) => atNs < virtualNs)
+    .some(
+      ({ type, target }) =>
+        (type === 'host-crash' && target === holder) || (type === 'cable-cut' && target === drive.name),
+    );
   if (isStranded) {
     const canSteal = workload.onBusy !== 'steal' && drives.every((each) => DRIVE_TYPES.of(each).canSteal);
     return canSteal ? tryOn([workload], 'onBusy=steal', 'take the drive from a holder that cannot let go') : [];
@@ -85,7 +88,7 @@ export function experimentsFor(
 ): Experiment[] {
   const choices = [
     cures(scenario, result),
-    waits.length > 0 ? againstWait(scenario, waits[0]) : againstLimit(scenario, result, limit),
+    waits.length > 0 ? againstWait(scenario, result, waits[0]) : againstLimit(scenario, result, limit),
   ];
   return (choices.find((experiments) => experiments.length > 0) ?? []).slice(0, MAX_EXPERIMENTS);
 }

@@ -4,7 +4,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf, inPercent } from './bottleneck.js';
 import { experimentsFor, type Experiment } from './experiments.js';
 import type { Result } from './result.js';
-import { waitsOf, type Wait } from './waits.js';
+import { isStuck, waitsOf, type Wait } from './waits.js';
 
 /** A result in plain words. */
 export interface Explanation {
@@ -16,10 +16,9 @@ export interface Explanation {
 }
 
 function tell({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
-  const { latencyMs, breakdownMs, busyRejections, failed, oldestUnfinishedMs } = result.workloads[workload.name];
+  const figures = result.workloads[workload.name];
+  const { latencyMs, breakdownMs, busyRejections, failed, oldestUnfinishedMs } = figures;
   const waitMs = breakdownMs.portWait ?? 0;
-  // Means count only requests that ended well, and would hide one that never did.
-  const isStuck = oldestUnfinishedMs > 2 * (latencyMs.max ?? 0);
   const howLong =
     latencyMs.mean === null || waitMs === 0
       ? 'in vain'
@@ -29,7 +28,7 @@ function tell({ workload, host, drive, holder, heldShare, rival }: Wait, result:
     `${workload.name} waited for ${drive.name} ${howLong}.`,
     `It was turned away ${counted(busyRejections, 'time')}; ${by} held the drive ${inPercent(heldShare)} of the time.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
-    isStuck && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
+    isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]
     .filter(Boolean)
     .join(' ');

@@ -1,7 +1,7 @@
 import type { WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { DriveSpec } from '../../machines/common/spec.js';
 import type { Scenario } from '../scenario/scenario.js';
-import type { Result } from './result.js';
+import type { Result, WorkloadResult } from './result.js';
 
 /** The drive on which a workload's port was most often turned away, and who was on the other port. */
 export interface Wait {
@@ -15,6 +15,19 @@ export interface Wait {
 }
 
 const TOLD = 4;
+/** A wait that takes less of a workload's latency than this is not worth telling. */
+const NOTICEABLE = 0.01;
+
+/** Means count only requests that ended well, and would hide one that never did. */
+export function isStuck({ oldestUnfinishedMs, latencyMs }: WorkloadResult): boolean {
+  return oldestUnfinishedMs > 2 * (latencyMs.max ?? 0);
+}
+
+function hasSuffered(workload: WorkloadResult): boolean {
+  const { busyRejections, failed, breakdownMs, latencyMs } = workload;
+  const isSlowed = (breakdownMs.portWait ?? 0) >= NOTICEABLE * (latencyMs.mean ?? 0);
+  return busyRejections > 0 && (isSlowed || failed > 0 || isStuck(workload));
+}
 
 function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wait {
   const hosts = new Map(scenario.controllers.map(({ name, hosts }) => [name, hosts]));
@@ -45,7 +58,7 @@ export function waitsOf(scenario: Scenario, result: Result): Wait[] {
     return Math.max(breakdownMs.portWait ?? Number.MAX_VALUE, oldestUnfinishedMs - (latencyMs.max ?? 0));
   };
   return scenario.workloads
-    .filter(({ name }) => result.workloads[name].busyRejections > 0)
+    .filter(({ name }) => hasSuffered(result.workloads[name]))
     .sort((a, b) => suffering(b) - suffering(a))
     .slice(0, TOLD)
     .map((workload) => waitOf(scenario, result, workload));
