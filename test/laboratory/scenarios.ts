@@ -1,3 +1,4 @@
+import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { createSimulation, parseScenario } from '../../index.js';
 import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
@@ -7,6 +8,8 @@ import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalo
 /** Long after every fault and every other workload has ended. */
 const AFTERWARDS = '1h';
 const SPAN = 24;
+/** It has as many requests as a workload may ask for. */
+const TRACE = fileURLToPath(new URL('overlapping.spc', import.meta.url));
 const SOME_GEOMETRY = { cylinders: 200, heads: 4, sectorsPerTrack: 16 };
 
 const among = fc.constantFrom;
@@ -59,6 +62,7 @@ function workloadFor({ hosts, layout, count, drive, start }) {
     fc.record(plain),
     fc.record({ ...plain, stripe: whole(1, 4) }),
     fc.record({ pattern: among('update'), compute: among('0s', '2ms', '40ms') }),
+    fc.record({ pattern: among('trace'), file: among(TRACE), fit: among('wrap', 'scale') }),
     ...(count > 1 ? [fc.record({ pattern: among('copy'), drives: among(['d0', 'd1'], ['d1', 'd0']) })] : []),
   );
   const base = fc.record({
