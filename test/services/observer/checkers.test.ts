@@ -1,9 +1,12 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { machines, simulate } from '../../../index.js';
 import { DRIVE_TYPES } from '../../../machines/catalogue.js';
 import { STAND_IN_48_BURST_7 } from '../../../shared/ecc/index.js';
 import { kindsOf, MS, SECOND, twoHosts, watch } from '../../support/laboratory.js';
 import { example, oneDrive, run } from '../../support/simulation.js';
+
+// Test files share their modules, and these charts must not have been compiled by another.
+vi.hoisted(() => vi.resetModules());
 
 /** Gives what swaps one guard or action of a chart for the length of a test. Charts are compiled at first use, so call it early. */
 function breakable(machine, kind, name) {
@@ -179,7 +182,8 @@ describe('starvation', () => {
   const study = (...set) => simulate(example('dual-port.yaml', { set: ['duration=2s', 'starvationAfter=1s', ...set] }));
 
   it('fires when a host takes the drive again before the other can ask, and not when it yields', async () => {
-    const { violations } = await study('workloads.batch.yield=0s');
+    // The drive is free for 10 µs at a time, which asking every millisecond would now and then hit.
+    const { violations } = await study('workloads.batch.yield=0s', 'workloads.query.retryDelay=70ms');
     expect(violations).toMatchObject([{ kind: 'starvation', actors: ['iop1', 'iop0', 'disk'] }]);
     expect(violations[0].message).toMatch(/Request 2 of query on iop1 has waited 1 s .* took it again \d+ times/);
     expect((await study()).violations).toEqual([]);
