@@ -29,6 +29,12 @@ export function durationFlag(text: string): number {
   }
 }
 
+/** Standard output has the result, and a file named `-` is never what was meant. */
+export function outputFlag(path: string): string {
+  if (path !== '-') return path;
+  throw new InvalidArgumentError("Give a file's name; /dev/stdout mixes it with the result.");
+}
+
 export function withScenarioFlags(command: Command): Command {
   return command
     .argument('<scenario>', 'a YAML or JSON file')

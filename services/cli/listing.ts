@@ -1,12 +1,9 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { formatDuration } from '../../shared/sim/time.js';
+import { counted } from '../../shared/text/counted.js';
 import { Topology } from '../runner/topology.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { count, table } from './table.js';
-
-function counted(number: number, noun: string): string {
-  return `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
-}
 
 function cableOf({ cables, disabledPorts }: DriveSpec, name: 'a' | 'b'): string {
   const cable = cables.find(({ port }) => port === name);
@@ -56,7 +53,7 @@ export function listingOf(scenario: Scenario): string {
         type,
         target,
         formatDuration(atNs),
-        forNs === null ? 'good' : formatDuration(forNs),
+        forNs === null ? 'the rest of the run' : formatDuration(forNs),
       ]),
     ),
   ].join('');

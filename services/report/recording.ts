@@ -1,7 +1,7 @@
 import type { PortName } from '../../shared/sim/facts.js';
 import { mergeSeries, type Series } from './series.js';
 
-export const OUTCOMES = ['ok', 'failed', 'unfinished'] as const;
+const OUTCOMES = ['ok', 'failed', 'unfinished'] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
 /** A request that may prove to be among the slowest. */

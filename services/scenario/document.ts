@@ -58,6 +58,8 @@ export function parseYaml(text: string, name: string): ScenarioDocument {
     const [problem] = [...document.errors, ...document.warnings];
     if (problem?.code === 'MULTIPLE_DOCS')
       throw new InputError(`${at(problem.pos[0])}: a file holds one scenario, but a second starts here`);
+    if (problem?.code === 'RESOURCE_EXHAUSTION')
+      throw new InputError(`${at(problem.pos[0])}: lists or maps are nested too deeply; close them, or use fewer`);
     if (problem) throw new InputError(`${at(problem.pos[0])}: this is not valid YAML or JSON: ${problem.message}`);
     refuseRepeatedKeys(document, at);
     return { name, data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(offsetOf(document, path)) };

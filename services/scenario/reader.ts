@@ -11,7 +11,8 @@ const NAME = /^[A-Za-z][A-Za-z0-9_-]{0,63}$/;
 function shown(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
   if (value === null) return 'empty';
-  return Array.isArray(value) ? 'a list' : isRecord(value) ? 'a map' : String(value);
+  if (Array.isArray(value)) return value.length > 0 ? 'a list' : 'an empty list';
+  return isRecord(value) ? 'a map' : String(value);
 }
 
 function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {

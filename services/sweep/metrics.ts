@@ -1,4 +1,5 @@
 import { InputError } from '../../shared/errors.js';
+import { compareNames } from '../../shared/sim/digest.js';
 import { quoted, suggestion } from '../../shared/text/nearest.js';
 import type { Result } from '../observer/result.js';
 import { createSimulation } from '../runner/simulation.js';
@@ -22,9 +23,10 @@ function follow(result: Result, path: string): { node: unknown; rest: string[] }
   return { node, rest };
 }
 
-/** Null where this run has no such figure. `violations` counts them all. */
+/** Null where this run has no such figure. `violations`, or its `length`, counts them all. */
 export function metricOf(result: Result, path: string): number | null {
-  if (path === 'violations') return Object.values(result.violationCounts ?? {}).reduce((sum, count) => sum + count, 0);
+  if (path === 'violations' || path === 'violations.length')
+    return Object.values(result.violationCounts ?? {}).reduce((sum, count) => sum + count, 0);
   const { node, rest } = follow(result, path);
   if (rest.length === 0 && typeof node === 'number') return node;
   return VIOLATION_COUNT.test(path) ? 0 : null;
@@ -57,7 +59,7 @@ export function checkMetrics(metrics: readonly string[], scenarios: readonly Sce
 
 /** Throughput and latency, of each workload if there are few; and failures and violations, if there were any. */
 export function defaultMetrics(results: readonly Result[]): string[] {
-  const names = [...new Set(results.flatMap(({ workloads }) => Object.keys(workloads)))];
+  const names = [...new Set(results.flatMap(({ workloads }) => Object.keys(workloads)))].sort(compareNames);
   const scopes = names.length > 1 && names.length <= WORKLOADS_SHOWN ? names.map((n) => `workloads.${n}`) : ['total'];
   return [
     ...scopes.flatMap((scope) => ['mbitPerSecond', 'latencyMs.mean', 'latencyMs.p95'].map((key) => `${scope}.${key}`)),

@@ -41,7 +41,7 @@ describe('a limit gives status 2 and its name, in little memory', () => {
     ['a size of zero', random({ sectors: 0 }), [], 'sectors'],
     ['a retry delay of zero', random({ retryDelay: '0s' }), [], 'above zero'],
     ['aliases that multiply', aliasBomb.join('\n'), [], 'alias'],
-    ['nesting without end', '['.repeat(100_000), [], 'not valid YAML'],
+    ['nesting without end', '['.repeat(100_000), [], 'nested too deeply'],
   ])('%s', async (_, scenario, flags, words) => {
     const { status, stderr } = await spindle(['run', 's', ...flags], { cwd: scratch({ s: scenario }), env });
     expect(stderr).toContain(words);

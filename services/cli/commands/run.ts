@@ -4,7 +4,7 @@ import { PLACEMENTS } from '../../runner/placement.js';
 import { simulate, type SimulateOptions } from '../../runner/simulate.js';
 import type { ScenarioOptions } from '../../scenario/parse.js';
 import { EXIT, interruptible } from '../exit.js';
-import { durationFlag, engineOption, scenarioFor, withScenarioFlags, withWorkerFlags } from '../flags.js';
+import { durationFlag, engineOption, outputFlag, scenarioFor, withScenarioFlags, withWorkerFlags } from '../flags.js';
 import { withProgress } from '../progress.js';
 
 interface RunFlags extends Omit<SimulateOptions, 'inspect'>, ScenarioOptions {
@@ -43,10 +43,10 @@ export function addRunCommand(program: Command): void {
   withWorkerFlags(
     withScenarioFlags(program.command('run').description('simulate a scenario and print a summary'))
       .option('--json', 'print the result alone, as JSON')
-      .option('--trace <file>', 'write every message, as JSON Lines (gzipped if the name ends in .gz)')
-      .option('--requests <file>', 'write a CSV row for each ended request')
+      .option('--trace <file>', 'write every message, as JSON Lines (gzipped if the name ends in .gz)', outputFlag)
+      .option('--requests <file>', 'write a CSV row for each ended request', outputFlag)
       .option('--interval <duration>', 'add a timeline to the result', durationFlag)
-      .option('--report <file>', 'write one self-contained HTML page')
+      .option('--report <file>', 'write one self-contained HTML page', outputFlag)
       .addOption(engineOption())
       .option('--inspect', "with --engine xstate, feed the Stately inspector (a third party's page)"),
   )

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import type { SweepOptions } from '../../sweep/sweep.js';
 import { EXIT, interruptible } from '../exit.js';
-import { engineOption, repeated, warn, wholeNumber, withScenarioFlags, withWorkerFlags } from '../flags.js';
+import { engineOption, outputFlag, repeated, warn, wholeNumber, withScenarioFlags, withWorkerFlags } from '../flags.js';
 import { withProgress } from '../progress.js';
 
 interface SweepFlags extends SweepOptions {
@@ -37,8 +37,8 @@ export function addSweepCommand(program: Command): void {
       .option('--metric <path>', 'a figure of the result to show, as total.latencyMs.p95 (repeatable)', repeated)
       .addOption(new Option('--csv', 'print the table as CSV').conflicts('json'))
       .option('--json', 'print every run, as a JSON list')
-      .option('--out <file>', 'record runs as they finish; a rerun does only the missing ones')
-      .option('--report <file>', 'write one self-contained HTML page of plots')
+      .option('--out <file>', 'record runs as they finish; a rerun does only the missing ones', outputFlag)
+      .option('--report <file>', 'write one self-contained HTML page of plots', outputFlag)
       .addOption(engineOption()),
   ).action(run);
 }

@@ -36,6 +36,13 @@ describe('spindle run', () => {
     expect(latenciesNs.reduce((a, b) => a + b) / rows.length / 1e6).toBeCloseTo(total.latencyMs.mean, 6);
   });
 
+  it('makes no file named -', async () => {
+    const cwd = scratch();
+    const { status, stderr } = await spindle(['run', DUAL_PORT, '--requests', '-'], { cwd });
+    expect([status, readdirSync(cwd)]).toEqual([2, []]);
+    expect(stderr).toContain("Give a file's name");
+  });
+
   it('suggests experiments that can be run as printed', async () => {
     const { stdout } = await spindle(['run', DUAL_PORT, '--set', 'duration=2s']);
     const experiments = [...stdout.matchAll(/^ .*spindle (run .* --set .*)$/gm)].map(([, words]) => words.split(' '));

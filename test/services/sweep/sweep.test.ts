@@ -53,7 +53,7 @@ describe('a sweep', () => {
     const { runs, summary } = await sweep(parseScenario(scenario({}, { seed: 7 })), {
       vary: [`${SECTORS}=1,3`],
       seeds: 2,
-      metrics: ['total.bytes', 'resources.dcu.dma.utilisation', 'violationCounts.deadlock'],
+      metrics: ['total.bytes', 'resources.dcu.dma.utilisation', 'violationCounts.deadlock', 'violations.length'],
     });
     expect(runs.map(({ point, seed }) => [point[SECTORS], seed].join())).toEqual(['1,7', '1,8', '3,7', '3,8']);
     for (const { point, seed, result } of runs) {
@@ -61,7 +61,7 @@ describe('a sweep', () => {
     }
     expect(summary.rows.map(({ estimates }) => estimates[0].mean)).toEqual([20 * 4096, 20 * 3 * 4096]);
     expect(summary.rows[0].estimates[1].mean).toBeGreaterThan(0);
-    expect(summary.rows[0].estimates[2].mean).toBe(0);
+    expect(summary.rows[0].estimates.slice(2).map(({ mean }) => mean)).toEqual([0, 0]);
   });
 
   it.each([
