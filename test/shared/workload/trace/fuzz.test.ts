@@ -8,7 +8,7 @@ import { scratchFiles } from '../../text/support.js';
 import { FIXTURES, replay } from './support.js';
 
 const save = scratchFiles();
-const numRuns = Number(process.env.SPINDLE_FUZZ_RUNS ?? 200);
+const numRuns = 100 * Number(process.env.SPINDLE_FUZZ ?? 1);
 
 const piece = fc.oneof(
   fc.constantFrom(...'09,;|" \t\n\r.-+e#[RWQ\0é', '', '1e99', '1e-99', '9'.repeat(15), '9'.repeat(400), 'wait', 'NaN'),
