@@ -1,9 +1,14 @@
 import type { Command } from 'commander';
+import { Outputs } from '../../../shared/outputs.js';
+import { addImageOutputs } from '../../runner/images.js';
 import { endlessWorkload, type ScenarioOptions } from '../../scenario/parse.js';
+import { inputsOf } from '../../scenario/scenario.js';
 import { scenarioFor, warn, withScenarioFlags } from '../flags.js';
 
 async function check(path: string, flags: ScenarioOptions & { json?: boolean }): Promise<void> {
   const scenario = scenarioFor(path, flags);
+  // Claims them as a run would, and writes nothing.
+  addImageOutputs(new Outputs(inputsOf(scenario)), scenario);
   const endless = endlessWorkload(scenario);
   if (endless)
     warn(`${path}: workloads.${endless} has no end, so only the console can use this scenario until it has a duration`);

@@ -137,6 +137,17 @@ describe('the other commands', () => {
     expect(status).toBe(0);
   });
 
+  it.each([
+    ['out.img', 0, /^$/],
+    ['s.json', 2, /drives\.disk\.saveImage cannot write .* also the input/],
+    ['no/out.img', 2, /drives\.disk\.saveImage cannot write .* no such file or folder/],
+  ])('check judges saveImage: %s as a run would, and writes nothing', async (saveImage, expected, message) => {
+    const cwd = scratch({ 's.json': oneDrive({ pattern: 'random', requests: 1 }, { drive: { saveImage } }) });
+    const { status, stderr } = await spindle(['check', 's.json'], { cwd });
+    expect(stderr).toMatch(message);
+    expect([status, readdirSync(cwd)]).toEqual([expected, ['s.json']]);
+  });
+
   it('models gives the catalogue, keyed by type', async () => {
     const catalogue = JSON.parse((await spindle(['models', '--json'])).stdout);
     expect(catalogue['dd-49']).toMatchObject({ cylinders: 886, heads: 8, sectorsPerTrack: 42, sectors: 297_696 });
