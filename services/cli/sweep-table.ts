@@ -1,4 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
+import { shortPath } from '../../shared/text/short-path.js';
 import type { Estimate } from '../sweep/statistics.js';
 import { valueText, type SweepSummary } from '../sweep/summary.js';
 import { count, figure, table } from './table.js';
@@ -14,7 +15,7 @@ export function sweepTable({ name, axes, seeds, metrics, rows }: SweepSummary): 
     ...paths.map((path) => valueText(point[path]).replace(/\p{Cc}/gu, ' ')),
     ...estimates.map((estimate) => estimateText(estimate, seeds)),
   ]);
-  const head = [...paths, ...metrics].map((path) => path.replace(/^workloads\./, ''));
+  const head = [...paths, ...metrics].map(shortPath);
   const points = `${count(rows.length)} point${rows.length === 1 ? '' : 's'}`;
   const about =
     seeds === 1

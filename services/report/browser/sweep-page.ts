@@ -1,10 +1,11 @@
 import { counted } from '../../../shared/text/counted.js';
+import { shortPath } from '../../../shared/text/short-path.js';
 import { fill, h, setText, type Child } from '../../page/browser/dom.js';
 import type { SweepAxis, SweepCell, SweepData, SweepRow } from '../data.js';
 import { Chart, drawCharts } from './chart.js';
 import { figure } from './format.js';
 import { button, caption, chooser, legend, section, table, thinned, type Page } from './parts.js';
-import { axisName, metricPlot, MOST_POINTS, shortPath, stepName, type Line } from './sweep-plot.js';
+import { axisName, metricPlot, MOST_POINTS, stepName, type Line } from './sweep-plot.js';
 
 const MOST_LINES = 8;
 const PAGE_ROWS = 200;

@@ -1,4 +1,5 @@
 import * as Plot from '@observablehq/plot';
+import { shortPath } from '../../../shared/text/short-path.js';
 import { clipped } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { SweepAxis, SweepRow } from '../data.js';
@@ -38,10 +39,6 @@ const LETTER_PX = 7;
 const MARGIN_LEFT = 60;
 const MARGIN_RIGHT = 24;
 const SYMBOLS = ['circle', 'square', 'triangle', 'diamond', 'star', 'cross', 'wye', 'hexagon'] as const;
-
-export function shortPath(path: string): string {
-  return path.replace(/^workloads\./, '');
-}
 
 export function axisName({ paths }: SweepAxis): string {
   return paths.map(shortPath).join(' + ');
