@@ -9,8 +9,10 @@ import { driveTypeOf, hasMode, movesHeads, parameterError, type Work } from './w
 export const END = -1;
 
 export interface Chain {
-  /** IOPBs that have been read and are not complete, in the order found. */
+  /** IOPBs that have been read and are not complete, in the order of their links. */
   readonly pending: Work[];
+  /** Those of them that the scan has not come to since links were last read afresh. */
+  readonly unmet: Work[];
   /** The one that has each unit, and those that wait only for the processor, in the order that they got so far. */
   readonly holders: (Work | null)[];
   readonly ready: Work[];
@@ -33,7 +35,7 @@ export interface ChainContext {
 
 export function emptyChain(): Chain {
   const holders = new Array<Work | null>(UNITS).fill(null);
-  return { pending: [], holders, ready: [], head: END, tail: END, next: END, scansOn: true, scanned: [] };
+  return { pending: [], unmet: [], holders, ready: [], head: END, tail: END, next: END, scansOn: true, scanned: [] };
 }
 
 function scanFrom(chain: Chain, offset: number): void {
@@ -47,8 +49,26 @@ export function beginAt(chain: Chain, offset: number): void {
   scanFrom(chain, (chain.head = offset));
 }
 
+/** After an attention, an IOPB that has not begun is forgotten until the new links lead to it. */
+export function reread(chain: Chain): void {
+  const { pending, unmet, holders } = chain;
+  for (let at = pending.length - 1; at > 0; at--) if (holders[pending[at].unit] !== pending[at]) pending.splice(at, 1);
+  unmet.splice(0, unmet.length, ...pending);
+  beginAt(chain, pending[0].offset);
+}
+
+export function admit({ pending, unmet }: Chain, work: Work): void {
+  if (unmet.length === 0) pending.push(work);
+  else pending.splice(pending.indexOf(unmet[0]), 0, work);
+}
+
+function remove(works: Work[], work: Work): void {
+  const at = works.indexOf(work);
+  if (at >= 0) works.splice(at, 1);
+}
+
 export function restartChain({ chain, board }: ChainContext): void {
-  chain.pending.length = chain.ready.length = 0;
+  chain.pending.length = chain.unmet.length = chain.ready.length = 0;
   chain.holders.fill(null);
   chain.tail = END;
   beginAt(chain, wordAt(board.pointer, REGISTER.ADDRESS_LOW));
@@ -75,7 +95,9 @@ function holdsUpScan(work: Work | undefined): boolean {
 /** Moves the scan past the IOPB that has just been read. */
 export function followLink(chain: Chain, iopb: readonly number[]): void {
   const link = linkIn(iopb);
-  chain.scansOn = !holdsUpScan(pendingAt(chain, chain.next));
+  const work = pendingAt(chain, chain.next);
+  if (work !== undefined) remove(chain.unmet, work);
+  chain.scansOn = !holdsUpScan(work);
   chain.scanned.push((chain.tail = chain.next));
   chain.next = chain.scansOn && chain.scanned.includes(link) ? END : link;
 }
@@ -110,7 +132,8 @@ export function startUnits(context: ChainContext): void {
 }
 
 export function retire(chain: Chain, work: Work): void {
-  chain.pending.splice(chain.pending.indexOf(work), 1);
+  remove(chain.pending, work);
+  remove(chain.unmet, work);
   chain.holders[work.unit] = null;
   if (work.offset === chain.tail && !chain.scansOn) scanFrom(chain, chain.next);
 }

@@ -161,7 +161,7 @@ export const firmwareSetup = setup({
     fetchTail: ({ context }) => fetchIopb(context, context.chain.tail),
     admit: ({ context, event }) => {
       const work = works.workOf(context.chain.next, valuesOf(event), context.io.request);
-      context.chain.pending.push(work);
+      chains.admit(context.chain, work);
       context.board.throttle = works.throttleOf(work);
       context.interruptsAtEnd ||= hasComm(work, COMM.IEN);
       context.interruptsEach = works.interruptsEach(work);
@@ -172,7 +172,7 @@ export const firmwareSetup = setup({
     },
     beginRescan: ({ context }) => chains.beginRescan(context.chain),
     endRescan: ({ context }) => void (context.chain.head = END),
-    rereadPending: ({ context: { chain } }) => chains.beginAt(chain, chain.pending[0].offset),
+    rereadPending: ({ context: { chain } }) => chains.reread(chain),
     // If DONE is clear, software has removed that IOPB and is using it again: the link read before still stands.
     followFreshLink: ({ context: { chain }, event }) =>
       chains.beginAt(chain, chains.isDone(valuesOf(event)) ? chains.linkIn(valuesOf(event)) : chain.next),

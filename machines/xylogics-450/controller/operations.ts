@@ -1,11 +1,11 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { SECOND } from '../../../shared/sim/time.js';
-import { BYTE, CODE, COMMAND, DEFECT_MAP, SECTOR_BYTES } from '../iopb.js';
+import { CODE, COMMAND, SECTOR_BYTES } from '../iopb.js';
 import type { Format } from '../options.js';
 import type { Gate, Sectoring } from '../smd/cable.js';
 import * as track from '../smd/format.js';
 import { headOffsetOf } from './board.js';
-import { headerTypeOf, interleaveOf, type Work } from './work.js';
+import { headerTypeOf, interleaveOf, readsDefectMap, type Work } from './work.js';
 
 /** The commands that use the disk sequencer, each as a run of blocks: sectors, or tracks. */
 
@@ -209,6 +209,6 @@ const READ_DEFECT_MAP: Operation = {
   advance: (work) => void (work.count = 0),
 };
 
-export function operationOf({ command, iopb }: Work): Operation {
-  return command === COMMAND.READ_HDE && iopb[BYTE.SUBFUN] === DEFECT_MAP ? READ_DEFECT_MAP : OPERATIONS[command];
+export function operationOf(work: Work): Operation {
+  return readsDefectMap(work) ? READ_DEFECT_MAP : OPERATIONS[work.command];
 }

@@ -1,5 +1,13 @@
 import { BYTE, CODE, COMM, COMMAND, CYLINDER_MASK, DRIVE, DRIVE_STATUS, HDOFST, IMODE, STAT1, THROT } from '../iopb.js';
-import { physicalAddress, relocationShift, SECTOR_BYTES, setWord, THROTTLE_CYCLES, wordAt } from '../iopb.js';
+import {
+  DEFECT_MAP,
+  physicalAddress,
+  relocationShift,
+  SECTOR_BYTES,
+  setWord,
+  THROTTLE_CYCLES,
+  wordAt,
+} from '../iopb.js';
 import { DEFAULT_SIZES, type Board, type DriveSize } from './board.js';
 
 /** The internal registers that follow a transfer. */
@@ -118,6 +126,15 @@ export const isTransfer = (work: Work): boolean => isAmong(TRANSFERS, work);
 export const movesHeads = (work: Work): boolean => isAmong(POSITIONING, work);
 export const selectsDrive = (work: Work): boolean => isAmong(SELECTING, work);
 
+export function readsDefectMap({ command, iopb }: Work): boolean {
+  return command === COMMAND.READ_HDE && iopb[BYTE.SUBFUN] === DEFECT_MAP;
+}
+
+/** Read Header, Data, and ECC is bounded by the track's slots instead (2.5.9.3.8), so it reaches the spares. */
+function checksSector(work: Work): boolean {
+  return work.command === COMMAND.READ_HDE ? readsDefectMap(work) : !isAmong(TRACK_HEADERS, work);
+}
+
 /** The error in its parameters, or 0. */
 export function parameterError(work: Work): number {
   const { size, command } = work;
@@ -126,7 +143,7 @@ export function parameterError(work: Work): number {
   if (work.cylinder > size.maxCylinder) return CODE.ILLEGAL_CYLINDER;
   if (command === COMMAND.SEEK) return 0;
   if (work.head > size.maxHead) return CODE.ILLEGAL_HEAD;
-  if (work.sector > size.maxSector && !isAmong(TRACK_HEADERS, work)) return CODE.ILLEGAL_SECTOR;
+  if (work.sector > size.maxSector && checksSector(work)) return CODE.ILLEGAL_SECTOR;
   return work.count === 0 ? CODE.SECTOR_COUNT_ZERO : 0;
 }
 

@@ -136,6 +136,49 @@ describe('the attention protocol (2.6.2.4)', () => {
     expect(done(xy, A, B)).toEqual([1, 1]);
   });
 
+  it.each([0, EEF])('does not run an IOPB that has been unlinked (IMODE %d)', (mode) => {
+    const xy = rig();
+    xy.put(A, READ, { mode, cylinder: 400, next: B });
+    xy.put(B, READ, { mode });
+    xy.put(C, NOP, { mode });
+    xy.go();
+    xy.send('step 2ms');
+    xy.out(4, AREQ);
+    xy.send('step 70ms');
+    xy.poke(A + 0x12, [0x40, 0x10]);
+    xy.out(4, 0);
+    xy.wait();
+    expect(done(xy, A, B, C)).toEqual([1, 0, 1]);
+  });
+
+  it("keeps a drive's IOPBs in the order of the new links, through a second attention", () => {
+    const xy = twoDrives();
+    const E = 0x1080;
+    const attend = (change) => {
+      xy.out(4, IPND | AREQ);
+      xy.send('step 1ms');
+      expect(xy.csr() & AACK).toBe(AACK);
+      change();
+      xy.out(4, 0);
+    };
+    xy.poke(0x4000, m.pattern(512));
+    xy.put(A, SEEK, { ...each(EEF), cylinder: 10, next: B });
+    xy.put(B, READ, { mode: EEF, cylinder: 200, next: C });
+    xy.put(C, SEEK, { mode: EEF, unit: 1, cylinder: 822 });
+    xy.go();
+    xy.send('step 2ms');
+    attend(() => {
+      xy.poke(A + 0x12, [0x60, 0x10]);
+      xy.put(D, m.WRITE, { mode: EEF, cylinder: 200, data: 0x4000, next: E });
+      xy.put(E, NOP, { mode: EEF, next: B });
+    });
+    xy.wait();
+    expect(done(xy, A, D, C)).toEqual([1, 0, 0]);
+    attend(() => {});
+    xy.send('step 200ms');
+    expect([done(xy, D, E, B, C), xy.peek(m.BUFFER, 512)]).toEqual([[1, 1, 1, 1], m.pattern(512)]);
+  });
+
   it('is granted during an overlapped seek, so that a second can join it', () => {
     const xy = twoDrives();
     xy.put(A, SEEK, { mode: EEF, cylinder: 822 });

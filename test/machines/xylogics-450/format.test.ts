@@ -162,6 +162,13 @@ describe('header, data and ECC (2.5.9, 2.5.11)', () => {
     expect(xy.run(WRITE_HDE, { sector: 31, count: 2 })).toMatchObject({ code: 0x21, head: 0, sector: 32, count: 1 });
   });
 
+  it('reads from any slot, and gives 21 beyond the last (2.5.9.3.8); a defect map needs a valid sector', () => {
+    const xy = rig();
+    expect([xy.run(READ_HDE, { sector: 32 }).code, xy.peek(BUFFER, 4)]).toEqual([0, [0xdd, 0xdd, 0xdd, 0xdd]]);
+    expect([33, 255].map((sector) => xy.run(READ_HDE, { sector }).code)).toEqual([0x21, 0x21]);
+    expect(blank().run(READ_HDE, { sector: 32, subfunction: 1 }).code).toBe(0x0a);
+  });
+
   it('writes what it is given, so that a diagnostic can plant an error or rename a sector', () => {
     const xy = rig();
     xy.poke(BUFFER, pattern(512));
