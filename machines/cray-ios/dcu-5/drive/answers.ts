@@ -15,10 +15,13 @@ export const FAILED = WITH_STATUS | SR0.DRIVE_BUSY | SR0.DRIVE_ERROR | SR0.ERROR
 
 export type Command = DriveFunction | GarbledFunction;
 
-/** The controller raises its error flag whenever Ready is down (table 3-13). */
-function showingReady(drive: DriveRegisters, lines: number): number {
+/**
+ * Without Ready every function fails, as the controller raises its error flag (table 3-13). Bit 2 would say that SR1 holds
+ * general status, so it stays clear beside a selected status.
+ */
+function showingReady(drive: DriveRegisters, lines: number, isSelectedStatus = false): number {
   if (isReady(drive)) return lines;
-  return ((drive.model.answersWithoutReady ? lines : FAILED) & ~SR0.DRIVE_READY) | SR0.ERROR_FLAG;
+  return ((isSelectedStatus ? lines : FAILED) & ~SR0.DRIVE_READY) | SR0.ERROR_FLAG;
 }
 
 export function take(drive: DriveRegisters, command: Command): void {
@@ -43,7 +46,8 @@ export function refuse(drive: DriveRegisters, { serial }: Command): void {
 export function answer(drive: DriveRegisters, command: Command, lines: number, busIn: number): void {
   take(drive, command);
   drive.answeringUntilNs = drive.io.nowNs + FUNCTION_TIME_NS;
-  const done = { type: 'drive-done', lines: showingReady(drive, lines), busIn, serial: command.serial } as const;
+  const shown = showingReady(drive, lines, command.type === 'select-status');
+  const done = { type: 'drive-done', lines: shown, busIn, serial: command.serial } as const;
   sendOn(drive.ports, drive.port, done, FUNCTION_TIME_NS);
 }
 

@@ -29,8 +29,6 @@ type ErrorName = Exclude<keyof ErrorBits, 'eccShift'>;
 const BUFFER_TIMEOUT_NS = 1 * MS;
 /** The ports have acted on these before the logic sees them. */
 const PORT_FUNCTIONS: readonly string[] = ['select', 'release', 'release-opposite'];
-/** Table 3-9, bit 13; and select status, as status 2 tells of a stopped spindle. */
-const STATUS_FUNCTIONS: readonly string[] = ['general-status', 'select-status'];
 
 function fn(event: DriveEvent): DriveFunction {
   return event as DriveFunction;
@@ -49,7 +47,7 @@ export const driveSetup = setup({
     needsSpindle: ({ context, event }) =>
       'busOut' in event &&
       !PORT_FUNCTIONS.includes(event.type) &&
-      !(context.model.answersWithoutReady && STATUS_FUNCTIONS.includes(event.type)),
+      !(context.model.answersWithoutReady && event.type === 'select-status'),
     isFunction: ({ event }) => 'busOut' in event,
     isFromSamePort: ({ context }) => context.ports.asking === context.port,
     isOwnData: ({ context, event }) => fn(event).serial === context.serial && context.ports.asking === context.port,

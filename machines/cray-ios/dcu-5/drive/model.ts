@@ -14,7 +14,7 @@ export interface DriveModel {
   readonly seek: SeekFormat;
   readonly reset: ResetSequence;
   readonly packets: Packets;
-  /** Whether port functions and requests for status succeed while Ready is down, as table 3-9 says of the DD-49. */
+  /** Whether select status is answered while Ready is down, as the DD-49's status 2 implies. */
   readonly answersWithoutReady: boolean;
   /** Whether the write-protect switch counts only as it stood at the last select (table 4-3). */
   readonly sensesProtectAtSelect: boolean;

@@ -59,6 +59,7 @@ describe("the DD-49's status words", () => {
     b.fault({ type: 'not-ready' });
     const words = [2, 7, 8, 18].map((n) => b.run(1, 0o070000 + n).sr1);
     expect(words).toEqual([0o177777, bits(14, 5, 2, 1, 0), bits(15), bits(15, 7)]);
+    expect(b.run(1, 0o070002)).toMatchObject({ busy: true, lines: 0o202 });
   });
 
   it('show a seek error', () => {

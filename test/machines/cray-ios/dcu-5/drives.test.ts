@@ -125,8 +125,7 @@ describe.each(DRIVES)('the functions of a $type', (model) => {
     const stopped = model === DD_49 ? 1 << 13 : 0;
     expect(a.outcome()).toMatchObject(failure(stopped, 0o216));
     for (const number of [2, 3, 4, 5]) expect(a.run(number)).toMatchObject(failure(stopped, 0o216));
-    // Table 3-9 lets a DD-49 carry these out without an error of its own.
-    const lines = model === DD_49 ? 0o202 : 0o216;
+    const lines = 0o216;
     for (const acc of [model.release, model.select, GENERAL_STATUS]) {
       expect(a.run(1, acc)).toMatchObject({ busy: true, lines, sr1: stopped });
     }
