@@ -66,8 +66,8 @@ export interface HostType<O = object> extends TypeBase {
 }
 
 export interface HostHardware {
-  /** Adds the driver for one path. It is called only for paths that a workload uses, and once for each. */
-  driver(path: Path, line: DriverLine): Mailbox<DriverCommand>;
+  /** Adds the driver for one path, once, and only if a workload uses it. `workloads` are this host's on that drive. */
+  driver(path: Path, line: DriverLine, workloads: readonly WorkloadSpec[]): Mailbox<DriverCommand>;
   readonly memory: MemoryView;
   readonly commands: Readonly<Record<string, ConsoleCommand>>;
 }

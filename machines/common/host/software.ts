@@ -31,6 +31,7 @@ const SLOWEST_ANSWER_ROUNDS = 4;
 class Installer {
   readonly queues = new Map<string, Mailbox<QueueEvent>>();
   private readonly loads = new Map<string, ControllerLoad>();
+  private readonly workloadsByDrive = new Map<string, WorkloadSpec[]>();
   private readonly serials: Serials;
 
   constructor(
@@ -40,6 +41,13 @@ class Installer {
   ) {
     const { hostIndex, hostCount } = software;
     this.serials = { nextRequest: hostIndex + 1, nextStamp: hostIndex + 1, stride: hostCount };
+    for (const { workload, stream } of software.streams) {
+      for (const { drive } of stream.extents) {
+        const workloads = this.workloadsByDrive.get(drive) ?? [];
+        workloads.push(workload);
+        this.workloadsByDrive.set(drive, workloads);
+      }
+    }
   }
 
   addStream(workload: WorkloadSpec, { extents }: StreamSpec, index: number): Mailbox<StreamEvent> {
@@ -91,7 +99,7 @@ class Installer {
     loads.set(controller.name, load);
     const route: Route = {
       port,
-      driver: this.hardware.driver(path, line),
+      driver: this.hardware.driver(path, line, this.workloadsByDrive.get(drive.name) ?? []),
       line,
       load,
       recovery,

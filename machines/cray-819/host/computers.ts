@@ -7,6 +7,7 @@ import { COMPUTERS, PARCEL_BYTES, type Computer } from '../channel.js';
 import { hostChannelMachine, type HostChannel } from './channel.js';
 import { hostCommands, type Attachment } from './commands.js';
 import { driver819Machine } from './driver.js';
+import { isWriteStream } from './program.js';
 
 /** Assumed: one on each of a CRAY-1's twelve pairs of channels. */
 const MAX_CONTROLLERS = 12;
@@ -52,7 +53,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
       return {
         memory: view,
         commands: hostCommands(attachments, view),
-        driver({ controller, slot, drive }, line) {
+        driver({ controller, slot, drive }, line, workloads) {
           const name = `driver:${controller.name}/${slot}`;
           const { channel, chart } = attachments.get(controller.name) as Attachment;
           const place = controllers.findIndex((each) => each.name === controller.name);
@@ -64,6 +65,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
             user: { driver: actor.mailbox(name), line },
             bufferAddress: memoryParcels - (place + 1) * BUFFER_PARCELS,
             isShared: controller.hosts.length > 1,
+            hasWriteStream: workloads.some((workload) => isWriteStream(drive, workload)),
           });
         },
       };

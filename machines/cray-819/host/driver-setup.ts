@@ -1,5 +1,4 @@
 import { setup } from 'xstate';
-import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { seekNs } from '../../../shared/disk/seek.js';
 import { FAULT, SECTOR_PARCELS } from '../../common/four-head/cable.js';
 import { isOutOfRetries, isStopped, sectorTimeoutNs } from '../../common/four-head/recovery.js';
@@ -56,7 +55,7 @@ export const driverSetup = setup({
   },
   delays: {
     pause: ({ context }) => context.pauseNs,
-    sectorTime: ({ context: { drive } }) => Math.ceil(revolutionNs(drive.rpm) / drive.geometry.sectorsPerTrack),
+    sectorTime: ({ context }) => program.sectorNs(context.drive),
   },
   actions: {
     takeCommand: ({ context, event }) => {
@@ -67,7 +66,7 @@ export const driverSetup = setup({
       if (event.type === 'transfer') program.takeAccess(context, event.access);
       else {
         context.portFunction = event.type === 'release' ? FUNCTION.RELEASE : FUNCTION.RESERVE;
-        context.cylinder = -1;
+        context.cylinder = context.nextSector = -1;
       }
     },
     joinQueue: ({ context }) => program.joinQueue(context),

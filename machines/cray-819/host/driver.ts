@@ -2,7 +2,6 @@ import { and, or } from 'xstate';
 import { seekCurve } from '../../../shared/disk/seek.js';
 import { FLAG, FUNCTION, READOUT } from '../codes.js';
 import { driverSetup } from './driver-setup.js';
-import { JUMPS_IN_A_STREAM } from './program.js';
 
 const IDLE = '#cray-819-driver.idle';
 const PLANNING = '#cray-819-driver.transferring.planning';
@@ -33,8 +32,8 @@ export const driver819Machine = driverSetup.createMachine({
     pauseNs: 0,
     access: { op: 'read', sector: 0, sectors: 0, data: [] },
     finished: 0,
-    nextSector: 0,
-    sinceInOrder: JUMPS_IN_A_STREAM,
+    nextSector: -1,
+    followsOn: false,
     modeSerial: -1,
     modeOp: 'read',
     modeSector: 0,

@@ -1,4 +1,5 @@
 import { addressOf, type DiskAddress } from '../../../shared/disk/geometry.js';
+import { revolutionNs } from '../../../shared/disk/rotation.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { SeekCurve } from '../../../shared/disk/seek.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
@@ -7,6 +8,7 @@ import { SECTOR_BYTES, SECTOR_PARCELS } from '../../common/four-head/cable.js';
 import { corrected } from '../../common/four-head/fire-code.js';
 import { driveFailure, sectorTimeoutNs, seekTimeoutNs } from '../../common/four-head/recovery.js';
 import type { Access, DriverCommand } from '../../common/host/driver.js';
+import { reservePolicyOn, type WorkloadSpec } from '../../common/host/workload.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { IDLE_NS, PARCEL_BYTES } from '../channel.js';
 import { FIELD, FLAG, FUNCTION } from '../codes.js';
@@ -17,8 +19,6 @@ import type { ChannelEvent, HostChannel, Operation, User } from './channel.js';
 /** On a shared controller: how long a mode is kept open, and the least that a function waits for the other computer. */
 const SHARED_MODE_NS = 1 * SECOND;
 const SHARED_WAIT_NS = 5 * SECOND;
-/** A stream of accesses may jump once, as when it wraps. */
-export const JUMPS_IN_A_STREAM = 1;
 
 export type ProgramEvent = DriverCommand | ChannelEvent | { readonly type: 'hand-over' };
 
@@ -32,6 +32,8 @@ export interface ProgramInput {
   readonly bufferAddress: number;
   /** The controller has both a mainframe and a station. */
   readonly isShared: boolean;
+  /** One of the host's workloads on this drive sends each write straight after the last, and in order. */
+  readonly hasWriteStream: boolean;
 }
 
 export interface Program extends ProgramInput {
@@ -46,9 +48,9 @@ export interface Program extends ProgramInput {
   pauseNs: number;
   access: Access;
   finished: number;
-  /** The linear sector after the last access, and how many accesses ago one last followed on from the one before. */
+  /** The linear sector after the last command if that was a write, or -1; and whether this write followed on at once. */
   nextSector: number;
-  sinceInOrder: number;
+  followsOn: boolean;
   /** The read or write mode left open: its function's serial, the linear sector that comes next, and its times. */
   modeSerial: number;
   modeOp: Access['op'];
@@ -142,15 +144,27 @@ export function moveBlock({ chart, channel, access, finished, bufferAddress, dri
   chart.post({ type: access.op === 'read' ? 'input' : 'output', address: bufferAddress, timeoutNs });
 }
 
+export function sectorNs({ rpm, geometry }: DriveSpec): number {
+  return Math.ceil(revolutionNs(rpm) / geometry.sectorsPerTrack);
+}
+
+export function isWriteStream(drive: DriveSpec, workload: WorkloadSpec): boolean {
+  const { pattern, writes, stripe, requests, rate, depth, thinkNs } = workload;
+  if (pattern !== 'sequential' || writes < 1 || stripe !== null || requests === 1 || rate !== null) return false;
+  return reservePolicyOn(drive, workload) !== 'request' && (depth > 1 || thinkNs < sectorNs(drive));
+}
+
+/** The last write's final block began to stream at `modeUsedNs`, and may have been awaited for a sector's time. */
 export function takeAccess(context: Program, access: Access): void {
-  context.sinceInOrder = access.sector === context.nextSector ? 0 : context.sinceInOrder + 1;
-  context.nextSector = access.sector + access.sectors;
+  const { io, drive, nextSector, modeUsedNs } = context;
+  context.followsOn = access.sector === nextSector && io.nowNs - modeUsedNs < 2 * sectorNs(drive);
+  context.nextSector = access.op === 'write' ? access.sector + access.sectors : -1;
   context.access = access;
 }
 
-/** Whether another access is likely to follow on from this one. */
-export function isStreaming({ sinceInOrder, access, drive }: Program): boolean {
-  return sinceInOrder <= JUMPS_IN_A_STREAM || access.sectors >= drive.geometry.sectorsPerTrack;
+/** Whether another write is expected to follow on from this one. */
+export function isStreaming({ hasWriteStream, followsOn }: Program): boolean {
+  return hasWriteStream || followsOn;
 }
 
 export function blockRead({ channel, bufferAddress }: Program): SectorValue {

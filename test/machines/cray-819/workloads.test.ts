@@ -97,9 +97,33 @@ describe("the 819's driver", () => {
     expect(result.workloads.second.latencyMs.max).toBeGreaterThan(2500);
   });
 
+  const write = (keys) =>
+    run(oneCray({ workloads: { load: { host: 'cray', pattern: 'sequential', writes: 1, ...keys } } }));
+
   it('ends a lone write only when it has been recorded', async () => {
-    const load = { host: 'cray', pattern: 'sequential', start: 5, writes: 1, requests: 1 };
-    expect((await run(oneCray({ workloads: { load } }))).virtualNs / SECTOR_NS).toBeCloseTo(6, 0);
+    expect((await write({ start: 5, requests: 1 })).virtualNs / SECTOR_NS).toBeCloseTo(6, 0);
+  });
+
+  it.each([
+    { requests: 1 },
+    { requests: 1, sectors: 18 },
+    { requests: 9, think: '20ms' },
+    { requests: 9, reserve: 'request' },
+    { requests: 9, pattern: 'random', sectors: 18 },
+  ])('shows every sector of transfer in writes that do not stream: %j', async (keys) => {
+    const { transfer } = (await write(keys)).total.breakdownMs;
+    expect((transfer * 1e6) / SECTOR_NS).toBeCloseTo(keys.sectors ?? 1, 1);
+  });
+
+  it.each([1, 6])('loses no revolution in writes of %d sectors in order, wherever they start', async (sectors) => {
+    const { drives, virtualNs } = await write({ start: 7, sectors, requests: 10 });
+    expect(drives.disk.lostRevolutions).toBe(0);
+    expect(virtualNs / SECTOR_NS).toBeLessThan(7 + 10 * sectors);
+  });
+
+  it('finds a stream of writes that was not announced, for the price of one revolution', async () => {
+    const { virtualNs } = await write({ start: 7, stripe: 180, requests: 30 });
+    expect(Math.ceil(virtualNs / SECTOR_NS)).toBe(7 + 30 + 18);
   });
 
   it('refuses transactions on a shared controller', () => {
