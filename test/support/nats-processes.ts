@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { jetstreamManager } from '@nats-io/jetstream';
@@ -8,14 +8,42 @@ import { NatsBus } from '../../shared/bus/nats-bus.js';
 import { scratch, start } from './cli.js';
 import { eventually } from './nats.js';
 
+/** As `ps` would list them, which a small Debian system lacks. */
+function rowsFromProc() {
+  return readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .flatMap((pid) => {
+      try {
+        const [stat, args] = ['stat', 'cmdline'].map((file) => readFileSync(`/proc/${pid}/${file}`, 'utf8'));
+        const [state, parent] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+        return `${pid} ${parent} ${state} ${args.replace(/[\0\n]/g, ' ').trim()}`;
+      } catch {
+        // It has just ended.
+        return [];
+      }
+    });
+}
+
 /** The processes that are running: all but the dead that have yet to be reaped. */
 export function processes() {
-  const rows = execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' }).trim();
+  const rows =
+    process.platform === 'linux'
+      ? rowsFromProc()
+      : execFileSync('ps', ['-A', '-ww', '-o', 'pid=,ppid=,stat=,args='], { encoding: 'utf8' }).split('\n');
   return rows
-    .split('\n')
     .map((row) => /^\s*(\d+)\s+(\d+)\s+(\S+)\s*(.*)$/.exec(row))
     .filter((match) => match && !match[3].startsWith('Z'))
     .map(([, pid, parent, , args]) => ({ pid: Number(pid), parent: Number(parent), args }));
+}
+
+/** Surroundings in which the first `count` local workers send themselves `signal`, before they have loaded. */
+export function strikingWorkers(signal, count = 1) {
+  const script = `
+    for (let turn = 0; turn < ${count} && process.argv.includes('--child'); turn++) {
+      try { require('node:fs').mkdirSync(__filename + turn); } catch { continue; }
+      process.kill(process.pid, '${signal}');
+    }`;
+  return { NODE_OPTIONS: `--require ${JSON.stringify(join(scratch({ 'strike.cjs': script }), 'strike.cjs'))}` };
 }
 
 /** Starts the command in a folder of `files`, with a temporary folder of its own, and follows what it starts. */

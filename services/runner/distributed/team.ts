@@ -22,6 +22,8 @@ export interface Member {
 export class Team {
   readonly runId = randomId();
   readonly members = new Map<string, Member>();
+  /** How many have joined, the lost among them. */
+  arrivals = 0;
   /** Rings at each arrival, loss and report. */
   readonly bell: Bell;
   onJoin: (member: Member) => void = () => undefined;
@@ -54,8 +56,9 @@ export class Team {
     return id;
   }
 
-  isExpected(id: string): boolean {
-    return this.expected.has(id);
+  /** Stops waiting for a worker of our own, and then acts; unless it has joined. */
+  forget(id: string, act: () => void): void {
+    if (this.expected.delete(id)) this.guarded(act);
   }
 
   /** Waits for the workers that are expected, and for `remote` more. Seats that fall empty later are offered again. */
@@ -141,6 +144,7 @@ export class Team {
     const member = { id, name, isRemote, channel };
     if (isRemote && this.remotes.length >= this.remoteSeats) return channel.close();
     this.members.set(id, member);
+    this.arrivals++;
     this.guarded(() => this.onJoin(member));
   }
 

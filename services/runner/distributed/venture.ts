@@ -1,17 +1,13 @@
 import { statSync } from 'node:fs';
 import { Halt } from '../../../shared/bus/halt.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
-import { MachineryError } from '../../../shared/errors.js';
 import { fileHash } from '../../../shared/file-hash.js';
 import type { ScenarioSource } from '../../scenario/scenario.js';
 import type { JobFile } from '../../worker/protocol.js';
 import type { PlacementOptions, Staffing } from '../placement.js';
-import { brief, Household } from './household.js';
-import type { Offspring } from './offspring.js';
+import { Household } from './household.js';
+import { Staff } from './staff.js';
 import { Team } from './team.js';
-
-/** Long enough for the most processes allowed to load on one core. */
-const CHILD_START_MS = 120_000;
 
 export interface VentureOptions extends PlacementOptions {
   readonly staffing: Staffing;
@@ -20,6 +16,8 @@ export interface VentureOptions extends PlacementOptions {
   /** Files to remove if the coordinator is killed. */
   readonly leftovers: readonly string[];
   readonly signal: AbortSignal | undefined;
+  /** For work that can outlast a worker: it is told of each that is lost. */
+  readonly warn?: (message: string) => void;
 }
 
 /** What a run or sweep has to work with, once its workers have joined and can get its files. */
@@ -27,13 +25,11 @@ export interface Venture {
   readonly bus: NatsBus;
   readonly team: Team;
   readonly files: JobFile[];
-  /** Starts one more worker on this machine. */
-  addLocal(): void;
 }
 
 /** Sets up a server, workers and files around `work`, and leaves none of them behind, however it ends. */
 export async function withVenture<T>(options: VentureOptions, work: (venture: Venture) => Promise<T>): Promise<T> {
-  const { staffing, inputs, hasQueue, leftovers } = options;
+  const { staffing, inputs, hasQueue, leftovers, warn } = options;
   const household = new Household(options, hasQueue, leftovers);
   const halt = new Halt(options.signal);
   const sharesFiles = staffing.remote > 0 && inputs.length > 0;
@@ -52,9 +48,8 @@ export async function withVenture<T>(options: VentureOptions, work: (venture: Ve
     });
     halt.follow(bus.lost);
     team = new Team(bus, halt);
-    const venture: Venture = { bus, team, files, addLocal: () => enlist(household.startChild(), venture, inputs) };
     await halt.race(bus.flush());
-    for (const child of children) enlist(child, venture, inputs);
+    new Staff({ bus, team, household, inputs, warn }).enlist(children);
     await team.assemble(staffing.remote);
     // Only now are there workers to remove the streams, should this process be killed.
     if (sharesFiles) {
@@ -62,7 +57,7 @@ export async function withVenture<T>(options: VentureOptions, work: (venture: Ve
       const sources = new Map(files.map(({ hash }, index) => [hash as string, inputs[index][1]]));
       await halt.race(putFiles(bus, team.runId, sources, halt.signal));
     }
-    return await work(venture);
+    return await work({ bus, team, files });
   } catch (error) {
     // A request that fails because the server has gone is not the cause.
     throw halt.signal.aborted ? halt.signal.reason : error;
@@ -74,19 +69,4 @@ export async function withVenture<T>(options: VentureOptions, work: (venture: Ve
     await bus?.close();
     await household.close();
   }
-}
-
-function enlist(offspring: Offspring, { bus, team }: Venture, files: VentureOptions['inputs']): void {
-  const workerId = team.expect();
-  const fail = (fate: string): void =>
-    team.halt.stop(new MachineryError(`Lost worker ${offspring.child.pid} before it joined: it ${fate}`));
-  const timer = setTimeout(() => team.isExpected(workerId) && fail('did not answer'), CHILD_START_MS).unref();
-  brief(offspring, { type: 'invitation', access: bus.access, runId: team.runId, workerId, files });
-  void offspring.ended.then(async (fate) => {
-    clearTimeout(timer);
-    // If the server went first, or the worker had a last word, that is heard before this returns.
-    await bus.flush();
-    if (team.isExpected(workerId)) fail(fate);
-    else team.lose(workerId, `it ${fate}`);
-  });
 }

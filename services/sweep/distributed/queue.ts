@@ -3,7 +3,7 @@ import { nanos } from '@nats-io/transport-node';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
-import { HIRING_MS, type Member } from '../../runner/distributed/team.js';
+import type { Member } from '../../runner/distributed/team.js';
 import { withVenture, type Venture } from '../../runner/distributed/venture.js';
 import { checkPlacement, staffingOf, type PlacementOptions } from '../../runner/placement.js';
 import { inJetStream, KEPT_MS, queueOf } from '../../worker/store.js';
@@ -20,14 +20,14 @@ export async function runOnQueue(work: SweepWork, options: PlacementOptions): Pr
   checkPlacement(options);
   if (work.jobs.length === 0) return;
   const { nats, natsCreds } = options;
-  const { files: inputs, signal } = work;
+  const { files: inputs, signal, onWarning: warn = () => undefined } = work;
   const staffing = staffingOf(options, work.jobs.length);
-  await withVenture({ nats, natsCreds, staffing, inputs, hasQueue: true, leftovers: [], signal }, (venture) =>
+  await withVenture({ nats, natsCreds, staffing, inputs, hasQueue: true, leftovers: [], signal, warn }, (venture) =>
     supervise(work, venture),
   );
 }
 
-async function supervise(work: SweepWork, { bus, team, files, addLocal }: Venture): Promise<void> {
+async function supervise(work: SweepWork, { bus, team, files }: Venture): Promise<void> {
   const { halt, runId } = team;
   const missing = new Map(work.jobs.map((job) => [job.index, job]));
   const fail = (message: string): void => halt.stop(new MachineryError(message));
@@ -35,7 +35,6 @@ async function supervise(work: SweepWork, { bus, team, files, addLocal }: Ventur
     () => fail('The queue has expired after 7 days; with --out, a rerun does the rest'),
     KEPT_MS,
   );
-  let deserted: NodeJS.Timeout | undefined;
 
   team.onReport = (_, report) => {
     if (report.type !== 'point') return;
@@ -44,16 +43,7 @@ async function supervise(work: SweepWork, { bus, team, files, addLocal }: Ventur
     missing.delete(report.index);
     if (job) work.onResult(job, report.result);
   };
-  team.onLoss = ({ name, isRemote }, why) => {
-    work.onWarning?.(`lost ${name}: ${why}; another will take its point`);
-    if (!isRemote) addLocal();
-    else if (team.members.size === 0)
-      deserted = setTimeout(() => fail(`Lost ${name}, the last one, and no other has joined`), HIRING_MS);
-  };
-  const employ = ({ channel }: Member): void => {
-    clearTimeout(deserted);
-    channel.send({ type: 'sweep', ...work.base, files });
-  };
+  const employ = ({ channel }: Member): void => channel.send({ type: 'sweep', ...work.base, files });
   bus.subscribe(`$JS.EVENT.ADVISORY.CONSUMER.MAX_DELIVERIES.${queueOf(runId)}.${CONSUMER}`, (advisory) => {
     const job = work.jobs[(advisory as { stream_seq: number }).stream_seq - 1] as SweepJob | undefined;
     if (job && missing.has(job.index))
@@ -67,7 +57,6 @@ async function supervise(work: SweepWork, { bus, team, files, addLocal }: Ventur
     await team.bell.until(() => missing.size === 0);
   } finally {
     clearTimeout(expiry);
-    clearTimeout(deserted);
   }
 }
 

@@ -5,7 +5,7 @@ import { parseScenario, simulate } from '../../../../index.js';
 import { findNatsServer } from '../../../../services/runner/distributed/private-server.js';
 import { scratch, spindle } from '../../../support/cli.js';
 import { fetchNatsServer } from '../../../support/nats-program.js';
-import { eavesdrop, processes, startWatched, timed } from '../../../support/nats-processes.js';
+import { eavesdrop, processes, startWatched, strikingWorkers, timed } from '../../../support/nats-processes.js';
 import { endless, ties } from '../../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats } from '../../../support/nats.js';
 
@@ -67,6 +67,15 @@ describe('a run', () => {
     await eventually(() => run.children().length === 3);
     run.child.kill(signal);
     await expect.poll(run.leftovers, { timeout: 15_000 }).toEqual([]);
+  });
+
+  it.each([
+    ['SIGKILL', 'was killed by SIGKILL'],
+    ['SIGSTOP', 'did not answer'],
+  ])('ends with status 3 when a worker gets %s before it has joined', async (signal, fate) => {
+    const run = startWatched(['run', 's.json', '--workers', '1'], { 's.json': endless() }, strikingWorkers(signal));
+    await eventually(() => run.children().length === 2 || run.child.exitCode !== null);
+    await expectFailure(run, new RegExp(`^spindle: Lost worker \\d+ before it joined: it ${fate}\n$`));
   });
 
   it('gives up a server that has frozen', async () => {

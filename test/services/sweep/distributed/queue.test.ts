@@ -4,8 +4,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { ACK_WAIT_MS, runOnQueue } from '../../../../services/sweep/distributed/queue.js';
 import { sweep } from '../../../../services/sweep/sweep.js';
+import { randomId } from '../../../../services/worker/protocol.js';
+import { sayHello } from '../../../../services/worker/session.js';
+import { runSubjects } from '../../../../shared/bus/subjects.js';
 import { scratch, spindle } from '../../../support/cli.js';
-import { eavesdrop, inspect, startWatched, timed } from '../../../support/nats-processes.js';
+import { eavesdrop, inspect, startWatched, strikingWorkers, timed } from '../../../support/nats-processes.js';
 import { withImages } from '../../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../../support/nats.js';
 import { deterministic, oneDrive } from '../../../support/simulation.js';
@@ -60,7 +63,33 @@ describe('a sweep on a queue', () => {
     expect(command.leftovers()).toEqual(['runs.jsonl']);
   });
 
-  it('that loses a remote worker does too', async () => {
+  it('replaces workers that die before they have joined, but not for ever', async () => {
+    const args = [...SWEEP, '--workers', '1'];
+    const warning = 'spindle: warning: lost worker \\d+ before it joined: it was killed by SIGKILL; another .*\n';
+    const warned = await expectAsLocal(startWatched(args, FILES, strikingWorkers('SIGKILL', 2)));
+    expect(warned).toMatch(new RegExp(`^(${warning}){2}$`));
+    expect(await startWatched(args, FILES, strikingWorkers('SIGKILL', 3)).done).toMatchObject({
+      status: 3,
+      stderr: expect.stringMatching(new RegExp(`^(${warning}){2}spindle: Lost worker \\d+ before it joined`)),
+    });
+  });
+
+  it('outlasts a remote worker that leaves while others are awaited', async () => {
+    const { url, access } = await startNats();
+    const { bus } = await inspect(access);
+    const workerId = randomId();
+    bus.subscribe('spindle._workers', ({ runId }) => {
+      bus.publish(runSubjects(runId).fromWorker(workerId), '{"bye":null}');
+      sayHello(bus, runId, workerId);
+    });
+    const { child, output, done } = startWatched([...SWEEP, '--nats', url, '--remote', '2'], FILES);
+    await eventually(() => output.stderr);
+    expect(output.stderr).toMatch(/^spindle: warning: lost worker .*: it has left/);
+    child.kill('SIGINT');
+    expect((await done).status).toBe(130);
+  });
+
+  it('that loses a remote worker gives every point once', async () => {
     const { url, access } = await startNats();
     const [server, { child }] = await Promise.all([inspect(access), startWorker(url), startWorker(url)]);
     const command = startWatched([...SWEEP, '--nats', url, '--remote', '2'], FILES);
