@@ -10,6 +10,8 @@ import { DUAL_PORT, fileOf, shown, startViewer, SUBSYSTEM } from './support.js';
 
 const open = useBrowser();
 
+const overflows = (element) => element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight;
+
 async function view(args, options = {}) {
   const viewer = await startViewer(...args);
   const page = await open(viewer.url, options);
@@ -116,8 +118,6 @@ test('48 drives fit a small projector, and any can be chosen', async () => {
   const { page, text, count, goTo } = await view([SUBSYSTEM, '--paused'], options);
   await goTo('20ms');
   await count('.badge.owner').toBe(48);
-  const overflows = (element) =>
-    element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight;
   for (const selector of ['html', '.hardware .frame'])
     expect(await page.$eval(selector, overflows), selector).toBe(false);
   await page.click('[data-actor=disk47]');
@@ -126,6 +126,14 @@ test('48 drives fit a small projector, and any can be chosen', async () => {
   await shown(async () => new Set(await page.locator('.ends').allTextContents())).toEqual(
     new Set(['dcu11 → disk47', 'disk47 → dcu11']),
   );
+});
+
+test("five workloads' figures and their headings are whole on a 4:3 projector", async () => {
+  const scenario = packagePath('examples', 'five-families.yaml');
+  const { page, count } = await view([scenario, '--paused'], { viewport: { width: 1024, height: 768 } });
+  await count('.workloads tbody tr').toBe(5);
+  for (const part of await page.locator('.workloads, .workloads th').all())
+    expect(await part.evaluate(overflows), await part.textContent()).toBe(false);
 });
 
 test("a trace's text stays text", async () => {
