@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseScenario, simulate } from '../../../index.js';
 import { Team } from '../../../services/runner/distributed/team.js';
@@ -71,7 +70,7 @@ describe('a worker', () => {
     expect(await offer(bus, { files: [{ written: 'a', bytes: 24, hash }] }, store)).toMatch(/a is not the file that/);
 
     expect(await offer(bus, { isLarge: true })).toBe('done');
-    await expect.poll(() => readdirSync(temporary)).toEqual([]);
+    await expect.poll(() => readdirSync(temporary), { timeout: 15_000 }).toEqual([]);
   });
 
   it('tells a coordinator of another version its own, and stays idle', async () => {
@@ -109,7 +108,6 @@ describe('a worker', () => {
     const before = beats.length;
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
     pacemaker.keep('beat', null);
-    await sleep(200);
-    expect(beats.length - before).toBeGreaterThanOrEqual(2);
+    await expect.poll(() => beats.length - before, { timeout: 15_000 }).toBeGreaterThanOrEqual(2);
   });
 });

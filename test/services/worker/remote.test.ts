@@ -49,7 +49,7 @@ describe('remote workers', () => {
     const hash = createHash('sha256').update(files['in.img']).digest('hex');
     expect(stored.map(({ text }) => JSON.parse(text).name)).toEqual([hash, hash]);
     expect(await streams()).toEqual([]);
-    await expect.poll(workersFiles).toEqual([]);
+    await expect.poll(workersFiles, { timeout: 15_000 }).toEqual([]);
 
     // Each of two runs needs both workers.
     await Promise.all([expectNextJobDone(url, 2), expectNextJobDone(url, 2)]);

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { nkeys } from '@nats-io/transport-node';
@@ -105,7 +105,9 @@ describe("the user's own server", () => {
     const [cert, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
     const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -subj /CN=test';
     const names = ['-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', cert];
-    execFileSync('openssl', [...request.split(' '), ...names], { stdio: 'ignore' });
+    const { status, error, stderr } = spawnSync('openssl', [...request.split(' '), ...names], { encoding: 'utf8' });
+    expect(error, 'This test needs openssl (on Debian: sudo apt-get install openssl)').toBeUndefined();
+    expect(status, stderr).toBe(0);
     const { port } = await startNats(
       `tls { cert_file: "${cert}", key_file: "${key}", ca_file: "${cert}", verify: true }`,
       PLAIN,
