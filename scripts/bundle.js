@@ -1,8 +1,9 @@
 // Bundles the command, so that it starts without reading hundreds of modules, and the browser pages.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { noticesOf } from './notices.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
@@ -26,8 +27,9 @@ export const NODE_BUNDLE = {
 /** The command is one function, for services/cli/launcher.ts to compile and call. */
 async function bundleCommand() {
   const [program, launcher] = ['program.js', 'spindle.js'].map((name) => `${root}/dist/bin/${name}`);
-  await build({
+  const { metafile } = await build({
     ...NODE_BUNDLE,
+    metafile: true,
     entryPoints: ['services/cli/main.ts'],
     outfile: program,
     format: 'cjs',
@@ -44,24 +46,29 @@ async function bundleCommand() {
   execFileSync(process.execPath, [launcher, 'run', `${root}/examples/five-families.yaml`, '--set', 'duration=100ms'], {
     env: { ...process.env, SPINDLE_WRITE_CODE_CACHE: '1' },
   });
+  return Object.keys(metafile.inputs);
+}
+
+/** services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any. */
+async function bundlePages() {
+  const pages = readdirSync(`${root}/services`).map((name) => [name, `services/${name}/browser/main.ts`]);
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: Object.fromEntries(pages.filter(([, path]) => existsSync(`${root}/${path}`))),
+    outdir: 'dist/browser',
+    bundle: true,
+    minify: true,
+    metafile: true,
+    target: 'es2022',
+    logLevel: 'warning',
+  });
+  return Object.keys(metafile.inputs);
 }
 
 export async function bundle() {
   for (const folder of ['bin', 'browser']) rmSync(`${root}/dist/${folder}`, { recursive: true, force: true });
-  await bundleCommand();
-
-  // services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any.
-  const pages = readdirSync(`${root}/services`).map((name) => [name, `services/${name}/browser/main.ts`]);
-  const entryPoints = Object.fromEntries(pages.filter(([, path]) => existsSync(`${root}/${path}`)));
-  await build({
-    absWorkingDir: root,
-    entryPoints,
-    outdir: 'dist/browser',
-    bundle: true,
-    minify: true,
-    target: 'es2022',
-    logLevel: 'warning',
-  });
+  const inputs = await Promise.all([bundleCommand(), bundlePages()]);
+  writeFileSync(`${root}/dist/NOTICES.txt`, noticesOf(root, inputs.flat()));
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) await bundle();

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -11,6 +11,7 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'spindle-package-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 
+const IMPORT = /(?:^import .* from |import\()'(?!\.|node:)([^']+)'/gm;
 const PROGRAM = `
 import { createSimulation, loadScenario, simulate, type Result } from 'spindle-sim';
 const scenario = loadScenario('dual-port.yaml', { set: ['duration=200ms'] });
@@ -42,11 +43,22 @@ async function checkViewer(cwd, command) {
   }
 }
 
+/** The command and the pages are bundled, so users need only what the library imports. */
+function checkDependencies(installed) {
+  const { dependencies } = JSON.parse(readFileSync(join(installed, 'package.json'), 'utf8'));
+  const imported = readdirSync(join(installed, 'dist'), { recursive: true })
+    .filter((file) => /^(?!bin|browser).*\.js$/.test(file))
+    .flatMap((file) => [...readFileSync(join(installed, 'dist', file), 'utf8').matchAll(IMPORT)])
+    .map(([, name]) => name);
+  assert.deepEqual([...new Set(imported)].sort(), Object.keys(dependencies).sort());
+}
+
 async function check(name, source) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
   execute(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', source);
+  checkDependencies(join(cwd, 'node_modules', 'spindle-sim'));
   const command = join(cwd, 'node_modules', '.bin', 'spindle');
   execute(cwd, command, 'init');
   const digestOf = (...flags) =>
