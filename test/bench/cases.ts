@@ -1,3 +1,4 @@
+import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
 import { commandPath } from '../../shared/package.js';
 import { median, once, run, saved, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
@@ -151,8 +152,25 @@ export const CASES = {
 
   workers() {
     return [
-      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '48']),
-      speedUp('2 workers, 4,800 drives', ['run', saved(subsystem(4800, '1.5s'))]),
+      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '80']),
+      speedUp('2 workers, 4,800 drives', ['run', saved(subsystem(4800, '3s'))]),
     ];
+  },
+};
+
+/** These take minutes and much disk, so they run only when named. */
+export const LONG_CASES = {
+  conversion() {
+    const { messages } = run(subsystem(48, '19s'), '--trace', 'trace.jsonl.gz');
+    return TRACE_EXPORTS.map((format) => {
+      const cost = spindle(['trace', 'trace.jsonl.gz', '--subject', '>', '--format', format], 'ignore');
+      return {
+        label: `${(messages / 1e6).toFixed(1)}M messages to ${format}`,
+        measured: `${mb(cost)}, ${Math.round(cost.cpuSeconds)} s`,
+        ratio: cost.peakMb / 300,
+        of: '300 MB',
+        most: 1,
+      };
+    });
   },
 };

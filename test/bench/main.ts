@@ -1,12 +1,13 @@
 // npm run bench -- [CASE…] [--disksim PATH]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { CASES, yardstick } from './cases.js';
+import { CASES, LONG_CASES, yardstick } from './cases.js';
 
+const ALL = { ...CASES, ...LONG_CASES };
 const { values, positionals } = parseArgs({ options: { disksim: { type: 'string' } }, allowPositionals: true });
-const unknown = positionals.find((name) => !Object.hasOwn(CASES, name));
+const unknown = positionals.find((name) => !Object.hasOwn(ALL, name));
 if (unknown) {
-  console.error(`There is no case named ${unknown}; use ${Object.keys(CASES).join(', ')}`);
+  console.error(`There is no case named ${unknown}; use ${Object.keys(ALL).join(', ')}`);
   process.exit(2);
 }
 
@@ -20,6 +21,5 @@ function verdict({ ratio, of, least, most }) {
 console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);
 console.log(`Yardstick: ${Math.round(yardstick()).toLocaleString('en-US')} events/s through a bare XState machine\n`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
-  for (const row of CASES[name](values))
-    console.log(`${row.label.padEnd(29)}${row.measured.padEnd(31)}${verdict(row)}`);
+  for (const row of ALL[name](values)) console.log(`${row.label.padEnd(29)}${row.measured.padEnd(31)}${verdict(row)}`);
 }
