@@ -25,7 +25,11 @@ const rate = h(
   'select',
   { name: 'rate', onchange: pace },
   ...RATES.map((value) =>
-    h('option', { value, selected: value === FIRST_RATE }, value ? `${value} transitions a second` : 'paused'),
+    h(
+      'option',
+      { value, selected: value === FIRST_RATE },
+      value ? `${value} transition${value === 1 ? '' : 's'} a second` : 'paused',
+    ),
   ),
 );
 const consent = h(

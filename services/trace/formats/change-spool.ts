@@ -7,8 +7,8 @@ import { Agenda, type Appointment } from '../../../shared/sim/agenda.js';
 export type Change = readonly [timeNs: number, signal: number, value: number];
 
 const FIELDS = 3;
-const CHANGES_IN_MEMORY = 2 ** 18;
-const CHANGES_PER_READ = 1024;
+const CHANGES_IN_MEMORY = 2 ** 15;
+const CHANGES_PER_READ = 256;
 
 interface Cursor extends Appointment {
   readonly changes: Iterator<Change>;
