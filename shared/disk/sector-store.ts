@@ -7,16 +7,16 @@ const FIRST_PAGES = 8;
 const INDEX_WORDS_PER_PAGE = 4;
 const UNWRITTEN = 0;
 const IN_BYTES = Infinity;
-const NONE = new Float64Array(0);
+const [NO_INDEX, NO_CELLS] = [new Uint32Array(0), new Float64Array(0)];
 
 /**
- * The sectors that have been written, by any whole-number key. An untouched drive costs nothing. It is a hash table in
+ * The sectors that have been written, by any whole-number key below 2^35. An untouched drive costs nothing. It is a hash table in
  * two flat arrays, so that a look-up waits for memory as little as it can.
  */
 export class SectorStore {
-  private index = NONE;
+  private index = NO_INDEX;
   /** A cell has a stamp as it is, and a filled sector less one, so that fresh memory means unwritten. */
-  private cells = NONE;
+  private cells = NO_CELLS;
   private cellsUsed = 0;
   private readonly bytes = new Map<number, string>();
 
@@ -60,7 +60,7 @@ export class SectorStore {
     const pages = Math.max((2 * cells.length) / PAGE_SECTORS, FIRST_PAGES);
     this.cells = new Float64Array(pages * PAGE_SECTORS);
     this.cells.set(cells);
-    this.index = new Float64Array(pages * INDEX_WORDS_PER_PAGE);
+    this.index = new Uint32Array(pages * INDEX_WORDS_PER_PAGE);
     for (let from = 0; from < index.length; from += 2) {
       if (index[from] === 0) continue;
       const slot = this.slotOf(index[from] - 1);

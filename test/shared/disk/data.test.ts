@@ -21,7 +21,7 @@ describe('sector values', () => {
   });
 
   it('are kept by a store as by a map', () => {
-    const key = fc.oneof(fc.constantFrom(0, 1, 15, 16, 70_000, 2 ** 36), fc.nat(3000));
+    const key = fc.oneof(fc.constantFrom(0, 1, 15, 16, 70_000, 2 ** 35 - 1), fc.nat(3000));
     fc.assert(
       fc.property(fc.array(fc.tuple(key, value, key), { minLength: 300 }), (steps) => {
         const [store, map] = [new SectorStore(), new Map()];
