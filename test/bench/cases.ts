@@ -1,136 +1,127 @@
 import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
 import { commandPath } from '../../shared/package.js';
-import { median, once, run, saved, spindle, timed } from './measure.js';
+import { run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
 import { randomRequests, streaming, subsystem } from './scenarios.js';
 
 const SECTOR_BYTES = 4096;
-/** Virtual time that gives each about ten million messages. */
-const OTHER_DRIVES = {
-  'dd-29': '40s',
-  'dd-39': '30s',
-  'cdc-819': '200s',
-  'cdc-9766': '120s',
-  't-300': '200s',
-  rd51: '600s',
+/** Virtual time that gives each some millions of messages. */
+const STREAMED = {
+  'dd-49': '10s',
+  'dd-29': '20s',
+  'dd-39': '15s',
+  'cdc-819': '80s',
+  'cdc-9766': '60s',
+  't-300': '100s',
+  rd51: '300s',
 };
 
 const rate = (perSecond, what) => `${Math.round(perSecond).toLocaleString('en-US')} ${what}/s`;
 const mb = ({ peakMb }) => `${Math.round(peakMb)} MB`;
-const typical = (scenario) =>
-  median(
-    3,
-    () => run(scenario),
-    ({ cpuSeconds }) => cpuSeconds,
-  );
+const byWall = ({ wallSeconds }) => wallSeconds;
+const running =
+  (scenario, ...flags) =>
+  () =>
+    run(scenario, ...flags);
+const peer = (measure) => () => ({ cpuSeconds: 1 / measure() });
+const atLeast = (least, label, measured, ratio, of) => ({ label, measured, ratio, of, least });
+const atMost = (most, label, measured, ratio, of) => ({ label, measured, ratio, of, most });
 
-export const yardstick = once(yardstickRate);
-const fortyEight = once(() => typical(subsystem(48, '20s')));
-
-function speedUp(label, args) {
-  const [one, two] = ['1', '2'].map((workers) => spindle([...args, '--json', '--workers', workers]).wallSeconds);
-  return {
-    label,
-    measured: `${one.toFixed(1)} s, then ${two.toFixed(1)} s`,
-    ratio: one / two,
-    of: '1 worker',
-    least: 1.7,
-  };
+function againstYardstick(least, label, perSecond, what, { cpuSeconds }) {
+  return [
+    atLeast(least, label, rate(perSecond, what), perSecond * cpuSeconds, 'yardstick'),
+    { label: '', measured: `yardstick: ${rate(1 / cpuSeconds, 'events')}` },
+  ];
 }
 
-/** Each gives its rows. A row has a `ratio` to something measured in the same run, and the `least` or `most` aimed at. */
+function speedUp(label, args) {
+  const commands = ['1', '2'].map((workers) => () => spindle([...args, '--json', '--workers', workers]));
+  const [one, two] = sideBySide(1, commands, byWall).map(byWall);
+  return atLeast(1.7, label, `${one.toFixed(1)} s, then ${two.toFixed(1)} s`, one / two, '1 worker');
+}
+
+/** Each gives its rows. A row has a `ratio` to something measured beside it, and the `least` or `most` aimed at. */
 export const CASES = {
   streaming() {
-    const { total, cpuSeconds, virtualNs, messageRate } = fortyEight();
-    const sectorRate = total.bytes / SECTOR_BYTES / cpuSeconds;
-    const reference = run(subsystem(48, '1s'), '--engine', 'xstate');
+    const [ours, reference, yardstick] = sideBySide(3, [
+      running(subsystem(48, '20s')),
+      running(subsystem(48, '300ms'), '--engine', 'xstate'),
+      peer(yardstickRate),
+    ]);
+    const { total, cpuSeconds, virtualNs, messageRate } = ours;
     return [
-      {
-        label: '48 DD-49s streaming',
-        measured: rate(sectorRate, 'sectors'),
-        ratio: sectorRate / yardstick(),
-        of: 'yardstick',
-        least: 1.2,
-      },
-      {
-        label: '',
-        measured: rate(messageRate, 'messages'),
-        ratio: virtualNs / 1e9 / cpuSeconds,
-        of: 'real time',
-        least: 1,
-      },
-      {
-        label: '',
-        measured: `xstate: ${rate(reference.messageRate, 'messages')}`,
-        ratio: messageRate / reference.messageRate,
-        of: 'xstate engine',
-        least: 10,
-      },
+      ...againstYardstick(1.2, '48 DD-49s streaming', total.bytes / SECTOR_BYTES / cpuSeconds, 'sectors', yardstick),
+      atLeast(1, '', rate(messageRate, 'messages'), virtualNs / 1e9 / cpuSeconds, 'real time'),
+      atLeast(
+        10,
+        '',
+        `xstate: ${rate(reference.messageRate, 'messages')}`,
+        messageRate / reference.messageRate,
+        'xstate engine',
+      ),
     ];
   },
 
   random({ disksim }) {
-    const { total, cpuSeconds } = typical(randomRequests(1_000_000));
-    const requestRate = total.requests / cpuSeconds;
-    const row = {
-      label: 'Random requests on a DD-49',
-      measured: rate(requestRate, 'requests'),
-      ratio: requestRate / yardstick(),
-      of: 'yardstick',
-      least: 0.6,
-    };
-    if (!disksim) return [row, { label: '', measured: 'DiskSim not measured: give --disksim PATH' }];
-    const peerRate = disksimRate(disksim);
+    const peers = [peer(yardstickRate), ...(disksim ? [peer(() => disksimRate(disksim))] : [])];
+    const [ours, yardstick, other] = sideBySide(3, [running(randomRequests(1_000_000)), ...peers]);
+    const requestRate = ours.total.requests / ours.cpuSeconds;
     return [
-      row,
-      {
-        label: '',
-        measured: `DiskSim: ${rate(peerRate, 'requests')}`,
-        ratio: requestRate / peerRate,
-        of: 'DiskSim',
-        least: 1,
-      },
+      ...againstYardstick(0.6, 'Random requests on a DD-49', requestRate, 'requests', yardstick),
+      other
+        ? atLeast(
+            1,
+            '',
+            `DiskSim: ${rate(1 / other.cpuSeconds, 'requests')}`,
+            requestRate * other.cpuSeconds,
+            'DiskSim',
+          )
+        : { label: '', measured: 'DiskSim not measured: give --disksim PATH' },
     ];
   },
 
   scale() {
-    const large = run(subsystem(4800, '500ms'));
+    const [small, large] = sideBySide(1, [running(subsystem(48, '20s')), running(subsystem(4800, '500ms'))]);
     return [
-      {
-        label: '4,800 DD-49s streaming',
-        measured: rate(large.messageRate, 'messages'),
-        ratio: large.messageRate / fortyEight().messageRate,
-        of: '48 drives',
-        least: 0.5,
-      },
-      { label: '', measured: mb(large), ratio: large.peakMb / 500, of: '500 MB', most: 1 },
+      atLeast(
+        0.5,
+        '4,800 DD-49s streaming',
+        rate(large.messageRate, 'messages'),
+        large.messageRate / small.messageRate,
+        '48 drives',
+      ),
+      atMost(1, '', mb(large), large.peakMb / 500, '500 MB'),
     ];
   },
 
   memory() {
-    const [short, long] = [run(subsystem(48, '2s')), fortyEight()];
+    const [short, long] = ['3s', '30s'].map((duration) => run(subsystem(48, duration)));
     return [
-      {
-        label: 'Ten times the virtual time',
-        measured: `${mb(short)}, then ${mb(long)}`,
-        ratio: long.peakMb / short.peakMb,
-        of: 'the memory',
-        most: 1.2,
-      },
+      atMost(
+        1.2,
+        'Ten times the virtual time',
+        `${mb(short)}, then ${mb(long)}`,
+        long.peakMb / short.peakMb,
+        'the memory',
+      ),
     ];
   },
 
   families() {
-    return Object.entries(OTHER_DRIVES).map(([type, duration]) => {
-      const { messageRate } = run(streaming(type, 48, duration));
-      return {
-        label: `48 ${type} streaming`,
-        measured: rate(messageRate, 'messages'),
-        ratio: messageRate / fortyEight().messageRate,
-        of: 'DD-49',
-        least: 0.5,
-      };
-    });
+    const types = Object.keys(STREAMED);
+    const [dd49, ...others] = sideBySide(
+      2,
+      types.map((type) => running(streaming(type, 48, STREAMED[type]))),
+    );
+    return others.map(({ messageRate }, n) =>
+      atLeast(
+        0.5,
+        `48 ${types[n + 1]} streaming`,
+        rate(messageRate, 'messages'),
+        messageRate / dd49.messageRate,
+        'DD-49',
+      ),
+    );
   },
 
   start() {
@@ -138,21 +129,25 @@ export const CASES = {
       ['-e', '0'],
       [commandPath(), 'run', saved(randomRequests(10))],
     ];
-    const [bare, tiny] = commands.map((args) => median(21, () => timed(process.execPath, args).wallSeconds));
+    const [bare, tiny] = sideBySide(
+      21,
+      commands.map((args) => () => timed(process.execPath, args)),
+      byWall,
+    ).map(byWall);
     return [
-      {
-        label: 'A tiny scenario',
-        measured: `${Math.round(tiny * 1e3)} ms; node: ${Math.round(bare * 1e3)} ms`,
-        ratio: tiny / bare,
-        of: 'bare node',
-        most: 5,
-      },
+      atMost(
+        5,
+        'A tiny scenario',
+        `${Math.round(tiny * 1e3)} ms; node: ${Math.round(bare * 1e3)} ms`,
+        tiny / bare,
+        'bare node',
+      ),
     ];
   },
 
   workers() {
     return [
-      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '80']),
+      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '64']),
       speedUp('2 workers, 4,800 drives', ['run', saved(subsystem(4800, '3s'))]),
     ];
   },

@@ -1,7 +1,7 @@
 // npm run bench -- [CASE…] [--disksim PATH]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { CASES, LONG_CASES, yardstick } from './cases.js';
+import { CASES, LONG_CASES } from './cases.js';
 
 const ALL = { ...CASES, ...LONG_CASES };
 const { values, positionals } = parseArgs({ options: { disksim: { type: 'string' } }, allowPositionals: true });
@@ -18,8 +18,7 @@ function verdict({ ratio, of, least, most }) {
   return `${ratio.toFixed(2).padStart(6)} × ${of.padEnd(14)} aim ${aim.padEnd(6)} ${holds ? 'holds' : 'SHORT'}`;
 }
 
-console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}`);
-console.log(`Yardstick: ${Math.round(yardstick()).toLocaleString('en-US')} events/s through a bare XState machine\n`);
+console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}\n`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
-  for (const row of ALL[name](values)) console.log(`${row.label.padEnd(29)}${row.measured.padEnd(31)}${verdict(row)}`);
+  for (const row of ALL[name](values)) console.log(`${row.label.padEnd(29)}${row.measured.padEnd(32)}${verdict(row)}`);
 }

@@ -41,12 +41,11 @@ export function run(scenario, ...flags) {
   return { ...result, cpuSeconds, wallSeconds, peakMb, messageRate: result.messages / cpuSeconds };
 }
 
-/** The middle one of several measurements, by `key`. */
-export function median(count, measure, key = (value) => value) {
-  return Array.from({ length: count }, measure).sort((a, b) => key(a) - key(b))[count >> 1];
-}
-
-export function once(measure) {
-  let value;
-  return () => (value ??= measure());
+/**
+ * Takes the measurements in turn, `rounds` times, and gives the quickest of each. A shared machine's speed drifts from
+ * minute to minute, and only ever adds time.
+ */
+export function sideBySide(rounds, measurements, secondsOf = ({ cpuSeconds }) => cpuSeconds) {
+  const all = Array.from({ length: rounds }, () => measurements.map((measure) => measure()));
+  return measurements.map((_, n) => all.map((round) => round[n]).sort((a, b) => secondsOf(a) - secondsOf(b))[0]);
 }

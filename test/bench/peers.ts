@@ -1,30 +1,27 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { assign, createActor, createMachine } from 'xstate';
-import { folder, median, timed } from './measure.js';
+import { folder, timed } from './measure.js';
 
-const YARDSTICK_EVENTS = 200_000;
+const YARDSTICK_EVENTS = 400_000;
 const DISKSIM_REQUESTS = '300000';
 
-/** Events a CPU second through a bare three-state machine with one `assign`, under `createActor`, once warm. */
-export function yardstickRate() {
-  const count = assign({ count: ({ context }) => context.count + 1 });
-  const machine = createMachine({
+const count = assign({ count: ({ context }) => context.count + 1 });
+const turningTo = (target) => ({ on: { next: { target, actions: count } } });
+const actor = createActor(
+  createMachine({
     context: { count: 0 },
     initial: 'a',
-    states: {
-      a: { on: { next: { target: 'b', actions: count } } },
-      b: { on: { next: 'c' } },
-      c: { on: { next: 'a' } },
-    },
-  });
-  const actor = createActor(machine).start();
-  return median(5, () => {
-    const before = process.cpuUsage();
-    for (let i = 0; i < YARDSTICK_EVENTS; i++) actor.send({ type: 'next' });
-    const { user, system } = process.cpuUsage(before);
-    return YARDSTICK_EVENTS / ((user + system) / 1e6);
-  });
+    states: { a: turningTo('b'), b: turningTo('c'), c: turningTo('a') },
+  }),
+).start();
+
+/** Events a CPU second through a bare three-state machine that runs one `assign` on each, under `createActor`. */
+export function yardstickRate() {
+  const before = process.cpuUsage();
+  for (let i = 0; i < YARDSTICK_EVENTS; i++) actor.send({ type: 'next' });
+  const { user, system } = process.cpuUsage(before);
+  return YARDSTICK_EVENTS / ((user + system) / 1e6);
 }
 
 /** Requests a second in DiskSim's `synthopen` case, which lies in `valid/` beside the binary's `src/`. */

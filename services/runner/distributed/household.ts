@@ -42,8 +42,7 @@ export class Household {
 
   /** Starts a worker, which loads while it waits to be briefed. */
   startChild(): Offspring {
-    // With a worker on each core, there is none to spare for the collector's helper threads.
-    const args = ['--single-threaded-gc', commandPath(), 'worker', '--child'];
+    const args = [commandPath(), 'worker', '--child'];
     const offspring = new Offspring(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
     const server = this.own?.server;
     const paths = [...this.leftovers, ...(server ? [server.folder] : [])];
