@@ -25,7 +25,7 @@ export default tseslint.config(
     },
   },
   {
-    files: ['index.ts', '{shared,machines,services}/**/*.ts'],
+    files: ['index.ts', '{shared,machines,services}/**/*.{ts,cts}'],
     rules: {
       '@typescript-eslint/consistent-type-imports': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],

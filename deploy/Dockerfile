@@ -18,5 +18,5 @@ COPY --from=build /src/examples /app/examples
 # The base image's user "node", by number so that Kubernetes can tell that it is not root.
 USER 1000:1000
 WORKDIR /home/node
-ENTRYPOINT ["node", "/app/dist/bin/spindle.js"]
+ENTRYPOINT ["node", "/app/dist/bin/spindle.cjs"]
 CMD ["--help"]

@@ -24,9 +24,9 @@ export const NODE_BUNDLE = {
   },
 };
 
-/** The command is one function, for services/cli/launcher.ts to compile and call. */
+/** The command is one function, for services/cli/launcher.cts to compile and call. */
 async function bundleCommand() {
-  const [program, launcher] = ['program.js', 'spindle.js'].map((name) => `${root}/dist/bin/${name}`);
+  const [program, launcher] = ['program.js', 'spindle.cjs'].map((name) => `${root}/dist/bin/${name}`);
   const { metafile } = await build({
     ...NODE_BUNDLE,
     metafile: true,
@@ -41,9 +41,15 @@ async function bundleCommand() {
     minifySyntax: true,
     lineLimit: 200,
   });
-  await build({ ...NODE_BUNDLE, entryPoints: ['services/cli/launcher.ts'], outfile: launcher, banner: {} });
+  await build({
+    ...NODE_BUNDLE,
+    entryPoints: ['services/cli/launcher.cts'],
+    outfile: launcher,
+    format: 'cjs',
+    banner: {},
+  });
   chmodSync(launcher, 0o755);
-  execFileSync(process.execPath, [launcher, 'run', `${root}/examples/five-families.yaml`, '--set', 'duration=100ms'], {
+  execFileSync(process.execPath, [launcher, 'run', `${root}/examples/dual-port.yaml`, '--set', 'duration=400ms'], {
     env: { ...process.env, SPINDLE_WRITE_CODE_CACHE: '1' },
   });
   return Object.keys(metafile.inputs);

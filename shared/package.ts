@@ -17,5 +17,5 @@ export function packageVersion(): string {
 
 /** The script that `spindle` runs. */
 export function commandPath(): string {
-  return packagePath('dist', 'bin', 'spindle.js');
+  return packagePath('dist', 'bin', 'spindle.cjs');
 }

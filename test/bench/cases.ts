@@ -5,15 +5,15 @@ import { disksimRate, yardstickRate } from './peers.js';
 import { randomRequests, streaming, subsystem } from './scenarios.js';
 
 const SECTOR_BYTES = 4096;
-/** Virtual time that gives each some millions of messages. */
+/** Virtual time that gives each about ten million messages, so that start-up weighs alike. */
 const STREAMED = {
-  'dd-49': '10s',
-  'dd-29': '20s',
-  'dd-39': '15s',
-  'cdc-819': '80s',
-  'cdc-9766': '60s',
-  't-300': '100s',
-  rd51: '300s',
+  'dd-49': '18s',
+  'dd-29': '40s',
+  'dd-39': '30s',
+  'cdc-819': '200s',
+  'cdc-9766': '120s',
+  't-300': '200s',
+  rd51: '600s',
 };
 
 const rate = (perSecond, what) => `${Math.round(perSecond).toLocaleString('en-US')} ${what}/s`;
@@ -36,7 +36,7 @@ function againstYardstick(least, label, perSecond, what, { cpuSeconds }) {
 
 function speedUp(label, args) {
   const commands = ['1', '2'].map((workers) => () => spindle([...args, '--json', '--workers', workers]));
-  const [one, two] = sideBySide(1, commands, byWall).map(byWall);
+  const [one, two] = sideBySide(2, commands, byWall).map(byWall);
   return atLeast(1.7, label, `${one.toFixed(1)} s, then ${two.toFixed(1)} s`, one / two, '1 worker');
 }
 
@@ -147,8 +147,8 @@ export const CASES = {
 
   workers() {
     return [
-      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '64']),
-      speedUp('2 workers, 4,800 drives', ['run', saved(subsystem(4800, '3s'))]),
+      speedUp('2 workers, a long sweep', ['sweep', saved(randomRequests(100_000)), '--seeds', '40']),
+      speedUp('2 workers, 4,800 drives', ['run', saved(subsystem(4800, '2s'))]),
     ];
   },
 };

@@ -19,7 +19,7 @@ const KEYWORD =
 /** All that Mermaid could take for markup, a directive or the end of a statement becomes a character reference. */
 function label(text: string): string {
   return printable(shortened(text, LABEL_CHARS)).replace(
-    /[^\w ,.:()=/+µ…-]|s(?=tyle)|c(?=lassDef)|(?<=^|wrap):/gu,
+    /[^\w ,.:()=/+\u00b5\u2026-]|s(?=tyle)|c(?=lassDef)|(?<=^|wrap):/gu,
     (char) => `#${char.codePointAt(0)};`,
   );
 }

@@ -46,7 +46,7 @@ test('it answers only its own host, origin and token, with its own three files',
   for (const path of [
     '/package.json',
     '/../../package.json',
-    '/%2e%2e/bin/spindle.js',
+    '/%2e%2e/bin/spindle.cjs',
     '/inspector.js',
     '//',
     '/%',

@@ -10,7 +10,7 @@ import { expectSameOutcome, outcomeOf, startNats } from '../../../support/nats.j
 import { example } from '../../../support/simulation.js';
 
 /** A cut island is slow on a real server, so it gets the start of each example, and the bus in memory gets more. */
-const MESSAGES = { nats: 100, memory: 800 };
+const MESSAGES = { nats: 250, memory: 1500 };
 /** Workers that stay for the whole file. An example with more actors has them dealt to these. */
 const WORKERS = 6;
 
