@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -10,6 +10,10 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'spindle-package-'));
 process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+
+// Where the machine has no nats-server, `npm test` has left one here.
+const fetchedServer = join(root, '.cache', 'nats', 'nats-server');
+if (existsSync(fetchedServer)) process.env.SPINDLE_NATS_SERVER ??= fetchedServer;
 
 const IMPORT = /(?:^import .* from |import\()'(?!\.|node:)([^']+)'/gm;
 const PROGRAM = `
