@@ -32,11 +32,3 @@ export function themeButton(): HTMLButtonElement {
 export function seriesColour(index: number): string {
   return `var(--series-${index % SERIES_COLOURS})`;
 }
-
-/** What a CSS colour such as `var(--ink)` is in the present theme, as `rgb(…)`. */
-export function resolvedColour(colour: string): string {
-  const probe = document.body.appendChild(h('span', { style: `color: ${colour}` }));
-  const resolved = getComputedStyle(probe).color;
-  probe.remove();
-  return resolved;
-}
