@@ -1,5 +1,4 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import {
   HEAD_SWITCH_NS,
   type FromDrive,
@@ -7,8 +6,8 @@ import {
   type Status,
   type ToDrive,
 } from '../../common/four-head/cable.js';
-import type { DmaPort } from '../dcu/dma-port.js';
-import type { ChannelFunction, FromChannel, FromMemory, ToChannel, ToMemory } from '../iop/channel-messages.js';
+import type { ChannelWiring } from '../dcu/channels.js';
+import type { ChannelFunction, FromMemory, ToChannel } from '../iop/channel-messages.js';
 import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from './codes.js';
 
 /** The registers of a DCU-4 channel, which the manual calls an interface, and the wiring behind its chart. */
@@ -16,14 +15,7 @@ import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from './codes.js
 export type ChannelEvent =
   ToChannel | ChannelFunction<(typeof DKA_FUNCTIONS)[number]> | { readonly type: 'answer' } | FromDrive | FromMemory;
 
-export interface ChannelInput {
-  readonly io: Io;
-  readonly self: Mailbox<ChannelEvent>;
-  readonly slot: number;
-  readonly iop: Port<FromChannel>;
-  readonly cable: Port<ToDrive>;
-  readonly memory: Port<ToMemory>;
-  readonly dma: DmaPort;
+export interface ChannelInput extends ChannelWiring<ChannelEvent, ToDrive> {
   /** Of the drive in this slot. */
   readonly heads: number;
   readonly sectorNs: number;

@@ -1,15 +1,13 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { bookPort, movingNs, type DmaPort } from '../dcu/dma-port.js';
+import type { ChannelWiring } from '../dcu/channels.js';
+import { bookPort, movingNs } from '../dcu/dma-port.js';
 import {
   PARCEL_MASK,
   SECTOR_BYTES,
   SECTOR_PARCELS,
   type ChannelFunction,
-  type FromChannel,
   type FromMemory,
   type ToChannel,
-  type ToMemory,
 } from '../iop/channel-messages.js';
 import { PACKET_PARCELS, TRANSFER, WRITE, type DriveFunctionName, type FromDrive, type ToDrive } from './cable.js';
 
@@ -29,14 +27,7 @@ const SERIAL_BITS = 0o177777;
 
 export type ChannelEvent = ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory;
 
-export interface ChannelInput {
-  readonly io: Io;
-  readonly self: Mailbox<ChannelEvent>;
-  readonly slot: number;
-  readonly iop: Port<FromChannel>;
-  readonly cable: Port<ToDrive>;
-  readonly memory: Port<ToMemory>;
-  readonly dma: DmaPort;
+export interface ChannelInput extends ChannelWiring<ChannelEvent, ToDrive> {
   /** How long one of its drive's sectors takes to pass. */
   readonly sectorNs: number;
 }

@@ -1,8 +1,8 @@
-import { slotPort } from '../../common/spec.js';
-import { DMA_RESOURCE, idlePort } from '../dcu/dma-port.js';
+import { addChannels } from '../dcu/channels.js';
+import { DMA_RESOURCE } from '../dcu/dma-port.js';
 import { DD_39, dd39 } from '../dd-39/dd-39.js';
 import { DD_49, dd49 } from '../dd-49/dd-49.js';
-import { dcuLinks, dcuPort, SLOTS, type FromMemory } from '../iop/channel-messages.js';
+import { dcuLinks, SLOTS } from '../iop/channel-messages.js';
 import type { DcuKind } from '../iop/dcu-kind.js';
 import { CABLE } from './cable.js';
 import { DIA_FUNCTIONS } from './channel-registers.js';
@@ -27,24 +27,10 @@ export const dcu5: DcuKind = {
     resources: [DMA_RESOURCE],
     links: dcuLinks,
     build(actor, _spec, slots) {
-      const channels = slots.map((_, slot) => actor.mailbox(`channel${slot}`));
-      const dma = idlePort();
-      const memory = dcuPort(actor.name, 'dma');
-      actor.listen<FromMemory>(memory, ({ slot }) => channels[slot]);
-      slots.forEach((drive, slot) => {
-        const self = channels[slot];
-        const [iop, cable] = [dcuPort(actor.name, slot), slotPort(slot)];
-        actor.chart(`channel${slot}`, dcu5ChannelMachine, {
-          self,
-          slot,
-          iop: actor.port(iop),
-          cable: actor.port(cable),
-          memory: actor.port(memory),
-          dma,
-          sectorNs: drive ? sectorNsOf(drive, MODELS[drive.type]) : 0,
-        });
-        actor.listen(iop, self);
-        actor.listen(cable, self);
+      addChannels(actor, (name, wiring) => {
+        const drive = slots[wiring.slot];
+        const sectorNs = drive ? sectorNsOf(drive, MODELS[drive.type]) : 0;
+        actor.chart(name, dcu5ChannelMachine, { ...wiring, sectorNs });
       });
       return {};
     },
