@@ -1,6 +1,6 @@
 export { describeMessage, machines } from './machines/catalogue.js';
 export { models, type HardwareModel } from './machines/models.js';
-export type { Reply } from './services/console/interpreter.js';
+export type { Reply } from './services/simulation/console/interpreter.js';
 export type { EndedRequest } from './services/observer/requests.js';
 export type {
   DriveResult,
@@ -11,13 +11,13 @@ export type {
   WorkloadResult,
 } from './services/observer/result.js';
 export type { Violation, ViolationKind } from './services/observer/violations.js';
-export { simulate, type SimulateOptions, type SimulationOptions } from './services/runner/simulate.js';
-export { createSimulation, type Simulation } from './services/runner/simulation.js';
+export { simulate, type SimulateOptions, type SimulationOptions } from './services/study/simulate.js';
+export { createSimulation, type Simulation } from './services/simulation/simulation.js';
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
 export type { Scenario } from './services/scenario/scenario.js';
-export type { Estimate } from './services/sweep/statistics.js';
-export type { SweepRun, SweepSummary } from './services/sweep/summary.js';
-export { sweep, type Sweep, type SweepOptions } from './services/sweep/sweep.js';
+export type { Estimate } from './services/study/sweep/statistics.js';
+export type { SweepRun, SweepSummary } from './services/study/sweep/summary.js';
+export { sweep, type Sweep, type SweepOptions } from './services/study/sweep/sweep.js';
 export type { TraceLine } from './shared/bus/link.js';
 export { InputError, MachineryError } from './shared/errors.js';
 export type { Observation } from './shared/sim/observations.js';

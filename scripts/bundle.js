@@ -1,6 +1,7 @@
 // Bundles the command, so that it starts without reading hundreds of modules, and the browser pages.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { noticesOf } from './notices.js';
@@ -55,12 +56,14 @@ async function bundleCommand() {
   return Object.keys(metafile.inputs);
 }
 
+const PAGES = ['report', 'viewer', 'viewer/inspector'];
+
 /** services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any. */
 async function bundlePages() {
-  const pages = readdirSync(`${root}/services`).map((name) => [name, `services/${name}/browser/main.ts`]);
+  const pages = PAGES.map((folder) => [basename(folder), `services/${folder}/browser/main.ts`]);
   const { metafile } = await build({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(pages.filter(([, path]) => existsSync(`${root}/${path}`))),
+    entryPoints: Object.fromEntries(pages),
     outdir: 'dist/browser',
     bundle: true,
     minify: true,

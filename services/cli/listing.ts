@@ -1,7 +1,7 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { formatDuration } from '../../shared/sim/time.js';
 import { counted } from '../../shared/text/counted.js';
-import { Topology } from '../runner/topology.js';
+import { Topology } from '../simulation/topology.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { count, table } from './table.js';
 

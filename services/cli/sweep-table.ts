@@ -1,7 +1,7 @@
 import { stringify } from 'csv-stringify/sync';
 import { shortPath } from '../../shared/text/short-path.js';
-import type { Estimate } from '../sweep/statistics.js';
-import { valueText, type SweepSummary } from '../sweep/summary.js';
+import type { Estimate } from '../study/sweep/statistics.js';
+import { valueText, type SweepSummary } from '../study/sweep/summary.js';
 import { count, figure, table } from './table.js';
 
 function estimateText({ count: runs, mean, ci95 }: Estimate, seeds: number): string {

@@ -4,7 +4,7 @@ import { Media } from '../../machines/common/drive/media.js';
 import type { DriveSpec, Hardware } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
-import { Recorder } from '../report/recorder.js';
+import { Recorder } from './recorder/recorder.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { corruptionViolations, type Baseline } from './checkers/corruption.js';
 import { deadlockViolations } from './checkers/deadlock.js';

@@ -1,5 +1,5 @@
 import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js';
-import { emptyRecording, mergeRecording, type Recording } from '../report/recording.js';
+import { emptyRecording, mergeRecording, type Recording } from './recorder/recording.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { driveResult, type DriveTally } from './drive-metrics.js';
 import { binCount, gridOf } from './grid.js';

@@ -1,5 +1,5 @@
 import type { Violation } from '../observer/violations.js';
-import { bySlowness, SLOWEST_KEPT, type Candidate, type Recording } from './recording.js';
+import { bySlowness, SLOWEST_KEPT, type Candidate, type Recording } from '../observer/recorder/recording.js';
 import type { Wanted } from './replay.js';
 
 const SLOWEST_OF_EACH_GROUP = 3;

@@ -3,7 +3,7 @@ import type { Explanation } from '../observer/explain.js';
 import type { DriveResult, ResourceResult, Result, WorkloadResult } from '../observer/result.js';
 import type { Violation } from '../observer/violations.js';
 import type { Outline } from '../page/outline.js';
-import type { Outcome } from './recording.js';
+import type { Outcome } from '../observer/recorder/recording.js';
 
 /** What a report's page is drawn from. It is the page's own, and no format to build on. */
 export type ReportData = (RunData | SweepData) & { readonly version: string };

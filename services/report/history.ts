@@ -2,10 +2,10 @@ import type { DriveSpec } from '../../machines/common/spec.js';
 import type { PortName } from '../../shared/sim/facts.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { History, Lane } from './data.js';
-import { focusOf } from './focus.js';
-import { settleOwner } from './recorder.js';
-import type { ArmRecording, DriveRecording, Recording } from './recording.js';
-import { cover, EMPTY, emptySeries, widen, type Series } from './series.js';
+import { focusOf } from '../observer/recorder/focus.js';
+import { settleOwner } from '../observer/recorder/recorder.js';
+import type { ArmRecording, DriveRecording, Recording } from '../observer/recorder/recording.js';
+import { cover, EMPTY, emptySeries, widen, type Series } from '../observer/recorder/series.js';
 
 function seriesOf({ groups, drives }: Recording): Series[] {
   return [

@@ -1,9 +1,9 @@
 import { MachineryError } from '../../shared/errors.js';
 import { ObservationHub } from '../../shared/sim/observations.js';
 import { MAX_TIME_NS } from '../../shared/sim/time.js';
-import { Installation } from '../runner/installation.js';
-import { EVENTS_PER_BATCH, Pacer } from '../runner/pacer.js';
-import { actorsOf, type Topology } from '../runner/topology.js';
+import { Installation } from '../simulation/installation.js';
+import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
+import { actorsOf, type Topology } from '../simulation/topology.js';
 import type { Story } from './data.js';
 import { Narrator } from './narrator.js';
 

@@ -1,8 +1,8 @@
 import { InputError } from '../../shared/errors.js';
 import type { Output } from '../../shared/outputs.js';
 import { parseDuration } from '../../shared/sim/time.js';
-import type { Estimate } from '../sweep/statistics.js';
-import { valueText, type SweepSummary } from '../sweep/summary.js';
+import type { Estimate } from '../study/sweep/statistics.js';
+import { valueText, type SweepSummary } from '../study/sweep/summary.js';
 import type { SweepAxis, SweepCell } from './data.js';
 import { pageOf } from './page.js';
 import { keyUnit, metricUnit, timeUnitFor } from './units.js';

@@ -4,7 +4,7 @@ import { MAX_TIME_NS, MS } from '../../shared/sim/time.js';
 import type { Matcher } from './message-log.js';
 import type { Frame, Speed } from './protocol.js';
 import type { Source } from './sources/source.js';
-import { Stage } from './stage.js';
+import { Stage } from './view-state.js';
 
 /** The time between frames, and the most that is worked without a look at the sockets. */
 const TICK_MS = 40;

@@ -1,5 +1,5 @@
 import { formatDuration } from '../../shared/sim/time.js';
-import { inRadix } from '../console/expect.js';
+import { inRadix } from '../simulation/console/expect.js';
 import { shortened } from '../trace/words.js';
 import type { Register } from './protocol.js';
 

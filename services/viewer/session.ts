@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 import * as z from 'zod';
 import { InputError, reasonOf } from '../../shared/errors.js';
 import { parseDuration } from '../../shared/sim/time.js';
-import { Camera } from './camera.js';
+import { Camera } from './frame-builder.js';
 import type { Player } from './player.js';
 import { MAX_SPEED, MIN_SPEED, type Answer, type Command, type Frame } from './protocol.js';
 

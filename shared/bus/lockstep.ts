@@ -1,7 +1,7 @@
 import { MachineryError } from '../errors.js';
 import type { Network } from '../sim/network.js';
 import type { Bus } from './bus.js';
-import { Bell, type Halt } from './halt.js';
+import { Bell, type Halt } from './cancellation.js';
 import type { Envelope, Link } from './link.js';
 import { runSubjects } from './subjects.js';
 

@@ -1,6 +1,6 @@
 import type { Delivery, Link } from '../bus/link.js';
 import type { Message, Route } from './actor.js';
-import { Agenda, type Appointment } from './agenda.js';
+import { Agenda, type Appointment } from './event-queue.js';
 import { Broadcast } from './broadcast.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { createSimulation, InputError, parseScenario } from '../../index.js';
-import { parseAxes } from '../../services/sweep/axes.js';
+import { parseAxes } from '../../services/study/sweep/axes.js';
 import { parseTraceLine } from '../../services/trace/line.js';
 import { packagePath } from '../../shared/package.js';
 

@@ -1,15 +1,15 @@
 import { devNull } from 'node:os';
 import { REQUEST_CSV_HEADER } from '../../services/observer/request-csv.js';
 import { ResultBuilder } from '../../services/observer/tally.js';
-import { coordinate } from '../../services/runner/distributed/coordinator.js';
-import { Team } from '../../services/runner/distributed/team.js';
-import { addImageOutputs } from '../../services/runner/images.js';
-import { checkOptions } from '../../services/runner/simulate.js';
-import { Topology } from '../../services/runner/topology.js';
-import { Session } from '../../services/worker/session.js';
-import { Share } from '../../services/worker/share.js';
-import { Halt } from '../../shared/bus/halt.js';
-import { MemoryExchange } from '../../shared/bus/memory-bus.js';
+import { coordinate } from '../../services/cluster/run/coordinator.js';
+import { Team } from '../../services/cluster/coordinator/worker-pool.js';
+import { addImageOutputs } from '../../services/simulation/images.js';
+import { checkOptions } from '../../services/study/simulate.js';
+import { Topology } from '../../services/simulation/topology.js';
+import { Session } from '../../services/cluster/worker/session.js';
+import { Share } from '../../services/cluster/run/partition.js';
+import { Halt } from '../../shared/bus/cancellation.js';
+import { MemoryExchange } from './memory-bus.js';
 import { Outputs } from '../../shared/outputs.js';
 import { nextBelow, seededRandom } from '../../shared/sim/random.js';
 

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { findNatsServer, HOW_TO_INSTALL } from '../../services/runner/distributed/private-server.js';
+import { findNatsServer, HOW_TO_INSTALL } from '../../services/cluster/coordinator/private-server.js';
 import { packagePath } from '../../shared/package.js';
 
 const IMAGE = 'nats:2.10-alpine';

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, vi } from 'vitest';
 import { parseScenario, simulate } from '../../index.js';
-import { ServerProcess } from '../../services/runner/distributed/private-server.js';
+import { ServerProcess } from '../../services/cluster/coordinator/private-server.js';
 import { scratch, start } from './cli.js';
 import { natsServerProgram } from './nats-program.js';
 import { deterministic, ENGINES } from './simulation.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { Outputs } from '../../../shared/outputs.js';
-import { addImageOutputs } from '../../runner/images.js';
+import { addImageOutputs } from '../../simulation/images.js';
 import { endlessWorkload, type ScenarioOptions } from '../../scenario/parse.js';
 import { inputsOf } from '../../scenario/scenario.js';
 import { scenarioFor, warn, withScenarioFlags } from '../flags.js';

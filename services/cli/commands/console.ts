@@ -20,7 +20,7 @@ async function* typed(): AsyncGenerator<Uint8Array> {
 
 async function work(path: string, flags: ScenarioOptions & { json?: boolean; engine: EngineName }): Promise<void> {
   const scenario = scenarioFor(path, flags);
-  const { runSession } = await import('../../console/session.js');
+  const { runSession } = await import('../../simulation/console/session.js');
   const [json, interactive] = [flags.json === true, process.stdin.isTTY];
   if (interactive && !json) process.stderr.write('Type help for the commands, and Ctrl-D to leave.\n');
   const { findings, refusals } = await runSession(scenario, {

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { InputError } from '../../../shared/errors.js';
-import { PLACEMENTS } from '../../runner/placement.js';
-import { simulate, type SimulateOptions } from '../../runner/simulate.js';
+import { PLACEMENTS } from '../../cluster/placement.js';
+import { simulate, type SimulateOptions } from '../../study/simulate.js';
 import type { ScenarioOptions } from '../../scenario/parse.js';
 import { EXIT, interruptible } from '../exit.js';
 import { durationFlag, engineOption, outputFlag, scenarioFor, withScenarioFlags, withWorkerFlags } from '../flags.js';
@@ -17,7 +17,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   const scenario = scenarioFor(path, { ...flags, needsEnd: true });
   const result = await interruptible(async (signal) => {
     const inspector = flags.inspect
-      ? await (await import('../../viewer/inspector.js')).openInspector(signal)
+      ? await (await import('../../viewer/inspector-server.js')).openInspector(signal)
       : undefined;
     try {
       return await withProgress('Simulating', (onProgress) =>

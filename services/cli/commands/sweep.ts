@@ -1,5 +1,5 @@
 import { Option, type Command } from 'commander';
-import type { SweepOptions } from '../../sweep/sweep.js';
+import type { SweepOptions } from '../../study/sweep/sweep.js';
 import { EXIT, interruptible } from '../exit.js';
 import { engineOption, outputFlag, repeated, warn, wholeNumber, withScenarioFlags, withWorkerFlags } from '../flags.js';
 import { withProgress } from '../progress.js';
@@ -11,7 +11,7 @@ interface SweepFlags extends SweepOptions {
 }
 
 async function run(path: string, flags: SweepFlags): Promise<void> {
-  const { sweep } = await import('../../sweep/sweep.js');
+  const { sweep } = await import('../../study/sweep/sweep.js');
   const { runs, summary } = await interruptible((signal) =>
     withProgress('Sweeping', (onProgress) =>
       sweep(path, { ...flags, metrics: flags.metric, signal, onProgress, onWarning: warn }),

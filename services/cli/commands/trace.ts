@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { Option, type Command } from 'commander';
 import { Outputs } from '../../../shared/outputs.js';
-import { Pacer } from '../../runner/pacer.js';
+import { Pacer } from '../../../shared/pacer.js';
 import type { TraceFilter } from '../../trace/filter.js';
 import { TRACE_EXPORTS, type TraceExport } from '../../trace/format-names.js';
 import type { TraceReader } from '../../trace/reader.js';

@@ -1,7 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { MAX_SPEED, MIN_SPEED, type Speed } from '../../viewer/protocol.js';
 import { engineOption, wholeNumber, withScenarioFlags, withServerFlags } from '../flags.js';
-import type { ViewFlags } from '../../viewer/command.js';
+import type { ViewFlags } from '../view.js';
 
 const MAX_PORT = 65_535;
 
@@ -23,6 +23,6 @@ export function addViewCommand(program: Command): void {
     .addOption(engineOption())
     .option('--inspect', "with --engine xstate, feed the Stately inspector too (a third party's page)")
     .action(async (path: string | undefined, flags: ViewFlags) =>
-      (await import('../../viewer/command.js')).view(path, flags),
+      (await import('../view.js')).view(path, flags),
     );
 }

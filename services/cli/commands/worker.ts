@@ -12,11 +12,11 @@ interface WorkerFlags {
 }
 
 async function work({ nats, natsCreds, child, pacemaker }: WorkerFlags): Promise<void> {
-  if (child) return (await import('../../worker/child.js')).runChild();
-  if (pacemaker) return (await import('../../worker/pacemaker.js')).runPacemaker();
+  if (child) return (await import('../../cluster/worker/child.js')).runChild();
+  if (pacemaker) return (await import('../../cluster/worker/heartbeat.js')).runPacemaker();
   if (nats === undefined) throw new InputError('A worker needs --nats URL: the server through which it is offered');
   const access = (await import('../../../shared/bus/access.js')).accessOf({ nats, natsCreds });
-  const { runDaemon } = await import('../../worker/daemon.js');
+  const { runDaemon } = await import('../../cluster/worker/daemon.js');
   await interruptible((signal) =>
     runDaemon({
       access,

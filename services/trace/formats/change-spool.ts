@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MachineryError, reasonOf } from '../../../shared/errors.js';
-import { Agenda, type Appointment } from '../../../shared/sim/agenda.js';
+import { Agenda, type Appointment } from '../../../shared/sim/event-queue.js';
 
 export type Change = readonly [timeNs: number, signal: number, value: number];
 

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../../../shared/errors.js';
 import { LineReader } from '../../../shared/text/lines.js';
-import { Pacer } from '../../runner/pacer.js';
+import { Pacer } from '../../../shared/pacer.js';
 import { TraceReader } from '../../trace/reader.js';
 import type { Setup } from '../protocol.js';
 import { OutlineFinder } from './outline-finder.js';

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { describeMessage, parseScenario, simulate } from '../../../index.js';
 import { phraseOf } from '../../../services/report/phrases.js';
-import { emptySeries, mergeSeries, spread } from '../../../services/report/series.js';
+import { emptySeries, mergeSeries, spread } from '../../../services/observer/recorder/series.js';
 import { Transcript } from '../../../services/report/transcript.js';
 import { scratch } from '../../support/cli.js';
 import { ACTOR, SPREAD, startNats, startWorker } from '../../support/nats.js';

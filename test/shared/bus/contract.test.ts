@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { Channel } from '../../../shared/bus/channel.js';
+import { Channel } from '../../../shared/bus/flow-controlled-stream.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { shuffledExchange } from '../../support/nats-memory.js';

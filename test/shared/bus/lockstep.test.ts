@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
-import { Halt } from '../../../shared/bus/halt.js';
+import { Halt } from '../../../shared/bus/cancellation.js';
 import { linkPair, traceLineOf } from '../../../shared/bus/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import { Merge } from '../../../shared/bus/merge.js';

@@ -1,0 +1,71 @@
+import { spawn } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { accessOf, type Access } from '../../../shared/bus/access.js';
+import { MachineryError } from '../../../shared/errors.js';
+import { commandPath } from '../../../shared/package.js';
+import type { Briefing } from '../worker/child.js';
+import type { PlacementOptions } from '../placement.js';
+import { Offspring } from './child-handle.js';
+import { findNatsServer, HOW_TO_INSTALL, startPrivateServer } from './private-server.js';
+
+/**
+ * The processes that one run or sweep starts on this machine: workers, and a server unless the user has one. If the
+ * coordinator is killed, its workers see their input close, and clear away the server and the `leftovers`.
+ */
+export class Household {
+  readonly access: (signal: AbortSignal) => Promise<Access>;
+  private readonly own: ReturnType<typeof startPrivateServer> | undefined;
+  private readonly children = new Set<Offspring>();
+
+  constructor(
+    { nats, natsCreds }: PlacementOptions,
+    needsJetStream: boolean,
+    private readonly leftovers: readonly string[],
+  ) {
+    if (!existsSync(commandPath()))
+      throw new MachineryError(`Workers start from ${commandPath()}, which is missing; run npm run build`);
+    if (nats === undefined) {
+      const program = findNatsServer();
+      if (!program) {
+        throw new MachineryError(
+          `Workers need a nats-server, and there is none on PATH or in /usr/sbin. ${HOW_TO_INSTALL}, or give --nats URL`,
+        );
+      }
+      this.own = startPrivateServer(program, needsJetStream);
+      this.access = this.own.access;
+    } else {
+      const access = accessOf({ nats, natsCreds });
+      this.access = () => Promise.resolve(access);
+    }
+    process.on('exit', this.kill);
+  }
+
+  /** Starts a worker, which loads while it waits to be briefed. */
+  startChild(): Offspring {
+    const args = [commandPath(), 'worker', '--child'];
+    const offspring = new Offspring(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
+    const server = this.own?.server;
+    const paths = [...this.leftovers, ...(server ? [server.folder] : [])];
+    brief(offspring, { type: 'estate', serverPid: server?.process.child.pid, paths });
+    this.children.add(offspring);
+    void offspring.ended.then(() => this.children.delete(offspring));
+    return offspring;
+  }
+
+  async close(): Promise<void> {
+    await this.own?.server.stop();
+    for (const child of this.children) child.kill();
+    await Promise.all([...this.children].map(({ ended }) => ended));
+    process.off('exit', this.kill);
+  }
+
+  private readonly kill = (): void => {
+    this.own?.server.kill();
+    for (const child of this.children) child.kill();
+  };
+}
+
+/** Secrets and paths reach a child through its standard input, never in its arguments or over the server. */
+export function brief({ child }: Offspring, briefing: Briefing): void {
+  child.stdin?.write(`${JSON.stringify(briefing)}\n`);
+}

@@ -1,0 +1,160 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Bus } from '../../../shared/bus/bus.js';
+import { Channel } from '../../../shared/bus/flow-controlled-stream.js';
+import { Bell, type Halt } from '../../../shared/bus/cancellation.js';
+import { INVITATIONS, runSubjects } from '../../../shared/bus/subjects.js';
+import { MachineryError } from '../../../shared/errors.js';
+import { packageVersion } from '../../../shared/package.js';
+import { errorOf, HELLO, randomId, WORKER_PATIENCE_MS, type Order, type Report } from '../protocol.js';
+
+export const HIRING_MS = 10_000;
+const INVITE_EVERY_MS = 200;
+
+export interface Member {
+  readonly id: string;
+  /** For messages, as `worker 4121 on vega`. */
+  readonly name: string;
+  readonly isRemote: boolean;
+  readonly channel: Channel<Order, Report>;
+}
+
+/** The workers of one run or sweep, as its coordinator knows them. A worker whose job fails halts it. */
+export class Team {
+  readonly runId = randomId();
+  readonly members = new Map<string, Member>();
+  /** How many have joined, the lost among them. */
+  arrivals = 0;
+  /** Rings at each arrival, loss and report. */
+  readonly bell: Bell;
+  onJoin: (member: Member) => void = () => undefined;
+  onReport: (member: Member, report: Report) => void = () => undefined;
+  onLoss: (member: Member, why: string) => void = ({ name }, why) => {
+    this.halt.stop(new MachineryError(`Lost ${name}: ${why}`));
+  };
+
+  private readonly subjects = runSubjects(this.runId);
+  private readonly version = packageVersion();
+  /** The ids given to workers on this machine that have yet to join. */
+  private readonly expected = new Set<string>();
+  private readonly otherVersions = new Set<string>();
+  private remoteSeats = 0;
+  private inviter: NodeJS.Timeout | undefined;
+  private readonly unsubscribe: () => void;
+
+  constructor(
+    private readonly bus: Bus,
+    readonly halt: Halt,
+  ) {
+    this.bell = new Bell(halt);
+    this.unsubscribe = bus.subscribe(this.subjects.join, (hello) => this.admit(hello));
+  }
+
+  /** Gives the id under which a worker of our own is to join. */
+  expect(): string {
+    const id = randomId();
+    this.expected.add(id);
+    return id;
+  }
+
+  /** Stops waiting for a worker of our own, and then acts; unless it has joined. */
+  forget(id: string, act: () => void): void {
+    if (this.expected.delete(id)) this.guarded(act);
+  }
+
+  /** Waits for the workers that are expected, and for `remote` more. Seats that fall empty later are offered again. */
+  async assemble(remote: number): Promise<void> {
+    await this.bell.until(() => this.expected.size === 0);
+    if (remote === 0) return;
+    this.inviter = setInterval(() => this.invite(), INVITE_EVERY_MS);
+    const deadlineMs = performance.now() + HIRING_MS;
+    let most = 0;
+    while (performance.now() < deadlineMs) {
+      if (await this.fillSeats(remote, Math.min(1000 + 1000 * Math.random(), deadlineMs - performance.now()))) return;
+      // Two runs that each held some of the workers that both need would wait for each other.
+      most = Math.max(most, this.remotes.length);
+      this.remoteSeats = 0;
+      for (const member of this.remotes) this.dismiss(member);
+      await this.halt.race(sleep(INVITE_EVERY_MS * (1 + Math.random())));
+    }
+    const others = [...this.otherVersions].join(', ');
+    throw new MachineryError(
+      `Only ${most} of ${remote} remote workers joined within ${HIRING_MS / 1000} s; ` +
+        (others
+          ? `some run Spindle ${others}, and all must run ${this.version}`
+          : 'each takes one job at a time. Start more with: spindle worker --nats URL'),
+    );
+  }
+
+  /** Takes a worker off the team because it is gone, if that is not known already. */
+  lose(id: string, why: string): void {
+    const member = this.members.get(id);
+    if (!member) return;
+    this.dismiss(member);
+    this.guarded(() => this.onLoss(member, why));
+  }
+
+  close(): void {
+    clearInterval(this.inviter);
+    this.unsubscribe();
+    for (const member of this.members.values()) this.dismiss(member);
+  }
+
+  private get remotes(): Member[] {
+    return [...this.members.values()].filter(({ isRemote }) => isRemote);
+  }
+
+  private async fillSeats(seats: number, withinMs: number): Promise<boolean> {
+    let isLate = false;
+    const timer = setTimeout(() => this.guarded(() => (isLate = true)), withinMs);
+    this.remoteSeats = seats;
+    this.invite();
+    await this.bell.until(() => isLate || this.remotes.length === seats).finally(() => clearTimeout(timer));
+    return this.remotes.length === seats;
+  }
+
+  /** The server hands each invitation to one idle worker. */
+  private invite(): void {
+    const invitation = JSON.stringify({ runId: this.runId, version: this.version });
+    for (let seat = this.remotes.length; seat < this.remoteSeats; seat++) this.bus.publish(INVITATIONS, invitation);
+  }
+
+  private dismiss({ id, channel }: Member): void {
+    channel.close();
+    this.members.delete(id);
+  }
+
+  private admit(payload: unknown): void {
+    const { data: hello } = HELLO.safeParse(payload);
+    if (!hello || this.members.has(hello.workerId)) return;
+    if (hello.version !== this.version) return void this.otherVersions.add(hello.version);
+    const { workerId: id, name } = hello;
+    const isRemote = !this.expected.delete(id);
+    const channel = new Channel<Order, Report>(this.bus, {
+      sendOn: this.subjects.toWorker(id),
+      receiveOn: this.subjects.fromWorker(id),
+      patienceMs: WORKER_PATIENCE_MS,
+      onMessage: (report) => this.guarded(() => this.onReport(member, report)),
+      onClose: (farewell) => {
+        const error = errorOf(farewell, name);
+        if (error) this.halt.stop(error);
+        else this.lose(id, 'it has left');
+      },
+      onLoss: (why) => this.lose(id, why),
+    });
+    const member = { id, name, isRemote, channel };
+    if (isRemote && this.remotes.length >= this.remoteSeats) return channel.close();
+    this.members.set(id, member);
+    this.arrivals++;
+    this.guarded(() => this.onJoin(member));
+  }
+
+  /** What goes wrong in a callback, such as a full disk, must halt the work and leave the connection for tidying up. */
+  private guarded(act: () => unknown): void {
+    try {
+      if (!this.halt.signal.aborted) act();
+    } catch (error) {
+      this.halt.stop(error);
+    }
+    this.bell.ring();
+  }
+}

@@ -1,0 +1,173 @@
+import { expectedRequests } from '../../../machines/common/host/workload.js';
+import { traceLineOf } from '../../../shared/bus/link.js';
+import { Lockstep } from '../../../shared/bus/lockstep.js';
+import type { Ordered } from '../../../shared/bus/merge.js';
+import type { SectorValue } from '../../../shared/disk/sector.js';
+import { MachineryError } from '../../../shared/errors.js';
+import type { Network } from '../../../shared/sim/network.js';
+import { ObservationHub } from '../../../shared/sim/observations.js';
+import { MAX_TIME_NS } from '../../../shared/sim/time.js';
+import { Observers, type ObserverOptions } from '../../observer/observers.js';
+import { requestCsvRow } from '../../observer/request-csv.js';
+import { planOf, type Plan } from './plan.js';
+import { refuseOverrun } from '../../simulation/embedded.js';
+import { Installation } from '../../simulation/installation.js';
+import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
+import { actorsOf, joinIslands, Topology, type Island } from '../../simulation/topology.js';
+import { parseScenario } from '../../scenario/parse.js';
+import type { Lines, RunJob } from '../protocol.js';
+import type { Session } from '../worker/session.js';
+
+const REPORT_EVERY_MS = 200;
+const CHARS_PER_REPORT = 1 << 17;
+const SECTORS_PER_REPORT = 256;
+
+/** One worker's share of a run. */
+export class Share {
+  private readonly topology: Topology;
+  private readonly plan: Plan;
+  private readonly pacer: Pacer;
+  private lines: Lines = { trace: [], requests: [], observations: [] };
+  private chars = 0;
+  private reportAtMs = 0;
+
+  /** Checks the scenario again. */
+  constructor(
+    private readonly session: Session,
+    private readonly job: RunJob,
+    resolvePath: (written: string) => string,
+  ) {
+    if (job.worker >= job.workers) throw new MachineryError(`there is no worker ${job.worker} among ${job.workers}`);
+    this.topology = new Topology(parseScenario(job.document, { name: job.name, needsEnd: true, resolvePath }));
+    this.plan = planOf(this.topology, job.placement, job.workers);
+    this.pacer = new Pacer(session.halt.signal);
+  }
+
+  async run(): Promise<void> {
+    const { session, job, plan } = this;
+    const { workers: crew, islands } = plan.crews[job.worker];
+    const { durationNs } = this.topology.scenario;
+    // Islands run one after another, as in one process, unless their lines must come in one order of time.
+    const parts = islands.length > 1 && (plan.isCut || job.trace || job.requests) ? [joinIslands(islands)] : islands;
+    const lockstep =
+      crew.length > 1
+        ? new Lockstep(session.bus, session.halt, {
+            runId: session.runId,
+            self: job.worker,
+            crew,
+            links: parts[0].links,
+            workerOf: plan.workerOf,
+            endNs: durationNs ?? MAX_TIME_NS,
+            keepsLate: durationNs === null,
+          })
+        : undefined;
+    try {
+      await session.report({ type: 'ready' });
+      // No worker may publish before all have subscribed. Their reports follow their subscriptions, so they show it.
+      if (lockstep) await session.nextOrder();
+      for (const [index, part] of parts.entries())
+        await this.runPart(part, lockstep, (share) => (index + share) / parts.length);
+    } finally {
+      lockstep?.close();
+    }
+    const { rounds = 0, crossings = 0, waitMs = 0 } = lockstep ?? {};
+    await session.report({ type: 'done', costs: { rounds, crossings, waitMs: waitMs + session.waitMs } });
+  }
+
+  private async runPart(part: Island, lockstep: Lockstep | undefined, scale: (share: number) => number): Promise<void> {
+    const { session, job, plan, topology } = this;
+    const { scenario } = topology;
+    const actors = actorsOf(part).filter((actor) => plan.workerOf.get(actor) === job.worker);
+    const hub = new ObservationHub();
+    const options = job.observerOptions as unknown as ObserverOptions;
+    const observers = plan.isCut ? undefined : new Observers(hub, scenario, part, options);
+    if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
+    if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
+    const shareAt = this.gauge(hub, actors);
+    // Notes also let those who watch the server see the arms and reservations.
+    const noting = job.trace || lockstep !== undefined;
+    const installation = new Installation(topology, part, {
+      hub,
+      engine: job.engine,
+      actors,
+      noting,
+      cross: lockstep?.cross,
+    });
+    const { network } = installation;
+    try {
+      if (job.trace) this.trace(network);
+      const onward = (doneNs: number): Promise<void> | undefined => {
+        network.flush();
+        const isDue = this.chars >= CHARS_PER_REPORT || performance.now() >= this.reportAtMs;
+        return isDue ? this.report(doneNs, scale(shareAt(doneNs))) : undefined;
+      };
+      await (lockstep ? lockstep.run(network, onward) : this.runAlone(network, onward));
+      refuseOverrun(scenario.durationNs, network.nextTimeNs());
+      network.flush();
+      const tally = observers?.tally(scenario.durationNs) ?? null;
+      if (this.chars > 0) await this.report(MAX_TIME_NS, scale(1));
+      await session.report({ type: 'islands', tally, receipts: network.receipts() });
+      await this.sendImages(part, installation);
+    } finally {
+      installation.close();
+      observers?.close();
+    }
+  }
+
+  private async runAlone(network: Network, onward: (doneNs: number) => Promise<void> | undefined): Promise<void> {
+    const endNs = this.topology.scenario.durationNs ?? MAX_TIME_NS;
+    for (let ran = EVENTS_PER_BATCH; ran === EVENTS_PER_BATCH;) {
+      ran = network.run(endNs, EVENTS_PER_BATCH);
+      // Observations can be put in order only for a whole instant.
+      network.run(network.nowNs + 1);
+      await onward(network.nowNs + 1);
+      if (this.pacer.isDue) await this.pacer.pause();
+    }
+  }
+
+  /** How far a part has got: by the clock, or without a duration by the requests of the hosts that are here. */
+  private gauge(hub: ObservationHub, actors: readonly string[]): (doneNs: number) => number {
+    const { scenario, streams } = this.topology;
+    const { durationNs } = scenario;
+    if (durationNs !== null) return (doneNs) => Math.min(doneNs / durationNs, 1);
+    const own = actors.flatMap((actor) => streams.get(actor) ?? []);
+    const expected = own.reduce((sum, { workload }) => sum + expectedRequests(workload), 0);
+    let ended = 0;
+    hub.of('request').subscribe(() => ended++);
+    return () => (ended < expected ? ended / expected : 1);
+  }
+
+  private trace({ deliveries$ }: Network): void {
+    deliveries$.subscribe((delivery) => {
+      const rank = this.topology.ranks.get(delivery.link.from) as number;
+      this.add('trace', [delivery.t, rank, delivery.seq, `${JSON.stringify(traceLineOf(delivery))}\n`]);
+    });
+  }
+
+  private add(kind: keyof Lines, line: Ordered): void {
+    this.lines[kind].push(line);
+    this.chars += line[3].length;
+  }
+
+  private report(doneNs: number, share: number): Promise<void> {
+    const { lines } = this;
+    this.lines = { trace: [], requests: [], observations: [] };
+    this.chars = 0;
+    this.reportAtMs = performance.now() + REPORT_EVERY_MS;
+    return this.session.report({ type: 'progress', doneNs, share, lines });
+  }
+
+  private async sendImages({ drives }: Island, installation: Installation): Promise<void> {
+    for (const drive of drives.filter(({ name, saveImage }) => saveImage !== null && installation.drives.has(name))) {
+      const sectors: [number, SectorValue][] = [];
+      const send = (): Promise<void> =>
+        this.session.report({ type: 'sectors', drive: drive.name, sectors: sectors.splice(0) });
+      for (const sector of installation.userSectors(drive)) {
+        if (sectors.push(sector) < SECTORS_PER_REPORT) continue;
+        await send();
+        if (this.pacer.isDue) await this.pacer.pause();
+      }
+      await send();
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { serverName, type Access } from '../../../shared/bus/access.js';
+import { Halt } from '../../../shared/bus/cancellation.js';
+import { NatsBus } from '../../../shared/bus/nats-bus.js';
+import { INVITATIONS } from '../../../shared/bus/subjects.js';
+import { reasonOf } from '../../../shared/errors.js';
+import { packageVersion } from '../../../shared/package.js';
+import { COORDINATOR_PATIENCE_MS, INVITATION, randomId, type Job } from '../protocol.js';
+import { sayHello, Session, WORKER_NAME } from './session.js';
+import { getFiles, removeStreams } from '../file-store.js';
+import { work } from './work.js';
+
+const RECONNECT_EVERY_MS = 1000;
+const IDLE_QUEUE = 'idle';
+
+export interface DaemonOptions {
+  readonly access: Access;
+  readonly signal: AbortSignal;
+  /** Each takes one line. */
+  announce(line: string): void;
+  log(line: string): void;
+}
+
+/** `spindle worker`: takes one job after another until stopped. Once it has joined, it outlasts its server. */
+export async function runDaemon(options: DaemonOptions): Promise<never> {
+  const { access, signal, log } = options;
+  let bus: NatsBus | undefined = await NatsBus.connect(access, 'worker');
+  for (;;) {
+    const halt = new Halt(signal, bus.lost);
+    try {
+      await takeJobs(bus, halt, options);
+    } catch (error) {
+      if (signal.aborted || !bus.lost.aborted) throw error;
+      log(`${reasonOf(bus.lost.reason)}; trying again every second`);
+    } finally {
+      halt.stop();
+      await bus.close();
+    }
+    for (bus = undefined; !bus;) {
+      await sleep(RECONNECT_EVERY_MS, undefined, { signal });
+      bus = await NatsBus.connect(access, 'worker').catch(() => undefined);
+    }
+  }
+}
+
+async function takeJobs(bus: NatsBus, halt: Halt, options: DaemonOptions): Promise<never> {
+  let invited = nextInvitation(bus);
+  await halt.race(bus.flush());
+  halt.signal.throwIfAborted();
+  options.announce(`Spindle ${packageVersion()} ${WORKER_NAME} is ready, through ${serverName(bus.access)}`);
+  for (; ; invited = nextInvitation(bus)) await serveRun(bus, await halt.race(invited), options);
+}
+
+/** Only idle workers subscribe, so the server's choice among them is all the scheduling that there is. */
+function nextInvitation(bus: NatsBus): Promise<string> {
+  return new Promise((resolve) => {
+    const consider = (payload: unknown): void => {
+      const { data } = INVITATION.safeParse(payload);
+      if (!data) return;
+      // Another version could give other results. Its coordinator is told why we do not come.
+      if (data.version !== packageVersion()) return sayHello(bus, data.runId, randomId());
+      unsubscribe();
+      resolve(data.runId);
+    };
+    const unsubscribe = bus.subscribe(INVITATIONS, consider, IDLE_QUEUE);
+  });
+}
+
+async function serveRun(bus: NatsBus, runId: string, { signal, log }: DaemonOptions): Promise<void> {
+  const session = new Session(bus, { runId, workerId: randomId(), patienceMs: COORDINATOR_PATIENCE_MS, signal });
+  let title: string | undefined;
+  const outcome = await session.serve((job) => {
+    title = `${job.type} ${runId}`;
+    log(`Joined ${title}`);
+    return withFiles(bus, session, job);
+  });
+  if (outcome.end === 'orphaned') await removeStreams(bus, runId);
+  const endings = { dismissed: 'is over', orphaned: 'has lost its coordinator', left: 'was cut short' };
+  // The message may quote the job, which must not write lines of its own in the log.
+  if (outcome.end === 'failed') log(`Job ${runId} failed: ${JSON.stringify(reasonOf(outcome.error))}`);
+  else if (title) log(`The ${title} ${endings[outcome.end]}`);
+}
+
+async function withFiles(bus: NatsBus, session: Session, job: Job): Promise<void> {
+  if (job.files.length === 0) return work(bus, session, job, new Map());
+  const folder = mkdtempSync(join(tmpdir(), 'spindle-'));
+  const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  process.on('exit', remove);
+  try {
+    const { halt, runId } = session;
+    await work(bus, session, job, await halt.race(getFiles(bus, runId, job.files, folder, halt.signal)));
+  } finally {
+    process.off('exit', remove);
+    remove();
+  }
+}

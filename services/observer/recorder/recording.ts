@@ -1,0 +1,73 @@
+import type { PortName } from '../../../shared/sim/facts.js';
+import { mergeSeries, type Series } from './series.js';
+
+const OUTCOMES = ['ok', 'failed', 'unfinished'] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** A request that may prove to be among the slowest. */
+export interface Candidate {
+  readonly id: number;
+  readonly host: string;
+  readonly arrivedNs: number;
+  readonly endedNs: number | null;
+}
+
+export interface GroupRecording {
+  readonly bytes: Series;
+  /** Slowest first. */
+  readonly slowest: Record<Outcome, Candidate[]>;
+}
+
+/** The cylinders that an arm covered in each bin in which it moved, and where that left it. */
+export type ArmRecording = Readonly<Record<'low' | 'high' | 'last', Series>>;
+
+export interface DriveRecording {
+  /** This leaves out the present owner's time. */
+  readonly heldNs: Readonly<Record<PortName, Series>>;
+  owner: PortName | null;
+  ownedSinceNs: number;
+  readonly arms: ArmRecording[];
+}
+
+/** What a report needs of some islands beyond the result. Its size is bounded, and it survives JSON. */
+export interface Recording {
+  readonly groups: [number, GroupRecording][];
+  readonly drives: [string, DriveRecording][];
+}
+
+export const SLOWEST_KEPT = 20;
+
+export function emptyRecording(): Recording {
+  return { groups: [], drives: [] };
+}
+
+/** Orders requests, slowest first. One that has not ended is as slow as it was at `endNs`. */
+export function bySlowness(endNs: number): (a: Candidate, b: Candidate) => number {
+  const latencyNs = ({ arrivedNs, endedNs }: Candidate): number => (endedNs ?? endNs) - arrivedNs;
+  return (a, b) => latencyNs(b) - latencyNs(a) || a.arrivedNs - b.arrivedNs || a.id - b.id;
+}
+
+/** Any end serves, since a list holds requests of one outcome. */
+const AMONG_ALIKE = bySlowness(0);
+
+export function consider(slowest: Candidate[], candidate: Candidate): void {
+  let at = slowest.length;
+  while (at > 0 && AMONG_ALIKE(candidate, slowest[at - 1]) < 0) at--;
+  if (at === SLOWEST_KEPT) return;
+  slowest.splice(at, 0, candidate);
+  if (slowest.length > SLOWEST_KEPT) slowest.pop();
+}
+
+/** Gives the same whatever the order and grouping of the islands, but for the order of the lists. */
+export function mergeRecording(recording: Recording, other: Recording): void {
+  recording.drives.push(...other.drives);
+  for (const [group, theirs] of other.groups) {
+    const ours = recording.groups.find(([each]) => each === group)?.[1];
+    if (!ours) {
+      recording.groups.push([group, theirs]);
+      continue;
+    }
+    mergeSeries(ours.bytes, theirs.bytes);
+    for (const outcome of OUTCOMES) for (const each of theirs.slowest[outcome]) consider(ours.slowest[outcome], each);
+  }
+}

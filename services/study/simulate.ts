@@ -1,0 +1,90 @@
+import { InputError } from '../../shared/errors.js';
+import { Outputs } from '../../shared/outputs.js';
+import { ENGINE_NAMES, type EngineName } from '../../shared/sim/engine.js';
+import { durationNsOf, type Duration } from '../../shared/sim/time.js';
+import type { Inspector } from '../../shared/sim/xstate-engine.js';
+import { REQUEST_CSV_HEADER } from '../observer/request-csv.js';
+import type { Result } from '../observer/result.js';
+import { ResultBuilder } from '../observer/tally.js';
+import { requireEnd } from '../scenario/parse.js';
+import { inputsOf, type Scenario } from '../scenario/scenario.js';
+import { runEmbedded } from '../simulation/embedded.js';
+import { addImageOutputs } from '../simulation/images.js';
+import { isDistributed, type PlacementOptions } from '../cluster/placement.js';
+import type { Run } from '../simulation/run.js';
+import { Topology } from '../simulation/topology.js';
+
+export interface SimulationOptions {
+  /** By default `compiled`. Both give the same digest. */
+  readonly engine?: EngineName;
+  /** Adds a timeline to the result, with bins this wide. */
+  readonly interval?: Duration;
+  /** With the `xstate` engine, takes XState's inspection events. */
+  readonly inspect?: Inspector;
+}
+
+/** `trace`, `requests` and `report` are files to write. */
+export interface SimulateOptions extends SimulationOptions, PlacementOptions {
+  readonly trace?: string;
+  readonly requests?: string;
+  readonly report?: string;
+  /** Calls the run off; `simulate` then rejects with the signal's reason, and leaves no output. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (share: number) => void;
+}
+
+export function checkOptions(
+  scenario: Scenario,
+  { engine = 'compiled', interval, inspect }: SimulationOptions,
+): { engine: EngineName; intervalNs: number | null } {
+  if (!Array.isArray(scenario?.hosts))
+    throw new InputError('Give a checked scenario, from loadScenario or parseScenario');
+  if (!ENGINE_NAMES.includes(engine))
+    throw new InputError(`The engine must be ${ENGINE_NAMES.join(' or ')}, not ${String(engine)}`);
+  if (inspect && engine !== 'xstate') throw new InputError('--inspect needs --engine xstate');
+  const intervalNs = interval === undefined ? null : durationNsOf(interval);
+  if (intervalNs === 0) throw new InputError('--interval must be a duration above zero');
+  return { engine, intervalNs };
+}
+
+/** Runs a scenario to its end. Bad input rejects with `InputError`; a lost server or a full disk, with `MachineryError`. */
+export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
+  const { engine, intervalNs } = checkOptions(scenario, options);
+  const { inspect, signal, onProgress, natsCreds } = options;
+  requireEnd(scenario);
+  if (inspect && isDistributed(options)) throw new InputError('--inspect works in one process only');
+  const outputs = new Outputs([...inputsOf(scenario), ...(natsCreds === undefined ? [] : [natsCreds])]);
+  return outputs.during(async () => {
+    const [trace, requests, report] = (['trace', 'requests', 'report'] as const).map((key) =>
+      options[key] === undefined ? undefined : outputs.add(options[key], `--${key}`),
+    );
+    const images = addImageOutputs(outputs, scenario);
+    requests?.write(REQUEST_CSV_HEADER);
+    signal?.throwIfAborted();
+    const startMs = performance.now();
+    const builder = new ResultBuilder(scenario, { intervalNs, report: report !== undefined });
+    // A report's replay can take as long as the run.
+    const runShare = report ? 0.5 : 1;
+    const run: Run = {
+      topology: new Topology(scenario),
+      engine,
+      inspect,
+      builder,
+      trace,
+      requests,
+      images,
+      signal,
+      onProgress: onProgress && ((share) => onProgress(share * runShare)),
+    };
+    // The NATS client and the report's libraries load only for those who use them.
+    const placement = isDistributed(options)
+      ? await (await import('../cluster/run/coordinator.js')).runDistributed(run, options)
+      : await runEmbedded(run);
+    const result = builder.result(placement, performance.now() - startMs);
+    if (report) {
+      const { writeRunReport } = await import('../report/run-report.js');
+      await writeRunReport(report, run, result, (share) => onProgress?.(runShare + share * (1 - runShare)));
+    }
+    return result;
+  });
+}

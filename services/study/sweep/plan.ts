@@ -1,0 +1,85 @@
+import { createHash } from 'node:crypto';
+import { InputError } from '../../../shared/errors.js';
+import { fileHash } from '../../../shared/file-hash.js';
+import { compareNames } from '../../../shared/sim/digest.js';
+import type { Pacer } from '../../../shared/pacer.js';
+import { isRecord, parseYaml, type ScenarioDocument } from '../../scenario/document.js';
+import { overridden } from '../../scenario/overrides.js';
+import { checkScenario } from '../../scenario/parse.js';
+import { LIMITS, type Scenario } from '../../scenario/scenario.js';
+import { combinationCount, combinations, type Axis } from './axes.js';
+import { atPoint, NO_SAVING } from './job.js';
+
+/** What is varied, by path. */
+export type Point = Readonly<Record<string, unknown>>;
+
+export interface PlannedPoint {
+  readonly point: Point;
+  readonly set: readonly string[];
+  readonly firstSeed: number;
+  /** A hash of its scenario, less the seed, and of the files that it reads. */
+  readonly key: string;
+}
+
+export interface SweepPlan {
+  readonly points: readonly PlannedPoint[];
+  readonly files: ReadonlyMap<string, string>;
+  readonly warnings: ReadonlySet<string>;
+  /** Some points' scenarios, no two of which name the same things, to check metrics against. */
+  readonly samples: readonly Scenario[];
+}
+
+const SAMPLES_KEPT = 16;
+
+function withSortedKeys(_key: string, value: unknown): unknown {
+  return isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => compareNames(a, b))) : value;
+}
+
+function namesIn({ hosts, controllers, drives, workloads }: Scenario): string {
+  return [hosts, controllers, drives, workloads].map((list) => `${list.length} ${list.at(-1)?.name}`).join();
+}
+
+/** Checks every point of a sweep. */
+export async function planSweep(
+  base: ScenarioDocument,
+  { axes, seeds }: { readonly axes: readonly Axis[]; readonly seeds: number },
+  resolvePath: (written: string) => string,
+  pacer: Pacer,
+): Promise<SweepPlan> {
+  const runs = combinationCount(axes) * seeds;
+  if (runs > LIMITS.sweepPoints) {
+    throw new InputError(
+      `--vary and --seeds make ${runs} points, more than the limit of 100,000; use fewer values or seeds`,
+    );
+  }
+  const [points, files, warnings] = [[] as PlannedPoint[], new Map<string, string>(), new Set<string>()];
+  const [samples, hashes] = [new Map<string, Scenario>(), new Map<string, string>()];
+  for (const pairs of combinations(axes)) {
+    const set = pairs.map(([path, text]) => `${path}=${text}`);
+    let scenario: Scenario;
+    try {
+      const document = set.reduce((before, assignment) => overridden(before, assignment, '--vary'), base);
+      scenario = checkScenario(document, { resolvePath, needsEnd: true }, null);
+      const saved = scenario.drives.find(({ saveImage }) => saveImage !== null);
+      if (saved) throw new InputError(`${document.locate(['drives', saved.entry, 'saveImage'])}: ${NO_SAVING}`);
+      if (scenario.seed > Number.MAX_SAFE_INTEGER - seeds) throw new InputError('The last seed would pass 2^53');
+    } catch (error) {
+      throw atPoint(set, error);
+    }
+    const { source, seed } = scenario;
+    const hash = createHash('sha256');
+    hash.update(JSON.stringify({ ...(source.document as object), seed: undefined }, withSortedKeys));
+    for (const [written, absolute] of source.files.toSorted(([a], [b]) => compareNames(a, b))) {
+      if (!hashes.has(absolute)) hashes.set(absolute, await fileHash(absolute));
+      files.set(written, absolute);
+      hash.update(hashes.get(absolute) as string);
+    }
+    for (const warning of scenario.warnings) warnings.add(warning);
+    if (samples.size >= SAMPLES_KEPT) samples.delete([...samples.keys()][SAMPLES_KEPT - 1]);
+    samples.set(namesIn(scenario), scenario);
+    const point = Object.fromEntries(pairs.map(([path, text]) => [path, parseYaml(text, path).data]));
+    points.push({ point, set, firstSeed: seed, key: hash.digest('hex') });
+    if (pacer.isDue) await pacer.pause();
+  }
+  return { points, files, warnings, samples: [...samples.values()] };
+}

@@ -1,0 +1,139 @@
+import * as fs from 'node:fs';
+import { InputError, MachineryError, reasonOf } from '../../../shared/errors.js';
+import type { Output } from '../../../shared/outputs.js';
+import { packageVersion } from '../../../shared/package.js';
+import { LineReader } from '../../../shared/text/lines.js';
+import type { Result } from '../../observer/result.js';
+import { isRecord } from '../../scenario/document.js';
+import type { Point } from './plan.js';
+
+/** A line of an `--out` file. */
+interface RecordLine {
+  readonly version: 1;
+  readonly spindle: string;
+  readonly key: string;
+  readonly point: Point;
+  readonly seed: number;
+  readonly result: Result;
+}
+
+const LINE_START = '{"version":1,"spindle":';
+const MAX_LINE_BYTES = 2 ** 28;
+const LF = 0x0a;
+
+function isRecordLine(value: unknown): value is RecordLine {
+  if (!isRecord(value) || !isRecord(value.result)) return false;
+  const { version, key, seed, result } = value;
+  const isResult = typeof result.digest === 'string' && isRecord(result.total) && Array.isArray(result.violations);
+  return version === 1 && typeof key === 'string' && typeof seed === 'number' && isResult && isRecord(result.workloads);
+}
+
+function parsed(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The `--out` file: a line for each finished run, only ever added to. */
+export class SweepRecord {
+  private readonly lines = new Map<string, RecordLine>();
+  private readonly taken = new Set<RecordLine>();
+  private readonly spindle = packageVersion();
+  private readonly path: string;
+  private fd: number | undefined;
+
+  /** `output` has been checked, and is used only to mend the file. */
+  constructor(private readonly output: Output) {
+    const { path } = output;
+    this.path = path;
+    if (!output.isRegularFile || path.endsWith('.gz'))
+      throw new InputError(`--out cannot write ${path}: it must be a plain file, to be added to and read again`);
+    if (fs.existsSync(path) && fs.statSync(path).size > 0) this.load();
+  }
+
+  /** The result recorded for this scenario and seed, if any. */
+  take(key: string, seed: number): Result | undefined {
+    const line = this.lines.get(`${key} ${seed}`);
+    if (line) this.taken.add(line);
+    return line?.result;
+  }
+
+  /** What the user should know, once every run has been looked for. */
+  remarks(): string[] {
+    const { lines, taken, path, spindle } = this;
+    const older = [...taken].filter((line) => line.spindle !== spindle).length;
+    return [
+      taken.size > 0 && `${path}: ${taken.size} of its runs are used again`,
+      lines.size > taken.size &&
+        `${path}: ${lines.size - taken.size} of its runs are of another scenario, point or seed; they are kept, and not used`,
+      older > 0 &&
+        `${path}: ${older} of the runs used were made by another version of Spindle, whose figures may differ`,
+    ].filter((remark) => remark !== false);
+  }
+
+  add(key: string, point: Point, seed: number, result: Result): void {
+    const line: RecordLine = { version: 1, spindle: this.spindle, key, point, seed, result };
+    let size: number | undefined;
+    try {
+      this.fd ??= fs.openSync(this.path, 'a');
+      size = fs.fstatSync(this.fd).size;
+      fs.writeFileSync(this.fd, `${JSON.stringify(line)}\n`);
+    } catch (error) {
+      if (this.fd !== undefined && size !== undefined) fs.ftruncateSync(this.fd, size);
+      throw new MachineryError(`Cannot write ${this.path}: ${reasonOf(error)}`);
+    }
+  }
+
+  close(): void {
+    if (this.fd !== undefined) fs.closeSync(this.fd);
+    this.fd = undefined;
+  }
+
+  private load(): void {
+    const reader = new LineReader(this.path, this.path, MAX_LINE_BYTES);
+    const texts: string[] = [];
+    let torn: number | undefined;
+    for (let line = reader.next(); line; line = reader.next()) {
+      const text = line.text.trim();
+      if (text === '' && !line.tooLong) continue;
+      const value = parsed(text);
+      const isTorn = value === undefined && text !== '' && LINE_START.startsWith(text.slice(0, LINE_START.length));
+      if (torn !== undefined || !(isTorn || isRecordLine(value))) {
+        reader.close();
+        const isLater = isRecord(value) && typeof value.spindle === 'string' && Number(value.version) > 1;
+        throw new InputError(
+          `${this.path}:${torn ?? line.number}: this is ${isLater ? 'a record of a later Spindle' : 'not a line of a sweep record'}; ` +
+            'the file is left as it was, so name another with --out',
+        );
+      }
+      if (!isRecordLine(value)) torn = line.number;
+      else {
+        this.lines.set(`${value.key} ${value.seed}`, value);
+        texts.push(text);
+      }
+    }
+    if (torn !== undefined || !this.isAppendable()) this.rewrite(texts);
+  }
+
+  /** Plain UTF-8 that ends with a whole line. */
+  private isAppendable(): boolean {
+    const fd = fs.openSync(this.path, 'r');
+    const [head, tail] = [Buffer.alloc(2), Buffer.alloc(1)];
+    fs.readSync(fd, head, 0, head.length, 0);
+    fs.readSync(fd, tail, 0, 1, fs.fstatSync(fd).size - 1);
+    fs.closeSync(fd);
+    return head.toString() === '{"' && tail[0] === LF;
+  }
+
+  /** For a file that a crash cut short, or that an editor saved in another encoding. */
+  private rewrite(texts: readonly string[]): void {
+    for (const text of texts) {
+      this.output.write(`${text}\n`);
+      this.output.drain();
+    }
+    this.output.finish();
+    this.output.commit();
+  }
+}
