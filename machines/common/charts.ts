@@ -2,7 +2,7 @@ import type { AnyStateMachine } from 'xstate';
 import { armMachine } from './drive/arm.js';
 import { conditionsMachine } from './drive/conditions.js';
 import { portMachine } from './drive/port.js';
-import { FOUR_HEAD_CHARTS } from './four-head/drive.js';
+import { FOUR_HEAD_CHARTS } from './parallel-head-drive/drive.js';
 import { HOST_CHARTS } from './host/charts.js';
 
 /** The charts that families share. */

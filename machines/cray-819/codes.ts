@@ -1,4 +1,4 @@
-import type { Register } from '../common/four-head/cable.js';
+import type { Register } from '../common/parallel-head-drive/cable.js';
 
 /** The words of "Cray Research 819 Disk Controller" (1975), in hex. */
 

@@ -1,6 +1,6 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { describeCable } from '../common/four-head/cable.js';
-import { CHANNEL_KIND } from './channel.js';
+import { describeCable } from '../common/parallel-head-drive/cable.js';
+import { CHANNEL_KIND } from './links/channel.js';
 import { FIELD, FUNCTION, headOf, hex, READOUT, READOUT_REGISTERS, readoutOf, unitOf } from './codes.js';
 import { CABLE_KIND } from './controller/controller.js';
 

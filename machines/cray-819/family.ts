@@ -1,14 +1,14 @@
 import type { Family } from '../common/family.js';
 import { pathsByHost } from '../common/spec.js';
-import { cdc819 } from './cdc-819.js';
+import { cdc819 } from './drive/cdc-819.js';
 import { arbiterMachine, lineMachine, moverMachine } from './controller/channels.js';
 import { controller819 } from './controller/controller.js';
 import { CONTROLLER_FAULTS, faultsMachine } from './controller/faults.js';
 import { sequencerMachine } from './controller/sequencer.js';
 import { describe819, signals819 } from './describe.js';
 import { hostChannelMachine } from './host/channel.js';
-import { cray1, station } from './host/computers.js';
-import { driver819Machine } from './host/driver.js';
+import { cray1, station } from './host/host.js';
+import { driver819Machine } from './driver/driver.js';
 
 /** The CRAY-1's first disk subsystem, from "Cray Research 819 Disk Controller" (1975). */
 export const cray819: Family = {

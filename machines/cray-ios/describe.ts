@@ -1,6 +1,6 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { CHANNEL_KIND, DMA_KIND, type ChannelFunction } from './iop/channel-messages.js';
-import type { DcuKind } from './iop/dcu-kind.js';
+import { CHANNEL_KIND, DMA_KIND, type ChannelFunction } from './links/channel.js';
+import type { DcuKind } from './host/dcu-kind.js';
 import { octal } from './octal.js';
 
 function listOf(field: unknown): unknown[] {

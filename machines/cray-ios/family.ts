@@ -1,10 +1,10 @@
 import type { Family } from '../common/family.js';
-import { dcu4 } from './dcu-4/dcu-4.js';
-import { dcu5 } from './dcu-5/dcu-5.js';
+import { dcu4 } from './controller/dcu-4/controller.js';
+import { dcu5 } from './controller/dcu-5/controller.js';
 import { crayIosSignals, describeCrayIos } from './describe.js';
-import { iopChannelMachine } from './iop/channel.js';
-import { crayIop } from './iop/iop.js';
-import { localMemoryMachine } from './iop/local-memory.js';
+import { iopChannelMachine } from './host/channel.js';
+import { crayIop } from './host/host.js';
+import { localMemoryMachine } from './host/local-memory.js';
 
 const kinds = [dcu4, dcu5];
 

@@ -1,5 +1,5 @@
 import { bytesOf, sectorOf, type SectorValue } from '../../shared/disk/sector.js';
-import { PARCEL_BYTES } from './iop/channel-messages.js';
+import { PARCEL_BYTES } from './links/channel.js';
 
 /** The first `count` parcels of a block. */
 export function parcelsOf(block: SectorValue, count: number): number[] {

@@ -1,6 +1,6 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { BUS_KIND, type Iot } from './bus.js';
-import { CABLE } from './cable.js';
+import { BUS_KIND, type Iot } from './links/bus.js';
+import { CABLE } from './links/cable.js';
 import { commandOf, FIRST_IOT, IOT, IOT_NAMES, octal } from './codes.js';
 
 const WORDS_SHOWN = 9;

@@ -1,9 +1,9 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { CABLE } from './cable.js';
-import { commandOf, COMMANDS, countIn, OPERAND, type CommandName } from './commands.js';
+import { CABLE } from './links/cable.js';
+import { commandOf, COMMANDS, countIn, OPERAND, type CommandName } from './codes.js';
 import { errorInWords, hex, LINE, STATUS, unitIn } from './status.js';
 import { cylinderIn, FIELD } from './table.js';
-import { USER_BUS } from './user-bus.js';
+import { USER_BUS } from './links/user-bus.js';
 
 type Phrase = string | false | 0;
 

@@ -3,12 +3,12 @@ import { describeTrident, tridentSignals } from './describe.js';
 import { driveControlMachine } from './drive/control.js';
 import { DRIVES, idFlaw } from './drive/drive.js';
 import { driveReadWriteMachine } from './drive/read-write.js';
-import { firmwareMachine } from './formatter/firmware.js';
-import { formatter } from './formatter/formatter.js';
-import { sequencerMachine } from './formatter/sequencer.js';
+import { firmwareMachine } from './controller/firmware.js';
+import { formatter } from './controller/controller.js';
+import { sequencerMachine } from './controller/sequencer.js';
 import { adapterMachine } from './host/adapter.js';
-import { dispatcherMachine } from './host/dispatcher.js';
-import { driverMachine } from './host/driver.js';
+import { dispatcherMachine } from './driver/dispatcher.js';
+import { driverMachine } from './driver/driver.js';
 import { tridentHost } from './host/host.js';
 import type { FormatterOptions } from './options.js';
 

@@ -2,9 +2,9 @@ import type { Refuse } from '../common/family.js';
 import type { WorkloadSpec } from '../common/host/workload.js';
 import { pathsByHost, type Hardware, type Path } from '../common/spec.js';
 import { memoryMap } from './driver/memory-map.js';
-import { hex } from './iopb.js';
+import { hex } from './codes.js';
 import { baseAddress, decodes, type BoardSpec, type HostOptions } from './options.js';
-import type { SmdSpec } from './smd/layout.js';
+import type { SmdSpec } from './drive/layout.js';
 
 function checkAddresses(boards: readonly BoardSpec[], refuse: Refuse): void {
   boards.forEach((board, at) => {

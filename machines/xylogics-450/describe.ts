@@ -1,8 +1,8 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, hex, IMODE, REGISTER, wordAt, wordsFor } from './iopb.js';
-import { DMA_KIND, IO_KIND, type RegisterAccess } from './multibus/messages.js';
-import { CABLE, LINE } from './smd/cable.js';
-import { sectorIn } from './smd/format.js';
+import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, hex, IMODE, REGISTER, wordAt, wordsFor } from './codes.js';
+import { DMA_KIND, IO_KIND, type RegisterAccess } from './links/multibus.js';
+import { CABLE, LINE } from './links/cable.js';
+import { sectorIn } from './drive/format.js';
 
 /** Messages in the manual's words, and in hexadecimal. */
 

@@ -9,12 +9,12 @@ import { sequencerMachine } from './controller/sequencer.js';
 import { unitMachine } from './controller/unit.js';
 import { describeXylogics, xylogicsSignals } from './describe.js';
 import { dispatcherMachine } from './driver/dispatcher.js';
-import { unitDriverMachine } from './driver/unit-driver.js';
-import { multibusMachine } from './multibus/bus.js';
-import { multibus } from './multibus/host.js';
-import { ioPortMachine } from './multibus/io-port.js';
-import { SMD_DRIVES } from './smd/drive.js';
-import { SMD_FAULT, smdMachine } from './smd/logic.js';
+import { unitDriverMachine } from './driver/driver.js';
+import { multibusMachine } from './host/bus.js';
+import { multibus } from './host/host.js';
+import { ioPortMachine } from './host/io-port.js';
+import { SMD_DRIVES } from './drive/drive.js';
+import { SMD_FAULT, smdMachine } from './drive/logic.js';
 
 /** The Xylogics 450 on a Multibus, from the Model 450 User's Manual, revision E. */
 export const xylogics450: Family = {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { flag, oneOf, whole } from '../common/keys.js';
 import type { ControllerSpec } from '../common/spec.js';
-import type { Addressing } from './iopb.js';
+import type { Addressing } from './codes.js';
 
 /** The scenario keys of a `multibus` and a `xylogics-450`. */
 

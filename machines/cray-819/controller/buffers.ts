@@ -1,6 +1,6 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Port } from '../../../shared/sim/actor.js';
-import type { Computer, FromController, FunctionMessage, Input } from '../channel.js';
+import type { Computer, FromController, FunctionMessage, Input } from '../links/channel.js';
 
 /** One computer's pair of channels. A request is outstanding until its time; 0 is none. */
 export interface Line {

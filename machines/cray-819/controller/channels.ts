@@ -1,7 +1,7 @@
 import { and, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { SECTOR_PARCELS } from '../../common/four-head/cable.js';
-import { CHANNEL_NS, IDLE_NS, type Input as InputMessage, type ToController } from '../channel.js';
+import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
+import { CHANNEL_NS, IDLE_NS, type Input as InputMessage, type ToController } from '../links/channel.js';
 import type { Buffers, ChannelNews, Line, PendingFunction, SequencerNews } from './buffers.js';
 
 /** The controller's side of its channels: taking requests, choosing between two computers, and moving parcels. */

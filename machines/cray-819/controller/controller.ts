@@ -1,14 +1,14 @@
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import type { ControllerType } from '../../common/family.js';
-import { CABLE_NS } from '../../common/four-head/cable.js';
+import { CABLE_NS } from '../../common/parallel-head-drive/cable.js';
 import { flag } from '../../common/keys.js';
 import { slotPort } from '../../common/spec.js';
-import { channelLinks, computerPort, COMPUTERS } from '../channel.js';
+import { channelLinks, computerPort, COMPUTERS } from '../links/channel.js';
 import { UNITS } from '../codes.js';
 import type { Buffers, Line } from './buffers.js';
 import { arbiterMachine, lineMachine, moverMachine } from './channels.js';
 import { faultsMachine, type Troubles } from './faults.js';
-import { PATH_RESOURCE, type SequencerEvent } from './sequence.js';
+import { PATH_RESOURCE, type SequencerEvent } from './sequencer-state.js';
 import { sequencerMachine } from './sequencer.js';
 
 export const CABLE_KIND = 'cray819-cable';

@@ -1,11 +1,11 @@
 import { not, setup } from 'xstate';
 import { US } from '../../../shared/sim/time.js';
-import { answers, SAME_HEAD, type OrderName, type Register } from '../../common/four-head/cable.js';
-import { sectorTimeoutNs, seekTimeoutNs } from '../../common/four-head/recovery.js';
-import { ID } from '../../common/four-head/surface.js';
+import { answers, SAME_HEAD, type OrderName, type Register } from '../../common/parallel-head-drive/cable.js';
+import { sectorTimeoutNs, seekTimeoutNs } from '../../common/parallel-head-drive/recovery.js';
+import { ID } from '../../common/parallel-head-drive/surface.js';
 import { FIELD, FLAG, FUNCTION, READOUT, READOUT_REGISTERS, readoutOf, RESPONSE } from '../codes.js';
-import * as step from './sequence.js';
-import type { Sequencer, SequencerEvent, SequencerInput } from './sequence.js';
+import * as step from './sequencer-state.js';
+import type { Sequencer, SequencerEvent, SequencerInput } from './sequencer-state.js';
 
 /** Assumed: how long the controller waits for a unit to answer, and so the most that a function takes. */
 const ANSWER_NS = 7 * US;

@@ -1,9 +1,9 @@
 import { setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { SECTOR_BYTES } from '../../common/four-head/cable.js';
+import { SECTOR_BYTES } from '../../common/parallel-head-drive/cable.js';
 import type { DriverLine } from '../../common/host/driver.js';
-import { PARCEL_BYTES, type Computer, type FromController, type ToController } from '../channel.js';
+import { PARCEL_BYTES, type Computer, type FromController, type ToController } from '../links/channel.js';
 
 /** What the channel tells the driver whose function it last sent. A driver spins for `accepted`; the rest interrupt. */
 export interface ChannelEvent {

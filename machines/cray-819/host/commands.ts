@@ -1,6 +1,6 @@
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { DEFAULT_TIMEOUT_NS, type ConsoleCommand, type MemoryView, type ReplyFields } from '../../common/console.js';
-import { SECTOR_PARCELS } from '../../common/four-head/cable.js';
+import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import type { HostChannel, HostChannelEvent } from './channel.js';
 
 export interface Attachment {

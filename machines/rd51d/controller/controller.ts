@@ -1,9 +1,9 @@
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
-import { BUS_PORT, busLinks } from '../bus.js';
-import { CABLE, type ToUnit } from '../cable.js';
+import { BUS_PORT, busLinks } from '../links/bus.js';
+import { CABLE, type ToUnit } from '../links/cable.js';
 import { UNITS } from '../codes.js';
-import { UNIT_TYPES } from '../unit/units.js';
+import { UNIT_TYPES } from '../drive/drive.js';
 import { diskAccessMachine } from './disk-access.js';
 import type { FirmwareEvent } from './firmware-setup.js';
 import { firmwareMachine } from './firmware.js';

@@ -5,7 +5,7 @@ import { checkword, STAND_IN_CRC_16 } from '../../../shared/ecc/index.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { MS, US } from '../../../shared/sim/time.js';
 import type { DriveSpec } from '../../common/spec.js';
-import { restoreNs, type FromUnit, type ToUnit } from '../cable.js';
+import { restoreNs, type FromUnit, type ToUnit } from '../links/cable.js';
 import { BLOCK_BYTES, ERROR, MAX_GEOMETRY } from '../codes.js';
 import { alternateFor } from '../control-data.js';
 import { controlAddress, UNKNOWN_CYLINDER, type PhysicalAddress, type Registers, type Unit } from './registers.js';

@@ -2,7 +2,7 @@ import { setup } from 'xstate';
 import { bytesOf, sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { MS, US } from '../../../shared/sim/time.js';
-import { listOf, type Words } from '../bus.js';
+import { listOf, type Words } from '../links/bus.js';
 import { BLOCK_BYTES, BYTE_MASK, DEVICES, ERROR, FIRST_SPECIAL_DEVICE, MOUNT, UNITS, VOLUME } from '../codes.js';
 import { commandOf, type Command, type CommandName } from '../codes.js';
 import * as disk from '../control-data.js';

@@ -1,6 +1,6 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { DATA_REQUEST_NS, listOf, type FromController, type ToController, type Words } from '../bus.js';
+import { DATA_REQUEST_NS, listOf, type FromController, type ToController, type Words } from '../links/bus.js';
 import { BLOCK_BYTES, FIRST_IOT, IOT_NAMES, type IotName } from '../codes.js';
 
 /** What the firmware asks of the interface: data words from the 6120, data words to it, and the end of the command. */

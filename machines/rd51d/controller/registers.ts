@@ -1,7 +1,7 @@
 import { addressOf, sectorCount, type DiskAddress } from '../../../shared/disk/geometry.js';
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
-import { listOf, type Words } from '../bus.js';
-import type { StatusLines } from '../cable.js';
+import { listOf, type Words } from '../links/bus.js';
+import type { StatusLines } from '../links/cable.js';
 import { BAD_SECTOR, BLOCK_BYTES, BYTE_MASK, DEVICES, FIRST_SPECIAL_DEVICE } from '../codes.js';
 import { MAX_GEOMETRY, STATUS, TRACK_SECTORS, VOLUME } from '../codes.js';
 import { blocksAt, ENTRY, makeEntry, type ControlBlock } from '../control-data.js';

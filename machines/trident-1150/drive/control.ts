@@ -5,7 +5,7 @@ import { SECOND } from '../../../shared/sim/time.js';
 import type { ArmCommand, ArmReport } from '../../common/drive/arm.js';
 import type { ConditionsChanged } from '../../common/drive/conditions.js';
 import { sendOn, type DualPort, type Refused } from '../../common/drive/port.js';
-import type { Control, FromDrive, ToDrive } from '../cable.js';
+import type { Control, FromDrive, ToDrive } from '../links/cable.js';
 import { isHome, isOnLine, linesAt, type IdFlawOptions, type Mechanism } from './mechanism.js';
 import type { Stop } from './read-write.js';
 

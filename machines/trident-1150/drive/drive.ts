@@ -9,14 +9,14 @@ import type { DriveHardware, DriveType, FaultType } from '../../common/family.js
 import { COMMON_FAULTS } from '../../common/faults.js';
 import { whole } from '../../common/keys.js';
 import type { DriveSpec } from '../../common/spec.js';
-import { SEEK_TIMEOUT_NS, type FromDrive, type ToDrive } from '../cable.js';
+import { SEEK_TIMEOUT_NS, type FromDrive, type ToDrive } from '../links/cable.js';
 import { CHECK_BYTES } from '../ecc.js';
-import { MODELS, type TridentModel } from '../models.js';
+import { MODELS, type TridentModel } from './models.js';
 import { DEFAULT_RECORD_BYTES, DRIVE_OPTIONS, MAX_RECORDS, type DriveOptions } from '../options.js';
 import { maxRecords, type Density } from '../track-format.js';
 import { driveControlMachine, type ControlEvent } from './control.js';
 import { isOnLine, type IdFlawOptions, type Mechanism } from './mechanism.js';
-import { FORMATTED_DATA, userSector, type Pack } from './pack.js';
+import { FORMATTED_DATA, userSector, type Pack } from './surface.js';
 import { driveReadWriteMachine } from './read-write.js';
 
 /** Three words (3.4.4.22). */

@@ -3,7 +3,7 @@ import type { ArmPosition } from '../../common/drive/arm.js';
 import type { Conditions } from '../../common/drive/conditions.js';
 import type { DualPort } from '../../common/drive/port.js';
 import type { DriveSpec } from '../../common/spec.js';
-import type { FromDrive, Offset } from '../cable.js';
+import type { FromDrive, Offset } from '../links/cable.js';
 import { LINE } from '../status.js';
 
 export interface IdFlawOptions {

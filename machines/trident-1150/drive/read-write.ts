@@ -6,13 +6,13 @@ import type { Io } from '../../../shared/sim/actor.js';
 import type { Operation, PortName } from '../../../shared/sim/facts.js';
 import { applyFlaws, hasBadId, takeFlaws } from '../../common/drive/conditions.js';
 import { sendOn, type DualPort } from '../../common/drive/port.js';
-import type { DataField, FromDrive, IdField, ReadWrite } from '../cable.js';
+import type { DataField, FromDrive, IdField, ReadWrite } from '../links/cable.js';
 import { DATA_CODE } from '../ecc.js';
 import { FIELD, TRACK_ADDRESS } from '../table.js';
 import { ID_SHARE, maxRecords, PAD_BYTES, recordStart } from '../track-format.js';
 import { WORD_BYTES } from '../words.js';
 import { isOnLine, linesAt, type Mechanism } from './mechanism.js';
-import * as packs from './pack.js';
+import * as packs from './surface.js';
 
 export interface Stop {
   readonly type: 'stop';

@@ -1,9 +1,9 @@
 import { and, not, setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { commandOf } from '../commands.js';
+import { commandOf } from '../codes.js';
 import { STATUS } from '../status.js';
-import { SYSINT_NS, type FromFormatter, type StatusMessage, type ToFormatter } from '../user-bus.js';
+import { SYSINT_NS, type FromFormatter, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
 import { WORD_BYTES } from '../words.js';
 
 export type Issuer = 'console' | 'driver';

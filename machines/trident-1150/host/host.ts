@@ -8,9 +8,9 @@ import { DEVICE_WORDS, FIELD } from '../table.js';
 import { WORD_BYTES } from '../words.js';
 import { adapterMachine, idleAdapter } from './adapter.js';
 import { hostCommands, type Station } from './commands.js';
-import { dispatcherMachine, NO_UNIT, type Roster } from './dispatcher.js';
-import type { Workspace } from './driver-state.js';
-import { driverMachine } from './driver.js';
+import { dispatcherMachine, NO_UNIT, type Roster } from '../driver/dispatcher.js';
+import type { Workspace } from '../driver/driver-state.js';
+import { driverMachine } from '../driver/driver.js';
 
 const MEMORY_WORDS = 262_144;
 /** The user word count's limit. */

@@ -1,8 +1,8 @@
 import type { Port } from '../../../shared/sim/actor.js';
-import { CSR, HDOFST, UNITS } from '../iopb.js';
-import type { FromBoard, Lines } from '../multibus/messages.js';
+import { CSR, HDOFST, UNITS } from '../codes.js';
+import type { FromBoard, Lines } from '../links/multibus.js';
 import type { ControllerOptions } from '../options.js';
-import { LINE, type Sectoring } from '../smd/cable.js';
+import { LINE, type Sectoring } from '../links/cable.js';
 
 /** What Set Drive Size keeps for a Drive Type (2.5.12). */
 export interface DriveSize {

@@ -1,5 +1,5 @@
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { BYTE, COMM, COMMAND, IMODE, REGISTER, STAT1, UNITS, wordAt } from '../iopb.js';
+import { BYTE, COMM, COMMAND, IMODE, REGISTER, STAT1, UNITS, wordAt } from '../codes.js';
 import type { Board } from './board.js';
 import type { UnitCommand } from './unit.js';
 import { driveTypeOf, hasMode, movesHeads, parameterError, type Work } from './work.js';

@@ -1,10 +1,10 @@
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
-import { UNITS } from '../iopb.js';
-import { boardLinks, dmaPort, ioPort } from '../multibus/messages.js';
+import { UNITS } from '../codes.js';
+import { boardLinks, dmaPort, ioPort } from '../links/multibus.js';
 import { CONTROLLER_OPTIONS, type ControllerOptions } from '../options.js';
-import { CABLE, type FromDrive, type ToDrive } from '../smd/cable.js';
-import { SMD_MODELS } from '../smd/models.js';
+import { CABLE, type FromDrive, type ToDrive } from '../links/cable.js';
+import { SMD_MODELS } from '../drive/models.js';
 import { idleBoard } from './board.js';
 import { dmaMachine } from './dma.js';
 import { firmwareMachine } from './firmware.js';

@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { CODE } from '../iopb.js';
-import type { DmaRequest, FromMemory, ToMemory } from '../multibus/messages.js';
+import { CODE } from '../codes.js';
+import type { DmaRequest, FromMemory, ToMemory } from '../links/multibus.js';
 import type { Board } from './board.js';
 
 export type DmaCommand = DmaRequest | { readonly type: 'reset' };

@@ -1,5 +1,5 @@
 import { not } from 'xstate';
-import { COMMAND } from '../iopb.js';
+import { COMMAND } from '../codes.js';
 import { firmwareSetup, firstContext } from './firmware-setup.js';
 
 const IDLE = '#xylogics-450.idle';

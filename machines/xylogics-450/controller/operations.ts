@@ -1,9 +1,9 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { SECOND } from '../../../shared/sim/time.js';
-import { CODE, COMMAND, SECTOR_BYTES } from '../iopb.js';
+import { CODE, COMMAND, SECTOR_BYTES } from '../codes.js';
 import type { Format } from '../options.js';
-import type { Gate, Sectoring } from '../smd/cable.js';
-import * as track from '../smd/format.js';
+import type { Gate, Sectoring } from '../links/cable.js';
+import * as track from '../drive/format.js';
 import { headOffsetOf } from './board.js';
 import { headerTypeOf, interleaveOf, readsDefectMap, type Work } from './work.js';
 

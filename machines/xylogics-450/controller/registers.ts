@@ -1,8 +1,8 @@
 import { and, not, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
-import { CODE, CSR, REGISTER } from '../iopb.js';
-import { ACCESS_NS, type RegisterAccess, type ToBoard } from '../multibus/messages.js';
+import { CODE, CSR, REGISTER } from '../codes.js';
+import { ACCESS_NS, type RegisterAccess, type ToBoard } from '../links/multibus.js';
 import { DEFAULT_SIZES, isSet, latchLines, readCsr, type Board } from './board.js';
 
 /** How long the next access is held off. 2.3.3 allows 20 µs for the first; 2.3.2.3 gives the others. */

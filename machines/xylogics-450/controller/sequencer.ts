@@ -1,5 +1,5 @@
 import { and, not, or } from 'xstate';
-import { ECC_MODE } from '../iopb.js';
+import { ECC_MODE } from '../codes.js';
 import { firstContext, sequencerSetup } from './sequencer-setup.js';
 
 const DECIDING = '#xylogics-450-sequencer.working.deciding';

@@ -1,8 +1,8 @@
 import { and, not, setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { SECOND, US } from '../../../shared/sim/time.js';
-import { CODE } from '../iopb.js';
-import { ANSWER_NS, LINE, SILENCE_NS, type ToDrive, type ToUnit } from '../smd/cable.js';
+import { CODE } from '../codes.js';
+import { ANSWER_NS, LINE, SILENCE_NS, type ToDrive, type ToUnit } from '../links/cable.js';
 import { NO_SECTORING, type Board, type UnitView } from './board.js';
 
 /** 2.4.4.1, code 04. */

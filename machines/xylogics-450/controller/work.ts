@@ -1,4 +1,4 @@
-import { BYTE, CODE, COMM, COMMAND, CYLINDER_MASK, DRIVE, DRIVE_STATUS, HDOFST, IMODE, STAT1, THROT } from '../iopb.js';
+import { BYTE, CODE, COMM, COMMAND, CYLINDER_MASK, DRIVE, DRIVE_STATUS, HDOFST, IMODE, STAT1, THROT } from '../codes.js';
 import {
   DEFECT_MAP,
   physicalAddress,
@@ -7,7 +7,7 @@ import {
   setWord,
   THROTTLE_CYCLES,
   wordAt,
-} from '../iopb.js';
+} from '../codes.js';
 import { DEFAULT_SIZES, type Board, type DriveSize } from './board.js';
 
 /** The internal registers that follow a transfer. */

@@ -1,8 +1,8 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
-import { BYTE, COMM, IMODE, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../iopb.js';
-import type { Backplane } from '../multibus/bus.js';
+import { BYTE, COMM, IMODE, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../codes.js';
+import type { Backplane } from '../host/bus.js';
 import type { Area } from './memory-map.js';
 
 /** The driver's side of a controller's chain: one job for each unit, at most. */

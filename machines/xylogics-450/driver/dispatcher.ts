@@ -1,7 +1,7 @@
 import { and, not, or, setup } from 'xstate';
-import { CSR, REGISTER, relocationOf } from '../iopb.js';
-import { access, type IoPort } from '../multibus/io-port.js';
-import type { FromBoard, RegisterAccess } from '../multibus/messages.js';
+import { CSR, REGISTER, relocationOf } from '../codes.js';
+import { access, type IoPort } from '../host/io-port.js';
+import type { FromBoard, RegisterAccess } from '../links/multibus.js';
 import type { BoardSpec } from '../options.js';
 import * as chain from './chain.js';
 import type { ChainState, Job } from './chain.js';

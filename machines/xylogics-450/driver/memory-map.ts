@@ -1,4 +1,4 @@
-import { IOPB_BYTES, SECTOR_BYTES } from '../iopb.js';
+import { IOPB_BYTES, SECTOR_BYTES } from '../codes.js';
 import type { BoardSpec } from '../options.js';
 
 /** Where the driver keeps things: IOPBs at the top of the memory that every board can reach, and buffers below. */

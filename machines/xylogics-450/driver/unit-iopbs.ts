@@ -14,9 +14,9 @@ import {
   setWord,
   THROT,
   THROTTLE_CYCLES,
-} from '../iopb.js';
+} from '../codes.js';
 import type { BoardSpec } from '../options.js';
-import type { SmdSpec, Volume } from '../smd/layout.js';
+import type { SmdSpec, Volume } from '../drive/layout.js';
 import type { Job, JobDone, Size } from './chain.js';
 import type { DispatcherEvent } from './dispatcher.js';
 import type { Area } from './memory-map.js';

@@ -8,7 +8,7 @@ import {
   itKeepsTheMechanicsFigures,
   itRecoversFromFaults,
   SMALL_DRIVE,
-} from '../../support/four-head.js';
+} from '../../support/parallel-head-drive.js';
 import { deterministic, ENGINES, example, openConsole, run } from '../../support/simulation.js';
 import { oneCray, SECTOR_NS, threeHosts, withStation } from './support.js';
 

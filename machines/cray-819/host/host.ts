@@ -1,0 +1,85 @@
+import { Memory } from '../../../shared/disk/memory.js';
+import { US } from '../../../shared/sim/time.js';
+import type { HostType } from '../../common/family.js';
+import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
+import { sixteenBitView } from '../../common/memory-view.js';
+import { COMPUTERS, PARCEL_BYTES, type Computer } from '../links/channel.js';
+import { hostChannelMachine, type HostChannel } from './channel.js';
+import { hostCommands, type Attachment } from './commands.js';
+import { driver819Machine } from '../driver/driver.js';
+import { isWriteStream } from '../driver/driver-state.js';
+
+/** Assumed: one on each of a CRAY-1's twelve pairs of channels. */
+const MAX_CONTROLLERS = 12;
+/** For each controller, at the top of memory: a block, and room for a message. */
+const BUFFER_PARCELS = SECTOR_PARCELS + 16;
+
+function hostType(description: string, computer: Computer, memoryParcels: number): HostType {
+  return {
+    description,
+    // Assumed.
+    interruptLatencyNs: 5 * US,
+    maxControllers: MAX_CONTROLLERS,
+    radix: 16,
+    build(actor, { interruptLatencyNs }, controllers) {
+      const memory = new Memory(memoryParcels * PARCEL_BYTES);
+      const attachments = new Map<string, Attachment>();
+      for (const { name, hosts } of controllers) {
+        const channel: HostChannel = {
+          port: actor.port(name),
+          computer,
+          memory,
+          users: [],
+          sender: null,
+          serial: 0,
+          address: 0,
+          timeoutNs: 0,
+          isAccepted: false,
+          isMoved: false,
+          isBlockWaiting: false,
+          parcels: 0,
+          value: 0,
+          overflow: false,
+        };
+        const chart = actor.chart(`channel:${name}`, hostChannelMachine, {
+          channel,
+          interruptLatencyNs,
+          isShared: hosts.length > 1,
+        });
+        actor.listen(name, chart);
+        attachments.set(name, { channel, chart });
+      }
+      const view = sixteenBitView(memory, 'parcel');
+      return {
+        memory: view,
+        commands: hostCommands(attachments, view),
+        driver({ controller, slot, drive }, line, workloads) {
+          const name = `driver:${controller.name}/${slot}`;
+          const { channel, chart } = attachments.get(controller.name) as Attachment;
+          const place = controllers.findIndex((each) => each.name === controller.name);
+          return actor.chart(name, driver819Machine, {
+            drive,
+            unit: slot,
+            channel,
+            chart,
+            user: { driver: actor.mailbox(name), line },
+            bufferAddress: memoryParcels - (place + 1) * BUFFER_PARCELS,
+            isShared: controller.hosts.length > 1,
+            hasWriteStream: workloads.some((workload) => isWriteStream(drive, workload)),
+          });
+        },
+      };
+    },
+  };
+}
+
+export const cray1 = hostType(
+  'CRAY-1 mainframe with 1,048,576 words of memory, as 16-bit parcels',
+  COMPUTERS[0],
+  4 * 2 ** 20,
+);
+export const station = hostType(
+  '16-bit minicomputer station that shares an 819 controller with a CRAY-1',
+  COMPUTERS[1],
+  2 ** 16,
+);

@@ -1,0 +1,104 @@
+import { addressOf } from '../../../../shared/disk/geometry.js';
+import { bytesOf, type SectorValue } from '../../../../shared/disk/sector.js';
+import type { Io } from '../../../../shared/sim/actor.js';
+import { CHECK_BYTES } from '../../../common/parallel-head-drive/cable.js';
+import { corrected, syndromesOf } from '../../../common/parallel-head-drive/fire-code.js';
+import { driveFailure } from '../../../common/parallel-head-drive/recovery.js';
+import type { Access } from '../../../common/host/driver.js';
+import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
+import { start } from '../../host/channel.js';
+import type { DriverWiring } from '../../host/dcu-kind.js';
+import { ERROR, TRANSFER } from '../../codes.js';
+
+/** The variables of the DCU-4's driver, and the routines behind its chart. */
+
+export interface ProgramInput extends DriverWiring {
+  readonly io: Io;
+}
+
+export interface Program extends ProgramInput {
+  /** The channel has been cleared, and its interrupt enabled, since the last abort. */
+  isCleared: boolean;
+  isReleasing: boolean;
+  /** Where the drive is known to be, or -1. */
+  cylinder: number;
+  head: number;
+  access: Access;
+  finished: number;
+  /** These are for the sector in hand. `errors` and `interlocks` are as its last failure left them. */
+  retries: number;
+  errors: number;
+  interlocks: number;
+  hasTimedOut: boolean;
+  /** The sector as it was read, and then as corrected; null if it could not be. */
+  data: SectorValue | null;
+}
+
+/** Retries go through the strobe margins in turn. */
+const STROBES = [0, TRANSFER.EARLY, TRANSFER.LATE];
+
+export function wantedCylinder({ drive, access, finished }: Program): number {
+  return addressOf(drive.geometry, access.sector + finished).cylinder;
+}
+
+function headOf({ drive: { geometry }, access }: Program, index: number): number {
+  return Math.floor((access.sector + index) / geometry.sectorsPerTrack) % geometry.heads;
+}
+
+function sectorInHand({ drive, access, finished }: Program): number {
+  return (access.sector + finished) % drive.geometry.sectorsPerTrack;
+}
+
+/** Issues a transfer of the sector in hand, on its head group. */
+function startTransfer(context: Program, list: ChannelFunction[]): void {
+  const head = headOf(context, context.finished);
+  if (head !== context.head) list.unshift({ type: 'DKA:4', acc: (context.head = head) });
+  start(context.channel, list);
+}
+
+/** Reads have the first buffer and writes the second, so that an abandoned read cannot land on data to be written. */
+export function startSector(context: Program): void {
+  const { access, finished, bufferAddress } = context;
+  const isRead = access.op === 'read';
+  const address = isRead ? bufferAddress : bufferAddress + SECTOR_PARCELS;
+  if (!isRead) context.memory.putBlock(address * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
+  const list: ChannelFunction[] = [
+    { type: 'DKA:14', acc: address },
+    isRead
+      ? { type: 'DKA:2', acc: sectorInHand(context) | STROBES[context.retries % STROBES.length] }
+      : { type: 'DKA:3', acc: sectorInHand(context) },
+  ];
+  // As in the programming example, the next head group is stacked, so that the DCU reads ahead on it.
+  const nextHead = finished + 1 < access.sectors ? headOf(context, finished + 1) : -1;
+  const isStacked = nextHead >= 0 && nextHead !== headOf(context, finished);
+  if (isStacked) list.push({ type: 'DKA:4', acc: nextHead });
+  startTransfer(context, list);
+  if (isStacked) context.head = nextHead;
+}
+
+export function sectorRead({ memory, bufferAddress }: Program): SectorValue {
+  return memory.getBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES);
+}
+
+export function startCodeRead(context: Program): void {
+  context.data = sectorRead(context);
+  startTransfer(context, [
+    { type: 'DKA:14', acc: context.bufferAddress },
+    { type: 'DKA:2', acc: sectorInHand(context) | TRANSFER.CODE },
+  ]);
+}
+
+/** HR-0077 appendix A, FIRECODE. */
+export function fireCode({ data, memory, bufferAddress }: Program): SectorValue | null {
+  if (data === null) return null;
+  const code = memory.read(bufferAddress * PARCEL_BYTES, CHECK_BYTES);
+  return corrected(data, syndromesOf(Buffer.concat([bytesOf(data, SECTOR_BYTES), code])));
+}
+
+export function failureOf({ errors, interlocks, hasTimedOut }: Program): string {
+  const reason = driveFailure(errors, interlocks);
+  if (reason !== undefined) return reason;
+  if (hasTimedOut) return 'timed out: no sector ID';
+  if (errors & ERROR.LOST_DATA) return 'lost data';
+  return errors & ERROR.DATA ? 'uncorrectable data error' : 'positioning error';
+}

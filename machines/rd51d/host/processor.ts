@@ -1,0 +1,63 @@
+import { setup } from 'xstate';
+import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { Flags, FromController, Iot, Reply, ToController } from '../links/bus.js';
+
+/** The 6120's end of the bus, which the console and the device handler share. */
+export interface Processor {
+  readonly bus: Port<ToController>;
+  /** As last heard from the controller. */
+  readonly flags: Flags;
+  /** The device handler, if a workload needs one. */
+  handler: Mailbox<FromController> | null;
+  /** The answer to the console's instruction, once it has come. */
+  consoleReply: Reply | null;
+}
+
+export type ProcessorEvent = FromController | { readonly type: 'console'; readonly iot: Iot };
+
+/** The handler's tags count from 1. */
+const CONSOLE_TAG = 0;
+
+interface Context {
+  readonly io: Io;
+  readonly processor: Processor;
+}
+
+/** Follows the controller's flags, and carries out the console's IOTs. No other 6120 instruction is modelled. */
+export const processorMachine = setup({
+  types: {} as { context: Context; input: Context; events: ProcessorEvent },
+  guards: {
+    answersConsole: ({ event }) => event.type === 'reply' && event.tag === CONSOLE_TAG,
+  },
+  actions: {
+    latchFlags: ({ context, event }) => {
+      if (event.type === 'console') return;
+      const { flags, handler } = context.processor;
+      flags.dataRequest = event.dataRequest;
+      flags.done = event.done;
+      flags.error = event.error;
+      flags.interrupt = event.interrupt;
+      handler?.post(event);
+    },
+    issue: ({ context: { processor }, event }) => {
+      processor.consoleReply = null;
+      if (event.type === 'console') processor.bus.send({ type: 'iots', tag: CONSOLE_TAG, list: [event.iot] });
+    },
+    keepReply: ({ context, event }) => void (context.processor.consoleReply = event as Reply),
+  },
+}).createMachine({
+  id: 'decmate-ii-processor',
+  context: ({ input }) => ({ ...input }),
+  initial: 'running',
+  on: {
+    flags: { actions: 'latchFlags' },
+    reply: { actions: 'latchFlags' },
+    console: { target: '.executingConsoleIot', actions: 'issue' },
+  },
+  states: {
+    running: {},
+    executingConsoleIot: {
+      on: { reply: { guard: 'answersConsole', target: 'running', actions: ['latchFlags', 'keepReply'] } },
+    },
+  },
+});

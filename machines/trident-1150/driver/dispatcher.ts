@@ -1,0 +1,205 @@
+import { and, setup } from 'xstate';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { DriverLine } from '../../common/host/driver.js';
+import { unitIn } from '../status.js';
+import { SLOTS } from '../table.js';
+import type { Adapter, AdapterEvent, AdapterReport } from '../host/adapter.js';
+
+export const NO_UNIT = -1;
+/** Enough for every drive to release, reserve and start a seek. More could only be drivers polling a busy port. */
+const MAX_BRIEF_TURNS_AHEAD = 3 * SLOTS;
+
+/** What the dispatcher tells a driver. */
+export type TurnEvent =
+  /** `reconnected` if the drive's RPS interrupt has selected it. */
+  | { readonly type: 'turn'; readonly reconnected: boolean }
+  | { readonly type: 'status'; readonly status: number }
+  | { readonly type: 'attention' | 'formatter-reset' };
+
+export type DispatcherEvent =
+  | AdapterReport
+  /** A `brief` turn starts motions; any other may hold the data path. */
+  | { readonly type: 'ask'; readonly unit: number; readonly brief: boolean }
+  /** The driver wants no turn, or has finished with the one that it has. */
+  | { readonly type: 'yield'; readonly unit: number };
+
+/** What the drivers of one formatter share. Masks have a bit for each unit. */
+export interface Roster {
+  readonly adapter: Adapter;
+  readonly adapterChart: Mailbox<AdapterEvent>;
+  readonly drivers: { readonly unit: number; readonly chart: Mailbox<TurnEvent>; readonly line: DriverLine }[];
+  atWork: number;
+  awaitingAttention: number;
+  awaitingSector: number;
+  /** Units that have asked for a turn, in order. */
+  readonly briefQueue: number[];
+  readonly longQueue: number[];
+  /** The unit that the formatter is known to have selected. */
+  selected: number;
+  /** The drivers are in the middle of a sequence of commands. */
+  inTurn: boolean;
+  /** Unsolicited status is the drivers' to take, not the console's. */
+  listening: boolean;
+  /** The command under way ends in an interrupt. A driver polls for the status of any other. */
+  interrupts: boolean;
+  silentFromNs: number;
+}
+
+/** While the formatter works for one driver, it is not silent to the others. */
+export function expectSilence(roster: Roster, untilNs: number): void {
+  roster.silentFromNs = untilNs;
+  for (const { line } of roster.drivers) if (line.silentFromNs < untilNs) line.silentFromNs = untilNs;
+}
+
+interface Input {
+  readonly io: Io;
+  readonly roster: Roster;
+  readonly interruptLatencyNs: number;
+}
+
+interface Context extends Input {
+  /** Whose turn it is, or whose RPS interrupt is being answered. */
+  holder: number;
+  status: number;
+  briefTurnsAhead: number;
+}
+
+function tell({ roster }: Context, unit: number, event: TurnEvent): void {
+  for (const driver of roster.drivers) if (driver.unit === unit) driver.chart.post(event);
+}
+
+function leave(queue: number[], unit: number): void {
+  if (queue.includes(unit)) queue.splice(queue.indexOf(unit), 1);
+}
+
+/**
+ * The service queueing that the manual leaves to the user (2.5.1): it gives one formatter to its drivers in turns, and
+ * takes its interrupts. Turns that only start a motion go ahead of those that hold the data path.
+ */
+export const dispatcherMachine = setup({
+  types: {} as { context: Context; input: Input; events: DispatcherEvent },
+  guards: {
+    isAnyWaiting: ({ context: { roster } }) => roster.briefQueue.length + roster.longQueue.length > 0,
+    isCommandUnderWay: ({ context }) => context.roster.adapter.issuer !== null,
+    hasInterrupt: ({ context: { roster } }) => roster.listening && roster.adapter.offer !== null,
+    isHolder: ({ context, event }) => event.type === 'yield' && event.unit === context.holder,
+    isAwaitedSector: ({ context }) =>
+      context.holder !== NO_UNIT && (context.roster.awaitingSector & (1 << context.holder)) !== 0,
+    endsInInterrupt: ({ context }) => context.roster.interrupts,
+  },
+  delays: {
+    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    // Lets a driver that has just finished ask for its next turn.
+    sameInstant: 0,
+  },
+  actions: {
+    enqueue: ({ context: { roster }, event }) => {
+      if (event.type !== 'ask') return;
+      roster.listening = true;
+      (event.brief ? roster.briefQueue : roster.longQueue).push(event.unit);
+      expectSilence(roster, roster.silentFromNs);
+    },
+    dequeue: ({ context: { roster }, event }) => {
+      if (event.type !== 'yield') return;
+      leave(roster.briefQueue, event.unit);
+      leave(roster.longQueue, event.unit);
+    },
+    grantNext: ({ context }) => {
+      const { briefQueue, longQueue } = context.roster;
+      const isLong =
+        longQueue.length > 0 && (briefQueue.length === 0 || context.briefTurnsAhead >= MAX_BRIEF_TURNS_AHEAD);
+      context.briefTurnsAhead = isLong || longQueue.length === 0 ? 0 : context.briefTurnsAhead + 1;
+      context.holder = (isLong ? longQueue : briefQueue).shift() as number;
+      tell(context, context.holder, { type: 'turn', reconnected: false });
+    },
+    grantReconnected: ({ context }) => tell(context, context.holder, { type: 'turn', reconnected: true }),
+    setInTurn: ({ context }, inTurn: boolean) => void (context.roster.inTurn = inTurn),
+    takeInterrupt: ({ context }) => {
+      const { roster } = context;
+      const { offer } = roster.adapter;
+      context.holder = offer?.kind === 'rps' ? (roster.selected = unitIn(offer.word)) : NO_UNIT;
+      roster.adapterChart.post({ type: 'take-status' });
+    },
+    hear: ({ context }) => expectSilence(context.roster, context.io.nowNs),
+    allowForLatency: ({ context }) => expectSilence(context.roster, context.io.nowNs + context.interruptLatencyNs),
+    holdStatus: ({ context, event }) => void (context.status = event.type === 'completed' ? event.status : 0),
+    deliverStatus: ({ context }) => tell(context, context.holder, { type: 'status', status: context.status }),
+    deliverAttentions: ({ context: { roster } }) => {
+      const arrived = roster.awaitingAttention & roster.adapter.attention;
+      if (arrived === 0) return;
+      for (const { unit, chart } of roster.drivers) if (arrived & (1 << unit)) chart.post({ type: 'attention' });
+    },
+    deliverReset: ({ context }) => tell(context, context.holder, { type: 'formatter-reset' }),
+  },
+}).createMachine({
+  id: 'trident-dispatcher',
+  context: ({ input }) => ({ ...input, holder: NO_UNIT, status: 0, briefTurnsAhead: 0 }),
+  initial: 'idle',
+  on: { ask: { actions: 'enqueue' }, yield: { actions: 'dequeue' } },
+  states: {
+    idle: {
+      on: {
+        ask: { target: 'choosing', actions: 'enqueue' },
+        offered: { guard: 'hasInterrupt', target: 'serving.answeringInterrupt' },
+        freed: 'choosing',
+      },
+    },
+    choosing: {
+      entry: 'deliverAttentions',
+      after: {
+        sameInstant: [
+          // It is the console's, and `freed` will follow.
+          { guard: 'isCommandUnderWay', target: 'idle' },
+          { guard: 'isAnyWaiting', target: 'serving.turn', actions: 'grantNext' },
+          { guard: 'hasInterrupt', target: 'serving.answeringInterrupt' },
+          { target: 'idle' },
+        ],
+      },
+    },
+    serving: {
+      entry: { type: 'setInTurn', params: true },
+      exit: { type: 'setInTurn', params: false },
+      initial: 'turn',
+      on: { reset: 'idle' },
+      states: {
+        answeringInterrupt: {
+          entry: ['takeInterrupt', 'allowForLatency'],
+          after: {
+            interruptLatency: [
+              { guard: 'isAwaitedSector', target: 'turn', actions: 'grantReconnected' },
+              { target: '#trident-dispatcher.choosing' },
+            ],
+          },
+        },
+        turn: {
+          initial: 'commanding',
+          on: {
+            yield: [
+              { guard: and(['isHolder', 'isCommandUnderWay']), target: 'finishingAbandoned' },
+              { guard: 'isHolder', target: '#trident-dispatcher.choosing' },
+            ],
+            reset: { target: '#trident-dispatcher.idle', actions: 'deliverReset' },
+          },
+          states: {
+            commanding: {
+              on: {
+                completed: [
+                  {
+                    guard: 'endsInInterrupt',
+                    target: 'answeringCompletion',
+                    actions: ['holdStatus', 'allowForLatency'],
+                  },
+                  { actions: ['holdStatus', 'hear', 'deliverAttentions', 'deliverStatus'] },
+                ],
+              },
+            },
+            answeringCompletion: {
+              after: { interruptLatency: { target: 'commanding', actions: ['deliverAttentions', 'deliverStatus'] } },
+            },
+          },
+        },
+        finishingAbandoned: { on: { completed: { target: '#trident-dispatcher.choosing', actions: 'hear' } } },
+      },
+    },
+  },
+});

@@ -1,0 +1,263 @@
+import type { Memory } from '../../../shared/disk/memory.js';
+import { revolutionNs } from '../../../shared/disk/rotation.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import { US } from '../../../shared/sim/time.js';
+import type { Access, DriverLine } from '../../common/host/driver.js';
+import type { DriveSpec } from '../../common/spec.js';
+import { commandWord, OPERAND, type CommandName } from '../codes.js';
+import { MODELS } from '../drive/models.js';
+import type { DriveOptions, FormatterOptions } from '../options.js';
+import { recordStart } from '../track-format.js';
+import { blockOf, WORD_BYTES } from '../words.js';
+import { expectSilence, type DispatcherEvent, type Roster } from './dispatcher.js';
+
+/** The registers of a driver, and the arithmetic behind its chart. */
+
+export const UNKNOWN = -1;
+/** Section 6.1. */
+const RPS_FIRMWARE_NS = 50 * US;
+/** A search, and the formatter's own wait for a silent drive. */
+const SPARE_REVOLUTIONS = 5;
+
+const STROBES = [0, OPERAND.STROBE_EARLY, OPERAND.STROBE_LATE];
+const OFFSETS = [0, OPERAND.OFFSET | OPERAND.OFFSET_FORWARD, OPERAND.OFFSET];
+/** A read tries every pair of strobe and offset once. */
+export const MAX_RETRIES = STROBES.length * OFFSETS.length - 1;
+
+/** Word addresses in the host's memory. A formatter's drivers use them in turn. */
+export interface Workspace {
+  readonly buffer: number;
+  readonly bufferWords: number;
+  /** For table words, the word count and the ECC words. */
+  readonly scratch: number;
+}
+
+export interface DriverInput {
+  readonly io: Io;
+  readonly unit: number;
+  readonly drive: DriveSpec;
+  readonly options: FormatterOptions;
+  readonly line: DriverLine;
+  readonly roster: Roster;
+  readonly dispatcher: Mailbox<DispatcherEvent>;
+  readonly memory: Memory;
+  readonly workspace: Workspace;
+  readonly interruptLatencyNs: number;
+}
+
+export interface DriverContext extends DriverInput {
+  goal: 'acquire' | 'release' | 'transfer';
+  request: number;
+  access: Access;
+  /** Records of the access that are finished, and how many the command under way moves. */
+  done: number;
+  moving: number;
+  /** How many of those crossed the bus before an error. */
+  moved: number;
+  /** Since the last record that was finished. */
+  retries: number;
+  /** The linear sector after the last that was moved. */
+  nextSector: number;
+
+  /** What the formatter and the drive are known to hold, or `UNKNOWN`. */
+  isTableLoaded: boolean;
+  cylinder: number;
+  headAndOffset: number;
+  strobe: number;
+  wordCount: number;
+  consoleActs: number;
+  /** Until then a busy drive may be making our own seek. 0 once it has been seen at rest. */
+  motionEndsNs: number;
+  mayHaveAttention: boolean;
+  mayHaveTarget: boolean;
+  needsRezero: boolean;
+
+  /** RPS has done what it can for the next command. */
+  isPositioned: boolean;
+  mayHoldPath: boolean;
+  /** When the wait for a turn began, or `UNKNOWN` if the formatter is counting it already. */
+  askedNs: number;
+  queuedNs: number;
+}
+
+export function driverContext(input: DriverInput): DriverContext {
+  return {
+    ...input,
+    goal: 'acquire',
+    request: 0,
+    access: { op: 'read', sector: 0, sectors: 0, data: [] },
+    done: 0,
+    moving: 0,
+    moved: 0,
+    retries: 0,
+    nextSector: UNKNOWN,
+    isTableLoaded: input.options.table === 'loaded',
+    cylinder: UNKNOWN,
+    headAndOffset: UNKNOWN,
+    strobe: 0,
+    wordCount: UNKNOWN,
+    consoleActs: 0,
+    motionEndsNs: 0,
+    mayHaveAttention: false,
+    mayHaveTarget: false,
+    needsRezero: false,
+    isPositioned: false,
+    mayHoldPath: false,
+    askedNs: 0,
+    queuedNs: 0,
+  };
+}
+
+export function forgetPosition(context: DriverContext): void {
+  context.cylinder = context.headAndOffset = UNKNOWN;
+}
+
+export function forgetEverything(context: DriverContext): void {
+  forgetPosition(context);
+  context.strobe = context.wordCount = context.roster.selected = UNKNOWN;
+  context.mayHaveAttention = true;
+}
+
+export function issue(
+  context: DriverContext,
+  name: CommandName,
+  operand = 0,
+  address = context.workspace.scratch,
+): void {
+  const { roster, io, queuedNs } = context;
+  io.request = context.request;
+  context.queuedNs = 0;
+  roster.interrupts = name === 'read-data' || name === 'write-data';
+  roster.adapterChart.post({ type: 'issue', issuer: 'driver', word: commandWord(name, operand), address, queuedNs });
+}
+
+export function putScratch({ memory, workspace }: DriverContext, words: readonly number[]): void {
+  memory.putBlock(workspace.scratch * WORD_BYTES, words.length * WORD_BYTES, blockOf(words));
+}
+
+export function recordWords({ drive }: DriverContext): number {
+  return drive.sectorBytes / WORD_BYTES;
+}
+
+/** The byte address of a record of the command under way. */
+export function bufferOf({ workspace, drive }: DriverContext, index: number): number {
+  return workspace.buffer * WORD_BYTES + index * drive.sectorBytes;
+}
+
+export function wantedSector({ access, done }: DriverContext): number {
+  return access.sector + done;
+}
+
+export function wantedRecord(context: DriverContext): number {
+  return wantedSector(context) % context.drive.geometry.sectorsPerTrack;
+}
+
+function wantedTrack(context: DriverContext): number {
+  return Math.floor(wantedSector(context) / context.drive.geometry.sectorsPerTrack);
+}
+
+export function wantedCylinder(context: DriverContext): number {
+  return Math.floor(wantedTrack(context) / context.drive.geometry.heads);
+}
+
+function marginOf({ access, retries }: DriverContext): number {
+  return access.op === 'read' ? retries : 0;
+}
+
+export function wantedHeadAndOffset(context: DriverContext): number {
+  return (
+    (wantedTrack(context) % context.drive.geometry.heads) | OFFSETS[Math.floor(marginOf(context) / STROBES.length)]
+  );
+}
+
+export function wantedStrobe(context: DriverContext): number {
+  return STROBES[marginOf(context) % STROBES.length];
+}
+
+/**
+ * How many records the next command moves. It stops at the cylinder's end, so that the seek overlaps other drives'
+ * work. One that fills the buffer stops at a track's end, where the gap leaves time for the next.
+ */
+export function wantedRecords(context: DriverContext): number {
+  const { heads, sectorsPerTrack } = context.drive.geometry;
+  const perCylinder = heads * sectorsPerTrack;
+  const rest = Math.min(context.access.sectors - context.done, perCylinder - (wantedSector(context) % perCylinder));
+  const room = Math.floor(context.workspace.bufferWords / recordWords(context));
+  if (rest <= room) return rest;
+  const pastTrackEnd = (wantedRecord(context) + room) % sectorsPerTrack;
+  return pastTrackEnd < room ? room - pastTrackEnd : room;
+}
+
+export function startTransfer(context: DriverContext): void {
+  const { access, done, drive, memory, io } = context;
+  const moving = (context.moving = wantedRecords(context));
+  for (let i = 0; i < moving && access.op === 'write'; i++) {
+    memory.putBlock(bufferOf(context, i), drive.sectorBytes, access.data[done + i]);
+  }
+  const revolutions = moving / drive.geometry.sectorsPerTrack + SPARE_REVOLUTIONS;
+  expectSilence(context.roster, io.nowNs + Math.ceil(revolutions * revolutionNs(drive.rpm)));
+  context.isPositioned = false;
+  issue(context, access.op === 'read' ? 'read-data' : 'write-data', wantedRecord(context), context.workspace.buffer);
+}
+
+/** Counts the first records of the command as finished. */
+export function finishRecords(context: DriverContext, count: number): void {
+  const { access, memory, drive } = context;
+  if (count <= 0) return;
+  for (let i = 0; i < count && access.op === 'read'; i++) {
+    access.data.push(memory.getBlock(bufferOf(context, i), drive.sectorBytes));
+  }
+  context.done += count;
+  context.retries = 0;
+  context.nextSector = wantedSector(context);
+}
+
+function isAlone({ roster, unit }: DriverContext): boolean {
+  return roster.atWork === 1 << unit;
+}
+
+/**
+ * RPS frees the formatter for other drives while this one turns. That is no use where there are none, where the
+ * record is about to pass and nobody else is at work, or where the transfer takes a revolution itself.
+ */
+export function gainsByRps(context: DriverContext): boolean {
+  const { options, roster, drive } = context;
+  if (!options.rps || roster.drivers.length === 1 || wantedRecords(context) >= drive.geometry.sectorsPerTrack)
+    return false;
+  return !isAlone(context) || wantedSector(context) !== context.nextSector;
+}
+
+function rpsSectorsOf({ drive }: DriverContext): number {
+  return (drive.options as DriveOptions).rpsSectors;
+}
+
+/** The RPS sector that is passing `earlyNs` before the wanted record starts. It may be negative. */
+function sectorBefore(context: DriverContext, earlyNs: number): number {
+  const { type, sectorBytes, rpm } = context.drive;
+  const { density } = MODELS[type];
+  const angle = recordStart(density, sectorBytes, wantedRecord(context)) / density.trackBytes;
+  return Math.floor((angle - earlyNs / revolutionNs(rpm)) * rpsSectorsOf(context));
+}
+
+function wrapped(context: DriverContext, sector: number): number {
+  const sectors = rpsSectorsOf(context);
+  return ((sector % sectors) + sectors) % sectors;
+}
+
+/** The interrupt may come at any time within its sector, so the whole sector must end early enough. */
+function targetSector(context: DriverContext): number {
+  return sectorBefore(context, context.interruptLatencyNs + RPS_FIRMWARE_NS) - 1;
+}
+
+export function rpsTarget(context: DriverContext): number {
+  return wrapped(context, targetSector(context));
+}
+
+/**
+ * Whether the heads are already between the target and the record. In the record's own sector they may be past it, and
+ * a search would then hold the path for a revolution, so only a driver that is alone takes that chance.
+ */
+export function isPastTarget(context: DriverContext, sector: number): boolean {
+  const last = isAlone(context) ? sectorBefore(context, 0) : sectorBefore(context, RPS_FIRMWARE_NS) - 1;
+  return wrapped(context, sector - rpsTarget(context)) <= last - targetSector(context);
+}

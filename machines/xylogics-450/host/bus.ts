@@ -1,0 +1,159 @@
+import { setup } from 'xstate';
+import type { Memory } from '../../../shared/disk/memory.js';
+import { bytesOf, sectorOf } from '../../../shared/disk/sector.js';
+import type { Io, Port } from '../../../shared/sim/actor.js';
+import type { Arbitration, BoardSpec } from '../options.js';
+import { arbitrate, isMoved, nextChangeNs, settle, takeHeadStart, tenureOf } from './arbitration.js';
+import type { Tenure, Traffic } from './arbitration.js';
+import type { DmaRequest, FromMemory, ToMemory } from '../links/multibus.js';
+
+export const BUS_RESOURCE = 'multibus';
+
+/** A board that may ask for the bus. */
+export interface Master {
+  readonly board: BoardSpec;
+  readonly port: Port<FromMemory>;
+}
+
+/** What the bus shares with the host's other parts. */
+export interface Backplane {
+  readonly memory: Memory;
+  readonly fittedBytes: number;
+  /** Whose message the bus is being given. */
+  asking: number;
+  /** The request that the driver's IOPB at each address serves, so that the board's work is put down to it. */
+  readonly iopbRequests: Map<number, number>;
+}
+
+interface Input {
+  readonly io: Io;
+  readonly backplane: Backplane;
+  readonly masters: readonly Master[];
+  readonly arbitration: Arbitration;
+}
+
+interface Context extends Input {
+  readonly traffic: Traffic;
+  /** The start of the busy time that observers have not been told of. */
+  unreportedNs: number;
+}
+
+function reachOf({ masters }: Context, master: number): number {
+  return 1 << masters[master].board.options.addressing;
+}
+
+/** How many of a block's bytes memory answers for, before the first that it does not. */
+function answeredBytes(context: Context, master: number, { address, bytes }: DmaRequest): number {
+  const { fittedBytes } = context.backplane;
+  return fittedBytes >= reachOf(context, master) ? bytes : Math.min(Math.max(fittedBytes - address, 0), bytes);
+}
+
+/** Moves a block byte by byte: one that wraps at the top of the board's addresses, or runs out of memory. */
+function moveBytes(context: Context, { master, message }: Tenure): FromMemory {
+  const { memory } = context.backplane;
+  const addressOf = (i: number): number => (message.address + i) % reachOf(context, master);
+  const length = answeredBytes(context, master, message);
+  if (message.type === 'store-bytes' || message.type === 'store-data') {
+    const values = message.type === 'store-bytes' ? message.values : bytesOf(message.data, message.bytes);
+    for (let i = 0; i < length; i++) memory.write(addressOf(i), [values[i]]);
+    return { type: 'stored' };
+  }
+  const values = Array.from({ length }, (_, i) => memory.read(addressOf(i), 1)[0]);
+  if (message.type === 'fetch-iopb') return { type: 'iopb', values };
+  return { type: 'fetched', data: sectorOf(Uint8Array.from(values)) };
+}
+
+const STORED: FromMemory = { type: 'stored' };
+
+function move(context: Context, tenure: Tenure): FromMemory {
+  const { memory } = context.backplane;
+  const { message } = tenure;
+  const { address, bytes } = message;
+  if (tenure.hung) {
+    moveBytes(context, tenure);
+    return { type: 'dma-timeout', master: true };
+  }
+  if (!isMoved(tenure)) return { type: 'dma-timeout', master: false };
+  if (address + bytes > reachOf(context, tenure.master)) return moveBytes(context, tenure);
+  if (message.type === 'fetch-data') return { type: 'fetched', data: memory.getBlock(address, bytes) };
+  if (message.type === 'fetch-iopb') return { type: 'iopb', values: Array.from(memory.read(address, bytes)) };
+  if (message.type === 'store-data') memory.putBlock(address, bytes, message.data);
+  else memory.write(address, message.values);
+  return STORED;
+}
+
+/** Takes a block off the bus, and tells observers how long other masters held it up. */
+function leave(context: Context, at: number): Tenure {
+  const { io, traffic } = context;
+  const tenure = (at === 0 ? traffic.tenures.shift() : traffic.tenures.splice(at, 1)[0]) as Tenure;
+  const waitNs = Math.max(Math.round(io.nowNs - tenure.askedNs - tenure.heldNs), 0);
+  io.request = tenure.request;
+  io.observe({ type: 'resource', name: BUS_RESOURCE, waitNs, busyNs: io.nowNs - context.unreportedNs, endsInNs: 0 });
+  if (waitNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs: waitNs });
+  context.unreportedNs = io.nowNs;
+  return tenure;
+}
+
+const ASK_FOR_BUS = { target: 'sharing', actions: ['shareOut', 'admit'] } as const;
+
+/**
+ * The Multibus as DMA masters find it, and the memory behind it. The processor's own cycles take no bus time from them.
+ * A block reaches or leaves memory at the instant that its last burst ends.
+ */
+export const multibusMachine = setup({
+  types: {} as { context: Context; input: Input; events: ToMemory },
+  guards: {
+    isWanted: ({ context }) => context.traffic.tenures.length > 0,
+  },
+  delays: {
+    nextChange: ({ context }) => nextChangeNs(context.traffic),
+  },
+  actions: {
+    shareOut: ({ context }) => settle(context.traffic, context.io.nowNs),
+    arbitrate: ({ context }) => arbitrate(context.traffic),
+    admit: ({ context, event }) => {
+      if (event.type === 'dma-cancel') return;
+      const { io, traffic, backplane } = context;
+      const master = backplane.asking;
+      const hung = answeredBytes(context, master, event) < event.bytes;
+      const request = event.type === 'fetch-iopb' ? (backplane.iopbRequests.get(event.address) ?? 0) : io.request;
+      const tenure = tenureOf(master, event, context.masters[master].board.options.cbrq, hung, request, io.nowNs);
+      if (traffic.tenures.length === 0) {
+        context.unreportedNs = io.nowNs - takeHeadStart(tenure, io.nowNs - context.unreportedNs);
+      }
+      traffic.tenures.push(tenure);
+    },
+    dismiss: ({ context }) => {
+      const at = context.traffic.tenures.findIndex(({ master }) => master === context.backplane.asking);
+      if (at >= 0) leave(context, at);
+    },
+    finishBlocks: ({ context }) => {
+      const { tenures } = context.traffic;
+      for (let at = tenures.length - 1; at >= 0; at--) {
+        if (!isMoved(tenures[at]) && context.io.nowNs < tenures[at].deadlineNs) continue;
+        const tenure = leave(context, at);
+        context.masters[tenure.master].port.send(move(context, tenure));
+      }
+    },
+  },
+}).createMachine({
+  id: 'multibus',
+  context: ({ input }) => ({
+    ...input,
+    traffic: { arbitration: input.arbitration, tenures: [], settledNs: 0 },
+    unreportedNs: 0,
+  }),
+  initial: 'idle',
+  states: {
+    idle: { on: { 'dma-cancel': {}, '*': ASK_FOR_BUS } },
+    sharing: {
+      entry: 'arbitrate',
+      on: {
+        'dma-cancel': { target: 'arbitrating', actions: ['shareOut', 'dismiss'] },
+        '*': { ...ASK_FOR_BUS, reenter: true },
+      },
+      after: { nextChange: { target: 'arbitrating', actions: ['shareOut', 'finishBlocks'] } },
+    },
+    arbitrating: { always: [{ guard: 'isWanted', target: 'sharing' }, 'idle'] },
+  },
+});

@@ -1,0 +1,74 @@
+import { Memory } from '../../../shared/disk/memory.js';
+import type { Mailbox } from '../../../shared/sim/actor.js';
+import { US } from '../../../shared/sim/time.js';
+import type { HostType } from '../../common/family.js';
+import { dispatcherMachine, type DispatcherEvent } from '../driver/dispatcher.js';
+import { memoryMap } from '../driver/memory-map.js';
+import { unitDriverMachine } from '../driver/driver.js';
+import { ADDRESS_SPACE_BYTES, HOST_OPTIONS, type BoardSpec, type HostOptions } from '../options.js';
+import { volumesOf, type SmdSpec } from '../drive/layout.js';
+import { BUS_RESOURCE, multibusMachine, type Backplane } from './bus.js';
+import { multibusCommands, type ConsoleBoard } from './commands.js';
+import { ioPortMachine, type IoPort } from './io-port.js';
+import { dmaPort, ioPort, type FromMemory, type ToMemory } from '../links/multibus.js';
+
+export const multibus: HostType<HostOptions> = {
+  description: 'IEEE 796 Multibus system: a processor, up to 16 MiB of memory, and a bus that its controllers share',
+  options: HOST_OPTIONS,
+  // Assumed.
+  interruptLatencyNs: 10 * US,
+  // The most masters that IEEE 796 arbitrates.
+  maxControllers: 16,
+  radix: 16,
+  resources: [BUS_RESOURCE],
+  build(actor, { options, interruptLatencyNs }, controllers, paths) {
+    const specs = controllers as readonly BoardSpec[];
+    const memory = new Memory(ADDRESS_SPACE_BYTES);
+    const backplane: Backplane = { memory, fittedBytes: options.memory, asking: 0, iopbRequests: new Map() };
+    const masters = specs.map((board) => ({ board, port: actor.port<FromMemory>(dmaPort(board.name)) }));
+    const bus = actor.chart('bus', multibusMachine, { backplane, masters, arbitration: options.arbitration });
+    const boards = new Map<string, ConsoleBoard>();
+    specs.forEach((spec, master) => {
+      const name = ioPort(spec.name);
+      const lines = { busy: false, irq: false };
+      const board: IoPort = { port: actor.port(name), lines, askers: [], program: null, answer: null };
+      const chart = actor.chart(name, ioPortMachine, { board });
+      boards.set(spec.name, { spec, board, chart });
+      actor.listen(name, chart);
+      actor.listen<ToMemory>(dmaPort(spec.name), () => {
+        backplane.asking = master;
+        return bus;
+      });
+    });
+    const swap = options.byteOrder === 'sun' ? 1 : 0;
+    return {
+      memory: {
+        unit: 'byte',
+        size: options.memory,
+        bits: 8,
+        peek: (address) => memory.read(address ^ swap, 1)[0],
+        poke: (address, value) => memory.write(address ^ swap, [value]),
+      },
+      commands: multibusCommands(boards, swap),
+      driver(path, line) {
+        const { spec, board } = boards.get(path.controller.name) as ConsoleBoard;
+        const drive = path.drive as SmdSpec;
+        const name = `driver:${spec.name}`;
+        board.program ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, interruptLatencyNs });
+        const at = paths.findIndex(({ controller, slot }) => controller.name === spec.name && slot === path.slot);
+        const unitName = `${name}/${path.slot}`;
+        return actor.chart(unitName, unitDriverMachine, {
+          self: actor.mailbox(unitName),
+          dispatcher: board.program as Mailbox<DispatcherEvent>,
+          spec,
+          unit: path.slot,
+          drive,
+          volumes: volumesOf(drive),
+          line,
+          memory,
+          area: memoryMap(options.memory, specs, paths.length).areaOf(at),
+        });
+      },
+    };
+  },
+};
