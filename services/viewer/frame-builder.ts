@@ -7,7 +7,7 @@ import type { Player } from './player.js';
 import type { ActorView, Focus, Frame, Incident, MessageRow, Setup } from './protocol.js';
 import { registersOf } from './registers.js';
 import type { Model } from './sources/source.js';
-import type { Stage } from './view-state.js';
+import type { ViewState } from './view-state.js';
 
 /** Nobody can read more while it moves. */
 const ROWS_WHILE_MOVING = 30;
@@ -33,11 +33,13 @@ function liveliest(charts: readonly ChartView[]): ChartView | undefined {
 }
 
 /** Makes one page's frames. Each has the present state, so a page that misses some loses nothing. */
-export class Camera {
+export class FrameBuilder {
   matches: Matcher = () => true;
   private focus: Focus = { actor: null, chart: null, filter: '', onlyActor: false, drawn: [] };
   private drawn = new Set<string>();
-  private sent: { stage?: Stage; setup?: Setup; incidents?: readonly Incident[]; messages: number } = { messages: 0 };
+  private sent: { stage?: ViewState; setup?: Setup; incidents?: readonly Incident[]; messages: number } = {
+    messages: 0,
+  };
   private readonly sentShapes = new Set<string>();
   /** `gappy`: rows were passed over, which is made good when it comes to rest. */
   private list: 'stale' | 'gappy' | 'whole' = 'stale';

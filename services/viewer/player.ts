@@ -4,7 +4,7 @@ import { MAX_TIME_NS, MS } from '../../shared/sim/time.js';
 import type { Matcher } from './message-log.js';
 import type { Frame, Speed } from './protocol.js';
 import type { Source } from './sources/source.js';
-import { Stage } from './view-state.js';
+import { ViewState } from './view-state.js';
 
 /** The time between frames, and the most that is worked without a look at the sockets. */
 const TICK_MS = 40;
@@ -21,7 +21,7 @@ export interface PlayerOptions {
 /** Moves a source's time on as the users ask. It rests while no page is open, so that nobody misses the start. */
 export class Player {
   readonly changes$ = new Subject<void>();
-  stage: Stage;
+  stage: ViewState;
   speed: Speed;
   stopsAtViolation = true;
   achievedSpeed: number | null = null;
@@ -39,7 +39,7 @@ export class Player {
   private window = { fromMs: 0, fromNs: 0, wasBehind: false };
 
   constructor(source: Source, { speed, isPaused }: PlayerOptions) {
-    this.stage = new Stage(source);
+    this.stage = new ViewState(source);
     this.speed = speed;
     this.isPlaying = !isPaused;
   }
@@ -109,7 +109,7 @@ export class Player {
 
   private restage(source: Source): void {
     this.stage.close();
-    this.stage = new Stage(source);
+    this.stage = new ViewState(source);
     this.failure = undefined;
     this.restartWindow();
   }

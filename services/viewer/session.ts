@@ -3,7 +3,7 @@ import type { WebSocket } from 'ws';
 import * as z from 'zod';
 import { InputError, reasonOf } from '../../shared/errors.js';
 import { parseDuration } from '../../shared/sim/time.js';
-import { Camera } from './frame-builder.js';
+import { FrameBuilder } from './frame-builder.js';
 import type { Player } from './player.js';
 import { MAX_SPEED, MIN_SPEED, type Answer, type Command, type Frame } from './protocol.js';
 
@@ -28,7 +28,7 @@ const COMMAND: z.ZodType<Command> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('fault'), keys: z.record(TEXT, TEXT) }),
 ]);
 
-function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, camera: Camera): void {
+function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, camera: FrameBuilder): void {
   switch (command.type) {
     case 'focus':
       return camera.setFocus(command.focus);
@@ -56,7 +56,7 @@ function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, 
 
 /** Serves one open page. It gets a frame only when it has drawn the last, so a slow one skips frames and holds nothing up. */
 export function attend(socket: WebSocket, player: Player): void {
-  const camera = new Camera(player);
+  const camera = new FrameBuilder(player);
   const [ready$, isBehind$] = [new Subject<void>(), new BehaviorSubject(true)];
   const send = (message: Frame | Answer): void => socket.send(JSON.stringify(message));
   const subscription = ready$.pipe(exhaustMap(() => isBehind$.pipe(filter(Boolean), take(1)))).subscribe(() => {

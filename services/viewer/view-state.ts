@@ -6,7 +6,7 @@ import type { Source } from './sources/source.js';
 const INCIDENTS_KEPT = 100;
 
 /** What has been seen of a source so far. It only listens. */
-export class Stage {
+export class ViewState {
   readonly log = new MessageLog();
   readonly logged$: Observable<Logged>;
   /** The latest, as a new list whenever there is one more. */

@@ -1,5 +1,5 @@
 /** The first of the several things that can call work off, and a way to wait that gives up when one does. */
-export class Halt {
+export class Cancellation {
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
   private readonly waiters = new Set<(reason: unknown) => void>();
@@ -40,10 +40,10 @@ export class Halt {
 }
 
 /** Lets one task wait for a condition that callbacks bring about. */
-export class Bell {
+export class Signal {
   private wake: (() => void) | undefined;
 
-  constructor(private readonly halt: Halt) {}
+  constructor(private readonly halt: Cancellation) {}
 
   readonly ring = (): void => this.wake?.();
 

@@ -37,7 +37,7 @@ export interface ChannelOptions<In> {
 }
 
 /** Messages of any size, in order, between two processes, with back-pressure and a heartbeat. */
-export class Channel<Out, In> {
+export class FlowControlledStream<Out, In> {
   private readonly waiting: { readonly frame: string; readonly size: number }[] = [];
   private queued = 0;
   private sent = 0;

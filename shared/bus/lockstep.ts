@@ -1,7 +1,7 @@
 import { MachineryError } from '../errors.js';
 import type { Network } from '../sim/network.js';
 import type { Bus } from './bus.js';
-import { Bell, type Halt } from './cancellation.js';
+import { Signal, type Cancellation } from './cancellation.js';
 import type { Envelope, Link } from './link.js';
 import { runSubjects } from './subjects.js';
 
@@ -53,7 +53,7 @@ export class Lockstep {
   waitMs = 0;
   private readonly subjects: ReturnType<typeof runSubjects>;
   private readonly peers = new Map<number, Peer>();
-  private readonly bell: Bell;
+  private readonly bell: Signal;
   private readonly unsubscribes: (() => void)[] = [];
   private readonly lookaheadNs: number;
   private horizonNs = 0;
@@ -63,12 +63,12 @@ export class Lockstep {
   /** Subscribes. Every worker must have done so, and flushed, before any runs. */
   constructor(
     private readonly bus: Bus,
-    private readonly halt: Halt,
+    private readonly halt: Cancellation,
     private readonly options: LockstepOptions,
   ) {
     const { runId, self, crew, links, workerOf } = options;
     this.subjects = runSubjects(runId);
-    this.bell = new Bell(halt);
+    this.bell = new Signal(halt);
     for (const worker of crew) if (worker !== self) this.peers.set(worker, { arrivals: [], rounds: [], markers: 0 });
     const crossing = links.filter(({ from, to }) => workerOf.get(from) !== workerOf.get(to));
     this.lookaheadNs = crossing.reduce((leastNs, { latencyNs }) => Math.min(leastNs, latencyNs), Infinity);

@@ -1,5 +1,5 @@
 /** What is ordered: by time, then the sender's rank, then the sender's own sequence number. */
-export interface Appointment {
+export interface ScheduledEvent {
   timeNs: number;
   rank: number;
   seq: number;
@@ -7,7 +7,7 @@ export interface Appointment {
   index: number;
 }
 
-function isBefore(a: Appointment, b: Appointment): boolean {
+function isBefore(a: ScheduledEvent, b: ScheduledEvent): boolean {
   if (a.timeNs !== b.timeNs) return a.timeNs < b.timeNs;
   return a.rank !== b.rank ? a.rank < b.rank : a.seq < b.seq;
 }
@@ -16,7 +16,7 @@ function isBefore(a: Appointment, b: Appointment): boolean {
  * A binary heap that can remove any entry, so that a cancelled timer is no event. Taking the first entry leaves a hole
  * at the root for the next `add` to fill: an event usually causes one that is due very soon, and that one then stays put.
  */
-export class Agenda<T extends Appointment> {
+export class EventQueue<T extends ScheduledEvent> {
   private readonly heap: T[] = [];
   private hole = false;
 

@@ -1,6 +1,6 @@
 import type { Delivery, Link } from '../bus/link.js';
 import type { Message, Route } from './actor.js';
-import { Agenda, type Appointment } from './event-queue.js';
+import { EventQueue, type ScheduledEvent } from './event-queue.js';
 import { Broadcast } from './broadcast.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';
@@ -19,7 +19,7 @@ export interface Inlet {
 const NO_EVENT: Message = { type: 'none' };
 
 /** A message in flight (it has an inlet) or a timer (it has a chart). */
-export class Entry implements Appointment {
+export class Entry implements ScheduledEvent {
   timeNs = Infinity;
   rank = 0;
   seq = 0;
@@ -38,7 +38,7 @@ export class Scheduler {
   /** The request that the running event serves. */
   request = 0;
   readonly deliveries = new Broadcast<Delivery>();
-  private readonly agenda = new Agenda<Entry>();
+  private readonly agenda = new EventQueue<Entry>();
   private readonly spareEntries: Entry[] = [];
   private readonly postedCharts: RunningChart[] = [];
   private readonly postedEvents: Message[] = [];

@@ -2,13 +2,13 @@ import { devNull } from 'node:os';
 import { REQUEST_CSV_HEADER } from '../../services/observer/request-csv.js';
 import { ResultBuilder } from '../../services/observer/tally.js';
 import { coordinate } from '../../services/cluster/run/coordinator.js';
-import { Team } from '../../services/cluster/coordinator/worker-pool.js';
+import { WorkerPool } from '../../services/cluster/coordinator/worker-pool.js';
 import { addImageOutputs } from '../../services/simulation/images.js';
 import { checkOptions } from '../../services/study/simulate.js';
 import { Topology } from '../../services/simulation/topology.js';
 import { Session } from '../../services/cluster/worker/session.js';
-import { Share } from '../../services/cluster/run/partition.js';
-import { Halt } from '../../shared/bus/cancellation.js';
+import { Partition } from '../../services/cluster/run/partition.js';
+import { Cancellation } from '../../shared/bus/cancellation.js';
 import { MemoryExchange } from './memory-bus.js';
 import { Outputs } from '../../shared/outputs.js';
 import { nextBelow, seededRandom } from '../../shared/sim/random.js';
@@ -24,7 +24,7 @@ export async function simulateInMemory(scenario, options) {
   const { placement, workers, exchange = new MemoryExchange() } = options;
   const { engine, ...observerOptions } = checkOptions(scenario, options);
   const topology = new Topology(scenario);
-  const team = new Team(exchange.connect(), new Halt());
+  const team = new WorkerPool(exchange.connect(), new Cancellation());
   const paths = new Map(scenario.source.files);
   const sessions = Array.from({ length: placement === 'actor' ? topology.ranks.size : workers }, () => {
     const session = new Session(exchange.connect(), {
@@ -32,7 +32,7 @@ export async function simulateInMemory(scenario, options) {
       workerId: team.expect(),
       patienceMs: Infinity,
     });
-    return session.serve((job) => new Share(session, job, (written) => paths.get(written) ?? devNull).run());
+    return session.serve((job) => new Partition(session, job, (written) => paths.get(written) ?? devNull).run());
   });
   const outputs = new Outputs([]);
   try {

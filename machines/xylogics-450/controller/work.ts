@@ -1,4 +1,16 @@
-import { BYTE, CODE, COMM, COMMAND, CYLINDER_MASK, DRIVE, DRIVE_STATUS, HDOFST, IMODE, STAT1, THROT } from '../codes.js';
+import {
+  BYTE,
+  CODE,
+  COMM,
+  COMMAND,
+  CYLINDER_MASK,
+  DRIVE,
+  DRIVE_STATUS,
+  HDOFST,
+  IMODE,
+  STAT1,
+  THROT,
+} from '../codes.js';
 import {
   DEFECT_MAP,
   physicalAddress,

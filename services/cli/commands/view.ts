@@ -22,7 +22,5 @@ export function addViewCommand(program: Command): void {
     .option('--paused', 'wait at the start for Play or Step')
     .addOption(engineOption())
     .option('--inspect', "with --engine xstate, feed the Stately inspector too (a third party's page)")
-    .action(async (path: string | undefined, flags: ViewFlags) =>
-      (await import('../view.js')).view(path, flags),
-    );
+    .action(async (path: string | undefined, flags: ViewFlags) => (await import('../view.js')).view(path, flags));
 }

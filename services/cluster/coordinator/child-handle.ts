@@ -4,7 +4,7 @@ import { reasonOf } from '../../../shared/errors.js';
 const KEPT_CHARS = 8192;
 
 /** A process that we started, and what became of it. */
-export class Offspring {
+export class ChildHandle {
   /** How it ended, as `was killed by SIGKILL`; nothing while it runs. */
   fate: string | undefined;
   readonly ended: Promise<string>;

@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs';
-import { Halt } from '../../../shared/bus/cancellation.js';
+import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { fileHash } from '../../../shared/file-hash.js';
 import type { ScenarioSource } from '../../scenario/scenario.js';
 import type { JobFile } from '../protocol.js';
 import type { PlacementOptions, Staffing } from '../placement.js';
-import { Household } from './local-processes.js';
-import { Staff } from './supervisor.js';
-import { Team } from './worker-pool.js';
+import { LocalProcesses } from './local-processes.js';
+import { Supervisor } from './supervisor.js';
+import { WorkerPool } from './worker-pool.js';
 
-export interface VentureOptions extends PlacementOptions {
+export interface ClusterOptions extends PlacementOptions {
   readonly staffing: Staffing;
   readonly inputs: ScenarioSource['files'];
   readonly hasQueue: boolean;
@@ -21,19 +21,19 @@ export interface VentureOptions extends PlacementOptions {
 }
 
 /** What a run or sweep has to work with, once its workers have joined and can get its files. */
-export interface Venture {
+export interface Cluster {
   readonly bus: NatsBus;
-  readonly team: Team;
+  readonly team: WorkerPool;
   readonly files: JobFile[];
 }
 
 /** Sets up a server, workers and files around `work`, and leaves none of them behind, however it ends. */
-export async function withVenture<T>(options: VentureOptions, work: (venture: Venture) => Promise<T>): Promise<T> {
+export async function withCluster<T>(options: ClusterOptions, work: (venture: Cluster) => Promise<T>): Promise<T> {
   const { staffing, inputs, hasQueue, leftovers, warn } = options;
-  const household = new Household(options, hasQueue, leftovers);
-  const halt = new Halt(options.signal);
+  const household = new LocalProcesses(options, hasQueue, leftovers);
+  const halt = new Cancellation(options.signal);
   const sharesFiles = staffing.remote > 0 && inputs.length > 0;
-  let [bus, team]: [NatsBus?, Team?] = [];
+  let [bus, team]: [NatsBus?, WorkerPool?] = [];
   try {
     const children = Array.from({ length: staffing.local }, () => household.startChild());
     // With no worker here, one is started only to tidy up after us.
@@ -47,9 +47,9 @@ export async function withVenture<T>(options: VentureOptions, work: (venture: Ve
       throw error;
     });
     halt.follow(bus.lost);
-    team = new Team(bus, halt);
+    team = new WorkerPool(bus, halt);
     await halt.race(bus.flush());
-    new Staff({ bus, team, household, inputs, warn }).enlist(children);
+    new Supervisor({ bus, team, household, inputs, warn }).enlist(children);
     await team.assemble(staffing.remote);
     // Only now are there workers to remove the streams, should this process be killed.
     if (sharesFiles) {

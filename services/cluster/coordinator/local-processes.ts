@@ -5,17 +5,17 @@ import { MachineryError } from '../../../shared/errors.js';
 import { commandPath } from '../../../shared/package.js';
 import type { Briefing } from '../worker/child.js';
 import type { PlacementOptions } from '../placement.js';
-import { Offspring } from './child-handle.js';
+import { ChildHandle } from './child-handle.js';
 import { findNatsServer, HOW_TO_INSTALL, startPrivateServer } from './private-server.js';
 
 /**
  * The processes that one run or sweep starts on this machine: workers, and a server unless the user has one. If the
  * coordinator is killed, its workers see their input close, and clear away the server and the `leftovers`.
  */
-export class Household {
+export class LocalProcesses {
   readonly access: (signal: AbortSignal) => Promise<Access>;
   private readonly own: ReturnType<typeof startPrivateServer> | undefined;
-  private readonly children = new Set<Offspring>();
+  private readonly children = new Set<ChildHandle>();
 
   constructor(
     { nats, natsCreds }: PlacementOptions,
@@ -41,9 +41,9 @@ export class Household {
   }
 
   /** Starts a worker, which loads while it waits to be briefed. */
-  startChild(): Offspring {
+  startChild(): ChildHandle {
     const args = [commandPath(), 'worker', '--child'];
-    const offspring = new Offspring(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
+    const offspring = new ChildHandle(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
     const server = this.own?.server;
     const paths = [...this.leftovers, ...(server ? [server.folder] : [])];
     brief(offspring, { type: 'estate', serverPid: server?.process.child.pid, paths });
@@ -66,6 +66,6 @@ export class Household {
 }
 
 /** Secrets and paths reach a child through its standard input, never in its arguments or over the server. */
-export function brief({ child }: Offspring, briefing: Briefing): void {
+export function brief({ child }: ChildHandle, briefing: Briefing): void {
   child.stdin?.write(`${JSON.stringify(briefing)}\n`);
 }

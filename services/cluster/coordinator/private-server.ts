@@ -6,7 +6,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Access } from '../../../shared/bus/access.js';
 import { MachineryError, reasonOf } from '../../../shared/errors.js';
-import { Offspring } from './child-handle.js';
+import { ChildHandle } from './child-handle.js';
 
 const PROGRAM = process.platform === 'win32' ? 'nats-server.exe' : 'nats-server';
 const START_MS = 15_000;
@@ -40,7 +40,7 @@ export function findNatsServer(env = process.env): string | undefined {
 /** A nats-server on a free loopback port, with a folder that only this user can read. */
 export class ServerProcess {
   readonly folder: string;
-  readonly process: Offspring;
+  readonly process: ChildHandle;
 
   /** `settings` go into its configuration file, where no list of processes shows them. */
   constructor(program: string, settings: (folder: string) => string) {
@@ -55,7 +55,7 @@ export class ServerProcess {
       this.removeFolder();
       throw new MachineryError(`Cannot start ${program} with a folder in ${tmpdir()}: ${reasonOf(error)}`);
     }
-    this.process = new Offspring(child);
+    this.process = new ChildHandle(child);
   }
 
   /** Waits until it listens. */

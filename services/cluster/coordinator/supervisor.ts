@@ -3,33 +3,33 @@ import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { MachineryError } from '../../../shared/errors.js';
 import type { ScenarioSource } from '../../scenario/scenario.js';
 import { WORKER_PATIENCE_MS } from '../protocol.js';
-import { brief, type Household } from './local-processes.js';
-import type { Offspring } from './child-handle.js';
-import { HIRING_MS, type Member, type Team } from './worker-pool.js';
+import { brief, type LocalProcesses } from './local-processes.js';
+import type { ChildHandle } from './child-handle.js';
+import { HIRING_MS, type Member, type WorkerPool } from './worker-pool.js';
 
 /** Workers that start together may have one core between them. */
 const LOADING_EACH_MS = 500;
 /** So that workers that can never start are not started for ever. */
 const MAX_STARTS = 3;
 
-interface StaffOptions {
+interface SupervisorOptions {
   readonly bus: NatsBus;
-  readonly team: Team;
-  readonly household: Household;
+  readonly team: WorkerPool;
+  readonly household: LocalProcesses;
   readonly inputs: ScenarioSource['files'];
   /** With it, a lost worker is a warning, and is replaced. Without it, the work ends. */
   readonly warn: ((message: string) => void) | undefined;
 }
 
 /** Brings this machine's workers into a team, and keeps up its strength where the work can outlast a worker. */
-export class Staff {
+export class Supervisor {
   private patienceMs = WORKER_PATIENCE_MS;
 
-  constructor(private readonly options: StaffOptions) {
+  constructor(private readonly options: SupervisorOptions) {
     if (options.warn) options.team.onLoss = (member, why) => this.replace(member, why);
   }
 
-  enlist(children: readonly Offspring[]): void {
+  enlist(children: readonly ChildHandle[]): void {
     this.patienceMs += children.length * LOADING_EACH_MS;
     for (const child of children) this.invite(child, 1);
   }
@@ -45,7 +45,7 @@ export class Staff {
     setTimeout(() => team.arrivals === arrivals && team.halt.stop(deserted), HIRING_MS).unref();
   }
 
-  private invite(offspring: Offspring, starts: number): void {
+  private invite(offspring: ChildHandle, starts: number): void {
     const { bus, team, household, inputs, warn } = this.options;
     const workerId = team.expect();
     const giveUp = (fate: string): void =>

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Bus } from '../../../shared/bus/bus.js';
-import { Channel } from '../../../shared/bus/flow-controlled-stream.js';
-import { Bell, type Halt } from '../../../shared/bus/cancellation.js';
+import { FlowControlledStream } from '../../../shared/bus/flow-controlled-stream.js';
+import { Signal, type Cancellation } from '../../../shared/bus/cancellation.js';
 import { INVITATIONS, runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
@@ -15,17 +15,17 @@ export interface Member {
   /** For messages, as `worker 4121 on vega`. */
   readonly name: string;
   readonly isRemote: boolean;
-  readonly channel: Channel<Order, Report>;
+  readonly channel: FlowControlledStream<Order, Report>;
 }
 
 /** The workers of one run or sweep, as its coordinator knows them. A worker whose job fails halts it. */
-export class Team {
+export class WorkerPool {
   readonly runId = randomId();
   readonly members = new Map<string, Member>();
   /** How many have joined, the lost among them. */
   arrivals = 0;
   /** Rings at each arrival, loss and report. */
-  readonly bell: Bell;
+  readonly bell: Signal;
   onJoin: (member: Member) => void = () => undefined;
   onReport: (member: Member, report: Report) => void = () => undefined;
   onLoss: (member: Member, why: string) => void = ({ name }, why) => {
@@ -43,9 +43,9 @@ export class Team {
 
   constructor(
     private readonly bus: Bus,
-    readonly halt: Halt,
+    readonly halt: Cancellation,
   ) {
-    this.bell = new Bell(halt);
+    this.bell = new Signal(halt);
     this.unsubscribe = bus.subscribe(this.subjects.join, (hello) => this.admit(hello));
   }
 
@@ -129,7 +129,7 @@ export class Team {
     if (hello.version !== this.version) return void this.otherVersions.add(hello.version);
     const { workerId: id, name } = hello;
     const isRemote = !this.expected.delete(id);
-    const channel = new Channel<Order, Report>(this.bus, {
+    const channel = new FlowControlledStream<Order, Report>(this.bus, {
       sendOn: this.subjects.toWorker(id),
       receiveOn: this.subjects.fromWorker(id),
       patienceMs: WORKER_PATIENCE_MS,

@@ -3,7 +3,7 @@ import { jetstream, type JsMsg } from '@nats-io/jetstream';
 import { HEARTBEAT_MS } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { InputError } from '../../../shared/errors.js';
-import type { Pacemaker } from '../worker/heartbeat.js';
+import type { Heartbeat } from '../worker/heartbeat.js';
 import { POINT } from '../protocol.js';
 import type { Session } from '../worker/session.js';
 import { queueOf } from '../file-store.js';
@@ -16,7 +16,7 @@ const IN_PROGRESS = '+WPI';
 
 interface Means {
   readonly resolvePath: (written: string) => string;
-  readonly pacemaker: Pacemaker | undefined;
+  readonly pacemaker: Heartbeat | undefined;
 }
 
 /** A worker's part in a sweep: one point at a time from the queue, until it is dismissed. */

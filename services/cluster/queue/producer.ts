@@ -4,7 +4,7 @@ import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
 import type { Member } from '../coordinator/worker-pool.js';
-import { withVenture, type Venture } from '../coordinator/cluster.js';
+import { withCluster, type Cluster } from '../coordinator/cluster.js';
 import { checkPlacement, staffingOf, type PlacementOptions } from '../placement.js';
 import { inJetStream, KEPT_MS, queueOf } from '../file-store.js';
 import type { SweepJob, SweepWork } from '../../study/sweep/job.js';
@@ -22,12 +22,12 @@ export async function runOnQueue(work: SweepWork, options: PlacementOptions): Pr
   const { nats, natsCreds } = options;
   const { files: inputs, signal, onWarning: warn = () => undefined } = work;
   const staffing = staffingOf(options, work.jobs.length);
-  await withVenture({ nats, natsCreds, staffing, inputs, hasQueue: true, leftovers: [], signal, warn }, (venture) =>
+  await withCluster({ nats, natsCreds, staffing, inputs, hasQueue: true, leftovers: [], signal, warn }, (venture) =>
     supervise(work, venture),
   );
 }
 
-async function supervise(work: SweepWork, { bus, team, files }: Venture): Promise<void> {
+async function supervise(work: SweepWork, { bus, team, files }: Cluster): Promise<void> {
   const { halt, runId } = team;
   const missing = new Map(work.jobs.map((job) => [job.index, job]));
   const fail = (message: string): void => halt.stop(new MachineryError(message));

@@ -7,8 +7,8 @@ import type { Run } from '../../simulation/run.js';
 import type { Topology } from '../../simulation/topology.js';
 import { Collector } from './collector.js';
 import { planOf, type Plan } from './plan.js';
-import type { Team } from '../coordinator/worker-pool.js';
-import { withVenture } from '../coordinator/cluster.js';
+import type { WorkerPool } from '../coordinator/worker-pool.js';
+import { withCluster } from '../coordinator/cluster.js';
 
 /** Actors, streams and faults that take a second or so to build. */
 const LARGE = 20_000;
@@ -33,7 +33,7 @@ export function runDistributed(run: Run, options: PlacementOptions): Promise<Pla
   const { placement = 'islands', nats, natsCreds } = options;
   const leftovers = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
   const [staffing, inputs] = [staffingFor(topology, options), topology.scenario.source.files];
-  return withVenture({ nats, natsCreds, staffing, inputs, hasQueue: false, leftovers, signal }, ({ team, files }) =>
+  return withCluster({ nats, natsCreds, staffing, inputs, hasQueue: false, leftovers, signal }, ({ team, files }) =>
     coordinate(run, team, placement, files),
   );
 }
@@ -47,7 +47,7 @@ function actorsAt({ workerOf }: Plan, worker: number): string {
 /** Deals a run to a team on any bus, and gathers what comes back. */
 export async function coordinate(
   run: Run,
-  team: Team,
+  team: WorkerPool,
   placement: Placement,
   files: JobFile[],
 ): Promise<PlacementResult> {

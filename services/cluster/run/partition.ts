@@ -23,7 +23,7 @@ const CHARS_PER_REPORT = 1 << 17;
 const SECTORS_PER_REPORT = 256;
 
 /** One worker's share of a run. */
-export class Share {
+export class Partition {
   private readonly topology: Topology;
   private readonly plan: Plan;
   private readonly pacer: Pacer;

@@ -3,7 +3,7 @@ import { actorsOf, type Island, type Topology } from '../../simulation/topology.
 import { expectedLoad } from './load.js';
 
 /** Workers that share islands, directly or through one another, and so keep in step. Most are one worker alone. */
-export interface Crew {
+export interface SyncGroup {
   readonly workers: number[];
   readonly islands: Island[];
 }
@@ -12,7 +12,7 @@ export interface Crew {
 export interface Plan {
   readonly workerOf: ReadonlyMap<string, number>;
   /** By worker. */
-  readonly crews: readonly Crew[];
+  readonly crews: readonly SyncGroup[];
   /** Whether any island is cut. If so, the observers run in the coordinator; if not, beside their islands. */
   readonly isCut: boolean;
 }
@@ -39,7 +39,7 @@ function dealt({ islands }: Topology, workers: number): Map<string, number> {
 export function planOf(topology: Topology, placement: Placement, workers: number): Plan {
   const workerOf = placement === 'islands' ? balanced(topology, workers) : dealt(topology, workers);
   const workersOf = (island: Island): number[] => actorsOf(island).map((actor) => workerOf.get(actor) as number);
-  const crews = Array.from({ length: workers }, (_, worker): Crew => ({ workers: [worker], islands: [] }));
+  const crews = Array.from({ length: workers }, (_, worker): SyncGroup => ({ workers: [worker], islands: [] }));
   for (const island of topology.islands) {
     const [first, ...others] = new Set(workersOf(island).map((worker) => crews[worker]));
     for (const worker of others.flatMap((crew) => crew.workers)) {

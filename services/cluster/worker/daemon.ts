@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { serverName, type Access } from '../../../shared/bus/access.js';
-import { Halt } from '../../../shared/bus/cancellation.js';
+import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { INVITATIONS } from '../../../shared/bus/subjects.js';
 import { reasonOf } from '../../../shared/errors.js';
@@ -29,7 +29,7 @@ export async function runDaemon(options: DaemonOptions): Promise<never> {
   const { access, signal, log } = options;
   let bus: NatsBus | undefined = await NatsBus.connect(access, 'worker');
   for (;;) {
-    const halt = new Halt(signal, bus.lost);
+    const halt = new Cancellation(signal, bus.lost);
     try {
       await takeJobs(bus, halt, options);
     } catch (error) {
@@ -46,7 +46,7 @@ export async function runDaemon(options: DaemonOptions): Promise<never> {
   }
 }
 
-async function takeJobs(bus: NatsBus, halt: Halt, options: DaemonOptions): Promise<never> {
+async function takeJobs(bus: NatsBus, halt: Cancellation, options: DaemonOptions): Promise<never> {
   let invited = nextInvitation(bus);
   await halt.race(bus.flush());
   halt.signal.throwIfAborted();

@@ -7,7 +7,7 @@ import { commandPath } from '../../../shared/package.js';
 type Beat = readonly [subject: string, payload: string | null];
 
 /** A thread that keeps a worker's heartbeats going through work that cannot yield, such as checking a long trace. */
-export class Pacemaker {
+export class Heartbeat {
   private readonly thread: Worker;
 
   constructor(access: Access) {

@@ -1,8 +1,8 @@
 import { hostname } from 'node:os';
 import * as z from 'zod';
 import type { Bus } from '../../../shared/bus/bus.js';
-import { Channel } from '../../../shared/bus/flow-controlled-stream.js';
-import { Bell, Halt } from '../../../shared/bus/cancellation.js';
+import { FlowControlledStream } from '../../../shared/bus/flow-controlled-stream.js';
+import { Signal, Cancellation } from '../../../shared/bus/cancellation.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
@@ -28,14 +28,14 @@ export function sayHello(bus: Bus, runId: string, workerId: string): void {
 
 /** A worker's time with one coordinator, from its hello to its dismissal. */
 export class Session {
-  readonly halt: Halt;
+  readonly halt: Cancellation;
   readonly runId: string;
   /** Where this worker's heartbeats go. */
   readonly sendOn: string;
   /** Time spent waiting for the coordinator to take more. */
   waitMs = 0;
-  private readonly bell: Bell;
-  private readonly channel: Channel<Report, Order>;
+  private readonly bell: Signal;
+  private readonly channel: FlowControlledStream<Report, Order>;
   private readonly orders: Order[] = [];
   private end: 'dismissed' | 'orphaned' | undefined;
 
@@ -50,9 +50,9 @@ export class Session {
     };
     this.runId = runId;
     this.sendOn = runSubjects(runId).fromWorker(workerId);
-    this.halt = new Halt(signal, bus.lost);
-    this.bell = new Bell(this.halt);
-    this.channel = new Channel(bus, {
+    this.halt = new Cancellation(signal, bus.lost);
+    this.bell = new Signal(this.halt);
+    this.channel = new FlowControlledStream(bus, {
       sendOn: this.sendOn,
       receiveOn: runSubjects(runId).toWorker(workerId),
       patienceMs,

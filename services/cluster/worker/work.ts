@@ -2,9 +2,9 @@ import { devNull } from 'node:os';
 import { PULSE } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import type { Job } from '../protocol.js';
-import { Pacemaker } from './heartbeat.js';
+import { Heartbeat } from './heartbeat.js';
 import type { Session } from './session.js';
-import { Share } from '../run/partition.js';
+import { Partition } from '../run/partition.js';
 
 /** Checking a trace of this size may take long enough to miss a heartbeat. */
 const LARGE_INPUT_BYTES = 2 ** 20;
@@ -19,10 +19,10 @@ export async function work(
   const resolvePath = (written: string): string => paths.get(written) ?? devNull;
   const isLarge =
     job.files.reduce((sum, { bytes }) => sum + bytes, 0) > LARGE_INPUT_BYTES || ('isLarge' in job && job.isLarge);
-  const pacemaker = isLarge ? new Pacemaker(bus.access) : undefined;
+  const pacemaker = isLarge ? new Heartbeat(bus.access) : undefined;
   try {
     pacemaker?.keep(session.sendOn, PULSE);
-    if (job.type === 'run') return await new Share(session, job, resolvePath).run();
+    if (job.type === 'run') return await new Partition(session, job, resolvePath).run();
     const { takePoints } = await import('../queue/consumer.js');
     await takePoints(bus, session, job, { resolvePath, pacemaker });
   } finally {

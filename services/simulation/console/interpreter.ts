@@ -1,5 +1,10 @@
 import { HOST_TYPES } from '../../../machines/catalogue.js';
-import { Arguments, type ConsoleClock, type ConsoleCommand, type ReplyFields } from '../../../machines/common/console.js';
+import {
+  Arguments,
+  type ConsoleClock,
+  type ConsoleCommand,
+  type ReplyFields,
+} from '../../../machines/common/console.js';
 import type { HostHardware } from '../../../machines/common/family.js';
 import type { HostSpec } from '../../../machines/common/spec.js';
 import { InputError } from '../../../shared/errors.js';

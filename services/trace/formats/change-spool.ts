@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MachineryError, reasonOf } from '../../../shared/errors.js';
-import { Agenda, type Appointment } from '../../../shared/sim/event-queue.js';
+import { EventQueue, type ScheduledEvent } from '../../../shared/sim/event-queue.js';
 
 export type Change = readonly [timeNs: number, signal: number, value: number];
 
@@ -10,7 +10,7 @@ const FIELDS = 3;
 const CHANGES_IN_MEMORY = 2 ** 15;
 const CHANGES_PER_READ = 256;
 
-interface Cursor extends Appointment {
+interface Cursor extends ScheduledEvent {
   readonly changes: Iterator<Change>;
   change: Change;
 }
@@ -39,7 +39,7 @@ export class ChangeSpool {
   }
 
   *sorted(): Generator<Change> {
-    const agenda = new Agenda<Cursor>();
+    const agenda = new EventQueue<Cursor>();
     const advance = (changes: Iterator<Change>, rank: number): void => {
       const { done, value: change } = changes.next() as IteratorResult<Change, undefined>;
       if (!done) agenda.add({ timeNs: change[0], rank, seq: 0, index: -1, changes, change });

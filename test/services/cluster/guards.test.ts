@@ -3,10 +3,10 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseScenario, simulate } from '../../../index.js';
-import { Team } from '../../../services/cluster/coordinator/worker-pool.js';
-import { Pacemaker } from '../../../services/cluster/worker/heartbeat.js';
+import { WorkerPool } from '../../../services/cluster/coordinator/worker-pool.js';
+import { Heartbeat } from '../../../services/cluster/worker/heartbeat.js';
 import { putFiles } from '../../../services/cluster/file-store.js';
-import { Halt } from '../../../shared/bus/cancellation.js';
+import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { scratch } from '../../support/cli.js';
 import { eavesdrop, inspect } from '../../support/nats-processes.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
@@ -30,7 +30,7 @@ const JOB = {
 
 /** Hires one worker and gives it a job. Resolves to `done`, or to what the worker said instead. */
 async function offer(bus, changes, prepare = async () => undefined) {
-  const team = new Team(bus, new Halt());
+  const team = new WorkerPool(bus, new Cancellation());
   let isDone = false;
   team.onReport = (_, { type }) => (isDone ||= type === 'done');
   try {
@@ -101,7 +101,7 @@ describe('a worker', () => {
   it('keeps its heartbeat through work that cannot yield', async () => {
     const { port, access } = await startNats();
     const beats = await eavesdrop(port, 'beat');
-    const pacemaker = new Pacemaker(access);
+    const pacemaker = new Heartbeat(access);
     onTestFinished(() => pacemaker.stop());
     pacemaker.keep('beat', '{}');
     await eventually(() => beats.length > 0);

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { Channel } from '../../../shared/bus/flow-controlled-stream.js';
+import { FlowControlledStream } from '../../../shared/bus/flow-controlled-stream.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { shuffledExchange } from '../../support/nats-memory.js';
@@ -115,7 +115,7 @@ describe.each(Object.keys(TRANSPORTS))('the %s transport', (name) => {
   describe('under a channel', () => {
     function end(bus, sendOn, receiveOn, patienceMs = Infinity) {
       const seen = { messages: [], farewells: [], losses: [] };
-      const channel = new Channel(bus, {
+      const channel = new FlowControlledStream(bus, {
         sendOn,
         receiveOn,
         patienceMs,

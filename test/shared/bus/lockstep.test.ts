@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
-import { Halt } from '../../../shared/bus/cancellation.js';
+import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { linkPair, traceLineOf } from '../../../shared/bus/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import { Merge } from '../../../shared/bus/merge.js';
@@ -86,7 +86,7 @@ function build(seed, { names, links }, actors, cross = undefined) {
 async function runApart(world, layout, wrap = (bus) => bus) {
   const exchange = shuffledExchange(world.seed);
   const crew = Array.from({ length: world.workers }, (_, worker) => worker);
-  const halt = new Halt();
+  const halt = new Cancellation();
   const workers = crew.map((self) => {
     const options = { runId: 'run', self, crew, ...layout, endNs: world.endNs, keepsLate: world.seed % 2 === 0 };
     const lockstep = new Lockstep(wrap(exchange.connect()), halt, options);

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
 import { linkPair } from '../../../shared/bus/link.js';
-import { Agenda } from '../../../shared/sim/event-queue.js';
+import { EventQueue } from '../../../shared/sim/event-queue.js';
 import { digestOf, RunningHash } from '../../../shared/sim/digest.js';
 import { ObservationHub } from '../../../shared/sim/observations.js';
 import { ENGINES } from '../../support/simulation.js';
@@ -84,7 +84,7 @@ describe('the agenda', () => {
     const operation = fc.tuple(fc.constantFrom('add', 'add', 'take', 'remove'), fc.nat(12), fc.nat(3));
     fc.assert(
       fc.property(fc.array(operation, { minLength: 100, maxLength: 300 }), (operations) => {
-        const [agenda, list] = [new Agenda(), []];
+        const [agenda, list] = [new EventQueue(), []];
         operations.forEach(([kind, timeNs, rank], seq) => {
           if (kind === 'add') {
             list.push({ timeNs, rank, seq, index: -1 });

@@ -1,6 +1,12 @@
 import { setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../../shared/disk/sector.js';
-import { answers, CHECK_PARCELS, MARGIN, type OrderName, type Register } from '../../../common/parallel-head-drive/cable.js';
+import {
+  answers,
+  CHECK_PARCELS,
+  MARGIN,
+  type OrderName,
+  type Register,
+} from '../../../common/parallel-head-drive/cable.js';
 import { bookPort, movingNs } from '../dma-port.js';
 import { BUFFER_PARCELS } from '../../drive/dd-29/dd-29.js';
 import { PARCEL_MASK, SECTOR_PARCELS } from '../../links/channel.js';

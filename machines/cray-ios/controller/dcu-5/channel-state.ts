@@ -9,7 +9,14 @@ import {
   type FromMemory,
   type ToChannel,
 } from '../../links/channel.js';
-import { PACKET_PARCELS, TRANSFER, WRITE, type DriveFunctionName, type FromDrive, type ToDrive } from '../../links/dcu-5-cable.js';
+import {
+  PACKET_PARCELS,
+  TRANSFER,
+  WRITE,
+  type DriveFunctionName,
+  type FromDrive,
+  type ToDrive,
+} from '../../links/dcu-5-cable.js';
 
 /** The registers of one DCU-5 channel, and the work behind its chart. */
 

@@ -1,6 +1,13 @@
 import { and, not, setup } from 'xstate';
 import { CLOCK_PERIOD_NS, SECTOR_PARCELS, type ChannelFunction, type FromMemory } from '../../links/channel.js';
-import { CONTROL_BUS_OUT, controlName, SR0, type DriveDone, type DriveFunctionName, type ReadData } from '../../links/dcu-5-cable.js';
+import {
+  CONTROL_BUS_OUT,
+  controlName,
+  SR0,
+  type DriveDone,
+  type DriveFunctionName,
+  type ReadData,
+} from '../../links/dcu-5-cable.js';
 import {
   advanceAddress,
   answer,

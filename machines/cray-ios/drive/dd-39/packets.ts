@@ -1,11 +1,5 @@
 import { STAND_IN_32_BURST_8 } from '../../../../shared/ecc/index.js';
-import {
-  CHANNEL_DATA_BITS,
-  idParcels,
-  nibbleParcels,
-  UNCORRECTABLE_OFFSET,
-  type Packets,
-} from '../dcu-5/model.js';
+import { CHANNEL_DATA_BITS, idParcels, nibbleParcels, UNCORRECTABLE_OFFSET, type Packets } from '../dcu-5/model.js';
 
 /** The DD-39's 16-parcel transfers (HR-0077 section 4, DIA:2 parameters 01xxxx, 04xxxx and 05xxxx). */
 

@@ -1,6 +1,11 @@
 import { not, or, setup } from 'xstate';
 import { CHECK_PARCELS, FAULT } from '../../../common/parallel-head-drive/cable.js';
-import { isOutOfRetries, isStopped, sectorTimeoutNs, seekTimeoutNs } from '../../../common/parallel-head-drive/recovery.js';
+import {
+  isOutOfRetries,
+  isStopped,
+  sectorTimeoutNs,
+  seekTimeoutNs,
+} from '../../../common/parallel-head-drive/recovery.js';
 import type { DriverCommand, DriverReport } from '../../../common/host/driver.js';
 import { LONGEST_RETURN_NS } from '../../drive/dd-29/dd-29.js';
 import { issue, start, type ProgramEvent } from '../../host/channel.js';
