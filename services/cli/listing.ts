@@ -1,6 +1,6 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { formatDuration } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/counted.js';
+import { counted } from '../../shared/text/numbers.js';
 import { Topology } from '../simulation/topology.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { count, table } from './table.js';

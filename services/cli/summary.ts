@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/counted.js';
+import { counted } from '../../shared/text/numbers.js';
 import { quoted } from '../../shared/text/nearest.js';
 import { explain } from '../observer/explain.js';
 import type { Experiment } from '../observer/experiments.js';

@@ -1,7 +1,7 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { revolutionNs } from '../../shared/disk/rotation.js';
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/counted.js';
+import { counted } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { BreakdownPart } from './requests.js';
 import type { DriveResult, ResourceResult, Result, WorkloadResult } from './result.js';

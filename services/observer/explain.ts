@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/counted.js';
+import { counted } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf, inPercent } from './bottleneck.js';
 import { experimentsFor, type Experiment } from './experiments.js';

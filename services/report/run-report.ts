@@ -1,5 +1,5 @@
 import type { Output } from '../../shared/outputs.js';
-import { counted } from '../../shared/text/counted.js';
+import { counted } from '../../shared/text/numbers.js';
 import { explain } from '../observer/explain.js';
 import type { Buckets } from '../observer/histogram.js';
 import type { Result } from '../observer/result.js';

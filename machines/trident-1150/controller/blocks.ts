@@ -3,7 +3,7 @@ import { countIn, OPERAND } from '../codes.js';
 import { NO_CORRECTION } from '../ecc.js';
 import { ERROR } from '../status.js';
 import { addressInSequence, DEVICE_WORDS, ROW, TABLE_WORDS } from '../table.js';
-import { blockOf, WORD_BYTES, wordsOf } from '../words.js';
+import { blockOf, WORD_BYTES, wordsOf } from '../../../shared/disk/words.js';
 import type { Registers } from './registers.js';
 
 /** The data of commands that do not touch the disk: the table, the buffer and the ECC words. */

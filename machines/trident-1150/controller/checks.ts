@@ -1,7 +1,7 @@
 import { COMMANDS, countIn, NEEDS, OPERAND } from '../codes.js';
 import { ERROR, FAULT_LINES, LINE, showsBusy } from '../status.js';
 import { FIELD, ROW } from '../table.js';
-import { WORD_BYTES } from '../words.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { findUnit, NONE, tableCount, type Registers } from './registers.js';
 
 /** What the firmware checks before it carries a command out. */

@@ -8,7 +8,7 @@ import { NO_CORRECTION } from '../ecc.js';
 import { ERROR, showsBusy, STATUS } from '../status.js';
 import { addressWord, FIELD, ROW } from '../table.js';
 import type { StatusKind, ToFormatter } from '../links/user-bus.js';
-import { WORD_MASK } from '../words.js';
+import { WORD_MASK } from '../../../shared/disk/words.js';
 import { blockWords, fetchBlock, storeBlock, WORD_NS } from './blocks.js';
 import { initialError, isHeldOff } from './checks.js';
 import * as interrupts from './interrupts.js';

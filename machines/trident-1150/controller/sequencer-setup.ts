@@ -9,7 +9,7 @@ import { corrected, correctionFor, ID_BURST_BITS, NO_CORRECTION, touchesData } f
 import { ERROR, FAULT_LINES, LINE, withDeviceError } from '../status.js';
 import { addressWord, cylinderIn, FIELD, FLAG, NO_ALTERNATE, ROW, TRACK_ADDRESS } from '../table.js';
 import type { Words } from '../links/user-bus.js';
-import { blockOf, resized, WORD_BYTES } from '../words.js';
+import { blockOf, resized, WORD_BYTES } from '../../../shared/disk/words.js';
 import { usesBuffer } from './checks.js';
 import { FIRMWARE_NS, sendToDrive, setField, tableCount, tableWord, type Registers } from './registers.js';
 

@@ -10,7 +10,7 @@ import type { DataField, FromDrive, IdField, ReadWrite } from '../links/cable.js
 import { DATA_CODE } from '../ecc.js';
 import { FIELD, TRACK_ADDRESS } from '../table.js';
 import { ID_SHARE, maxRecords, PAD_BYTES, recordStart } from '../track-format.js';
-import { WORD_BYTES } from '../words.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { isOnLine, linesAt, type Mechanism } from './mechanism.js';
 import * as packs from './surface.js';
 

@@ -4,7 +4,7 @@ import type { DriveSpec } from '../../common/spec.js';
 import type { IdField } from '../links/cable.js';
 import { addressWord, FIELD, NO_ALTERNATE } from '../table.js';
 import { maxRecords, type Density } from '../track-format.js';
-import { resized, WORD_BYTES } from '../words.js';
+import { resized, WORD_BYTES } from '../../../shared/disk/words.js';
 
 /** What is recorded on a pack. Tracks are numbered `cylinder × heads + head`. */
 

@@ -7,7 +7,7 @@ import { OPERAND } from '../codes.js';
 import { corrected, NO_CORRECTION } from '../ecc.js';
 import { ERROR, errorInWords, FAULT_LINES, LINE, showsBusy, STATUS } from '../status.js';
 import { deviceWords } from '../table.js';
-import { WORD_BYTES, WORD_MASK, wordsOf } from '../words.js';
+import { WORD_BYTES, WORD_MASK, wordsOf } from '../../../shared/disk/words.js';
 import { NO_UNIT, type TurnEvent } from './dispatcher.js';
 import * as state from './driver-state.js';
 import { issue, UNKNOWN, type DriverContext, type DriverInput } from './driver-state.js';

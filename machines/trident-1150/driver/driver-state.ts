@@ -8,7 +8,7 @@ import { commandWord, OPERAND, type CommandName } from '../codes.js';
 import { MODELS } from '../drive/models.js';
 import type { DriveOptions, FormatterOptions } from '../options.js';
 import { recordStart } from '../track-format.js';
-import { blockOf, WORD_BYTES } from '../words.js';
+import { blockOf, WORD_BYTES } from '../../../shared/disk/words.js';
 import { expectSilence, type DispatcherEvent, type Roster } from './dispatcher.js';
 
 /** The registers of a driver, and the arithmetic behind its chart. */

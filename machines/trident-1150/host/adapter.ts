@@ -4,7 +4,7 @@ import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { commandOf } from '../codes.js';
 import { STATUS } from '../status.js';
 import { SYSINT_NS, type FromFormatter, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
-import { WORD_BYTES } from '../words.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 
 export type Issuer = 'console' | 'driver';
 

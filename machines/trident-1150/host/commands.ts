@@ -2,7 +2,7 @@ import { InputError } from '../../../shared/errors.js';
 import type { ConsoleCommand } from '../../common/console.js';
 import { commandOf } from '../codes.js';
 import { HANDSHAKE_NS, SYSINT_NS } from '../links/user-bus.js';
-import { WORD_MASK } from '../words.js';
+import { WORD_MASK } from '../../../shared/disk/words.js';
 import type { Roster } from '../driver/dispatcher.js';
 
 /** The console's side of one adapter. */

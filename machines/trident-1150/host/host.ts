@@ -5,7 +5,7 @@ import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import type { FormatterOptions } from '../options.js';
 import { DEVICE_WORDS, FIELD } from '../table.js';
-import { WORD_BYTES } from '../words.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { adapterMachine, idleAdapter } from './adapter.js';
 import { hostCommands, type Station } from './commands.js';
 import { dispatcherMachine, NO_UNIT, type Roster } from '../driver/dispatcher.js';

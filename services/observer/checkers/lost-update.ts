@@ -2,7 +2,7 @@ import { Observable } from 'rxjs';
 import type { AccessBeganFact, UpdateEndedFact, UpdateReadFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import type { Violation } from '../violations.js';
 
 /** A sector that some updates have read and not yet written. */

@@ -4,7 +4,7 @@ import { Broadcast } from '../../../shared/sim/broadcast.js';
 import type { HostFact, PortName, PortWaitFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import type { Violation } from '../violations.js';
 
 interface Wait {

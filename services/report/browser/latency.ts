@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { MS } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import type { BreakdownPart } from '../../observer/requests.js';
 import { clipped, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';

@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { formatDuration } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import { clipped, fill, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { Lane, RunData, Story } from '../data.js';

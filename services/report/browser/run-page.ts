@@ -1,5 +1,5 @@
 import { formatDuration } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import type { WorkloadResult } from '../../observer/result.js';
 import { h, type Child } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';

@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import { h } from '../../page/browser/dom.js';
 import type { Step, Story } from '../data.js';
 

@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import { fill, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData, Story } from '../data.js';

@@ -1,4 +1,4 @@
-import { counted } from '../../../shared/text/counted.js';
+import { counted } from '../../../shared/text/numbers.js';
 import { shortPath } from '../../../shared/text/short-path.js';
 import { fill, h, setText, type Child } from '../../page/browser/dom.js';
 import type { SweepAxis, SweepCell, SweepData, SweepRow } from '../data.js';

@@ -1,4 +1,4 @@
-import { bytesOf, sectorOf, type SectorValue } from '../../shared/disk/sector.js';
+import { bytesOf, sectorOf, type SectorValue } from './sector.js';
 
 /** Blocks of 16-bit words, each lying high byte first, as sector values. */
 
