@@ -1,3 +1,4 @@
+import { hex } from '../../shared/text/numbers.js';
 import type { Register } from '../common/parallel-head-drive/cable.js';
 
 /** The words of "Cray Research 819 Disk Controller" (1975), in hex. */
@@ -65,6 +66,6 @@ export const FLAG = { RESERVATION: 0x01, VERIFICATION: 0x02, CELL_COUNTER: 0x04,
 /** The response to a read or write: the error flag, then the unit, cylinder and head group of an ID. */
 export const RESPONSE = { ERROR: 0x8000, UNIT_SHIFT: 13, CYLINDER_SHIFT: 4, TRACK: 0x1fff };
 
-export function hex(value: unknown): string {
-  return `0x${Number(value).toString(16).toUpperCase().padStart(4, '0')}`;
+export function hexParcel(value: unknown): string {
+  return `0x${hex(value)}`;
 }

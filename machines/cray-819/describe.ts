@@ -1,7 +1,7 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
 import { describeCable } from '../common/parallel-head-drive/cable.js';
 import { CHANNEL_KIND } from './links/channel.js';
-import { FIELD, FUNCTION, headOf, hex, READOUT, READOUT_REGISTERS, readoutOf, unitOf } from './codes.js';
+import { FIELD, FUNCTION, headOf, hexParcel, READOUT, READOUT_REGISTERS, readoutOf, unitOf } from './codes.js';
 import { CABLE_KIND } from './controller/controller.js';
 
 function readoutName(word: number): string {
@@ -19,7 +19,7 @@ const FUNCTIONS = new Map<number, (word: number) => string>([
   [FUNCTION.RELEASE, () => 'unit release'],
   [FUNCTION.CLEAR_FAULT, () => 'clear fault and return to zero'],
   [FUNCTION.CYLINDER, (word) => `cylinder selection ${word & FIELD.CYLINDER}`],
-  [FUNCTION.MARGIN, (word) => `margin selection ${hex(word & FIELD.MARGIN)}`],
+  [FUNCTION.MARGIN, (word) => `margin selection ${hexParcel(word & FIELD.MARGIN)}`],
   [FUNCTION.STATUS, (word) => `status readout, ${readoutName(word)}`],
 ]);
 
@@ -27,7 +27,7 @@ function describeChannel(line: TraceLine): string | undefined {
   switch (line.type) {
     case 'function': {
       const word = Number(line.word);
-      return `${hex(word)} unit ${unitOf(word)}: ${FUNCTIONS.get(word & FIELD.CODE)?.(word) ?? 'no such function'}`;
+      return `${hexParcel(word)} unit ${unitOf(word)}: ${FUNCTIONS.get(word & FIELD.CODE)?.(word) ?? 'no such function'}`;
     }
     case 'accepted':
       return 'function accepted';
@@ -41,7 +41,7 @@ function describeChannel(line: TraceLine): string | undefined {
       return 'streaming to the disk, ready for the next block';
     case 'response': {
       const values: unknown[] = Array.isArray(line.values) ? line.values : [];
-      return values.length > 4 ? 'error correction data' : `response ${hex(values.at(-1))}`;
+      return values.length > 4 ? 'error correction data' : `response ${hexParcel(values.at(-1))}`;
     }
     case 'block':
       return `disk read data block, ${Number(line.parcels)} parcels, ${line.overflow ? 'overflow' : 'disconnect'}`;
@@ -52,7 +52,7 @@ function describeChannel(line: TraceLine): string | undefined {
 
 export function describe819(line: TraceLine): string | undefined {
   const link = kindOf(line.subject);
-  if (link === CABLE_KIND) return describeCable(line, hex);
+  if (link === CABLE_KIND) return describeCable(line, hexParcel);
   return link === CHANNEL_KIND ? describeChannel(line) : undefined;
 }
 

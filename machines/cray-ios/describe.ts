@@ -1,7 +1,7 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { octal } from '../../shared/text/numbers.js';
 import { CHANNEL_KIND, DMA_KIND, type ChannelFunction } from './links/channel.js';
 import type { DcuKind } from './host/dcu-kind.js';
-import { octal } from './octal.js';
 
 function listOf(field: unknown): unknown[] {
   return Array.isArray(field) ? field : [];

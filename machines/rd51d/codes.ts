@@ -1,3 +1,5 @@
+import { octal } from '../../shared/text/numbers.js';
+
 /** The codes of "Programming the DECMATE II for the RD51D Disk Subsystem", whose pages and tables are cited here. */
 
 export const WORD_MASK = 0o7777;
@@ -104,12 +106,12 @@ const ERROR_NAMES = new Map<number, string>([
 ]);
 
 /** A word as the manual prints it. */
-export function octal(value: unknown): string {
-  return Number(value).toString(8).padStart(4, '0');
+export function octalWord(value: unknown): string {
+  return octal(value, 4);
 }
 
 export function errorInWords(code: number): string {
-  return `${ERROR_NAMES.get(code) ?? 'error'} (${octal(code)})`;
+  return `${ERROR_NAMES.get(code) ?? 'error'} (${octalWord(code)})`;
 }
 
 /** Word 1 of MOUNT VOLUME (page 12). */

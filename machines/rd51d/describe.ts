@@ -1,7 +1,7 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
 import { BUS_KIND, type Iot } from './links/bus.js';
 import { CABLE } from './links/cable.js';
-import { commandOf, FIRST_IOT, IOT, IOT_NAMES, octal } from './codes.js';
+import { commandOf, FIRST_IOT, IOT, IOT_NAMES, octalWord } from './codes.js';
 
 const WORDS_SHOWN = 9;
 
@@ -36,14 +36,14 @@ function levels(line: TraceLine, names: object): Record<string, boolean> {
 
 function describeIot(item: unknown): string {
   const [code, ac] = [Number((item as Iot | null)?.code), Number((item as Iot | null)?.ac)];
-  const name = `${octal(code)} ${IOT_NAMES[code - FIRST_IOT] ?? 'unknown'}`;
-  if (code === IOT.RDSC) return `${name} ${octal(ac)} ${commandOf(ac).name}`;
-  return code === IOT.RDTD || code === IOT.RDWE ? `${name} ${octal(ac)}` : name;
+  const name = `${octalWord(code)} ${IOT_NAMES[code - FIRST_IOT] ?? 'unknown'}`;
+  if (code === IOT.RDSC) return `${name} ${octalWord(ac)} ${commandOf(ac).name}`;
+  return code === IOT.RDTD || code === IOT.RDWE ? `${name} ${octalWord(ac)}` : name;
 }
 
 function describeWords(words: unknown): string {
   if (!Array.isArray(words)) return 'a block';
-  return words.slice(0, WORDS_SHOWN).map(octal).join(' ') + (words.length > WORDS_SHOWN ? ' …' : '');
+  return words.slice(0, WORDS_SHOWN).map(octalWord).join(' ') + (words.length > WORDS_SHOWN ? ' …' : '');
 }
 
 function describeBus(line: TraceLine): string | undefined {

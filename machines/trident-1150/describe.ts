@@ -1,7 +1,8 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { hex } from '../../shared/text/numbers.js';
 import { CABLE } from './links/cable.js';
 import { commandOf, COMMANDS, countIn, OPERAND, type CommandName } from './codes.js';
-import { errorInWords, hex, LINE, STATUS, unitIn } from './status.js';
+import { errorInWords, LINE, STATUS, unitIn } from './status.js';
 import { cylinderIn, FIELD } from './table.js';
 import { USER_BUS } from './links/user-bus.js';
 

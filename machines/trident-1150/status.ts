@@ -1,3 +1,5 @@
+import { hex } from '../../shared/text/numbers.js';
+
 /** Formatter status (figures 3.6 and 3.7). */
 export const STATUS = {
   UNSOLICITED: 0x8000,
@@ -112,10 +114,6 @@ const HAVE_DEVICE_FORM = new Set<number>([
 
 export function withDeviceError(code: number): number {
   return HAVE_DEVICE_FORM.has(code) ? code | ERROR.DEVICE_ERROR : code;
-}
-
-export function hex(value: unknown, digits = 4): string {
-  return Number(value).toString(16).toUpperCase().padStart(digits, '0');
 }
 
 /** As `error 13, no record found`. */

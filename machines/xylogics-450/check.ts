@@ -1,8 +1,8 @@
+import { hex } from '../../shared/text/numbers.js';
 import type { Refuse } from '../common/family.js';
 import type { WorkloadSpec } from '../common/host/workload.js';
 import { pathsByHost, type Hardware, type Path } from '../common/spec.js';
 import { memoryMap } from './driver/memory-map.js';
-import { hex } from './codes.js';
 import { baseAddress, decodes, type BoardSpec, type HostOptions } from './options.js';
 import type { SmdSpec } from './drive/layout.js';
 
@@ -14,7 +14,7 @@ function checkAddresses(boards: readonly BoardSpec[], refuse: Refuse): void {
     if (!other) return;
     refuse(
       ['controllers', (board.options.address === null ? other : board).entry, 'address'],
-      `${other.name} and ${board.name} would both answer at port 0x${hex(baseAddress(board))}; give each its own address`,
+      `${other.name} and ${board.name} would both answer at port 0x${hex(baseAddress(board), 2)}; give each its own address`,
     );
   });
 }

@@ -1,3 +1,5 @@
+import { hex } from '../../shared/text/numbers.js';
+
 /** The registers and the I/O Parameter Block, from the Xylogics Model 450 User's Manual, sections 2.3 and 2.4. */
 
 export const SECTOR_BYTES = 512;
@@ -134,10 +136,6 @@ export function relocationOf(addressing: Addressing, address: number): number {
   return (address & ~0xffff) >> relocationShift(addressing);
 }
 
-export function hex(value: unknown, digits = 2): string {
-  return Number(value).toString(16).toUpperCase().padStart(digits, '0');
-}
-
 /** A constant's name as words: `header not found`. */
 export function wordsFor(names: Readonly<Record<string, number>>, value: unknown): string | undefined {
   const name = Object.keys(names).find((key) => names[key] === value);
@@ -148,5 +146,5 @@ export function wordsFor(names: Readonly<Record<string, number>>, value: unknown
 }
 
 export function describeCode(code: unknown): string {
-  return `${wordsFor(CODE, code) ?? 'reserved'} (${hex(code)})`;
+  return `${wordsFor(CODE, code) ?? 'reserved'} (${hex(code, 2)})`;
 }

@@ -1,5 +1,6 @@
 import { kindOf, type TraceLine } from '../../shared/bus/link.js';
-import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, hex, IMODE, REGISTER, wordAt, wordsFor } from './codes.js';
+import { hex } from '../../shared/text/numbers.js';
+import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, IMODE, REGISTER, wordAt, wordsFor } from './codes.js';
 import { DMA_KIND, IO_KIND, type RegisterAccess } from './links/multibus.js';
 import { CABLE, LINE } from './links/cable.js';
 import { sectorIn } from './drive/format.js';
@@ -22,13 +23,13 @@ function describeAccess({ register, value }: Partial<RegisterAccess>): string {
   if (register === REGISTER.RESET) return value === null ? 'Controller Reset' : 'update IOPB';
   const name = wordsFor(REGISTER, register) ?? 'no register';
   if (value === null) return `read ${name}`;
-  return [`${name} = ${hex(value)}`, ...(register === REGISTER.CSR ? bitsOf(CSR, value) : [])].join(' ');
+  return [`${name} = ${hex(value, 2)}`, ...(register === REGISTER.CSR ? bitsOf(CSR, value) : [])].join(' ');
 }
 
 function describeIo(line: TraceLine): string | undefined {
   const lines = `${line.busy === true ? 'busy' : 'idle'}${line.irq === true ? ', interrupt' : ''}`;
   if (line.type === 'io') return accessesOf(line).map(describeAccess).join('; ');
-  if (line.type === 'xack') return `XACK ${hex(line.value)}, ${lines}`;
+  if (line.type === 'xack') return `XACK ${hex(line.value, 2)}, ${lines}`;
   if (line.type === 'init') return 'INIT';
   return line.type === 'lines' ? lines : undefined;
 }
@@ -68,7 +69,7 @@ function describeDma(line: TraceLine): string | undefined {
       if (STATUS_LENGTHS.includes(values.length)) return `post ${describeCode(values[1])}, ${where}`;
       return `store ${where}: ${values
         .slice(0, 4)
-        .map((value) => hex(value))
+        .map((value) => hex(value, 2))
         .join(' ')}`;
     case 'fetched':
       return 'data from memory';

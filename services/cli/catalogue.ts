@@ -1,5 +1,6 @@
+import { figure } from '../../shared/text/numbers.js';
 import type { HardwareModel } from '../../machines/models.js';
-import { figure, table } from './table.js';
+import { table } from './table.js';
 
 export function catalogueOf(models: Readonly<Record<string, HardwareModel>>): string {
   const rows: Record<HardwareModel['kind'], string[][]> = { host: [], controller: [], drive: [] };

@@ -1,9 +1,9 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { formatDuration } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/numbers.js';
+import { count, counted } from '../../shared/text/numbers.js';
 import { Topology } from '../simulation/topology.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { count, table } from './table.js';
+import { table } from './table.js';
 
 function cableOf({ cables, disabledPorts }: DriveSpec, name: 'a' | 'b'): string {
   const cable = cables.find(({ port }) => port === name);

@@ -1,12 +1,12 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/numbers.js';
+import { count, counted, figure, percent } from '../../shared/text/numbers.js';
 import { quoted } from '../../shared/text/nearest.js';
 import { explain } from '../observer/explain.js';
 import type { Experiment } from '../observer/experiments.js';
 import { BREAKDOWN_PARTS } from '../observer/requests.js';
 import type { Result, WorkloadResult } from '../observer/result.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { count, figure, percent, table } from './table.js';
+import { table } from './table.js';
 
 const ROWS = 8;
 const TOLD_OF_EACH_KIND = 2;

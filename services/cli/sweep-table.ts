@@ -1,8 +1,9 @@
 import { stringify } from 'csv-stringify/sync';
+import { count, figure } from '../../shared/text/numbers.js';
 import { shortPath } from '../../shared/text/short-path.js';
 import type { Estimate } from '../study/sweep/statistics.js';
 import { valueText, type SweepSummary } from '../study/sweep/summary.js';
-import { count, figure, table } from './table.js';
+import { table } from './table.js';
 
 function estimateText({ count: runs, mean, ci95 }: Estimate, seeds: number): string {
   const text = ci95 === null ? figure(mean) : `${figure(mean)} ± ${figure(ci95)}`;

@@ -42,22 +42,3 @@ export function table(head: readonly string[], rows: readonly (readonly string[]
     .map((line) => line.trimEnd())
     .join('\n');
 }
-
-export function count(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
-/** To three figures, or a dash for nothing. */
-export function figure(value: number | null): string {
-  if (value === null) return '-';
-  if (value >= 1000) return count(Math.round(value));
-  return value === 0
-    ? '0'
-    : value >= 1
-      ? String(Number(value.toPrecision(3)).toFixed(value >= 100 ? 0 : value >= 10 ? 1 : 2))
-      : value.toFixed(value >= 0.1 ? 2 : 3);
-}
-
-export function percent(share: number): string {
-  return `${Math.round(share * 100)}%`;
-}

@@ -1,12 +1,15 @@
 import { bytesOf, sectorOf, type SectorValue } from './sector.js';
 
-/** Blocks of 16-bit words, each lying high byte first, as sector values. */
+/** Blocks of 16-bit words (to Cray, parcels), each lying high byte first, as sector values. */
 
 export const WORD_BYTES = 2;
 export const WORD_MASK = 0xffff;
 
-export function blockOf(words: readonly number[]): SectorValue {
-  return sectorOf(Uint8Array.from(words.flatMap((word) => [word >> 8, word & 0xff])));
+/** A block of `count` words: these, then zeros. */
+export function blockOf(words: readonly number[], count = words.length): SectorValue {
+  const bytes = Buffer.alloc(count * WORD_BYTES);
+  words.forEach((word, i) => bytes.writeUInt16BE(word & WORD_MASK, i * WORD_BYTES));
+  return sectorOf(bytes);
 }
 
 export function wordsOf(block: SectorValue, count: number): number[] {

@@ -1,7 +1,8 @@
 import { InputError } from '../../../shared/errors.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
+import { hex } from '../../../shared/text/numbers.js';
 import { DEFAULT_TIMEOUT_NS, type Arguments, type ConsoleClock, type ConsoleCommand } from '../../common/console.js';
-import { hex, REGISTER } from '../codes.js';
+import { REGISTER } from '../codes.js';
 import { baseAddress, decodes, PORTS_DECODED, type BoardSpec } from '../options.js';
 import type { IoPort, IoPortEvent } from './io-port.js';
 import type { ToBoard } from '../links/multibus.js';
@@ -28,9 +29,9 @@ export function multibusCommands(
     const register = (port ^ swap) % PORTS_DECODED;
     const target = all.find(({ spec }) => decodes(spec, port));
     if (target && register <= REGISTER.RESET) return [target, register];
-    const known = all.map(({ spec }) => `${spec.name} has six from 0x${hex(baseAddress(spec))}`);
+    const known = all.map(({ spec }) => `${spec.name} has six from 0x${hex(baseAddress(spec), 2)}`);
     throw new InputError(
-      `nothing answers at port 0x${hex(port)}; ${known.join(', ') || 'this host has no controller'}`,
+      `nothing answers at port 0x${hex(port, 2)}; ${known.join(', ') || 'this host has no controller'}`,
     );
   };
   return {

@@ -17,7 +17,3 @@ export function millis(ms: number | null): string {
 export function tick(value: number): string {
   return (Math.abs(value) >= 1e6 ? COMPACT : TICK).format(value);
 }
-
-export function percent(share: number): string {
-  return `${Math.round(share * 100)}%`;
-}

@@ -1,12 +1,12 @@
 import * as Plot from '@observablehq/plot';
 import { MS } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/numbers.js';
+import { counted, percent } from '../../../shared/text/numbers.js';
 import type { BreakdownPart } from '../../observer/requests.js';
 import { clipped, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData } from '../data.js';
 import { axisAt, Chart, fromZero, logTicks, titled } from './chart.js';
-import { figure, millis, percent, tick } from './format.js';
+import { figure, millis, tick } from './format.js';
 import { caption, legend, section, table, thinned } from './parts.js';
 
 /** In the order of a request's `breakdownNs`. */

@@ -1,10 +1,10 @@
 import { formatDuration } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/numbers.js';
+import { counted, percent } from '../../../shared/text/numbers.js';
 import type { WorkloadResult } from '../../observer/result.js';
 import { h, type Child } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
 import type { RunData, Some } from '../data.js';
-import { figure, millis, percent } from './format.js';
+import { figure, millis } from './format.js';
 import { latencySection } from './latency.js';
 import { OverTime } from './over-time.js';
 import { button, caption, section, table, thinned, type Page } from './parts.js';

@@ -1,9 +1,9 @@
 import { formatDuration, MS } from '../../../shared/sim/time.js';
-import { counted } from '../../../shared/text/numbers.js';
+import { counted, percent } from '../../../shared/text/numbers.js';
 import { fill, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData, Story } from '../data.js';
-import { figure, percent } from './format.js';
+import { figure } from './format.js';
 import { PART_NAMES } from './latency.js';
 import { button, caption, legend, section, table, thinned } from './parts.js';
 import { sequenceDiagram } from './sequence.js';

@@ -1,8 +1,9 @@
 import { fill, h, setText } from '../../page/browser/dom.js';
 import { themeButton } from '../../page/browser/theme.js';
 import { formatDuration } from '../../../shared/sim/time.js';
+import { count } from '../../../shared/text/numbers.js';
 import type { Command, Frame, Setup, Speed } from '../protocol.js';
-import { clockTime, count, speedInWords } from './words.js';
+import { clockTime, speedInWords } from './words.js';
 
 const SPEEDS: readonly Speed[] = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 10, 'max'];
 const STATUSES = { playing: 'Playing', hurrying: 'Running ahead', paused: 'Paused', over: 'Ended' };

@@ -1,7 +1,7 @@
 import { fill, h } from '../../page/browser/dom.js';
 import { formatDuration, MS } from '../../../shared/sim/time.js';
+import { count } from '../../../shared/text/numbers.js';
 import type { Frame, Incident, WorkloadRow } from '../protocol.js';
-import { count } from './words.js';
 
 const COLUMNS: readonly (readonly [heading: string, cell: (row: WorkloadRow) => string])[] = [
   ['Requests', ({ requests, failed }) => count(requests) + (failed > 0 ? ` (+${count(failed)} failed)` : '')],

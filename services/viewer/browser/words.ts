@@ -1,12 +1,6 @@
 import { formatDuration, SECOND } from '../../../shared/sim/time.js';
 import type { Speed } from '../protocol.js';
 
-const COUNTS = new Intl.NumberFormat('en');
-
-export function count(value: number): string {
-  return COUNTS.format(value);
-}
-
 /** To the nanosecond, in groups of three digits: `1.250 000 075 s`. */
 export function clockTime(ns: number): string {
   const fraction = String(ns % SECOND).padStart(9, '0');

@@ -1,3 +1,4 @@
+import { octal } from '../../../../shared/text/numbers.js';
 import { CABLE_NS, describeCable } from '../../../common/parallel-head-drive/cable.js';
 import { trackOf } from '../../../common/parallel-head-drive/track.js';
 import { addChannels } from '../channels.js';
@@ -5,7 +6,6 @@ import { DMA_RESOURCE } from '../dma-port.js';
 import { DD_29_FORMAT, dd29 } from '../../drive/dd-29/dd-29.js';
 import { dcuLinks, SLOTS } from '../../links/channel.js';
 import type { DcuKind } from '../../host/dcu-kind.js';
-import { octal } from '../../octal.js';
 import { dcu4ChannelMachine } from './channel.js';
 import { DKA_FUNCTIONS } from '../../codes.js';
 import { describeDkaFunction } from './describe.js';

@@ -1,5 +1,5 @@
+import { octal } from '../../../../shared/text/numbers.js';
 import type { ChannelFunction } from '../../links/channel.js';
-import { octal } from '../../octal.js';
 import { CYLINDER_BITS, HEAD_BITS, SELECT, selectionOf, TRANSFER } from '../../codes.js';
 
 /** HR-0077 table 2-2. */

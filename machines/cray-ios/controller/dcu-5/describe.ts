@@ -1,6 +1,6 @@
 import type { TraceLine } from '../../../../shared/bus/link.js';
+import { octal } from '../../../../shared/text/numbers.js';
 import type { ChannelFunction } from '../../links/channel.js';
-import { octal } from '../../octal.js';
 import { controlName, CYLINDER, READ, SR0, TRANSFER, WRITE, type DriveFunctionName } from '../../links/dcu-5-cable.js';
 
 const DRIVE_FUNCTIONS: Record<DriveFunctionName, string> = {

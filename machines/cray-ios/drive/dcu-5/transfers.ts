@@ -1,10 +1,10 @@
 import { nextPassNs } from '../../../../shared/disk/rotation.js';
 import { ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
+import { blockOf, wordsOf } from '../../../../shared/disk/words.js';
 import { locateBurst } from '../../../../shared/ecc/index.js';
 import type { Operation } from '../../../../shared/sim/facts.js';
 import { takeFlaws } from '../../../common/drive/conditions.js';
 import { SECTOR_PARCELS } from '../../links/channel.js';
-import { blockOf, parcelsOf } from '../../parcels.js';
 import { PACKET_PARCELS, READ, TRANSFER, WRITE, type DriveFunction } from '../../links/dcu-5-cable.js';
 import { deliver, fail } from './answers.js';
 import { CHANNEL_DATA_BITS } from './model.js';
@@ -154,7 +154,7 @@ export function writeData(drive: DriveRegisters): void {
 export function writeId(drive: DriveRegisters): void {
   const { platters, track, physical } = drive;
   const isDefective = (drive.parameter & TRANSFER.OPTION) === WRITE.DEFECTIVE_ID;
-  const id = isDefective ? null : parcelsOf(drive.writeData as SectorValue, ID_PARCELS);
+  const id = isDefective ? null : wordsOf(drive.writeData as SectorValue, ID_PARCELS);
   disk.recordId(platters, disk.spotOf(platters, track, physical), id);
   drive.transferred = 'write';
   reportPass(drive, 'write', -1);

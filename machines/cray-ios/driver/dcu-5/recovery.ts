@@ -1,8 +1,8 @@
 import { bytesOf, sectorOf } from '../../../../shared/disk/sector.js';
+import { wordsOf } from '../../../../shared/disk/words.js';
 import { applyChannelBurst, NIBBLE_EACH } from '../../../../shared/ecc/index.js';
 import { MS, SECOND } from '../../../../shared/sim/time.js';
 import { PARCEL_BYTES, SECTOR_BYTES } from '../../links/channel.js';
-import { parcelsOf } from '../../parcels.js';
 import { PACKET_PARCELS } from '../../links/dcu-5-cable.js';
 import { ALL_CHANNELS, CHANNELS, type Vector } from '../../drive/dcu-5/model.js';
 import { bufferOf, type DriverState } from './driver-state.js';
@@ -107,7 +107,7 @@ export function vectorBufferOf(driver: DriverState): number {
 
 function fetchedVectors(driver: DriverState): Vector[] {
   const packet = driver.memory.getBlock(vectorBufferOf(driver) * PARCEL_BYTES, PACKET_PARCELS * PARCEL_BYTES);
-  const parcels = parcelsOf(packet, PACKET_PARCELS);
+  const parcels = wordsOf(packet, PACKET_PARCELS);
   return CHANNELS.map((channel) => driver.model.packets.readVector(parcels, channel));
 }
 
