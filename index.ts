@@ -11,7 +11,8 @@ export type {
   WorkloadResult,
 } from './services/observer/result.js';
 export type { Violation, ViolationKind } from './services/observer/violations.js';
-export { simulate, type SimulateOptions, type SimulationOptions } from './services/study/simulate.js';
+export { simulate, type SimulateOptions } from './services/study/simulate.js';
+export type { SimulationOptions } from './services/simulation/options.js';
 export { createSimulation, type Simulation } from './services/simulation/simulation.js';
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
 export type { Scenario } from './services/scenario/scenario.js';

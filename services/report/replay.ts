@@ -1,7 +1,5 @@
 import { MachineryError } from '../../shared/errors.js';
-import { ObservationHub } from '../../shared/sim/observations.js';
-import { MAX_TIME_NS } from '../../shared/sim/time.js';
-import { Installation } from '../simulation/installation.js';
+import { IslandRun } from '../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
 import { actorsOf, type Topology } from '../simulation/topology.js';
 import type { Story } from './data.js';
@@ -34,13 +32,11 @@ export async function replay(
     const ids = new Set(wanted.filter(({ near }) => actors.has(near)).map(({ id }) => id));
     return ids.size > 0 ? [{ island, ids }] : [];
   });
-  const limitNs = topology.scenario.durationNs ?? MAX_TIME_NS;
   const pacer = new Pacer(signal);
   const stories: Story[] = [];
   for (const [index, { island, ids }] of parts.entries()) {
-    const hub = new ObservationHub();
-    const installation = new Installation(topology, island, { hub, engine: 'compiled' });
-    const { network } = installation;
+    const islandRun = new IslandRun(topology, island, { engine: 'compiled', observers: undefined });
+    const { hub, network, endNs: limitNs } = islandRun;
     try {
       const narrator = new Narrator(hub, network, ids, actorsOf(island));
       while (!narrator.isDone && network.run(limitNs, EVENTS_PER_BATCH) === EVENTS_PER_BATCH) {
@@ -53,7 +49,7 @@ export async function replay(
       if (!narrator.isDone)
         throw new MachineryError('The run went another way when replayed for --report; was an image or trace changed?');
     } finally {
-      installation.close();
+      islandRun.close();
     }
   }
   return stories;

@@ -2,19 +2,20 @@ import { map, type Observable } from 'rxjs';
 import { hasEnd } from '../../machines/common/host/workload.js';
 import { traceLineOf, type TraceLine } from '../../shared/bus/link.js';
 import type { ChartView } from '../../shared/sim/network.js';
-import { ObservationHub, type Observation } from '../../shared/sim/observations.js';
+import type { ObservationHub, Observation } from '../../shared/sim/observations.js';
 import { durationNsOf, type Duration } from '../../shared/sim/time.js';
 import { Clock } from './console/clock.js';
 import { Interpreter, type Reply } from './console/interpreter.js';
-import { Observers, type ObserverOptions } from '../observer/observers.js';
+import type { ObserverOptions } from '../observer/observers.js';
 import type { EndedRequest } from '../observer/requests.js';
 import type { Result } from '../observer/result.js';
 import { ResultBuilder } from '../observer/tally.js';
 import type { Violation } from '../observer/violations.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { EMBEDDED } from './embedded.js';
-import { Installation } from './installation.js';
-import { checkOptions, type SimulationOptions } from '../study/simulate.js';
+import type { Installation } from './installation.js';
+import { IslandRun } from './island-run.js';
+import { checkOptions, type SimulationOptions } from './options.js';
 import { joinIslands, Topology } from './topology.js';
 
 /** A simulation in this process that moves only when told to. The scenario's `duration` does not stop it. */
@@ -43,13 +44,13 @@ export class LiveSimulation implements Simulation {
   readonly topology: Topology;
   readonly installation: Installation;
   readonly interpreter: Interpreter;
-  readonly hub = new ObservationHub();
+  readonly hub: ObservationHub;
   readonly messages$: Observable<TraceLine>;
-  readonly observations$ = this.hub.all$;
+  readonly observations$: Observable<Observation>;
   readonly requests$: Observable<EndedRequest>;
   readonly violations$: Observable<Violation>;
   private readonly clock: Clock;
-  private readonly observers: Observers;
+  private readonly run: IslandRun;
   private readonly observerOptions: ObserverOptions;
   private readonly startMs = performance.now();
 
@@ -58,21 +59,22 @@ export class LiveSimulation implements Simulation {
     options: SimulationOptions = {},
   ) {
     const { engine, intervalNs } = checkOptions(scenario, options);
-    const { hub } = this;
     this.topology = new Topology(scenario);
     this.observerOptions = { intervalNs };
-    this.observers = new Observers(hub, scenario, scenario, this.observerOptions);
-    this.installation = new Installation(this.topology, joinIslands(this.topology.islands), {
-      hub,
+    this.run = new IslandRun(this.topology, joinIslands(this.topology.islands), {
       engine,
       inspect: options.inspect,
       noting: true,
+      observers: this.observerOptions,
     });
+    this.hub = this.run.hub;
+    this.installation = this.run.installation;
+    this.observations$ = this.hub.all$;
     this.clock = new Clock(this.installation.network);
     this.interpreter = new Interpreter(scenario, this.installation, this.clock);
     this.messages$ = this.installation.network.deliveries$.pipe(map(traceLineOf));
-    this.requests$ = this.observers.requests$;
-    this.violations$ = this.observers.violations$;
+    this.requests$ = this.run.observers.requests$;
+    this.violations$ = this.run.observers.violations$;
   }
 
   get now(): number {
@@ -91,7 +93,7 @@ export class LiveSimulation implements Simulation {
     const { scenario, now } = this;
     const { network } = this.installation;
     network.flush();
-    const tally = this.observers.tally(now);
+    const tally = this.run.observers.tally(now);
     const builder = new ResultBuilder(scenario, this.observerOptions);
     builder.addTally(tally);
     builder.addReceipts(network.receipts());
@@ -108,8 +110,7 @@ export class LiveSimulation implements Simulation {
   }
 
   close(): void {
-    this.installation.close();
-    this.observers.close();
+    this.run.close();
   }
 }
 

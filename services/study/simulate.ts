@@ -1,8 +1,5 @@
 import { InputError } from '../../shared/errors.js';
 import { Outputs } from '../../shared/outputs.js';
-import { ENGINE_NAMES, type EngineName } from '../../shared/sim/engine.js';
-import { durationNsOf, type Duration } from '../../shared/sim/time.js';
-import type { Inspector } from '../../shared/sim/xstate-engine.js';
 import { REQUEST_CSV_HEADER } from '../observer/request-csv.js';
 import type { Result } from '../observer/result.js';
 import { ResultBuilder } from '../observer/tally.js';
@@ -11,17 +8,9 @@ import { inputsOf, type Scenario } from '../scenario/scenario.js';
 import { runEmbedded } from '../simulation/embedded.js';
 import { addImageOutputs } from '../simulation/images.js';
 import { isDistributed, type PlacementOptions } from '../cluster/placement.js';
+import { checkOptions, type SimulationOptions } from '../simulation/options.js';
 import type { Run } from '../simulation/run.js';
 import { Topology } from '../simulation/topology.js';
-
-export interface SimulationOptions {
-  /** By default `compiled`. Both give the same digest. */
-  readonly engine?: EngineName;
-  /** Adds a timeline to the result, with bins this wide. */
-  readonly interval?: Duration;
-  /** With the `xstate` engine, takes XState's inspection events. */
-  readonly inspect?: Inspector;
-}
 
 /** `trace`, `requests` and `report` are files to write. */
 export interface SimulateOptions extends SimulationOptions, PlacementOptions {
@@ -31,20 +20,6 @@ export interface SimulateOptions extends SimulationOptions, PlacementOptions {
   /** Calls the run off; `simulate` then rejects with the signal's reason, and leaves no output. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (share: number) => void;
-}
-
-export function checkOptions(
-  scenario: Scenario,
-  { engine = 'compiled', interval, inspect }: SimulationOptions,
-): { engine: EngineName; intervalNs: number | null } {
-  if (!Array.isArray(scenario?.hosts))
-    throw new InputError('Give a checked scenario, from loadScenario or parseScenario');
-  if (!ENGINE_NAMES.includes(engine))
-    throw new InputError(`The engine must be ${ENGINE_NAMES.join(' or ')}, not ${String(engine)}`);
-  if (inspect && engine !== 'xstate') throw new InputError('--inspect needs --engine xstate');
-  const intervalNs = interval === undefined ? null : durationNsOf(interval);
-  if (intervalNs === 0) throw new InputError('--interval must be a duration above zero');
-  return { engine, intervalNs };
 }
 
 /** Runs a scenario to its end. Bad input rejects with `InputError`; a lost server or a full disk, with `MachineryError`. */

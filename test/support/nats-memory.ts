@@ -4,7 +4,7 @@ import { ResultBuilder } from '../../services/observer/tally.js';
 import { coordinate } from '../../services/cluster/run/coordinator.js';
 import { WorkerPool } from '../../services/cluster/coordinator/worker-pool.js';
 import { addImageOutputs } from '../../services/simulation/images.js';
-import { checkOptions } from '../../services/study/simulate.js';
+import { checkOptions } from '../../services/simulation/options.js';
 import { Topology } from '../../services/simulation/topology.js';
 import { Session } from '../../services/cluster/worker/session.js';
 import { Partition } from '../../services/cluster/run/partition.js';

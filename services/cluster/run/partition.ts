@@ -1,17 +1,15 @@
-import { expectedRequests } from '../../../machines/common/host/workload.js';
 import { traceLineOf } from '../../../shared/bus/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import type { Ordered } from '../../../shared/bus/merge.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { MachineryError } from '../../../shared/errors.js';
 import type { Network } from '../../../shared/sim/network.js';
-import { ObservationHub } from '../../../shared/sim/observations.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
-import { Observers, type ObserverOptions } from '../../observer/observers.js';
+import type { ObserverOptions } from '../../observer/observers.js';
 import { requestCsvRow } from '../../observer/request-csv.js';
 import { planOf, type Plan } from './plan.js';
-import { refuseOverrun } from '../../simulation/embedded.js';
-import { Installation } from '../../simulation/installation.js';
+import type { Installation } from '../../simulation/installation.js';
+import { IslandRun } from '../../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
 import { actorsOf, joinIslands, Topology, type Island } from '../../simulation/topology.js';
 import { parseScenario } from '../../scenario/parse.js';
@@ -78,23 +76,19 @@ export class Partition {
     const { session, job, plan, topology } = this;
     const { scenario } = topology;
     const actors = actorsOf(part).filter((actor) => plan.workerOf.get(actor) === job.worker);
-    const hub = new ObservationHub();
-    const options = job.observerOptions as unknown as ObserverOptions;
-    const observers = plan.isCut ? undefined : new Observers(hub, scenario, part, options);
-    if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
-    if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
-    const shareAt = this.gauge(hub, actors);
-    // Notes also let those who watch the server see the arms and reservations.
-    const noting = job.trace || lockstep !== undefined;
-    const installation = new Installation(topology, part, {
-      hub,
+    const islandRun = new IslandRun(topology, part, {
       engine: job.engine,
       actors,
-      noting,
+      // Notes also let those who watch the server see the arms and reservations.
+      noting: job.trace || lockstep !== undefined,
       cross: lockstep?.cross,
+      observers: plan.isCut ? undefined : (job.observerOptions as unknown as ObserverOptions),
     });
-    const { network } = installation;
+    const { hub, observers, installation, network } = islandRun;
     try {
+      if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
+      if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
+      const shareAt = islandRun.trackProgress();
       if (job.trace) this.trace(network);
       const onward = (doneNs: number): Promise<void> | undefined => {
         network.flush();
@@ -102,15 +96,13 @@ export class Partition {
         return isDue ? this.report(doneNs, scale(shareAt(doneNs))) : undefined;
       };
       await (lockstep ? lockstep.run(network, onward) : this.runAlone(network, onward));
-      refuseOverrun(scenario.durationNs, network.nextTimeNs());
-      network.flush();
+      islandRun.finish();
       const tally = observers?.tally(scenario.durationNs) ?? null;
       if (this.chars > 0) await this.report(MAX_TIME_NS, scale(1));
       await session.report({ type: 'islands', tally, receipts: network.receipts() });
       await this.sendImages(part, installation);
     } finally {
-      installation.close();
-      observers?.close();
+      islandRun.close();
     }
   }
 
@@ -123,18 +115,6 @@ export class Partition {
       await onward(network.nowNs + 1);
       if (this.pacer.isDue) await this.pacer.pause();
     }
-  }
-
-  /** How far a part has got: by the clock, or without a duration by the requests of the hosts that are here. */
-  private gauge(hub: ObservationHub, actors: readonly string[]): (doneNs: number) => number {
-    const { scenario, streams } = this.topology;
-    const { durationNs } = scenario;
-    if (durationNs !== null) return (doneNs) => Math.min(doneNs / durationNs, 1);
-    const own = actors.flatMap((actor) => streams.get(actor) ?? []);
-    const expected = own.reduce((sum, { workload }) => sum + expectedRequests(workload), 0);
-    let ended = 0;
-    hub.of('request').subscribe(() => ended++);
-    return () => (ended < expected ? ended / expected : 1);
   }
 
   private trace({ deliveries$ }: Network): void {

@@ -5,7 +5,7 @@ import type { EngineName } from '../../../shared/sim/engine.js';
 import type { Result } from '../../observer/result.js';
 import { Pacer } from '../../../shared/pacer.js';
 import { isDistributed, type PlacementOptions } from '../../cluster/placement.js';
-import { checkOptions } from '../simulate.js';
+import { checkOptions } from '../../simulation/options.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from '../../scenario/document.js';
 import { withOverrides, type ScenarioOptions } from '../../scenario/parse.js';
 import type { Scenario } from '../../scenario/scenario.js';

@@ -6,7 +6,7 @@ import type { PortName } from '../../../shared/sim/facts.js';
 import type { ChartView, Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 import { outlineOf } from '../../page/outline.js';
-import type { SimulationOptions } from '../../study/simulate.js';
+import type { SimulationOptions } from '../../simulation/options.js';
 import { LiveSimulation } from '../../simulation/simulation.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';

@@ -6,7 +6,7 @@ import { InputError, loadScenario, parseScenario, simulate } from '../../../inde
 import { ResultBuilder } from '../../../services/observer/tally.js';
 import { Collector } from '../../../services/cluster/run/collector.js';
 import { planOf } from '../../../services/cluster/run/plan.js';
-import { checkOptions } from '../../../services/study/simulate.js';
+import { checkOptions } from '../../../services/simulation/options.js';
 import { Topology } from '../../../services/simulation/topology.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { shuffledExchange, simulateInMemory } from '../../support/nats-memory.js';
