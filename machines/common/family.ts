@@ -118,6 +118,8 @@ export interface DriveType<O = object> extends TypeBase {
   /** A linear sector as the format leaves it, if not zero. */
   formattedSector?(spec: DriveSpec<O>, sector: number): SectorValue;
   swapsImageBytes?(spec: DriveSpec<O>): boolean;
+  /** Its own scenario keys that say how its tracks are laid out. A pack opens only with the values that it was made with. */
+  readonly formatKeys?: readonly string[];
   build(actor: Assembly, spec: DriveSpec<O>, media: Media): DriveHardware;
 }
 

@@ -27,6 +27,16 @@ export interface TransferFact {
   readonly transferNs: number;
 }
 
+/** From a drive, when a write or a format stops part of the way through a sector. */
+export interface TornFact {
+  readonly type: 'torn';
+  readonly port: PortName;
+  /** The linear sector, or -1. */
+  readonly sector: number;
+  /** How much of it is new. */
+  readonly bytes: number;
+}
+
 /** From a drive, when its reservation changes hands. */
 export interface ReservationFact {
   readonly type: 'reservation';
@@ -159,6 +169,7 @@ export interface HostFact {
 export type Fact =
   | SeekFact
   | TransferFact
+  | TornFact
   | ReservationFact
   | RejectionFact
   | ResourceFact
