@@ -20,7 +20,7 @@ export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 
   readonly actors?: readonly string[];
 }
 
-/** An island, or this process's share of one, built and ready at time 0. */
+/** An island, or the part of one that runs in this process: its actors, built and ready at time 0. */
 export class Installation {
   readonly network: Network;
   readonly hosts = new Map<string, HostHardware>();

@@ -35,11 +35,11 @@ export interface Simulation {
   result(): Result;
   /** An actor's charts, with their present states and registers. */
   charts(actor: string): ChartView[];
-  /** Lets go of open files, and completes `messages$`. */
+  /** Closes open files, and completes `messages$`. */
   close(): void;
 }
 
-/** The library's `Simulation`, with its parts in view for our own services. */
+/** The library's `Simulation`, with its parts exposed to the viewer and the console. */
 export class LiveSimulation implements Simulation {
   readonly topology: Topology;
   readonly installation: Installation;

@@ -2,7 +2,7 @@ import type { AnyStateMachine, ContextFrom, EventFromLogic, InputFrom } from 'xs
 import type { Fact } from './facts.js';
 
 /**
- * What a chart may know of the world. A chart's context is plain data, plus its wiring: an `Io`, `Port`s and
+ * A chart's interface to everything outside it. Its context is plain data, plus its wiring: an `Io`, `Port`s and
  * `Mailbox`es, none of which holds model state.
  */
 
@@ -19,7 +19,7 @@ export interface Message {
 export interface Port<M extends Message> {
   /** False where nothing is cabled; what is sent there goes nowhere. */
   readonly connected: boolean;
-  /** Delivers after the link's latency, plus `afterNs`. A message once sent cannot be called back. */
+  /** Delivers after the link's latency, plus `afterNs`. A message once sent cannot be cancelled. */
   send(message: M, afterNs?: number): void;
 }
 
@@ -63,6 +63,6 @@ export interface Assembly {
   schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
   /** Likewise, ahead of every other event at that time: a fault's start or end. */
   scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
-  /** Runs when the simulation is closed, to let go of a file. */
+  /** Runs when the simulation is closed, to close a file. */
   onClose(release: () => void): void;
 }

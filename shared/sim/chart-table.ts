@@ -55,8 +55,8 @@ export function tableOf(machine: AnyStateMachine): ChartTable {
 }
 
 /** A node, then its ancestors. */
-function lineage(node: AnyStateNode): AnyStateNode[] {
-  return node.parent ? [node, ...lineage(node.parent)] : [node];
+function withAncestors(node: AnyStateNode): AnyStateNode[] {
+  return node.parent ? [node, ...withAncestors(node.parent)] : [node];
 }
 
 /** A node, then its initial descendants. */
@@ -109,7 +109,7 @@ class TableReader {
   }
 
   private leaf(leaf: AnyStateNode): Leaf {
-    const nodes = lineage(leaf);
+    const nodes = withAncestors(leaf);
     const rows = (...types: string[]): Row[] =>
       nodes.flatMap((node) => types.flatMap((type) => node.transitions.get(type) ?? [])).map((t) => this.row(leaf, t));
     const types = new Set(nodes.flatMap((node) => [...node.transitions.keys()]).filter((type) => type !== WILDCARD));
@@ -132,11 +132,14 @@ class TableReader {
     const [target] = targets;
     // The domain is the innermost state that the transition neither leaves nor enters.
     const domain =
-      !reenter && lineage(target).includes(source)
+      !reenter && withAncestors(target).includes(source)
         ? source
-        : lineage(source).find((node) => node !== source && node !== target && lineage(target).includes(node));
+        : withAncestors(source).find(
+            (node) => node !== source && node !== target && withAncestors(target).includes(node),
+          );
     if (!domain) this.refuse(source, 'a transition that re-enters the root');
-    const below = (node: AnyStateNode): AnyStateNode[] => lineage(node).slice(0, lineage(node).indexOf(domain));
+    const below = (node: AnyStateNode): AnyStateNode[] =>
+      withAncestors(node).slice(0, withAncestors(node).indexOf(domain));
     const entered = [...below(target).reverse(), ...defaultPath(target).slice(1)];
     const steps = [...below(leaf).flatMap((node) => this.exit(node)), ...own, ...entered.flatMap((n) => this.entry(n))];
     return { guard, steps, target: this.leaves.indexOf(defaultPath(target).at(-1) as AnyStateNode) };

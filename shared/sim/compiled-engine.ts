@@ -20,7 +20,7 @@ const programs = new WeakMap<AnyStateMachine, Program>();
 export const compiledEngine: Engine = (machine, input, chart) => {
   let program = programs.get(machine);
   if (!program) programs.set(machine, (program = compile(tableOf(machine))));
-  chart.context = uniform((machine.config.context as (args: { input: unknown }) => object)({ input }));
+  chart.context = withFixedShape((machine.config.context as (args: { input: unknown }) => object)({ input }));
   chart.handle = program.initial;
   chart.stateName = program.stateName;
 };
@@ -31,7 +31,7 @@ const copiers = new Map<string, (context: object) => object>();
  * Copies a context, as XState does too, but through an object literal. V8 gives objects made by spreading a hidden class
  * each, which would make every register access in every action a slow lookup.
  */
-function uniform(context: object): object {
+function withFixedShape(context: object): object {
   const keys = Object.keys(context);
   let copy = copiers.get(keys.join());
   if (!copy) {

@@ -9,22 +9,23 @@ import type { ObservationOrder } from './observations.js';
 import { Entry, type Inlet, type Scheduler } from './scheduler.js';
 
 /** What the actors of one network share. */
-export interface Surroundings {
+export interface NetworkContext {
   readonly scheduler: Scheduler;
   readonly engine: Engine;
   readonly observations: ObservationOrder;
   readonly closers: (() => void)[];
-  /** Whether messages carry notes. */
+  /** Whether messages carry notes on what their sender did, as traces need. */
   noting: boolean;
   cross(link: Link, envelope: Envelope): void;
 }
 
-/** Leaves room between actors for the second rank that each has. */
+/** Each actor has two ranks in the event queue: this one, and the next for the timers behind `after`. */
 export function eventRankOf(rank: number): number {
   return 2 * rank;
 }
 
-const AHEAD_OF_ALL = -(2 ** 24);
+/** Below every actor's rank, for events that come first at their instant. */
+const FIRST_RANK = -(2 ** 24);
 const MAX_NOTES = 256;
 const UNCONNECTED: Port<Message> = { connected: false, send: () => undefined };
 
@@ -43,12 +44,12 @@ export class Outlet implements Port<Message> {
     if (!(afterNs >= 0 && Math.floor(afterNs) === afterNs)) {
       throw new Error(`${sender.name} sent ${message.type} after ${afterNs}, not whole nanoseconds from now`);
     }
-    const { scheduler } = sender.surroundings;
+    const { scheduler } = sender.shared;
     const t = scheduler.nowNs + link.latencyNs + afterNs;
     const { notes } = sender;
     sender.notes = undefined;
     if (inlet !== undefined) scheduler.addMessage(inlet, t, sender.seq++, scheduler.request, message, notes);
-    else sender.surroundings.cross(link, { t, seq: sender.seq++, request: scheduler.request, message, notes });
+    else sender.shared.cross(link, { t, seq: sender.seq++, request: scheduler.request, message, notes });
   }
 }
 
@@ -65,7 +66,7 @@ export class LocalActor implements Assembly, ChartOwner {
   readonly inlets = new Map<string, Inlet>();
 
   constructor(
-    readonly surroundings: Surroundings,
+    readonly shared: NetworkContext,
     readonly name: string,
     private readonly rank: number,
   ) {
@@ -78,7 +79,7 @@ export class LocalActor implements Assembly, ChartOwner {
 
   mailbox(name: string): Chart {
     let chart = this.charts.get(name);
-    if (!chart) this.charts.set(name, (chart = new Chart(this.surroundings.scheduler, this, name)));
+    if (!chart) this.charts.set(name, (chart = new Chart(this.shared.scheduler, this, name)));
     return chart;
   }
 
@@ -86,7 +87,7 @@ export class LocalActor implements Assembly, ChartOwner {
     const chart = this.mailbox(name);
     if (chart.machineId) throw new Error(`${this.name} has two charts named ${name}`);
     chart.machineId = machine.id;
-    this.surroundings.engine(machine, { io: chart, ...input }, chart);
+    this.shared.engine(machine, { io: chart, ...input }, chart);
     return chart as ChartHandle<M>;
   }
 
@@ -102,15 +103,15 @@ export class LocalActor implements Assembly, ChartOwner {
   }
 
   scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void {
-    this.once(timeNs, AHEAD_OF_ALL + this.rank, to as Chart, event);
+    this.once(timeNs, FIRST_RANK + this.rank, to as Chart, event);
   }
 
   onClose(release: () => void): void {
-    this.surroundings.closers.push(release);
+    this.shared.closers.push(release);
   }
 
   observe(fact: Fact): void {
-    const { scheduler, observations, noting } = this.surroundings;
+    const { scheduler, observations, noting } = this.shared;
     const { nowNs: t, request } = scheduler;
     observations.add({ t, actor: this.name, rank: this.rank, request, fact });
     if (noting && isNoted(fact)) {
@@ -121,7 +122,7 @@ export class LocalActor implements Assembly, ChartOwner {
   }
 
   private once(timeNs: number, rank: number, chart: Chart, event: Message): void {
-    const { scheduler } = this.surroundings;
+    const { scheduler } = this.shared;
     scheduler.addTimer(new Entry(chart), timeNs - scheduler.nowNs, rank, this.seq++, 0, event);
   }
 }

@@ -4,7 +4,7 @@ import type { Assembly, Mailbox, Message } from './actor.js';
 import type { Chart } from './chart.js';
 import { shortTextHash, type Receipt } from './digest.js';
 import type { Engine } from './engine.js';
-import { eventRankOf, LocalActor, Outlet, type Surroundings } from './local-actor.js';
+import { eventRankOf, LocalActor, Outlet, type NetworkContext } from './local-actor.js';
 import { ObservationOrder, type ObservationHub } from './observations.js';
 import { Scheduler, type Inlet } from './scheduler.js';
 
@@ -23,7 +23,7 @@ export interface NetworkOptions {
   readonly cross?: (link: Link, envelope: Envelope) => void;
 }
 
-/** A chart's state and context, to look at. */
+/** A chart's state and context, for display. */
 export interface ChartView {
   readonly name: string;
   readonly machineId: string;
@@ -31,24 +31,24 @@ export interface ChartView {
   readonly context: unknown;
 }
 
-function noWayAcross(link: Link): never {
+function refuseCrossing(link: Link): never {
   throw new Error(`${link.subject} leaves this process, which has no transport`);
 }
 
 /** The actors of one process on one clock. Links between them are the embedded bus; others go through `cross`. */
 export class Network {
   private readonly scheduler = new Scheduler();
-  private readonly surroundings: Surroundings;
+  private readonly shared: NetworkContext;
   private readonly actors = new Map<string, LocalActor>();
   private readonly inlets = new Map<string, Inlet>();
   /** Every message delivered here, in order. */
   readonly deliveries$: Observable<Delivery> = this.scheduler.deliveries.values$;
 
-  constructor({ engine, actors, ranks, links, hub, noting = false, cross = noWayAcross }: NetworkOptions) {
+  constructor({ engine, actors, ranks, links, hub, noting = false, cross = refuseCrossing }: NetworkOptions) {
     const observations = new ObservationOrder(hub);
-    this.surroundings = { scheduler: this.scheduler, engine, observations, closers: [], noting, cross };
+    this.shared = { scheduler: this.scheduler, engine, observations, closers: [], noting, cross };
     const rankOf = (name: string): number => ranks.get(name) as number;
-    for (const name of actors) this.actors.set(name, new LocalActor(this.surroundings, name, rankOf(name)));
+    for (const name of actors) this.actors.set(name, new LocalActor(this.shared, name, rankOf(name)));
     for (const link of links) {
       if (!(link.latencyNs > 0)) throw new Error(`${link.subject} needs a latency above zero`);
       const [sender, receiver] = [this.actors.get(link.from), this.actors.get(link.to)];
@@ -95,7 +95,7 @@ export class Network {
     this.scheduler.addMessage(inlet, t, seq, request, message, notes);
   }
 
-  /** Gives a chart an event from outside the model, now: the console's way in. */
+  /** Gives a chart an event from outside the model, now, as the console does. */
   inject<E extends Message>(to: Mailbox<E>, event: E): void {
     this.scheduler.request = 0;
     to.post(event);
@@ -104,7 +104,7 @@ export class Network {
 
   /** Lets observers have the latest instant's observations, which otherwise wait for a later one. */
   flush(): void {
-    this.surroundings.observations.flush();
+    this.shared.observations.flush();
   }
 
   receipts(): Receipt[] {
@@ -120,9 +120,9 @@ export class Network {
     return added.map(({ name, machineId, state, context }: Chart) => ({ name, machineId, state, context }));
   }
 
-  /** Lets go of open files, and completes `deliveries$`. */
+  /** Closes open files, and completes `deliveries$`. */
   close(): void {
-    for (const release of this.surroundings.closers.splice(0)) release();
+    for (const release of this.shared.closers.splice(0)) release();
     this.scheduler.deliveries.complete();
   }
 

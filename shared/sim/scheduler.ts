@@ -38,7 +38,7 @@ export class Scheduler {
   /** The request that the running event serves. */
   request = 0;
   readonly deliveries = new Broadcast<Delivery>();
-  private readonly agenda = new EventQueue<Entry>();
+  private readonly queue = new EventQueue<Entry>();
   private readonly spareEntries: Entry[] = [];
   private readonly postedCharts: RunningChart[] = [];
   private readonly postedEvents: Message[] = [];
@@ -46,17 +46,17 @@ export class Scheduler {
   private posted = 0;
 
   nextTimeNs(): number {
-    return this.agenda.first()?.timeNs ?? Infinity;
+    return this.queue.first()?.timeNs ?? Infinity;
   }
 
   /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */
   run(limitNs: number, maxEvents: number): number {
-    const { agenda } = this;
+    const { queue } = this;
     let count = 0;
     for (; count < maxEvents; count++) {
-      const entry = agenda.first();
+      const entry = queue.first();
       if (entry === undefined || entry.timeNs >= limitNs) break;
-      agenda.takeFirst();
+      queue.takeFirst();
       this.nowNs = entry.timeNs;
       this.request = entry.request;
       const { event } = entry;
@@ -83,7 +83,7 @@ export class Scheduler {
     entry.event = message;
     entry.inlet = inlet;
     entry.notes = notes;
-    this.agenda.add(entry);
+    this.queue.add(entry);
   }
 
   /** Starts a timer, or starts it again. */
@@ -91,17 +91,17 @@ export class Scheduler {
     if (!(delayNs >= 0 && Math.floor(delayNs) === delayNs)) {
       throw new Error(`${timer.chart?.actorName} timed ${event.type} for ${delayNs}, not whole nanoseconds from now`);
     }
-    if (timer.index >= 0) this.agenda.remove(timer);
+    if (timer.index >= 0) this.queue.remove(timer);
     timer.timeNs = this.nowNs + delayNs;
     timer.rank = rank;
     timer.seq = seq;
     timer.request = request;
     timer.event = event;
-    this.agenda.add(timer);
+    this.queue.add(timer);
   }
 
   cancel(timer: Entry | undefined): void {
-    if (timer !== undefined && timer.index >= 0) this.agenda.remove(timer);
+    if (timer !== undefined && timer.index >= 0) this.queue.remove(timer);
   }
 
   post(chart: RunningChart, event: Message): void {

@@ -29,7 +29,7 @@ async function work(path: string, flags: ScenarioOptions & { json?: boolean; eng
     engine: flags.engine,
     input: typed(),
     print: (text) => process.stdout.write(text),
-    complain: (text) => process.stderr.write(text),
+    printError: (text) => process.stderr.write(text),
   });
   // A program that reads JSON, or someone typing, has seen each refusal; a script's author might not.
   process.exitCode = findings > 0 ? EXIT.finding : refusals > 0 && !json && !interactive ? EXIT.badInput : EXIT.done;

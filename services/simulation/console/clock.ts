@@ -4,7 +4,7 @@ import type { Mailbox, Message } from '../../../shared/sim/actor.js';
 import type { Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 
-/** Moves a network's time on a user's behalf. */
+/** Advances a network's time for console commands and `step`. */
 export class Clock implements ConsoleClock {
   constructor(private readonly network: Network) {}
 

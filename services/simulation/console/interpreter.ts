@@ -42,7 +42,7 @@ export class Interpreter {
     private readonly installation: Installation,
     private readonly clock: ConsoleClock,
   ) {
-    // "The first host" is the first that the file lists.
+    // `scenario.hosts` need not be in the file's order, and the console starts on the host that the file lists first.
     const [first] = Object.keys((scenario.source.document as { hosts: object }).hosts);
     this.host = scenario.hosts.find(({ entry }) => entry === first) ?? scenario.hosts[0];
     this.nextFaultId = scenario.faults.length;

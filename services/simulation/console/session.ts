@@ -11,17 +11,17 @@ import { commandText, LINE_TOO_LONG, type Reply } from './interpreter.js';
 export interface SessionOptions {
   readonly json: boolean;
   readonly engine: EngineName;
-  /** Someone is typing: prompt, and forgive mistakes. */
+  /** Someone is typing: show a prompt, and give errors no line number. */
   readonly interactive: boolean;
   readonly input: AsyncIterable<Uint8Array>;
   print(text: string): void;
-  complain(text: string): void;
+  printError(text: string): void;
 }
 
 export interface SessionOutcome {
   /** Failed expectations and violations. */
   readonly findings: number;
-  /** Lines that were refused, and that no `expect ok false` owned up to. */
+  /** Lines that were refused, unless an `expect` that held came next. */
   readonly refusals: number;
 }
 
@@ -41,7 +41,7 @@ function forPeople({ ok: _ok, t = 0, ...fields }: Reply, radix: number): string 
 
 /** Answers each line of input as it comes, and at the end saves the drives' images. */
 export async function runSession(scenario: Scenario, options: SessionOptions): Promise<SessionOutcome> {
-  const { json, interactive, print, complain } = options;
+  const { json, interactive, print, printError } = options;
   const outputs = new Outputs(inputsOf(scenario));
   const images = addImageOutputs(outputs, scenario);
   const simulation = new LiveSimulation(scenario, { engine: options.engine });
@@ -50,7 +50,7 @@ export async function runSession(scenario: Scenario, options: SessionOptions): P
   let [violations, refusals, wasRefused] = [0, 0, false];
   simulation.violations$.subscribe(({ kind, message }) => {
     violations++;
-    complain(`${kind}: ${message}\n`);
+    printError(`${kind}: ${message}\n`);
   });
 
   const answer = ({ number, text, tooLong }: Line): void => {
@@ -62,7 +62,7 @@ export async function runSession(scenario: Scenario, options: SessionOptions): P
     if (wasRefused) refusals++;
     if (json) print(`${JSON.stringify(reply)}\n`);
     else if (reply.ok) print(`${forPeople(reply, interpreter.radix)}\n`);
-    else complain(`${interactive ? '' : `line ${number}: `}${reply.error}\n`);
+    else printError(`${interactive ? '' : `line ${number}: `}${reply.error}\n`);
     prompt();
   };
 

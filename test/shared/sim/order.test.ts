@@ -79,21 +79,21 @@ describe.each(ENGINES)('events on the %s engine', (engine) => {
   });
 });
 
-describe('the agenda', () => {
+describe('the event queue', () => {
   it('gives what a sorted list would, whatever is added, removed and taken', () => {
     const operation = fc.tuple(fc.constantFrom('add', 'add', 'take', 'remove'), fc.nat(12), fc.nat(3));
     fc.assert(
       fc.property(fc.array(operation, { minLength: 100, maxLength: 300 }), (operations) => {
-        const [agenda, list] = [new EventQueue(), []];
+        const [queue, list] = [new EventQueue(), []];
         operations.forEach(([kind, timeNs, rank], seq) => {
           if (kind === 'add') {
             list.push({ timeNs, rank, seq, index: -1 });
-            agenda.add(list.at(-1));
+            queue.add(list.at(-1));
             list.sort((a, b) => a.timeNs - b.timeNs || a.rank - b.rank || a.seq - b.seq);
-          } else if (kind === 'remove' && list.length > 0) agenda.remove(list.splice(timeNs % list.length, 1)[0]);
+          } else if (kind === 'remove' && list.length > 0) queue.remove(list.splice(timeNs % list.length, 1)[0]);
           else {
-            expect(agenda.first()).toBe(list[0]);
-            if (list.shift()) agenda.takeFirst();
+            expect(queue.first()).toBe(list[0]);
+            if (list.shift()) queue.takeFirst();
           }
         });
       }),
