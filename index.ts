@@ -19,7 +19,7 @@ export type { Scenario } from './services/scenario/scenario.js';
 export type { Estimate } from './services/study/sweep/statistics.js';
 export type { SweepRun, SweepSummary } from './services/study/sweep/summary.js';
 export { sweep, type Sweep, type SweepOptions } from './services/study/sweep/sweep.js';
-export type { TraceLine } from './shared/bus/link.js';
+export type { TraceLine } from './shared/sim/link.js';
 export { InputError, MachineryError } from './shared/errors.js';
 export type { Observation } from './shared/sim/observations.js';
 export type { Duration } from './shared/sim/time.js';

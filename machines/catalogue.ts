@@ -1,5 +1,5 @@
 import type { AnyStateMachine } from 'xstate';
-import type { TraceLine } from '../shared/bus/link.js';
+import type { TraceLine } from '../shared/sim/link.js';
 import { COMMON_CHARTS } from './common/charts.js';
 import type { ControllerType, DriveType, Family, FaultType, HostType } from './common/family.js';
 import { COMMON_FAULTS } from './common/faults.js';

@@ -1,6 +1,6 @@
 import type { AnyStateMachine } from 'xstate';
 import type { ZodRawShape } from 'zod';
-import type { Link, TraceLine } from '../../shared/bus/link.js';
+import type { Link, TraceLine } from '../../shared/sim/link.js';
 import type { Geometry } from '../../shared/disk/geometry.js';
 import type { SectorValue } from '../../shared/disk/sector.js';
 import type { SeekTimes } from '../../shared/disk/seek.js';

@@ -1,4 +1,4 @@
-import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { describeCable } from '../common/parallel-head-drive/cable.js';
 import { CHANNEL_KIND } from './links/channel.js';
 import { FIELD, FUNCTION, headOf, hexParcel, READOUT, READOUT_REGISTERS, readoutOf, unitOf } from './codes.js';

@@ -1,4 +1,4 @@
-import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { octal } from '../../shared/text/numbers.js';
 import { CHANNEL_KIND, DMA_KIND, type ChannelFunction } from './links/channel.js';
 import type { DcuKind } from './host/dcu-kind.js';

@@ -1,4 +1,4 @@
-import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { BUS_KIND, type Iot } from './links/bus.js';
 import { CABLE } from './links/cable.js';
 import { commandOf, FIRST_IOT, IOT, IOT_NAMES, octalWord } from './codes.js';

@@ -1,4 +1,4 @@
-import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { hex } from '../../shared/text/numbers.js';
 import { CABLE } from './links/cable.js';
 import { commandOf, COMMANDS, countIn, OPERAND, type CommandName } from './codes.js';

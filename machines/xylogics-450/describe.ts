@@ -1,4 +1,4 @@
-import { kindOf, type TraceLine } from '../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { hex } from '../../shared/text/numbers.js';
 import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, IMODE, REGISTER, wordAt, wordsFor } from './codes.js';
 import { DMA_KIND, IO_KIND, type RegisterAccess } from './links/multibus.js';

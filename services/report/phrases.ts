@@ -1,4 +1,4 @@
-import { traceLineOf, type Delivery } from '../../shared/bus/link.js';
+import { traceLineOf, type Delivery } from '../../shared/sim/link.js';
 import { likenessOf } from '../trace/fold.js';
 import { messageInWords, shortened } from '../trace/words.js';
 

@@ -1,4 +1,4 @@
-import { traceLineOf } from '../../shared/bus/link.js';
+import { traceLineOf } from '../../shared/sim/link.js';
 import { requestCsvRow } from '../observer/request-csv.js';
 import type { PlacementResult } from '../observer/result.js';
 import { saveSectors } from './images.js';

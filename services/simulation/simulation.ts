@@ -1,6 +1,6 @@
 import { map, type Observable } from 'rxjs';
 import { hasEnd } from '../../machines/common/host/workload.js';
-import { traceLineOf, type TraceLine } from '../../shared/bus/link.js';
+import { traceLineOf, type TraceLine } from '../../shared/sim/link.js';
 import type { ChartView } from '../../shared/sim/network.js';
 import type { ObservationHub, Observation } from '../../shared/sim/observations.js';
 import { durationNsOf, type Duration } from '../../shared/sim/time.js';

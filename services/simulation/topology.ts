@@ -2,7 +2,7 @@ import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
 import type { HostSoftware } from '../../machines/common/host/software.js';
 import { pathsByHost, slotPort } from '../../machines/common/spec.js';
 import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
-import { linkPair, type Link } from '../../shared/bus/link.js';
+import { linkPair, type Link } from '../../shared/sim/link.js';
 import { compareNames } from '../../shared/sim/digest.js';
 import type { Scenario } from '../scenario/scenario.js';
 

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../shared/bus/link.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import { patternOf } from '../../shared/bus/subjects.js';
 import { InputError } from '../../shared/errors.js';
 import { formatDuration } from '../../shared/sim/time.js';

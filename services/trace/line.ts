@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../shared/bus/link.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import { MAX_TIME_NS } from '../../shared/sim/time.js';
 
 type Fields = Record<string, unknown>;

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../shared/bus/link.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import { InputError } from '../../shared/errors.js';
 import { LineReader, type Line } from '../../shared/text/lines.js';
 import { parseTraceLine } from './line.js';

@@ -1,5 +1,5 @@
 import { describeMessage, signalsOf } from '../../machines/catalogue.js';
-import type { TraceLine } from '../../shared/bus/link.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import type { Note } from '../../shared/sim/facts.js';
 import { formatDuration } from '../../shared/sim/time.js';
 

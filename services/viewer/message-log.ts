@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../shared/bus/link.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import { messageInWords, noteInWords, shortened } from '../trace/words.js';
 import type { Focus, MessageRow } from './protocol.js';
 

@@ -2,7 +2,7 @@ import { MachineryError } from '../errors.js';
 import type { Network } from '../sim/network.js';
 import type { Bus } from './bus.js';
 import { Signal, type Cancellation } from './cancellation.js';
-import type { Envelope, Link } from './link.js';
+import type { Envelope, Link } from '../sim/link.js';
 import { runSubjects } from './subjects.js';
 
 /** Bounds what one worker can do, and pile up for the observers, before the others hear from it. */

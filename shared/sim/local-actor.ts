@@ -1,5 +1,5 @@
 import type { AnyStateMachine, InputFrom } from 'xstate';
-import type { Envelope, Link } from '../bus/link.js';
+import type { Envelope, Link } from './link.js';
 import type { Assembly, ChartHandle, Mailbox, Message, Port, Route } from './actor.js';
 import { Chart, type ChartOwner } from './chart.js';
 import { RunningHash } from './digest.js';

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { Delivery, Envelope, Link } from '../bus/link.js';
+import type { Delivery, Envelope, Link } from './link.js';
 import type { Assembly, Mailbox, Message } from './actor.js';
 import type { Chart } from './chart.js';
 import { shortTextHash, type Receipt } from './digest.js';

@@ -1,4 +1,4 @@
-import type { Delivery, Link } from '../bus/link.js';
+import type { Delivery, Link } from './link.js';
 import type { Message, Route } from './actor.js';
 import { EventQueue, type ScheduledEvent } from './event-queue.js';
 import { Broadcast } from './broadcast.js';

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { US } from '../../../shared/sim/time.js';
 

@@ -1,5 +1,5 @@
 import type { AnyStateMachine } from 'xstate';
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { Memory } from '../../../shared/disk/memory.js';
 import type { Assembly, Mailbox } from '../../../shared/sim/actor.js';
 import type { ControllerType, DriveType } from '../../common/family.js';

@@ -1,4 +1,4 @@
-import { linkPair, type Link } from '../../../shared/bus/link.js';
+import { linkPair, type Link } from '../../../shared/sim/link.js';
 import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
 import { US } from '../../../shared/sim/time.js';
 import type { ControllerSpec } from '../../common/spec.js';

@@ -1,4 +1,4 @@
-import { traceLineOf } from '../../../shared/bus/link.js';
+import { traceLineOf } from '../../../shared/sim/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import type { Ordered } from '../../../shared/bus/merge.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { TraceRecord } from '../reader.js';
 
 /** Turns messages into a format's text, as they come. */

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import { Folder, likenessOf, type Fold } from '../fold.js';
 import type { TraceRecord } from '../reader.js';

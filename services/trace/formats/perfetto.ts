@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { Note, PortName } from '../../../shared/sim/facts.js';
 import { US } from '../../../shared/sim/time.js';
 import type { TraceRecord } from '../reader.js';

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import { MS } from '../../../shared/sim/time.js';
 import { messageInWords, noteInWords, printable } from '../words.js';
 import type { Exporter } from './exporter.js';

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { Note } from '../../../shared/sim/facts.js';
 import type { TraceRecord } from '../reader.js';
 import { levelsOf } from '../words.js';

@@ -1,5 +1,5 @@
 import { accessOf, serverName, type ServerOptions } from '../../../shared/bus/access.js';
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { linkOfSubject } from '../../../shared/bus/subjects.js';
 import type { Outline } from '../../page/outline.js';

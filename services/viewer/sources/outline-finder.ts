@@ -1,6 +1,6 @@
 import { CONTROLLER_TYPES } from '../../../machines/catalogue.js';
 import type { ControllerType } from '../../../machines/common/family.js';
-import { kindOf, type TraceLine } from '../../../shared/bus/link.js';
+import { kindOf, type TraceLine } from '../../../shared/sim/link.js';
 import type { Outline } from '../../page/outline.js';
 import { LIMITS } from '../../scenario/scenario.js';
 

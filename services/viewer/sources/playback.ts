@@ -1,5 +1,5 @@
 import { Subject } from 'rxjs';
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import { emptyFifo, firstOf, sizeOf, takeFrom } from '../../../shared/sim/fifo.js';
 import { Mechanisms } from '../mechanisms.js';
 

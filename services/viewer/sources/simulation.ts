@@ -1,7 +1,7 @@
 import { map, merge, Subject, type Observable } from 'rxjs';
 import { HOST_TYPES } from '../../../machines/catalogue.js';
 import type { FaultSpec } from '../../../machines/common/spec.js';
-import { traceLineOf, type TraceLine } from '../../../shared/bus/link.js';
+import { traceLineOf, type TraceLine } from '../../../shared/sim/link.js';
 import type { PortName } from '../../../shared/sim/facts.js';
 import type { ChartView, Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import type { TraceLine } from '../../../shared/bus/link.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import type { ChartView } from '../../../shared/sim/network.js';
 import type { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, Trouble, WorkloadRow } from '../protocol.js';

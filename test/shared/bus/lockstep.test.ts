@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
-import { linkPair, traceLineOf } from '../../../shared/bus/link.js';
+import { linkPair, traceLineOf } from '../../../shared/sim/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import { Merge } from '../../../shared/bus/merge.js';
 import { compiledEngine } from '../../../shared/sim/compiled-engine.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
-import { linkPair } from '../../../shared/bus/link.js';
+import { linkPair } from '../../../shared/sim/link.js';
 import { EventQueue } from '../../../shared/sim/event-queue.js';
 import { digestOf, RunningHash } from '../../../shared/sim/digest.js';
 import { ObservationHub } from '../../../shared/sim/observations.js';

@@ -1,4 +1,4 @@
-import type { TraceLine } from '../../../../shared/bus/link.js';
+import type { TraceLine } from '../../../../shared/sim/link.js';
 import { octal } from '../../../../shared/text/numbers.js';
 import type { ChannelFunction } from '../../links/channel.js';
 import { controlName, CYLINDER, READ, SR0, TRANSFER, WRITE, type DriveFunctionName } from '../../links/dcu-5-cable.js';

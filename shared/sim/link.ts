@@ -1,5 +1,5 @@
-import type { Message } from '../sim/actor.js';
-import type { Note } from '../sim/facts.js';
+import type { Message } from './actor.js';
+import type { Note } from './facts.js';
 
 /** One direction of a channel, bus or cable. */
 export interface Link {
