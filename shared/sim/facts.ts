@@ -1,4 +1,4 @@
-import type { SectorValue } from '../disk/sector.js';
+import type { SectorValue } from './sector-value.js';
 
 /** What actors tell observers. Facts never reach another actor, and are not part of the digest. All survive JSON. */
 
