@@ -9,7 +9,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { table } from './table.js';
 
 const ROWS = 8;
-const TOLD_OF_EACH_KIND = 2;
+const SHOWN_OF_EACH_KIND = 2;
 const WIDTH = 100;
 const BARS = '·▁▂▃▄▅▆▇█';
 const BARS_WIDE = 60;
@@ -116,13 +116,13 @@ function busiest<T extends { utilisation: number }>(
 function violations({ violations, violationCounts }: Result): string {
   if (violations.length === 0) return 'The checkers found no violation.';
   const counts = Object.entries(violationCounts).map(([kind, number]) => `${count(number)} ${kind}`);
-  const told = Object.keys(violationCounts).flatMap((each) =>
-    violations.filter(({ kind }) => kind === each).slice(0, TOLD_OF_EACH_KIND),
+  const shown = Object.keys(violationCounts).flatMap((each) =>
+    violations.filter(({ kind }) => kind === each).slice(0, SHOWN_OF_EACH_KIND),
   );
-  const isAll = Object.values(violationCounts).every((number) => number <= TOLD_OF_EACH_KIND);
+  const isAll = Object.values(violationCounts).every((number) => number <= SHOWN_OF_EACH_KIND);
   return [
     `Violations: ${counts.join(', ')}${isAll ? '' : ' (--json has the first 100 of each kind)'}`,
-    ...told.sort((a, b) => a.t - b.t).map(({ kind, message }) => wrap(`- ${kind}: ${message}`)),
+    ...shown.sort((a, b) => a.t - b.t).map(({ kind, message }) => wrap(`- ${kind}: ${message}`)),
   ].join('\n');
 }
 

@@ -1,5 +1,5 @@
 import { stringify } from 'csv-stringify/sync';
-import { count, figure } from '../../shared/text/numbers.js';
+import { count, counted, figure } from '../../shared/text/numbers.js';
 import { shortPath } from '../../shared/text/short-path.js';
 import type { Estimate } from '../study/sweep/statistics.js';
 import { valueText, type SweepSummary } from '../study/sweep/summary.js';
@@ -17,7 +17,7 @@ export function sweepTable({ name, axes, seeds, metrics, rows }: SweepSummary): 
     ...estimates.map((estimate) => estimateText(estimate, seeds)),
   ]);
   const head = [...paths, ...metrics].map(shortPath);
-  const points = `${count(rows.length)} point${rows.length === 1 ? '' : 's'}`;
+  const points = counted(rows.length, 'point');
   const about =
     seeds === 1
       ? 'one seed each (--seeds 5 gives confidence intervals)'

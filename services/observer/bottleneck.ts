@@ -1,7 +1,7 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { revolutionNs } from '../../shared/disk/rotation.js';
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/numbers.js';
+import { counted, percent } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { BreakdownPart } from './requests.js';
 import type { DriveResult, ResourceResult, Result, WorkloadResult } from './result.js';
@@ -20,11 +20,7 @@ const OVERLOADED = 0.9;
 /** A cause that takes this share of the time is worth naming. */
 const LARGE = 0.25;
 
-export function inPercent(share: number): string {
-  return `${Math.round(100 * share)}%`;
-}
-
-function most<T>(all: Readonly<Record<string, T>>, size: (item: T) => number): [string, T] | undefined {
+function largest<T>(all: Readonly<Record<string, T>>, size: (item: T) => number): [string, T] | undefined {
   return Object.entries(all).reduce<[string, T] | undefined>(
     (best, next) => (best && size(best[1]) >= size(next[1]) ? best : next),
     undefined,
@@ -38,35 +34,35 @@ function shareOf({ latencyMs, breakdownMs }: WorkloadResult, part: BreakdownPart
 
 function idleReservation({ drives }: Result, measuredMs: number): Bottleneck | undefined {
   const heldShare = ({ ports }: DriveResult): number => ports.a.reservedShare + ports.b.reservedShare;
-  const waste = (drive: DriveResult): number =>
+  const idleShare = (drive: DriveResult): number =>
     drive.ports.a.rejections + drive.ports.b.rejections > 0 ? heldShare(drive) - drive.utilisation : 0;
-  const [name, drive] = most(drives, waste) as [string, DriveResult];
-  if (waste(drive) < LARGE) return undefined;
+  const [name, drive] = largest(drives, idleShare) as [string, DriveResult];
+  if (idleShare(drive) < LARGE) return undefined;
   const words =
-    `The bottleneck was the reservation of ${name}: it was held ${inPercent(heldShare(drive))} of the time but busy ` +
-    `only ${inPercent(drive.utilisation)}, so it stood idle for ${formatDuration(waste(drive) * measuredMs * MS)} ` +
+    `The bottleneck was the reservation of ${name}: it was held ${percent(heldShare(drive))} of the time but busy ` +
+    `only ${percent(drive.utilisation)}, so it stood idle for ${formatDuration(idleShare(drive) * measuredMs * MS)} ` +
     `with the other port shut out.`;
   return { limit: 'reservation', words };
 }
 
-/** Among those that kept anyone waiting. */
+/** The busiest of the shared paths for which anything waited. */
 function busiestPath(
   { resources }: Result,
   counts: (name: string) => boolean = () => true,
 ): [string, ResourceResult] | undefined {
-  const crowded = Object.entries(resources).filter(([name, { meanWaitMs }]) => meanWaitMs > 0 && counts(name));
-  return most(Object.fromEntries(crowded), ({ utilisation }) => utilisation);
+  const contended = Object.entries(resources).filter(([name, { meanWaitMs }]) => meanWaitMs > 0 && counts(name));
+  return largest(Object.fromEntries(contended), ({ utilisation }) => utilisation);
 }
 
 function sharedPath(result: Result, driveShare: number): Bottleneck | undefined {
   const busiest = busiestPath(result);
   if (!busiest) return undefined;
   const [name, { utilisation, meanWaitMs }] = busiest;
-  const isCrowded = utilisation > driveShare || shareOf(result.total, 'pathWait') >= LARGE;
-  if (utilisation < SATURATED || !isCrowded) return undefined;
+  const isContended = utilisation > driveShare || shareOf(result.total, 'pathWait') >= LARGE;
+  if (utilisation < SATURATED || !isContended) return undefined;
   const words =
-    `The bottleneck was the shared path ${name}, busy ${inPercent(utilisation)} of the time. Its users waited ` +
-    `${formatDuration(meanWaitMs * MS)} for each turn, and the busiest drive worked ${inPercent(driveShare)} of the time.`;
+    `The bottleneck was the shared path ${name}, busy ${percent(utilisation)} of the time. Its users waited ` +
+    `${formatDuration(meanWaitMs * MS)} for each turn, and the busiest drive worked ${percent(driveShare)} of the time.`;
   return { limit: 'path', words };
 }
 
@@ -83,14 +79,14 @@ function overloadedPath({ controllers, workloads }: Scenario, result: Result, dr
 }
 
 function lostRevolutions(scenario: Scenario, result: Result, measuredMs: number): Bottleneck | undefined {
-  const [name, { lostRevolutions: lost }] = most(result.drives, (drive) => drive.lostRevolutions) as [
+  const [name, { lostRevolutions: lost }] = largest(result.drives, (drive) => drive.lostRevolutions) as [
     string,
     DriveResult,
   ];
   const spec = scenario.drives.find((drive) => drive.name === name) as DriveSpec;
   const share = (lost * revolutionNs(spec.rpm)) / MS / measuredMs;
   if (share < LARGE) return undefined;
-  const loss = `${name} waited a whole turn for the very next sector ${counted(lost, 'time')}, ${inPercent(Math.min(share, 1))} of the time`;
+  const loss = `${name} waited a whole turn for the very next sector ${counted(lost, 'time')}, ${percent(Math.min(share, 1))} of the time`;
   const path = overloadedPath(scenario, result, spec);
   return path
     ? {
@@ -109,9 +105,9 @@ function busyDrive(result: Result, name: string): Bottleneck | undefined {
   const work = seek + rotation + transfer || 1;
   const others = Object.values(result.drives).filter((drive) => drive.utilisation >= SATURATED).length - 1;
   const words = [
-    `The bottleneck was the drive ${name}, busy ${inPercent(utilisation)} of the time`,
-    others > 0 ? `, with ${others} more over ${inPercent(SATURATED)}.` : '.',
-    ` Work on requests was ${inPercent(seek / work)} seeking, ${inPercent(rotation / work)} rotation and ${inPercent(transfer / work)} transfer.`,
+    `The bottleneck was the drive ${name}, busy ${percent(utilisation)} of the time`,
+    others > 0 ? `, with ${others} more over ${percent(SATURATED)}.` : '.',
+    ` Work on requests was ${percent(seek / work)} seeking, ${percent(rotation / work)} rotation and ${percent(transfer / work)} transfer.`,
     ports.a.rejections > 0 && ports.b.rejections > 0
       ? ' Its two ports take turns, so what one gains the other loses.'
       : '',
@@ -120,10 +116,10 @@ function busyDrive(result: Result, name: string): Bottleneck | undefined {
 }
 
 function unsaturated(result: Result, name: string): Bottleneck {
-  const busiest = `the busiest drive, ${name}, worked ${inPercent(result.drives[name].utilisation)} of the time`;
+  const busiest = `the busiest drive, ${name}, worked ${percent(result.drives[name].utilisation)} of the time`;
   const overhead = shareOf(result.total, 'overhead');
   if (overhead >= LARGE) {
-    const words = `The bottleneck was the host and controller, whose overhead took ${inPercent(overhead)} of each request's service; ${busiest}.`;
+    const words = `The bottleneck was the host and controller, whose overhead took ${percent(overhead)} of each request's service; ${busiest}.`;
     return { limit: 'overhead', words };
   }
   const cause = result.total.failed > 0 ? 'Requests failed' : 'The workloads set the pace';
@@ -133,7 +129,7 @@ function unsaturated(result: Result, name: string): Bottleneck {
 /** What limited a run: the first of these causes that is large enough. Null where nothing was asked of any drive. */
 export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | null {
   const { requests, failed, unfinished } = result.total;
-  const busiest = most(result.drives, ({ utilisation }) => utilisation);
+  const busiest = largest(result.drives, ({ utilisation }) => utilisation);
   const measuredMs = (result.virtualNs - scenario.warmupNs) / MS;
   if (!busiest || requests + failed + unfinished === 0 || measuredMs <= 0) return null;
   const [name, { utilisation }] = busiest;

@@ -13,7 +13,7 @@ export interface DriveTally {
   readonly ports: Record<PortName, { readonly reserved: BusyMeter; rejections: number }>;
 }
 
-interface Live {
+interface DriveState {
   readonly tally: DriveTally;
   /** A revolution, less what rounding may take from it. */
   readonly lateNs: number;
@@ -24,7 +24,7 @@ interface Live {
 }
 
 export class DriveMetrics {
-  private readonly drives = new Map<string, Live>();
+  private readonly drives = new Map<string, DriveState>();
 
   constructor(
     hub: ObservationHub,
@@ -46,43 +46,43 @@ export class DriveMetrics {
     }
     hub.of('transfer').subscribe((observation) => this.addTransfer(observation));
     hub.of('seek').subscribe(({ t, actor, fact }) => {
-      const { tally } = this.live(actor);
+      const { tally } = this.stateOf(actor);
       addBusy(tally.busy, t, t + fact.durationNs);
       if (t >= warmupNs) tally.seeks++;
     });
     hub.of('rejection').subscribe(({ t, actor, fact }) => {
-      if (t >= warmupNs) this.live(actor).tally.ports[fact.port].rejections++;
+      if (t >= warmupNs) this.stateOf(actor).tally.ports[fact.port].rejections++;
     });
     hub.of('reservation').subscribe(({ t, actor, fact }) => {
-      const live = this.live(actor);
-      if (live.owner !== null) addBusy(live.tally.ports[live.owner].reserved, live.ownedSinceNs, t);
-      live.owner = fact.owner;
-      live.ownedSinceNs = t;
+      const state = this.stateOf(actor);
+      if (state.owner !== null) addBusy(state.tally.ports[state.owner].reserved, state.ownedSinceNs, t);
+      state.owner = fact.owner;
+      state.ownedSinceNs = t;
     });
   }
 
   tallies(): [string, DriveTally][] {
-    return [...this.drives].map(([name, { owner, ownedSinceNs, tally: live }]) => {
-      const tally = structuredClone(live);
+    return [...this.drives].map(([name, { owner, ownedSinceNs, tally: state }]) => {
+      const tally = structuredClone(state);
       if (owner !== null) addBusy(tally.ports[owner].reserved, ownedSinceNs, MAX_TIME_NS);
       return [name, tally];
     });
   }
 
-  private live(drive: string): Live {
-    return this.drives.get(drive) as Live;
+  private stateOf(drive: string): DriveState {
+    return this.drives.get(drive) as DriveState;
   }
 
   /** A revolution is lost when a sector follows on from the last one, but a whole turn or more after it. */
   private addTransfer({ t, actor, fact }: Observation<TransferFact>): void {
-    const live = this.live(actor);
+    const state = this.stateOf(actor);
     const startNs = t - fact.transferNs;
-    addBusy(live.tally.busy, startNs - fact.rotationNs, t);
+    addBusy(state.tally.busy, startNs - fact.rotationNs, t);
     if (fact.sector < 0) return;
-    if (fact.sector === live.nextSector && startNs - live.lastTransferNs >= live.lateNs && t >= this.warmupNs)
-      live.tally.lostRevolutions++;
-    live.nextSector = fact.sector + 1;
-    live.lastTransferNs = t;
+    if (fact.sector === state.nextSector && startNs - state.lastTransferNs >= state.lateNs && t >= this.warmupNs)
+      state.tally.lostRevolutions++;
+    state.nextSector = fact.sector + 1;
+    state.lastTransferNs = t;
   }
 }
 

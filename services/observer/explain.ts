@@ -1,7 +1,7 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted } from '../../shared/text/numbers.js';
+import { counted, percent } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { bottleneckOf, inPercent } from './bottleneck.js';
+import { bottleneckOf } from './bottleneck.js';
 import { experimentsFor, type Experiment } from './experiments.js';
 import type { Result } from './result.js';
 import { isStuck, waitsOf, type Wait } from './waits.js';
@@ -15,18 +15,18 @@ export interface Explanation {
   readonly experiments: readonly Experiment[];
 }
 
-function tell({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
+function describeWait({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
   const figures = result.workloads[workload.name];
   const { latencyMs, breakdownMs, busyRejections, failed, oldestUnfinishedMs } = figures;
   const waitMs = breakdownMs.portWait ?? 0;
   const howLong =
     latencyMs.mean === null || waitMs === 0
       ? 'in vain'
-      : `for ${formatDuration(waitMs * MS)} a request, ${inPercent(waitMs / latencyMs.mean)} of its latency`;
+      : `for ${formatDuration(waitMs * MS)} a request, ${percent(waitMs / latencyMs.mean)} of its latency`;
   const by = holder === host ? `the other port of ${host}` : rival ? `${rival.name} on ${holder}` : holder;
   return [
     `${workload.name} waited for ${drive.name} ${howLong}.`,
-    `It was turned away ${counted(busyRejections, 'time')}; ${by} held the drive ${inPercent(heldShare)} of the time.`,
+    `It was turned away ${counted(busyRejections, 'time')}; ${by} held the drive ${percent(heldShare)} of the time.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
     isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]
@@ -38,7 +38,7 @@ export function explain(scenario: Scenario, result: Result): Explanation {
   const waits = waitsOf(scenario, result);
   const bottleneck = bottleneckOf(scenario, result);
   return {
-    waits: waits.map((wait) => tell(wait, result)),
+    waits: waits.map((wait) => describeWait(wait, result)),
     bottleneck: bottleneck?.words ?? null,
     experiments: experimentsFor(scenario, result, waits, bottleneck?.limit),
   };

@@ -8,14 +8,14 @@ interface DriveTimes {
 }
 
 /** Where a request's time has gone so far. */
-export interface Spent {
+export interface TimeSpent {
   readonly workload: string;
   pathWaitNs: number;
   portWaitNs: number;
   drives: DriveTimes | undefined;
 }
 
-export function timesOn(spent: Spent, drive: string): DriveTimes {
+export function timesOn(spent: TimeSpent, drive: string): DriveTimes {
   for (let times = spent.drives; times; times = times.next) if (times.drive === drive) return times;
   return (spent.drives = { drive, seekNs: 0, rotationNs: 0, transferNs: 0, next: spent.drives });
 }
@@ -33,7 +33,7 @@ export class OpenRequests {
   private ids = new Float64Array(2 ** FIRST_BITS);
   private arrivalsNs = new Float64Array(2 ** FIRST_BITS);
   /** Only the workload's name, until time is spent. */
-  private entries = new Array<Spent | string>(2 ** FIRST_BITS).fill('');
+  private entries = new Array<TimeSpent | string>(2 ** FIRST_BITS).fill('');
 
   add(id: number, workload: string, arrivedNs: number): void {
     if (2 * ++this.size > this.ids.length) this.grow();
@@ -41,13 +41,13 @@ export class OpenRequests {
   }
 
   /** Undefined for a request that has ended, or for id 0. */
-  spentBy(id: number): Spent | undefined {
+  spentBy(id: number): TimeSpent | undefined {
     const slot = this.slotOf(id);
     return this.ids[slot] === EMPTY ? undefined : this.spentAt(slot);
   }
 
   /** Removes a request, which must be open. */
-  take(id: number): Spent {
+  take(id: number): TimeSpent {
     const { ids } = this;
     const mask = ids.length - 1;
     let hole = this.slotOf(id);
@@ -84,13 +84,13 @@ export class OpenRequests {
     return slot;
   }
 
-  private spentAt(slot: number): Spent {
+  private spentAt(slot: number): TimeSpent {
     const entry = this.entries[slot];
     if (typeof entry !== 'string') return entry;
     return (this.entries[slot] = { workload: entry, pathWaitNs: 0, portWaitNs: 0, drives: undefined });
   }
 
-  private put(slot: number, id: number, arrivedNs: number, entry: Spent | string): void {
+  private put(slot: number, id: number, arrivedNs: number, entry: TimeSpent | string): void {
     this.ids[slot] = id;
     this.arrivalsNs[slot] = arrivedNs;
     this.entries[slot] = entry;
@@ -101,7 +101,7 @@ export class OpenRequests {
     const length = 2 ** ++this.bits;
     this.ids = new Float64Array(length);
     this.arrivalsNs = new Float64Array(length);
-    this.entries = new Array<Spent | string>(length).fill('');
+    this.entries = new Array<TimeSpent | string>(length).fill('');
     ids.forEach((id, slot) => id !== EMPTY && this.put(this.slotOf(id), id, arrivalsNs[slot], entries[slot]));
   }
 }

@@ -19,27 +19,27 @@ interface Cell<L> {
   readonly latencies: L;
 }
 
-type LiveCell = Cell<Map<number, number>>;
+type OpenCell = Cell<Map<number, number>>;
 
 /** The cells that are not empty. It survives JSON. */
 export type TimelineTally = readonly (readonly [workload: string, bin: number, cell: Cell<Buckets>])[];
 
-function emptyCell(): LiveCell {
+function emptyCell(): OpenCell {
   return { reads: 0, writes: 0, failed: 0, bytes: 0, latencyNs: zeroSum(), maxLatencyNs: 0, latencies: new Map() };
 }
 
-function addLatencies({ latencies }: LiveCell, bucket: number, count: number): void {
+function addLatencies({ latencies }: OpenCell, bucket: number, count: number): void {
   latencies.set(bucket, (latencies.get(bucket) ?? 0) + count);
 }
 
-function mergeCell(cell: LiveCell, other: Cell<Iterable<[number, number]>>): void {
+function mergeCell(cell: OpenCell, other: Cell<Iterable<[number, number]>>): void {
   for (const count of ['reads', 'writes', 'failed', 'bytes'] as const) cell[count] += other[count];
   mergeSum(cell.latencyNs, other.latencyNs);
   cell.maxLatencyNs = Math.max(cell.maxLatencyNs, other.maxLatencyNs);
   for (const [bucket, count] of other.latencies) addLatencies(cell, bucket, count);
 }
 
-function workloadBin(cell: LiveCell, widthNs: number): WorkloadBin {
+function workloadBin(cell: OpenCell, widthNs: number): WorkloadBin {
   const { reads, writes, failed, bytes } = cell;
   const requests = reads + writes;
   const meanMs = requests === 0 ? null : valueOf(cell.latencyNs) / requests / MS;
@@ -57,7 +57,7 @@ function driveBins({ busy, ports }: DriveTally, endNs: number): (bin: number, wi
 
 /** Each workload's requests, binned by when they ended. */
 export class Timeline {
-  private readonly workloads = new Map<string, Map<number, LiveCell>>();
+  private readonly workloads = new Map<string, Map<number, OpenCell>>();
 
   constructor(private readonly grid: Grid) {}
 
@@ -106,7 +106,7 @@ export class Timeline {
     });
   }
 
-  private sum(workload: string, bins: readonly number[]): LiveCell {
+  private sum(workload: string, bins: readonly number[]): OpenCell {
     const sum = emptyCell();
     for (const bin of bins) {
       const cell = this.workloads.get(workload)?.get(bin);
@@ -115,7 +115,7 @@ export class Timeline {
     return sum;
   }
 
-  private cell(workload: string, bin: number): LiveCell {
+  private cell(workload: string, bin: number): OpenCell {
     let cells = this.workloads.get(workload);
     if (!cells) this.workloads.set(workload, (cells = new Map()));
     let cell = cells.get(bin);

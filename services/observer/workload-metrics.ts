@@ -33,22 +33,11 @@ export interface WorkloadTally extends Record<(typeof COUNTS)[number] | Counter,
 }
 
 export function emptyWorkloadTally(): WorkloadTally {
-  const counts = {
-    reads: 0,
-    writes: 0,
-    failed: 0,
-    unfinished: 0,
-    busyRejections: 0,
-    steals: 0,
-    failovers: 0,
-    retries: 0,
-    corrected: 0,
-  };
-  const breakdownNs = BREAKDOWN_PARTS.map(zeroSum);
+  const counts = Object.fromEntries(COUNTS.map((count) => [count, 0])) as Record<(typeof COUNTS)[number], number>;
   return {
     ...counts,
     bytes: zeroSum(),
-    breakdownNs,
+    breakdownNs: BREAKDOWN_PARTS.map(zeroSum),
     latencies: [],
     failures: [],
     maxLatencyNs: 0,
@@ -65,14 +54,14 @@ function addFailures({ failures }: WorkloadTally, reason: string, count: number)
   failures.sort(([a], [b]) => compareNames(a, b)).splice(REASONS_KEPT);
 }
 
-interface Live {
+interface WorkloadState {
   readonly tally: WorkloadTally;
   readonly histogram: Histogram;
 }
 
 /** Counts each workload's requests. One belongs to the statistics if it ends after the warm-up. */
 export class WorkloadMetrics {
-  private readonly workloads = new Map<string, Live>();
+  private readonly workloads = new Map<string, WorkloadState>();
   /** By host, then stream: when a request last ended well. */
   private readonly lastEndsNs = new Map<string, number[]>();
   lastEndNs = 0;
@@ -84,16 +73,16 @@ export class WorkloadMetrics {
   ) {
     tracker.ended$.subscribe((request) => this.add(request));
     hub.of('count').subscribe(({ t, fact }) => {
-      if (t >= warmupNs) this.live(fact.workload).tally[fact.counter]++;
+      if (t >= warmupNs) this.stateOf(fact.workload).tally[fact.counter]++;
     });
   }
 
   tallies(): [string, WorkloadTally][] {
-    for (const { workload } of this.tracker.open) this.live(workload);
+    for (const { workload } of this.tracker.open) this.stateOf(workload);
     const tallies = new Map(
-      [...this.workloads].map(([name, live]) => [
+      [...this.workloads].map(([name, state]) => [
         name,
-        { ...structuredClone(live.tally), latencies: live.histogram.buckets() },
+        { ...structuredClone(state.tally), latencies: state.histogram.buckets() },
       ]),
     );
     for (const { workload, arrivedNs } of this.tracker.open) {
@@ -104,16 +93,16 @@ export class WorkloadMetrics {
     return [...tallies];
   }
 
-  private live(workload: string): Live {
-    let live = this.workloads.get(workload);
-    if (!live) this.workloads.set(workload, (live = { tally: emptyWorkloadTally(), histogram: new Histogram() }));
-    return live;
+  private stateOf(workload: string): WorkloadState {
+    let state = this.workloads.get(workload);
+    if (!state) this.workloads.set(workload, (state = { tally: emptyWorkloadTally(), histogram: new Histogram() }));
+    return state;
   }
 
   private add({ t, actor, fact, breakdownNs }: EndedRequest): void {
     this.lastEndNs = t;
     if (t < this.warmupNs) return;
-    const { tally, histogram } = this.live(fact.workload);
+    const { tally, histogram } = this.stateOf(fact.workload);
     if (fact.failure !== null) {
       tally.failed++;
       return addFailures(tally, fact.failure, 1);

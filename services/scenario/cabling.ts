@@ -7,7 +7,7 @@ import type { DriveEntry } from './drives.js';
 import { memberNames, type Groups } from './groups.js';
 import type { Reader } from './reader.js';
 
-interface Plug {
+interface PortCable {
   readonly path: KeyPath;
   readonly drive: string;
   readonly port: PortName;
@@ -17,7 +17,7 @@ interface Plug {
 
 const PORT = /^([^/\s]+)\s*(?:\/\s*(\d+))?$/;
 
-function plugsOf(reader: Reader, entry: DriveEntry, controllers: Groups<ControllerSpec>): Plug[] {
+function portCablesOf(reader: Reader, entry: DriveEntry, controllers: Groups<ControllerSpec>): PortCable[] {
   const { keys, type, typeName } = entry;
   if (keys.a === undefined && keys.b === undefined)
     reader.refuse([...entry.path, 'a'], 'is missing; cable a port, as a: controller/0');
@@ -50,25 +50,25 @@ export function cableDrives(
   entries: readonly DriveEntry[],
   controllers: Groups<ControllerSpec>,
 ): Map<string, Cabling[]> {
-  const plugs = entries.flatMap((entry) => plugsOf(reader, entry, controllers));
-  const taken = new Map<string, Plug>();
-  for (const plug of [
-    ...plugs.filter(({ slot }) => slot !== undefined),
-    ...plugs.filter(({ slot }) => slot === undefined),
+  const wanted = entries.flatMap((entry) => portCablesOf(reader, entry, controllers));
+  const taken = new Map<string, PortCable>();
+  for (const cable of [
+    ...wanted.filter(({ slot }) => slot !== undefined),
+    ...wanted.filter(({ slot }) => slot === undefined),
   ]) {
-    const { controller, path } = plug;
+    const { controller, path } = cable;
     const { slots } = CONTROLLER_TYPES.of(controller);
-    if (plug.slot === undefined) for (plug.slot = 0; taken.has(`${controller.name}/${plug.slot}`);) plug.slot++;
-    if (plug.slot >= slots)
-      reader.refuse(path, `${controller.name} has no free slot for ${plug.drive}: a ${controller.type} has ${slots}`);
-    const socket = `${controller.name}/${plug.slot}`;
-    const holder = taken.get(socket);
+    if (cable.slot === undefined) for (cable.slot = 0; taken.has(`${controller.name}/${cable.slot}`);) cable.slot++;
+    if (cable.slot >= slots)
+      reader.refuse(path, `${controller.name} has no free slot for ${cable.drive}: a ${controller.type} has ${slots}`);
+    const place = `${controller.name}/${cable.slot}`;
+    const holder = taken.get(place);
     if (holder)
-      reader.refuse(path, `${socket} is already cabled to port ${holder.port} of ${holder.drive}; use a free slot`);
-    taken.set(socket, plug);
+      reader.refuse(path, `${place} is already cabled to port ${holder.port} of ${holder.drive}; use a free slot`);
+    taken.set(place, cable);
   }
   const cables = new Map<string, Cabling[]>();
-  for (const { drive, port, controller, slot } of plugs) {
+  for (const { drive, port, controller, slot } of wanted) {
     cables.set(drive, [...(cables.get(drive) ?? []), { port, controller: controller.name, slot: slot as number }]);
   }
   return cables;

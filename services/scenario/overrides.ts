@@ -39,11 +39,11 @@ export function overridden(document: ScenarioDocument, assignment: string, flag 
   };
 
   const data = replace(document.data, 0);
-  const isOurs = (path: KeyPath): boolean =>
+  const isOverridden = (path: KeyPath): boolean =>
     steps.slice(0, added ? 2 : steps.length).every((step, depth) => step === String(path[depth]));
   return {
     name: document.name,
     data,
-    locate: (path) => (isOurs(path) ? `${document.name}, ${origin}${added}` : document.locate(path)),
+    locate: (path) => (isOverridden(path) ? `${document.name}, ${origin}${added}` : document.locate(path)),
   };
 }

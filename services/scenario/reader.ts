@@ -19,7 +19,7 @@ function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
   return path.reduce((node, step) => (node as Record<PropertyKey, unknown> | null | undefined)?.[step], root);
 }
 
-/** Reads parts of a document, and words what is wrong with them: the file, the line, the key, and what would do. */
+/** Reads parts of a document, and reports what is wrong with them: the file, the line, the key, and what is accepted. */
 export class Reader {
   readonly warnings: string[] = [];
   readonly files = new Map<string, string>();

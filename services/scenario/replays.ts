@@ -5,7 +5,7 @@ import { quoted } from '../../shared/text/nearest.js';
 import { sectorsNeeded } from '../../shared/workload/trace/fit.js';
 import type { TraceFormat } from '../../shared/workload/trace/formats.js';
 import { scanTrace, type TraceScan } from '../../shared/workload/trace/scan.js';
-import { extentOn, type Reach } from './streams.js';
+import { extentOn, type HostDrives } from './streams.js';
 import { MAX_REQUEST_SECTORS, type WorkloadEntry } from './workload-keys.js';
 
 const SCANS_KEPT = 16;
@@ -42,19 +42,19 @@ function checkFit(entry: WorkloadEntry, { file, scan, fit }: TraceSpec, drives: 
   });
 }
 
-/** Checks a trace, and deals its devices to the drives. A drive that two hosts reach is worked by the first. */
-export function readReplay(entry: WorkloadEntry, reaches: readonly Reach[]): [TraceSpec, StreamSpec[]] {
+/** Checks a trace, and assigns its devices to the drives. A drive that two hosts reach goes to the first. */
+export function readReplay(entry: WorkloadEntry, byHost: readonly HostDrives[]): [TraceSpec, StreamSpec[]] {
   const { reader, keys } = entry;
   const file = keys.file ?? entry.refuse('file', "is missing; give the trace's path");
   const path = reader.inputFile([...entry.path, 'file'], file).absolute;
   const scan = scanOnce(path, keys.format, file);
-  const drives = [...new Set(reaches.flatMap((reach) => reach.drives))].slice(0, scan.devices.length);
+  const drives = [...new Set(byHost.flatMap((ofHost) => ofHost.drives))].slice(0, scan.devices.length);
   const trace = { file, path, scan, fit: keys.fit, drives: drives.map(({ name }) => name) };
   checkFit(entry, trace, drives);
-  const undealt = new Set(drives);
-  const streams = reaches.map(({ host, drives: reached }) => ({
+  const unassigned = new Set(drives);
+  const streams = byHost.map(({ host, drives: reached }) => ({
     host,
-    extents: reached.filter((drive) => undealt.delete(drive)).map((drive) => extentOn(entry, drive)),
+    extents: reached.filter((drive) => unassigned.delete(drive)).map((drive) => extentOn(entry, drive)),
   }));
   return [trace, streams.filter(({ extents }) => extents.length > 0)];
 }

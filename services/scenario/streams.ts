@@ -6,21 +6,21 @@ import type { HardwareGroups } from './hardware.js';
 import type { WorkloadEntry } from './workload-keys.js';
 
 /** The drives of a workload that one of its hosts reaches, in the order listed. */
-export interface Reach {
+export interface HostDrives {
   readonly host: string;
   readonly drives: readonly DriveSpec[];
 }
 
-export function reachOf(
+export function drivesByHost(
   { path, keys, refuse }: WorkloadEntry,
   groups: HardwareGroups,
   paths: ReadonlyMap<string, readonly Path[]>,
-): Reach[] {
+): HostDrives[] {
   const names = keys.drives === undefined ? [] : [keys.drives].flat();
   const listed = names.map((name) => groups.drives.named([...path, 'drives'], name));
   const places = new Map([...new Set(listed.flat())].map((drive, place) => [drive, place]));
   const used: Path[] = [];
-  const reaches = groups.hosts.named([...path, 'host'], keys.host).flatMap(({ name: host }) => {
+  const byHost = groups.hosts.named([...path, 'host'], keys.host).flatMap(({ name: host }) => {
     const own = (paths.get(host) ?? []).filter(({ drive }) => names.length === 0 || places.has(drive));
     const drives = [...new Set(own.map(({ drive }) => drive))];
     drives.sort((a, b) => (places.get(a) ?? 0) - (places.get(b) ?? 0));
@@ -30,12 +30,12 @@ export function reachOf(
   const reached = new Set(used.map(({ drive }) => drive));
   const missed = names.find((_, index) => !listed[index].some((drive) => reached.has(drive)));
   if (missed) refuse('drives', `${keys.host} does not reach ${missed}; cable it to one of that host's controllers`);
-  if (reaches.length === 0) refuse('host', `${keys.host} reaches no drive; cable one to one of its controllers`);
+  if (byHost.length === 0) refuse('host', `${keys.host} reaches no drive; cable one to one of its controllers`);
   if ((keys.path === 'a' || keys.path === 'b') && !used.some(({ port }) => port === keys.path))
     refuse('path', `${keys.host} reaches no drive's port ${keys.path}; cable one, or use ${used[0].port}`);
   const unstealable = keys.onBusy === 'steal' && [...reached].find((drive) => !DRIVE_TYPES.of(drive).canSteal);
   if (unstealable) refuse('onBusy', `a port of a ${unstealable.type} cannot steal it; use retry, backoff or fail`);
-  return reaches;
+  return byHost;
 }
 
 export function extentOn({ keys, refuse }: WorkloadEntry, drive: DriveSpec): Extent {
@@ -50,7 +50,7 @@ export function extentOn({ keys, refuse }: WorkloadEntry, drive: DriveSpec): Ext
   return { drive: drive.name, start, span };
 }
 
-function checkCopy({ refuse }: WorkloadEntry, { host, drives }: Reach): void {
+function checkCopy({ refuse }: WorkloadEntry, { host, drives }: HostDrives): void {
   if (drives.length !== 2)
     refuse('drives', `a copy needs two drives, as [from, to], but here ${host} has ${drives.length}`);
   const [from, to] = drives;
@@ -61,12 +61,12 @@ function checkCopy({ refuse }: WorkloadEntry, { host, drives }: Reach): void {
 }
 
 /** One stream for each pair of host and drive; or, to copy or stripe, for each host. */
-export function streamsOf(entry: WorkloadEntry, reaches: readonly Reach[]): StreamSpec[] {
+export function streamsOf(entry: WorkloadEntry, byHost: readonly HostDrives[]): StreamSpec[] {
   const { pattern, stripe, sectors } = entry.keys;
-  return reaches.flatMap((reach): StreamSpec[] => {
-    const { host } = reach;
-    const extents = reach.drives.map((drive) => extentOn(entry, drive));
-    if (pattern === 'copy') checkCopy(entry, reach);
+  return byHost.flatMap((ofHost): StreamSpec[] => {
+    const { host } = ofHost;
+    const extents = ofHost.drives.map((drive) => extentOn(entry, drive));
+    if (pattern === 'copy') checkCopy(entry, ofHost);
     else if (stripe === undefined) return extents.map((extent) => ({ host, extents: [extent] }));
     else {
       const spans = extents.map(({ span }) => span);

@@ -63,8 +63,8 @@ export interface WorkloadEntry {
   readonly refuse: (key: string, message: string) => never;
 }
 
-/** The keys that the others make pointless, and why. */
-function idleKeys({ pattern, rate }: Keys): [keys: (keyof Keys)[], reason: string][] {
+/** The keys that have no effect, given the others, and why. */
+function ignoredKeys({ pattern, rate }: Keys): [keys: (keyof Keys)[], reason: string][] {
   const writesBack = pattern === 'update' || pattern === 'copy';
   const reason = `with pattern: ${pattern}`;
   return [
@@ -75,15 +75,15 @@ function idleKeys({ pattern, rate }: Keys): [keys: (keyof Keys)[], reason: strin
   ];
 }
 
-/** An idle key only draws a warning, so that `--set` and sweeps can change the pattern alone. */
+/** An ignored key only draws a warning, so that `--set` and sweeps can change the pattern alone. */
 export function readEntry(reader: Reader, name: string, written: unknown): WorkloadEntry {
   const path = ['workloads', name];
   const keys = reader.read(path, WORKLOAD, written);
   const refuse = (key: string, message: string): never => reader.refuse([...path, key], message);
   if (keys.stripe !== undefined && ['update', 'copy', 'trace'].includes(keys.pattern))
     refuse('stripe', `cannot be used with pattern: ${keys.pattern}; use sequential, random or hotspot`);
-  for (const [idle, reason] of idleKeys(keys)) {
-    for (const key of idle)
+  for (const [ignored, reason] of ignoredKeys(keys)) {
+    for (const key of ignored)
       if ((written as Partial<Keys>)[key] !== undefined) reader.warn([...path, key], `has no effect ${reason}`);
   }
   return { name, reader, path, keys, refuse };

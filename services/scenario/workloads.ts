@@ -4,7 +4,7 @@ import type { HardwareGroups } from './hardware.js';
 import type { Reader } from './reader.js';
 import { readReplay } from './replays.js';
 import { LIMITS } from './scenario.js';
-import { reachOf, streamsOf } from './streams.js';
+import { drivesByHost, streamsOf } from './streams.js';
 import { readEntry, type WorkloadEntry } from './workload-keys.js';
 
 function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: TraceSpec | null): WorkloadSpec {
@@ -46,13 +46,13 @@ export function readWorkloads(
   // Counted before any stream is made. One that spans drives counts once for each.
   let pairs = 0;
   for (const entry of entries) {
-    for (const { drives } of reachOf(entry, groups, paths)) pairs += drives.length;
+    for (const { drives } of drivesByHost(entry, groups, paths)) pairs += drives.length;
     if (pairs > LIMITS.streams) reader.refuse(entry.path, 'brings the scenario over the limit of 1,000,000 streams');
   }
   return entries.map((entry) => {
-    const reaches = reachOf(entry, groups, paths);
+    const byHost = drivesByHost(entry, groups, paths);
     const [trace, streams] =
-      entry.keys.pattern === 'trace' ? readReplay(entry, reaches) : [null, streamsOf(entry, reaches)];
+      entry.keys.pattern === 'trace' ? readReplay(entry, byHost) : [null, streamsOf(entry, byHost)];
     return specOf(entry, streams, trace);
   });
 }

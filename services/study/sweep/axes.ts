@@ -61,7 +61,7 @@ export function combinationCount(axes: readonly Axis[]): number {
   return axes.reduce((count, { steps }) => count * steps.length, 1);
 }
 
-/** Every combination as `[path, text]` pairs. The last axis turns fastest. */
+/** Every combination as `[path, text]` pairs. The last axis varies fastest. */
 export function* combinations(axes: readonly Axis[]): Generator<(readonly [string, string])[]> {
   if (axes.length === 0) return yield [];
   const [{ paths, steps }, ...rest] = axes;

@@ -44,7 +44,7 @@ export class SweepRecord {
   private readonly path: string;
   private fd: number | undefined;
 
-  /** `output` has been checked, and is used only to mend the file. */
+  /** `output` has been checked, and is used only to repair the file. */
   constructor(private readonly output: Output) {
     const { path } = output;
     this.path = path;
@@ -61,7 +61,7 @@ export class SweepRecord {
   }
 
   /** What the user should know, once every run has been looked for. */
-  remarks(): string[] {
+  warnings(): string[] {
     const { lines, taken, path, spindle } = this;
     const older = [...taken].filter((line) => line.spindle !== spindle).length;
     return [
@@ -70,7 +70,7 @@ export class SweepRecord {
         `${path}: ${lines.size - taken.size} of its runs are of another scenario, point or seed; they are kept, and not used`,
       older > 0 &&
         `${path}: ${older} of the runs used were made by another version of Spindle, whose figures may differ`,
-    ].filter((remark) => remark !== false);
+    ].filter((warning) => warning !== false);
   }
 
   add(key: string, point: Point, seed: number, result: Result): void {
@@ -94,27 +94,27 @@ export class SweepRecord {
   private load(): void {
     const reader = new LineReader(this.path, this.path, MAX_LINE_BYTES);
     const texts: string[] = [];
-    let torn: number | undefined;
+    let cutShortLine: number | undefined;
     for (let line = reader.next(); line; line = reader.next()) {
       const text = line.text.trim();
       if (text === '' && !line.tooLong) continue;
       const value = parsed(text);
-      const isTorn = value === undefined && text !== '' && LINE_START.startsWith(text.slice(0, LINE_START.length));
-      if (torn !== undefined || !(isTorn || isRecordLine(value))) {
+      const isCutShort = value === undefined && text !== '' && LINE_START.startsWith(text.slice(0, LINE_START.length));
+      if (cutShortLine !== undefined || !(isCutShort || isRecordLine(value))) {
         reader.close();
         const isLater = isRecord(value) && typeof value.spindle === 'string' && Number(value.version) > 1;
         throw new InputError(
-          `${this.path}:${torn ?? line.number}: this is ${isLater ? 'a record of a later Spindle' : 'not a line of a sweep record'}; ` +
+          `${this.path}:${cutShortLine ?? line.number}: this is ${isLater ? 'a record of a later Spindle' : 'not a line of a sweep record'}; ` +
             'the file is left as it was, so name another with --out',
         );
       }
-      if (!isRecordLine(value)) torn = line.number;
+      if (!isRecordLine(value)) cutShortLine = line.number;
       else {
         this.lines.set(`${value.key} ${value.seed}`, value);
         texts.push(text);
       }
     }
-    if (torn !== undefined || !this.isAppendable()) this.rewrite(texts);
+    if (cutShortLine !== undefined || !this.isAppendable()) this.rewrite(texts);
   }
 
   /** Plain UTF-8 that ends with a whole line. */

@@ -10,7 +10,7 @@ export interface SweepRun {
   readonly result: Result;
 }
 
-/** A sweep boiled down: a row for each point, with an estimate for each metric. It survives JSON. */
+/** A row for each point, with an estimate for each metric. It survives JSON. */
 export interface SweepSummary {
   /** What messages call the scenario. */
   readonly name: string;

@@ -92,7 +92,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
     const pointOf = ({ index }: SweepJob): (typeof points)[number] => points[Math.floor(index / seeds)];
     const results = all.map((job) => record?.take(pointOf(job).key, job.seed));
     const jobs = all.filter(({ index }) => !results[index]);
-    for (const remark of record?.remarks() ?? []) onWarning?.(remark);
+    for (const warning of record?.warnings() ?? []) onWarning?.(warning);
 
     let finished = 0;
     const onResult = (job: SweepJob, result: Result): void => {
