@@ -1,6 +1,6 @@
 import type { Family } from '../common/family.js';
 import { oneOf } from '../common/keys.js';
-import { checkXylogics } from './check.js';
+import { checkXylogics } from './host/check.js';
 import { controller } from './controller/controller.js';
 import { dmaMachine } from './controller/dma.js';
 import { firmwareMachine } from './controller/firmware.js';

@@ -2,7 +2,7 @@ import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { BYTE, COMM, COMMAND, IMODE, REGISTER, STAT1, UNITS, wordAt } from '../codes.js';
 import type { Board } from './board.js';
 import type { UnitCommand } from './unit.js';
-import { driveTypeOf, hasMode, movesHeads, parameterError, type Work } from './work.js';
+import { driveTypeOf, hasMode, movesHeads, parameterError, type Work } from './iopb.js';
 
 /** What the 450 knows of the chain (2.6.2). */
 

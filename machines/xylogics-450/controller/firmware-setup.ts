@@ -13,8 +13,8 @@ import { timeoutCode, type DmaCommand } from './dma.js';
 import { RESET_NS, type RegisterEvent } from './registers.js';
 import type { SequencerCommand, TransferEnded } from './sequencer-setup.js';
 import type { Positioned, Sensed } from './unit.js';
-import * as works from './work.js';
-import { hasComm, hasMode, type Work } from './work.js';
+import * as works from './iopb.js';
+import { hasComm, hasMode, type Work } from './iopb.js';
 
 /** The questions that the firmware's chart asks, and the things that it does. */
 

@@ -5,7 +5,7 @@ import type { Format } from '../options.js';
 import type { Gate, Sectoring } from '../links/cable.js';
 import * as track from '../drive/format.js';
 import { headOffsetOf } from './board.js';
-import { headerTypeOf, interleaveOf, readsDefectMap, type Work } from './work.js';
+import { headerTypeOf, interleaveOf, readsDefectMap, type Work } from './iopb.js';
 
 /** The commands that use the disk sequencer, each as a run of blocks: sectors, or tracks. */
 

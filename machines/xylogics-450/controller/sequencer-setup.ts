@@ -3,7 +3,7 @@ import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Diagnosis } from '../../../shared/ecc/index.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { MS } from '../../../shared/sim/time.js';
-import { CHECK_BYTES, correction, diagnose, ECC, patternWord } from '../ecc.js';
+import { CHECK_BYTES, correction, diagnose, ECC, patternWord } from '../drive/ecc.js';
 import { BYTE, CODE, COMMAND, ECC_MODE, HDOFST, IMODE, SECTOR_BYTES, setWord } from '../codes.js';
 import type { DmaRequest, FromMemory } from '../links/multibus.js';
 import { ANSWER_NS, SILENCE_NS, type Failure, type ToDrive, type ToSequencer } from '../links/cable.js';
@@ -11,7 +11,7 @@ import { NO_SECTORING, type Board } from './board.js';
 import { timeoutCode } from './dma.js';
 import { operationOf, trackNs, type Job, type Operation } from './operations.js';
 import type { Positioned, UnitCommand } from './unit.js';
-import { copyProgress, dataAddress, movesWords, type Progress, type Work } from './work.js';
+import { copyProgress, dataAddress, movesWords, type Progress, type Work } from './iopb.js';
 
 /** The questions that the disk sequencer's chart asks, and the things that it does. */
 

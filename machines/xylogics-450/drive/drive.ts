@@ -6,7 +6,7 @@ import { conditionsMachine, soundConditions } from '../../common/drive/condition
 import { addPorts, type PortUse } from '../../common/drive/port.js';
 import type { DriveType } from '../../common/family.js';
 import { flag, whole } from '../../common/keys.js';
-import { CHECK_BYTES } from '../ecc.js';
+import { CHECK_BYTES } from './ecc.js';
 import { SECTOR_BYTES } from '../codes.js';
 import { FORMAT_KEY } from '../options.js';
 import type { FromDrive, ToDrive } from '../links/cable.js';
@@ -14,7 +14,7 @@ import { EXTRA_SLOTS, MIN_SLOT_BYTES, minRuntBytes } from './format.js';
 import { layoutOf, volumesOf, type SmdOptions } from './layout.js';
 import { smdMachine, type SmdEvent } from './logic.js';
 import { SMD_MODELS, type SmdModel } from './models.js';
-import { Pack } from './surface.js';
+import { Pack } from './surfaces.js';
 
 /** Assumed, for a seek to the present cylinder. */
 const NO_MOTION_NS = 10 * US;

@@ -6,7 +6,7 @@ import type { ConditionsChanged } from '../../common/drive/conditions.js';
 import { sendOn, type DualPort, type Refused } from '../../common/drive/port.js';
 import { LINE, type Failure, type FromDrive, type Gate, type ToDrive } from '../links/cable.js';
 import { sectorIn } from './format.js';
-import type { Pack } from './surface.js';
+import type { Pack } from './surfaces.js';
 import { passingNs, planPass, readPass, writePass, type Spindle } from './pass.js';
 
 export const SMD_FAULT = 'smd-fault';

@@ -4,7 +4,7 @@ import { hasBadId, type Conditions } from '../../common/drive/conditions.js';
 import { SECTOR_BYTES } from '../codes.js';
 import type { Failure, Gate, ToSequencer } from '../links/cable.js';
 import { DEFECT_MAP_BYTES, EXTRA_SLOTS, HDE_BYTES, HEADER_BYTES, namesSector, sameTrack } from './format.js';
-import { BLANK, type Pack } from './surface.js';
+import { BLANK, type Pack } from './surfaces.js';
 
 /** One pass of a head over a slot or a track: when it ends, and what it reads or writes. */
 

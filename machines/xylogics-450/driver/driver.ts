@@ -2,12 +2,12 @@ import { and, not, setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import { MS } from '../../../shared/sim/time.js';
 import type { Access, DriverCommand, DriverReport } from '../../common/host/driver.js';
-import { correction } from '../ecc.js';
+import { correction } from '../drive/ecc.js';
 import { BYTE, CODE, COMMAND, describeCode, DRIVE_STATUS, ECC_MODE, OFF_CYLINDER_CODES } from '../codes.js';
 import { SECTOR_BYTES, STAT1, wordAt } from '../codes.js';
 import { volumeWith } from '../drive/layout.js';
 import type { Job, JobDone, Size } from './chain.js';
-import { iopbFor, NO_DATA, sizeOf, submit, transferIopb, type Unit } from './unit-iopbs.js';
+import { iopbFor, NO_DATA, sizeOf, submit, transferIopb, type Unit } from './iopbs.js';
 
 /** 2.6.3.2. */
 const RETRIES = 2;

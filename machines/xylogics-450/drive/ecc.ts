@@ -1,6 +1,6 @@
-import { bytesOf, type SectorValue } from '../../shared/disk/sector.js';
-import { checkBytes, locateBurst, STAND_IN_32_BURST_11, syndrome, type Diagnosis } from '../../shared/ecc/index.js';
-import { SECTOR_BYTES } from './codes.js';
+import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
+import { checkBytes, locateBurst, STAND_IN_32_BURST_11, syndrome, type Diagnosis } from '../../../shared/ecc/index.js';
+import { SECTOR_BYTES } from '../codes.js';
 
 /** The manual does not give the polynomial. This stand-in has its strength; bytes go to the disk low bit first. */
 export const ECC = STAND_IN_32_BURST_11;

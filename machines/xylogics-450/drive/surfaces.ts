@@ -2,7 +2,7 @@ import { addressOf } from '../../../shared/disk/geometry.js';
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import { applyFlaws, takeFlaws, type Conditions } from '../../common/drive/conditions.js';
 import type { Media } from '../../common/drive/media.js';
-import { recordedField, reverseBits } from '../ecc.js';
+import { recordedField, reverseBits } from './ecc.js';
 import { SECTOR_BYTES } from '../codes.js';
 import type { Format } from '../options.js';
 import * as track from './format.js';
