@@ -5,15 +5,15 @@ import { hex } from '../../shared/text/numbers.js';
 export const SECTOR_BYTES = 512;
 export const UNITS = 4;
 
-/** Table 2-1, from the base address. */
+/** Offsets from the board's base address (table 2-1). */
 export const REGISTER = { RELOCATION_LOW: 0, RELOCATION_HIGH: 1, ADDRESS_LOW: 2, ADDRESS_HIGH: 3, CSR: 4, RESET: 5 };
 
-/** 2.3.2.3. */
+/** The Control and Status Register (2.3.2.3). */
 export const CSR = { GBSY: 0x80, ERR: 0x40, DERR: 0x20, IPND: 0x10, ADRM: 0x08, AREQ: 0x04, AACK: 0x02, DRDY: 0x01 };
 
 export const IOPB_BYTES = 24;
 
-/** Figure 2-2. A word is named for its low byte, which comes first. */
+/** The IOPB's bytes (figure 2-2). A word is named for its low byte, which comes first. */
 export const BYTE = {
   COMM: 0x00,
   IMODE: 0x01,
@@ -45,13 +45,13 @@ export const CYLINDER_MASK = 0x7ff;
 /** Byte A after Read Drive Status (2.5.10.3.2). ONCL and DRDY are active low. */
 export const DRIVE_STATUS = { ONCL: 0x80, DRDY: 0x40, WRPT: 0x20, DPB: 0x10, SKER: 0x08, DFLT: 0x04 };
 
-/** 2.4.2. */
+/** The ECM field: report a burst, ignore it, correct it in memory, or only flag it (2.4.2). */
 export const ECC_MODE = { REPORT: 0, IGNORE: 1, CORRECT: 2, FLAG: 3 };
 
 /** Table 2-5: DMA cycles in a burst, by throttle setting. */
 export const THROTTLE_CYCLES = [2, 4, 8, 16, 32, 64, 128, 128];
 
-/** 2.4.1. */
+/** The command codes in the COMM byte (2.4.1). */
 export const COMMAND = {
   NOP: 0x0,
   WRITE: 0x1,
@@ -74,7 +74,7 @@ export const COMMAND = {
 /** The subfunction that makes command 8 Read Defect Map (2.5.17). */
 export const DEFECT_MAP = 0x01;
 
-/** Table 2-3. It calls 15 reserved; NetBSD's driver knows it as an unimplemented command. */
+/** Completion codes. Table 2-3 calls 15 reserved; NetBSD's driver knows it as an unimplemented command. */
 export const CODE = {
   SUCCESS: 0x00,
   INTERRUPT_PENDING: 0x01,

@@ -1,9 +1,9 @@
 import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { hex } from '../../shared/text/numbers.js';
 import { BYTE, COMM, COMMAND, CSR, describeCode, DRIVE, IMODE, REGISTER, wordAt, wordsFor } from './codes.js';
-import { DMA_KIND, IO_KIND, type RegisterAccess } from './links/multibus.js';
-import { CABLE, LINE } from './links/cable.js';
 import { sectorIn } from './drive/format.js';
+import { CABLE, LINE } from './links/cable.js';
+import { DMA_KIND, IO_KIND, type RegisterAccess } from './links/multibus.js';
 
 /** Messages in the manual's words, and in hexadecimal. */
 

@@ -1,6 +1,5 @@
 import type { Family } from '../common/family.js';
 import { oneOf } from '../common/keys.js';
-import { checkXylogics } from './host/check.js';
 import { controller } from './controller/controller.js';
 import { dmaMachine } from './controller/dma.js';
 import { firmwareMachine } from './controller/firmware.js';
@@ -8,13 +7,15 @@ import { registersMachine } from './controller/registers.js';
 import { sequencerMachine } from './controller/sequencer.js';
 import { unitMachine } from './controller/unit.js';
 import { describeXylogics, xylogicsSignals } from './describe.js';
+import { SMD_DRIVES } from './drive/drive.js';
+import { SMD_FAULT } from './drive/logic-setup.js';
+import { smdMachine } from './drive/logic.js';
 import { dispatcherMachine } from './driver/dispatcher.js';
 import { unitDriverMachine } from './driver/driver.js';
 import { multibusMachine } from './host/bus.js';
+import { checkXylogics } from './host/check.js';
 import { multibus } from './host/host.js';
 import { ioPortMachine } from './host/io-port.js';
-import { SMD_DRIVES } from './drive/drive.js';
-import { SMD_FAULT, smdMachine } from './drive/logic.js';
 
 /** The Xylogics 450 on a Multibus, from the Model 450 User's Manual, revision E. */
 export const xylogics450: Family = {

@@ -11,7 +11,7 @@ export function numberAmong<const T extends readonly number[]>(values: T): z.Zod
 
 export const ADDRESS_SPACE_BYTES = 2 ** 24;
 
-/** 3.3.2. The circuit behind the two parallel kinds is the system's own. */
+/** How the bus picks a master (3.3.2). The circuits for `parallel` and `rotating` are the system's, and assumed. */
 const ARBITRATIONS = ['parallel', 'serial', 'rotating'] as const;
 export type Arbitration = (typeof ARBITRATIONS)[number];
 

@@ -1,8 +1,8 @@
 import type { Port } from '../../../shared/sim/actor.js';
 import { CSR, HDOFST, UNITS } from '../codes.js';
+import { LINE, type Sectoring } from '../links/cable.js';
 import type { FromBoard, Lines } from '../links/multibus.js';
 import type { ControllerOptions } from '../options.js';
-import { LINE, type Sectoring } from '../links/cable.js';
 
 /** What Set Drive Size keeps for a Drive Type (2.5.12). */
 export interface DriveSize {
@@ -13,7 +13,7 @@ export interface DriveSize {
   readonly hdofst: number;
 }
 
-/** Table 2-8, which gives counts. */
+/** The sizes at power-up (table 2-8, which gives counts). */
 export const DEFAULT_SIZES: readonly DriveSize[] = [
   [19, 32, 823],
   [5, 32, 823],
@@ -50,8 +50,8 @@ export interface Board {
   csr: number;
   /** What the host was last told. */
   readonly shown: Lines;
-  /** A hard error that the host has earned, for the IOPB in progress or the next; or 0. */
-  doom: number;
+  /** The code for a bad register access (01 or 03), which fails the IOPB in progress or the next; or 0. */
+  accessError: number;
   sizes: readonly DriveSize[];
   readonly units: readonly UnitView[];
   /** The last drive selected. */
@@ -73,7 +73,7 @@ export function idleBoard(options: ControllerOptions, host: Port<FromBoard>): Bo
     pointer: [0, 0, 0, 0],
     csr: 0,
     shown: { busy: false, irq: false },
-    doom: 0,
+    accessError: 0,
     sizes: DEFAULT_SIZES,
     units: Array.from({ length: UNITS }, () => ({ lines: 0, sectoring: NO_SECTORING, isTimed: false })),
     unit: 0,

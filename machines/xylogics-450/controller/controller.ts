@@ -1,10 +1,10 @@
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
 import { UNITS } from '../codes.js';
+import { SMD_MODELS } from '../drive/models.js';
+import { CABLE, type FromDrive, type ToDrive } from '../links/cable.js';
 import { boardLinks, dmaPort, ioPort } from '../links/multibus.js';
 import { CONTROLLER_OPTIONS, type ControllerOptions } from '../options.js';
-import { CABLE, type FromDrive, type ToDrive } from '../links/cable.js';
-import { SMD_MODELS } from '../drive/models.js';
 import { idleBoard } from './board.js';
 import { dmaMachine } from './dma.js';
 import { firmwareMachine } from './firmware.js';
@@ -28,7 +28,7 @@ export const controller: ControllerType<ControllerOptions> = {
   links: boardLinks,
   build(actor, { name, options }) {
     const board = idleBoard(options, actor.port(ioPort(name)));
-    const [firmware, sequencer] = [actor.mailbox('firmware'), actor.mailbox('sequencer')];
+    const [registers, firmware, sequencer] = ['registers', 'firmware', 'sequencer'].map((name) => actor.mailbox(name));
     const cables = board.units.map((_, unit) => actor.port<ToDrive>(slotPort(unit)));
     const units = cables.map((cable, unit) => {
       const chart = actor.chart(`unit${unit}`, unitMachine, { board, unit, cable, firmware, sequencer });
@@ -40,9 +40,9 @@ export const controller: ControllerType<ControllerOptions> = {
     });
     const dma = actor.chart('dma', dmaMachine, { board, memory: actor.port(dmaPort(name)), firmware, sequencer });
     actor.chart('sequencer', sequencerMachine, { board, cables, units, dma, firmware });
-    actor.chart('firmware', firmwareMachine, { board, units, dma, sequencer });
+    actor.chart('firmware', firmwareMachine, { self: firmware, board, units, dma, sequencer });
     actor.listen(dmaPort(name), dma);
-    actor.listen(ioPort(name), actor.chart('registers', registersMachine, { board, firmware }));
+    actor.listen(ioPort(name), actor.chart('registers', registersMachine, { self: registers, board, firmware }));
     return { faults: firmware };
   },
 };

@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { CODE } from '../codes.js';
-import type { DmaRequest, FromMemory, ToMemory } from '../links/multibus.js';
+import { type DmaRequest, type FromMemory, onEachBlock, type ToMemory } from '../links/multibus.js';
 import type { Board } from './board.js';
 
 export type DmaCommand = DmaRequest | { readonly type: 'reset' };
@@ -26,10 +26,9 @@ interface Context extends Input {
   readonly blocks: DmaRequest[];
 }
 
-const FIRST_BLOCK = { target: 'moving', actions: ['enqueue', 'askForBus'] } as const;
 const NEXT_BLOCK = [
-  { guard: 'hasAnother', actions: ['handOver', 'askForBus'] },
-  { target: 'idle', actions: 'handOver' },
+  { guard: 'hasAnother', actions: ['forwardReply', 'askForBus'] },
+  { target: 'idle', actions: 'forwardReply' },
 ] as const;
 
 /** The DMA sequencer: one block at a time, in order. A timeout drops those that wait. */
@@ -41,7 +40,7 @@ export const dmaMachine = setup({
   actions: {
     enqueue: ({ context, event }) => void context.blocks.push(event as DmaRequest),
     askForBus: ({ context }) => context.memory.send(context.blocks[0]),
-    handOver: ({ context, event }) => {
+    forwardReply: ({ context, event }) => {
       context.blocks.shift();
       (context.board.transferring ? context.sequencer : context.firmware).post(event as FromMemory);
     },
@@ -53,22 +52,15 @@ export const dmaMachine = setup({
   context: ({ input }) => ({ ...input, blocks: [] }),
   initial: 'idle',
   states: {
-    idle: {
-      on: {
-        'store-data': FIRST_BLOCK,
-        'fetch-data': FIRST_BLOCK,
-        'fetch-iopb': FIRST_BLOCK,
-        'store-bytes': FIRST_BLOCK,
-      },
-    },
+    idle: { on: onEachBlock({ target: 'moving', actions: ['enqueue', 'askForBus'] } as const) },
     moving: {
       on: {
         iopb: NEXT_BLOCK,
         fetched: NEXT_BLOCK,
         stored: NEXT_BLOCK,
-        'dma-timeout': { target: 'idle', actions: ['handOver', 'dropAll'] },
+        'dma-timeout': { target: 'idle', actions: ['forwardReply', 'dropAll'] },
         reset: { target: 'idle', actions: ['releaseBus', 'dropAll'] },
-        '*': { actions: 'enqueue' },
+        ...onEachBlock({ actions: 'enqueue' } as const),
       },
     },
   },

@@ -1,73 +1,41 @@
 import { setup } from 'xstate';
 import { sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
-import type { Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
-import type { FaultEvent } from '../../common/spec.js';
-import { blankIopb, BYTE, CODE, COMM, COMMAND, CSR, IMODE, IOPB_BYTES, OFF_CYLINDER_CODES } from '../codes.js';
-import { physicalAddress, REGISTER, setWord, wordAt } from '../codes.js';
+import {
+  BYTE,
+  CODE,
+  COMM,
+  COMMAND,
+  CSR,
+  IMODE,
+  IOPB_BYTES,
+  OFF_CYLINDER_CODES,
+  REGISTER,
+  setWord,
+  wordAt,
+} from '../codes.js';
 import type { FromMemory } from '../links/multibus.js';
 import { isSet, showLines } from './board.js';
 import * as chains from './chain.js';
-import { END, type Chain, type ChainContext } from './chain.js';
-import { timeoutCode, type DmaCommand } from './dma.js';
-import { RESET_NS, type RegisterEvent } from './registers.js';
-import type { SequencerCommand, TransferEnded } from './sequencer-setup.js';
-import type { Positioned, Sensed } from './unit.js';
-import * as works from './iopb.js';
-import { hasComm, hasMode, type Work } from './iopb.js';
+import { END } from './chain.js';
+import { timeoutCode } from './dma.js';
+import { COMMAND_EVENTS, type Context, type FirmwareEvent, type Input, iopbAddress } from './firmware-state.js';
+import * as iopbs from './iopb.js';
+import { hasComm, hasMode, type Iopb } from './iopb.js';
+import { RESET_NS } from './registers.js';
 
-/** The questions that the firmware's chart asks, and the things that it does. */
-
-/** Assumed. */
+/** The manual gives no times for the firmware's own work; these are assumed. */
 const DECODE_NS = 50 * US;
 const COMPLETION_NS = 20 * US;
 const SELF_TEST_NS = 500 * US;
 /** A reset is over just before the registers answer again. */
 const RESETTING_NS = RESET_NS - US;
-/** 2.5.14.1 and 2.5.16.1. */
+/** DMA Test copies the IOPB's first bytes to a place after it (2.5.14.1). */
 const DMA_TEST = { BYTES: 16, OFFSET: 32 };
+/** What Maintenance Buffer Dump moves (2.5.16.1). */
 const MAINTENANCE_BYTES = 0x200;
 
-export const SELF_TEST_CODES = { a: CODE.SELF_TEST_A, b: CODE.SELF_TEST_B, c: CODE.SELF_TEST_C };
-
-export type FirmwareEvent = RegisterEvent | FromMemory | Positioned | Sensed | TransferEnded | FaultEvent;
-
-export interface Input extends Omit<ChainContext, 'chain'> {
-  readonly dma: Mailbox<DmaCommand>;
-  readonly sequencer: Mailbox<SequencerCommand>;
-}
-
-export interface Context extends Input {
-  readonly chain: Chain;
-  /** The IOPB being executed, or else the last. */
-  work: Work;
-  /** An IOPB of this chain had IEN; the latest had IEI too; the last completion interrupted. */
-  interruptsAtEnd: boolean;
-  interruptsEach: boolean;
-  hasInterrupted: boolean;
-  /** Set by Maintenance Buffer Load. */
-  bufferAddress: number;
-  /** The codes of the self tests that would fail. */
-  readonly failingTests: number[];
-}
-
-export function firstContext(input: Input): Context {
-  return {
-    ...input,
-    chain: chains.emptyChain(),
-    work: works.workOf(0, blankIopb(), 0),
-    interruptsAtEnd: false,
-    interruptsEach: false,
-    hasInterrupted: false,
-    bufferAddress: 0,
-    failingTests: [],
-  };
-}
-
-/** The physical address of a byte of the IOPB at `offset` (2.2.3). */
-function iopbAddress({ board }: Context, offset: number, byte = 0): number {
-  return physicalAddress(board.options.addressing, wordAt(board.pointer, REGISTER.RELOCATION_LOW), offset + byte);
-}
+const SELF_TEST_CODES = { a: CODE.SELF_TEST_A, b: CODE.SELF_TEST_B, c: CODE.SELF_TEST_C };
 
 function fetchIopb(context: Context, offset: number): void {
   const [address, throttle] = [iopbAddress(context, offset), context.board.throttle];
@@ -76,14 +44,14 @@ function fetchIopb(context: Context, offset: number): void {
 
 /** Writes part of the 450's copy to the IOPB that the Address Registers point to. */
 function storeIopb(context: Context, from: number, to: number): void {
-  const { board, work } = context;
+  const { board, iopb } = context;
   const address = iopbAddress(context, wordAt(board.pointer, REGISTER.ADDRESS_LOW), from);
-  const values = work.iopb.slice(from, to);
+  const values = iopb.bytes.slice(from, to);
   context.dma.post({ type: 'store-bytes', address, bytes: values.length, throttle: board.throttle, values });
 }
 
-function storeData({ board, dma, work }: Context, address: number, bytes: number, data: SectorValue): void {
-  const words = work.command !== COMMAND.DMA_TEST && works.movesWords(work);
+function storeData({ board, dma, iopb }: Context, address: number, bytes: number, data: SectorValue): void {
+  const words = iopb.command !== COMMAND.DMA_TEST && iopbs.movesWords(iopb);
   dma.post({ type: 'store-data', address, bytes, throttle: board.throttle, words, leadNs: 0, data });
 }
 
@@ -91,36 +59,37 @@ function valuesOf(event: FirmwareEvent): readonly number[] {
   return (event as Extract<FromMemory, { type: 'iopb' }>).values;
 }
 
-function hasEef(iopb: readonly number[]): boolean {
-  return (iopb[BYTE.IMODE] & IMODE.EEF) !== 0;
+function hasEef(bytes: readonly number[]): boolean {
+  return (bytes[BYTE.IMODE] & IMODE.EEF) !== 0;
 }
 
-function turnTo(context: Context, work: Work): void {
+function makeCurrent(context: Context, iopb: Iopb): void {
   const { board } = context;
-  context.work = work;
-  context.io.request = work.request;
-  board.throttle = works.throttleOf(work);
-  setWord(board.pointer, REGISTER.ADDRESS_LOW, work.offset);
-  if (works.selectsDrive(work)) board.unit = work.unit;
+  context.iopb = iopb;
+  context.io.request = iopb.request;
+  board.throttle = iopbs.throttleOf(iopb);
+  setWord(board.pointer, REGISTER.ADDRESS_LOW, iopb.offset);
+  if (iopbs.selectsDrive(iopb)) board.unit = iopb.unit;
 }
 
-/** 2.4.2, ASR. */
-function mayRetrySeek(work: Work): boolean {
-  return OFF_CYLINDER_CODES.includes(work.code) && hasMode(work, IMODE.ASR) && !work.recalibrated;
+/** With ASR, the 450 recalibrates and tries once more after an error of position (2.4.2). */
+function mayRetrySeek(iopb: Iopb): boolean {
+  return OFF_CYLINDER_CODES.includes(iopb.code) && hasMode(iopb, IMODE.ASR) && !iopb.recalibrated;
 }
 
-function retrySeek(context: Context, work: Work): void {
-  work.recalibrated = true;
-  work.code = 0;
+function retrySeek(context: Context, iopb: Iopb): void {
+  iopb.recalibrated = true;
+  iopb.code = 0;
   // An uncorrected error must not be hidden.
-  if (work.softCode !== CODE.HARD_ECC_ERROR) work.softCode = CODE.SEEK_RETRY_REQUIRED;
-  chains.position(context, work, true);
+  if (iopb.softCode !== CODE.HARD_ECC_ERROR) iopb.softCode = CODE.SEEK_RETRY_REQUIRED;
+  chains.position(context, iopb, true);
 }
 
 export const firmwareSetup = setup({
   types: {} as { context: Context; input: Input; events: FirmwareEvent },
   guards: {
-    isDoomed: ({ context: { board, chain } }) => board.doom !== 0 && (chain.pending.length > 0 || chain.next === END),
+    hasAccessError: ({ context: { board, chain } }) =>
+      board.accessError !== 0 && (chain.pending.length > 0 || chain.next === END),
     // Without overlapped seeks, the IOPB in process is completed first.
     grantsAttention: ({ context: { board, chain } }) =>
       isSet(board, CSR.AREQ) && (chain.pending.length === 0 || hasMode(chain.pending[0], IMODE.EEF)),
@@ -130,18 +99,16 @@ export const firmwareSetup = setup({
     hasPending: ({ context }) => context.chain.pending.length > 0,
     hasTail: ({ context }) => context.chain.tail !== END,
     // DONE counts only with EEF (2.6.2.2).
-    isNewWork: ({ context: { chain, board }, event }) => {
+    isNewIopb: ({ context: { chain, board }, event }) => {
       const values = valuesOf(event);
-      const isComplete = chains.isDone(values) && hasEef(values) && board.doom === 0;
+      const isComplete = chains.isDone(values) && hasEef(values) && board.accessError === 0;
       return !isComplete && chains.pendingAt(chain, chain.next) === undefined;
     },
-    mustRescan: ({ context }) => chains.mustRescan(context.chain, context.work),
+    mustRescan: ({ context }) => chains.mustRescan(context.chain, context.iopb),
     isUndone: ({ event }) => !chains.isDone(valuesOf(event)) && hasEef(valuesOf(event)),
-    isCommand: ({ context }, command: number) => context.work.command === command,
-    isTransfer: ({ context }) => works.isTransfer(context.work),
-    hasFailed: ({ context }) => context.work.code !== 0,
-    mayRetrySeek: ({ context }) => mayRetrySeek(context.work),
-    hasEccWords: ({ context }) => context.work.hasEcc,
+    hasFailed: ({ context }) => context.iopb.code !== 0,
+    mayRetrySeek: ({ context }) => mayRetrySeek(context.iopb),
+    hasEccWords: ({ context }) => context.iopb.hasEcc,
   },
   delays: {
     decodeTime: DECODE_NS,
@@ -155,16 +122,16 @@ export const firmwareSetup = setup({
       context.interruptsAtEnd = context.interruptsEach = context.hasInterrupted = false;
     },
     startUnits: ({ context }) => {
-      if (context.board.doom === 0) chains.startUnits(context);
+      if (context.board.accessError === 0) chains.startUnits(context);
     },
     fetchNext: ({ context }) => fetchIopb(context, context.chain.next),
     fetchTail: ({ context }) => fetchIopb(context, context.chain.tail),
     admit: ({ context, event }) => {
-      const work = works.workOf(context.chain.next, valuesOf(event), context.io.request);
-      chains.admit(context.chain, work);
-      context.board.throttle = works.throttleOf(work);
-      context.interruptsAtEnd ||= hasComm(work, COMM.IEN);
-      context.interruptsEach = works.interruptsEach(work);
+      const iopb = iopbs.iopbOf(context.chain.next, valuesOf(event), context.io.request);
+      chains.admit(context.chain, iopb);
+      context.board.throttle = iopbs.throttleOf(iopb);
+      context.interruptsAtEnd ||= hasComm(iopb, COMM.IEN);
+      context.interruptsEach = iopbs.interruptsEach(iopb);
     },
     followLink: ({ context, event }) => {
       context.interruptsAtEnd ||= (valuesOf(event)[BYTE.COMM] & COMM.IEN) !== 0;
@@ -182,26 +149,27 @@ export const firmwareSetup = setup({
     },
     notePosition: ({ context, event }) => {
       if (event.type !== 'positioned') return;
-      const work = context.chain.holders[event.unit];
-      if (work === null) return;
-      work.code = event.code;
-      if (mayRetrySeek(work)) retrySeek(context, work);
-      else chains.makeReady(context, work);
+      const iopb = context.chain.holders[event.unit];
+      if (iopb === null) return;
+      iopb.code = event.code;
+      if (mayRetrySeek(iopb)) retrySeek(context, iopb);
+      else chains.makeReady(context, iopb);
     },
     takeReady: ({ context }) => {
-      turnTo(context, context.chain.ready.shift() as Work);
-      const durationNs = context.io.nowNs - context.work.readyNs;
+      makeCurrent(context, context.chain.ready.shift() as Iopb);
+      const durationNs = context.io.nowNs - context.iopb.readyNs;
       if (durationNs > 0) context.io.observe({ type: 'wait', kind: 'pathWait', durationNs });
     },
-    takeDoomed: ({ context }) => turnTo(context, context.chain.pending[0] ?? context.work),
-    retrySeek: ({ context }) => retrySeek(context, context.work),
-    startSequencer: ({ context }) => context.sequencer.post({ type: 'transfer', work: context.work }),
+    takeFailedIopb: ({ context }) => makeCurrent(context, context.chain.pending[0] ?? context.iopb),
+    dispatch: ({ context }) => context.self.post(COMMAND_EVENTS[context.iopb.command]),
+    retrySeek: ({ context }) => retrySeek(context, context.iopb),
+    startSequencer: ({ context }) => context.sequencer.post({ type: 'transfer', iopb: context.iopb }),
     senseDrive: ({ context: { units, board } }) => units[board.unit].post({ type: 'sense' }),
-    enterDriveStatus: ({ context }) => works.enterDriveStatus(context.board, context.work),
-    setDriveSize: ({ context: { board, work } }) =>
-      void (board.sizes = board.sizes.with(works.driveTypeOf(work), works.sizeIn(work))),
-    judgeSelfTest: ({ context: { work, failingTests } }) =>
-      void (work.code = failingTests.length > 0 ? Math.min(...failingTests) : 0),
+    enterDriveStatus: ({ context }) => iopbs.enterDriveStatus(context.board, context.iopb),
+    setDriveSize: ({ context: { board, iopb } }) =>
+      void (board.sizes = board.sizes.with(iopbs.driveTypeOf(iopb), iopbs.sizeIn(iopb))),
+    enterSelfTestResult: ({ context: { iopb, failingTests } }) =>
+      void (iopb.code = failingTests.length > 0 ? Math.min(...failingTests) : 0),
     noteFault: ({ context: { failingTests }, event }) => {
       if (event.type !== 'fault-began' && event.type !== 'fault-ended') return;
       const code = SELF_TEST_CODES[(event.fault.options as { test: keyof typeof SELF_TEST_CODES }).test];
@@ -209,44 +177,44 @@ export const firmwareSetup = setup({
       else failingTests.splice(failingTests.indexOf(code), 1);
     },
     echoIopb: ({ context }) => {
-      const { offset, iopb } = context.work;
-      const data = sectorOf(Uint8Array.from(iopb.slice(0, DMA_TEST.BYTES)));
+      const { offset, bytes } = context.iopb;
+      const data = sectorOf(Uint8Array.from(bytes.slice(0, DMA_TEST.BYTES)));
       storeData(context, iopbAddress(context, offset, DMA_TEST.OFFSET), DMA_TEST.BYTES, data);
     },
     keepBufferAddress: ({ context }) =>
-      void (context.bufferAddress = works.dataAddress(context.board, context.work, 0)),
-    loadBuffer: ({ context: { dma, board, work, bufferAddress: address } }) => {
-      const words = works.movesWords(work) && address % 2 === 0;
+      void (context.bufferAddress = iopbs.dataAddress(context.board, context.iopb, 0)),
+    loadBuffer: ({ context: { dma, board, iopb, bufferAddress: address } }) => {
+      const words = iopbs.movesWords(iopb) && address % 2 === 0;
       dma.post({ type: 'fetch-data', address, bytes: MAINTENANCE_BYTES, throttle: board.throttle, words });
     },
     dumpBuffer: ({ context, event }) => {
       if (event.type !== 'fetched') return;
-      storeData(context, works.dataAddress(context.board, context.work, 0), MAINTENANCE_BYTES, event.data);
+      storeData(context, iopbs.dataAddress(context.board, context.iopb, 0), MAINTENANCE_BYTES, event.data);
     },
-    failDma: ({ context, event }) => void (context.work.code = timeoutCode(event)),
-    releaseDrive: ({ context: { work, units } }) => {
-      if (works.selectsDrive(work)) units[work.unit].post({ type: hasMode(work, IMODE.HDP) ? 'abandon' : 'release' });
+    failDma: ({ context, event }) => void (context.iopb.code = timeoutCode(event)),
+    releaseDrive: ({ context: { iopb, units } }) => {
+      if (iopbs.selectsDrive(iopb)) units[iopb.unit].post({ type: hasMode(iopb, IMODE.HDP) ? 'abandon' : 'release' });
     },
-    enterResult: ({ context: { board, work } }) => {
-      work.code = board.doom || work.code;
-      works.enterResult(board, work);
+    enterResult: ({ context: { board, iopb } }) => {
+      iopb.code = board.accessError || iopb.code;
+      iopbs.enterResult(board, iopb);
     },
     storeEccWords: ({ context }) => storeIopb(context, BYTE.ECCM, IOPB_BYTES),
     storeResult: ({ context }) =>
-      storeIopb(context, BYTE.STAT1, works.resultEnd(context.work, hasComm(context.work, COMM.AUD))),
-    storeUpdate: ({ context }) => storeIopb(context, BYTE.STAT1, works.resultEnd(context.work, true)),
+      storeIopb(context, BYTE.STAT1, iopbs.resultEnd(context.iopb, hasComm(context.iopb, COMM.AUD))),
+    storeUpdate: ({ context }) => storeIopb(context, BYTE.STAT1, iopbs.resultEnd(context.iopb, true)),
     retire: ({ context }) => {
-      const { board, work } = context;
-      chains.retire(context.chain, work);
+      const { board, iopb } = context;
+      chains.retire(context.chain, iopb);
       board.completedNs = context.io.nowNs;
       // Assumed: the last interrupt waits for the rescan.
-      context.hasInterrupted = works.interruptsEach(work) && !chains.mustRescan(context.chain, work);
+      context.hasInterrupted = iopbs.interruptsEach(iopb) && !chains.mustRescan(context.chain, iopb);
       if (context.hasInterrupted) board.csr |= CSR.IPND;
     },
     stopChain: ({ context }) => {
-      const { board, chain, work } = context;
-      if (chain.holders[work.unit] === work) chain.holders[work.unit] = null;
-      chains.letGo(context);
+      const { board, chain, iopb } = context;
+      if (chain.holders[iopb.unit] === iopb) chain.holders[iopb.unit] = null;
+      chains.releaseDrives(context);
       board.csr |= isSet(board, CSR.ERR) ? CSR.DERR : CSR.ERR;
       context.hasInterrupted = false;
     },
@@ -261,7 +229,7 @@ export const firmwareSetup = setup({
       showLines(board);
     },
     showLines: ({ context }) => showLines(context.board),
-    stopEverything: ({ context: { dma, sequencer, units, chain } }) => {
+    resetParts: ({ context: { dma, sequencer, units, chain } }) => {
       dma.post({ type: 'reset' });
       sequencer.post({ type: 'reset' });
       for (const unit of units) unit.post({ type: 'abandon' });

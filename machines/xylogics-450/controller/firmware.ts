@@ -1,13 +1,12 @@
 import { not } from 'xstate';
-import { COMMAND } from '../codes.js';
-import { firmwareSetup, firstContext } from './firmware-setup.js';
+import { firmwareSetup } from './firmware-setup.js';
+import { initialContext } from './firmware-state.js';
 
 const IDLE = '#xylogics-450.idle';
 const CHOOSING = '#xylogics-450.chaining.choosing';
 const DECODING = '#xylogics-450.chaining.decoding';
 const COMPLETING = '#xylogics-450.chaining.completing';
 
-const is = (command: number) => ({ type: 'isCommand', params: command }) as const;
 const DMA_FAILED = { target: COMPLETING, actions: 'failDma' } as const;
 
 /**
@@ -16,7 +15,7 @@ const DMA_FAILED = { target: COMPLETING, actions: 'failDma' } as const;
  */
 export const firmwareMachine = firmwareSetup.createMachine({
   id: 'xylogics-450',
-  context: ({ input }) => firstContext(input),
+  context: ({ input }) => initialContext(input),
   initial: 'idle',
   on: {
     reset: '.resetting',
@@ -26,7 +25,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
   states: {
     idle: { on: { go: { target: 'chaining', actions: 'beginChain' }, update: 'updating' } },
     resetting: {
-      entry: ['stopEverything', 'senseDrive'],
+      entry: ['resetParts', 'senseDrive'],
       on: { sensed: { actions: 'releaseLastDrive' } },
       after: { resetTime: { target: 'idle', actions: 'clearBusy' } },
     },
@@ -50,8 +49,12 @@ export const firmwareMachine = firmwareSetup.createMachine({
         choosing: {
           entry: 'startUnits',
           always: [
-            { guard: 'isDoomed', target: 'completing', actions: 'takeDoomed' },
-            { guard: 'grantsAttention', target: 'attending', actions: ['acknowledgeAttention', 'showLines'] },
+            { guard: 'hasAccessError', target: 'completing', actions: 'takeFailedIopb' },
+            {
+              guard: 'grantsAttention',
+              target: 'awaitingAttentionEnd',
+              actions: ['acknowledgeAttention', 'showLines'],
+            },
             { guard: 'mayScan', target: 'fetching', actions: 'showLines' },
             { guard: 'hasReady', target: 'executing', actions: ['showLines', 'takeReady'] },
             { guard: 'hasPending', target: 'awaitingSeekEnd', actions: 'showLines' },
@@ -63,7 +66,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
           entry: 'fetchNext',
           on: {
             iopb: [
-              { guard: 'isNewWork', target: 'decoding', actions: ['admit', 'followLink'] },
+              { guard: 'isNewIopb', target: 'decoding', actions: ['admit', 'followLink'] },
               { target: 'choosing', actions: 'followLink' },
             ],
             'dma-timeout': {
@@ -100,7 +103,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
             conflict: 'choosing',
           },
         },
-        attending: {
+        awaitingAttentionEnd: {
           on: {
             attention: [
               { guard: 'isAttentionWanted' },
@@ -112,22 +115,30 @@ export const firmwareMachine = firmwareSetup.createMachine({
         },
         rereadingTail: { entry: 'fetchTail', on: { iopb: { target: 'choosing', actions: 'followFreshLink' } } },
         executing: {
-          initial: 'dispatching',
+          initial: 'checkingCode',
           states: {
+            checkingCode: { always: [{ guard: 'hasFailed', target: COMPLETING }, 'dispatching'] },
             dispatching: {
-              always: [
-                { guard: 'hasFailed', target: COMPLETING },
-                { guard: 'isTransfer', target: 'transferring' },
-                { guard: is(COMMAND.NOP), target: 'selectingDrive' },
-                { guard: is(COMMAND.READ_DRIVE_STATUS), target: 'readingDriveStatus' },
-                { guard: is(COMMAND.SET_DRIVE_SIZE), target: COMPLETING, actions: 'setDriveSize' },
-                { guard: is(COMMAND.SELF_TEST), target: 'selfTesting' },
-                { guard: is(COMMAND.DMA_TEST), target: 'testingDma' },
-                { guard: is(COMMAND.BUFFER_LOAD), target: COMPLETING, actions: 'keepBufferAddress' },
-                { guard: is(COMMAND.BUFFER_DUMP), target: 'dumpingBuffer' },
-                // Seek and Drive Reset are complete once the drive is on cylinder.
-                COMPLETING,
-              ],
+              entry: 'dispatch',
+              on: {
+                nop: 'selectingDrive',
+                write: 'transferring',
+                read: 'transferring',
+                'write-track-headers': 'transferring',
+                'read-track-headers': 'transferring',
+                // These two are complete already, since the drive is on cylinder.
+                seek: COMPLETING,
+                'drive-reset': COMPLETING,
+                'write-format': 'transferring',
+                'read-header-data-ecc': 'transferring',
+                'read-drive-status': 'readingDriveStatus',
+                'write-header-data-ecc': 'transferring',
+                'set-drive-size': { target: COMPLETING, actions: 'setDriveSize' },
+                'self-test': 'selfTesting',
+                'dma-test': 'testingDma',
+                'buffer-load': { target: COMPLETING, actions: 'keepBufferAddress' },
+                'buffer-dump': 'dumpingBuffer',
+              },
             },
             transferring: {
               entry: 'startSequencer',
@@ -143,7 +154,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
               entry: 'senseDrive',
               on: { sensed: { target: COMPLETING, actions: 'enterDriveStatus' } },
             },
-            selfTesting: { after: { selfTestTime: { target: COMPLETING, actions: 'judgeSelfTest' } } },
+            selfTesting: { after: { selfTestTime: { target: COMPLETING, actions: 'enterSelfTestResult' } } },
             // It posts no status (2.5.14.1).
             testingDma: {
               entry: 'echoIopb',

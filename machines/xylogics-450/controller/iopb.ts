@@ -4,23 +4,21 @@ import {
   COMM,
   COMMAND,
   CYLINDER_MASK,
+  DEFECT_MAP,
   DRIVE,
   DRIVE_STATUS,
   HDOFST,
   IMODE,
-  STAT1,
-  THROT,
-} from '../codes.js';
-import {
-  DEFECT_MAP,
   physicalAddress,
   relocationShift,
   SECTOR_BYTES,
   setWord,
+  STAT1,
+  THROT,
   THROTTLE_CYCLES,
   wordAt,
 } from '../codes.js';
-import { DEFAULT_SIZES, type Board, type DriveSize } from './board.js';
+import { type Board, DEFAULT_SIZES, type DriveSize } from './board.js';
 
 /** The internal registers that follow a transfer. */
 export interface Progress {
@@ -41,10 +39,10 @@ export function copyProgress(to: Progress, from: Progress): void {
 }
 
 /** An IOPB in the 450's RAM. */
-export interface Work extends Progress {
+export interface Iopb extends Progress {
   /** Its 16-bit address. */
   readonly offset: number;
-  readonly iopb: number[];
+  readonly bytes: number[];
   readonly request: number;
   readonly command: number;
   readonly unit: number;
@@ -59,13 +57,13 @@ export interface Work extends Progress {
   readyNs: number;
 }
 
-/** Revision E. */
+/** Assumed, from the manual's revision E. */
 const FIRMWARE_REVISION = 5;
 
-export function workOf(offset: number, values: readonly number[], request: number): Work {
+export function iopbOf(offset: number, values: readonly number[], request: number): Iopb {
   return {
     offset,
-    iopb: values.slice(),
+    bytes: values.slice(),
     request,
     command: values[BYTE.COMM] & COMM.CODE,
     unit: values[BYTE.DRIVE] & DRIVE.UNIT,
@@ -83,44 +81,44 @@ export function workOf(offset: number, values: readonly number[], request: numbe
   };
 }
 
-export function hasComm({ iopb }: Work, bit: number): boolean {
-  return (iopb[BYTE.COMM] & bit) !== 0;
+export function hasComm({ bytes }: Iopb, bit: number): boolean {
+  return (bytes[BYTE.COMM] & bit) !== 0;
 }
 
-export function hasMode({ iopb }: Work, bit: number): boolean {
-  return (iopb[BYTE.IMODE] & bit) !== 0;
+export function hasMode({ bytes }: Iopb, bit: number): boolean {
+  return (bytes[BYTE.IMODE] & bit) !== 0;
 }
 
-export function interruptsEach(work: Work): boolean {
-  return hasComm(work, COMM.IEN) && hasMode(work, IMODE.IEI);
+export function interruptsEach(iopb: Iopb): boolean {
+  return hasComm(iopb, COMM.IEN) && hasMode(iopb, IMODE.IEI);
 }
 
-export function driveTypeOf({ iopb }: Work): number {
-  return iopb[BYTE.DRIVE] >> DRIVE.TYPE_SHIFT;
+export function driveTypeOf({ bytes }: Iopb): number {
+  return bytes[BYTE.DRIVE] >> DRIVE.TYPE_SHIFT;
 }
 
-/** 2.6.6.5. */
-export function headerTypeOf(work: Work): number {
-  return work.size.hdofst & HDOFST.EHDT ? 0 : driveTypeOf(work);
+/** With EHDT, headers carry Drive Type 0 whatever the IOPB's is (2.6.6.5). */
+export function headerTypeOf(iopb: Iopb): number {
+  return iopb.size.hdofst & HDOFST.EHDT ? 0 : driveTypeOf(iopb);
 }
 
-export function throttleOf({ iopb }: Work): number {
-  return THROTTLE_CYCLES[iopb[BYTE.THROT] & THROT.THRO];
+export function throttleOf({ bytes }: Iopb): number {
+  return THROTTLE_CYCLES[bytes[BYTE.THROT] & THROT.THRO];
 }
 
-export function interleaveOf({ iopb }: Work): number {
-  return ((iopb[BYTE.THROT] & THROT.INTF) >> THROT.INTF_SHIFT) + 1;
+export function interleaveOf({ bytes }: Iopb): number {
+  return ((bytes[BYTE.THROT] & THROT.INTF) >> THROT.INTF_SHIFT) + 1;
 }
 
 /** An odd address forces Byte mode (2.7.3.1). */
-export function movesWords({ iopb }: Work): boolean {
-  return (iopb[BYTE.THROT] & THROT.BWM) === 0 && (iopb[BYTE.DATA] & 1) === 0;
+export function movesWords({ bytes }: Iopb): boolean {
+  return (bytes[BYTE.THROT] & THROT.BWM) === 0 && (bytes[BYTE.DATA] & 1) === 0;
 }
 
 /** Where the byte `offset` into its buffer lies (2.2.4). */
-export function dataAddress({ options }: Board, work: Work, offset: number): number {
-  const relocation = hasComm(work, COMM.RELO) ? wordAt(work.iopb, BYTE.DATAR) : 0;
-  return physicalAddress(options.addressing, relocation, wordAt(work.iopb, BYTE.DATA) + offset);
+export function dataAddress({ options }: Board, iopb: Iopb, offset: number): number {
+  const relocation = hasComm(iopb, COMM.RELO) ? wordAt(iopb.bytes, BYTE.DATAR) : 0;
+  return physicalAddress(options.addressing, relocation, wordAt(iopb.bytes, BYTE.DATA) + offset);
 }
 
 const commands = (...codes: number[]): number => codes.reduce((set, code) => set | (1 << code), 0);
@@ -130,72 +128,72 @@ const TRANSFERS =
 const POSITIONING = TRANSFERS | commands(COMMAND.SEEK, COMMAND.DRIVE_RESET);
 const SELECTING = POSITIONING | commands(COMMAND.NOP, COMMAND.READ_DRIVE_STATUS);
 
-function isAmong(set: number, { command }: Work): boolean {
+function isAmong(set: number, { command }: Iopb): boolean {
   return (set & (1 << command)) !== 0;
 }
 
-export const isTransfer = (work: Work): boolean => isAmong(TRANSFERS, work);
-export const movesHeads = (work: Work): boolean => isAmong(POSITIONING, work);
-export const selectsDrive = (work: Work): boolean => isAmong(SELECTING, work);
+export const isTransfer = (iopb: Iopb): boolean => isAmong(TRANSFERS, iopb);
+export const movesHeads = (iopb: Iopb): boolean => isAmong(POSITIONING, iopb);
+export const selectsDrive = (iopb: Iopb): boolean => isAmong(SELECTING, iopb);
 
-export function readsDefectMap({ command, iopb }: Work): boolean {
-  return command === COMMAND.READ_HDE && iopb[BYTE.SUBFUN] === DEFECT_MAP;
+export function readsDefectMap({ command, bytes }: Iopb): boolean {
+  return command === COMMAND.READ_HDE && bytes[BYTE.SUBFUN] === DEFECT_MAP;
 }
 
 /** Read Header, Data, and ECC is bounded by the track's slots instead (2.5.9.3.8), so it reaches the spares. */
-function checksSector(work: Work): boolean {
-  return work.command === COMMAND.READ_HDE ? readsDefectMap(work) : !isAmong(TRACK_HEADERS, work);
+function checksSector(iopb: Iopb): boolean {
+  return iopb.command === COMMAND.READ_HDE ? readsDefectMap(iopb) : !isAmong(TRACK_HEADERS, iopb);
 }
 
 /** The error in its parameters, or 0. */
-export function parameterError(work: Work): number {
-  const { size, command } = work;
-  if (!isTransfer(work) && command !== COMMAND.SEEK) return 0;
-  if (isAmong(TRACK_HEADERS, work) && !hasMode(work, IMODE.EEF)) return CODE.UNIMPLEMENTED_COMMAND;
-  if (work.cylinder > size.maxCylinder) return CODE.ILLEGAL_CYLINDER;
+export function parameterError(iopb: Iopb): number {
+  const { size, command } = iopb;
+  if (!isTransfer(iopb) && command !== COMMAND.SEEK) return 0;
+  if (isAmong(TRACK_HEADERS, iopb) && !hasMode(iopb, IMODE.EEF)) return CODE.UNIMPLEMENTED_COMMAND;
+  if (iopb.cylinder > size.maxCylinder) return CODE.ILLEGAL_CYLINDER;
   if (command === COMMAND.SEEK) return 0;
-  if (work.head > size.maxHead) return CODE.ILLEGAL_HEAD;
-  if (work.sector > size.maxSector && checksSector(work)) return CODE.ILLEGAL_SECTOR;
-  return work.count === 0 ? CODE.SECTOR_COUNT_ZERO : 0;
+  if (iopb.head > size.maxHead) return CODE.ILLEGAL_HEAD;
+  if (iopb.sector > size.maxSector && checksSector(iopb)) return CODE.ILLEGAL_SECTOR;
+  return iopb.count === 0 ? CODE.SECTOR_COUNT_ZERO : 0;
 }
 
-export function sizeIn({ iopb, head, sector, cylinder }: Work): DriveSize {
-  return { maxHead: head, maxSector: sector, maxCylinder: cylinder, hdofst: iopb[BYTE.HDOFST] };
+export function sizeIn({ bytes, head, sector, cylinder }: Iopb): DriveSize {
+  return { maxHead: head, maxSector: sector, maxCylinder: cylinder, hdofst: bytes[BYTE.HDOFST] };
 }
 
 /** What Read Drive Status returns (2.5.10.3). */
-export function enterDriveStatus({ options, units }: Board, { iopb, size, unit }: Work): void {
+export function enterDriveStatus({ options, units }: Board, { bytes, size, unit }: Iopb): void {
   const { lines, sectoring } = units[unit];
-  iopb[BYTE.DRIVE] = (iopb[BYTE.DRIVE] & ~DRIVE.AFE) | (options.format === 450 ? DRIVE.AFE : 0);
-  iopb[BYTE.HEAD] = size.maxHead;
-  iopb[BYTE.SECT] = size.maxSector;
-  setWord(iopb, BYTE.CYL, size.maxCylinder);
-  iopb[BYTE.SCNT] = lines ^ (DRIVE_STATUS.ONCL | DRIVE_STATUS.DRDY);
-  iopb[BYTE.SCNT + 1] = FIRMWARE_REVISION;
-  setWord(iopb, BYTE.DATA, SECTOR_BYTES);
-  iopb[BYTE.DATAR] = sectoring.slots;
-  iopb[BYTE.HDOFST] = size.hdofst;
+  bytes[BYTE.DRIVE] = (bytes[BYTE.DRIVE] & ~DRIVE.AFE) | (options.format === 450 ? DRIVE.AFE : 0);
+  bytes[BYTE.HEAD] = size.maxHead;
+  bytes[BYTE.SECT] = size.maxSector;
+  setWord(bytes, BYTE.CYL, size.maxCylinder);
+  bytes[BYTE.SCNT] = lines ^ (DRIVE_STATUS.ONCL | DRIVE_STATUS.DRDY);
+  bytes[BYTE.SCNT + 1] = FIRMWARE_REVISION;
+  setWord(bytes, BYTE.DATA, SECTOR_BYTES);
+  bytes[BYTE.DATAR] = sectoring.slots;
+  bytes[BYTE.HDOFST] = size.hdofst;
 }
 
 /** Enters its status, and the addresses and count as a transfer has left them, in the 450's copy. */
-export function enterResult({ options }: Board, work: Work): void {
-  const { iopb, code } = work;
-  iopb[BYTE.STAT1] = STAT1.DONE | STAT1.TYPE_450 | (code === 0 ? 0 : STAT1.ERRS);
-  iopb[BYTE.STAT2] = code || work.softCode;
-  if (!isTransfer(work)) return;
-  iopb[BYTE.HEAD] = work.head;
-  iopb[BYTE.SECT] = work.sector;
-  setWord(iopb, BYTE.CYL, work.cylinder);
-  setWord(iopb, BYTE.SCNT, work.count);
-  const end = wordAt(iopb, BYTE.DATA) + work.moved;
-  const carry = hasComm(work, COMM.RELO) ? (end & ~0xffff) >> relocationShift(options.addressing) : 0;
-  setWord(iopb, BYTE.DATA, end);
-  setWord(iopb, BYTE.DATAR, wordAt(iopb, BYTE.DATAR) + carry);
-  work.moved = 0;
+export function enterResult({ options }: Board, iopb: Iopb): void {
+  const { bytes, code } = iopb;
+  bytes[BYTE.STAT1] = STAT1.DONE | STAT1.TYPE_450 | (code === 0 ? 0 : STAT1.ERRS);
+  bytes[BYTE.STAT2] = code || iopb.softCode;
+  if (!isTransfer(iopb)) return;
+  bytes[BYTE.HEAD] = iopb.head;
+  bytes[BYTE.SECT] = iopb.sector;
+  setWord(bytes, BYTE.CYL, iopb.cylinder);
+  setWord(bytes, BYTE.SCNT, iopb.count);
+  const end = wordAt(bytes, BYTE.DATA) + iopb.moved;
+  const carry = hasComm(iopb, COMM.RELO) ? (end & ~0xffff) >> relocationShift(options.addressing) : 0;
+  setWord(bytes, BYTE.DATA, end);
+  setWord(bytes, BYTE.DATAR, wordAt(bytes, BYTE.DATAR) + carry);
+  iopb.moved = 0;
 }
 
 /** The end of the bytes from STAT1 that go back to memory. */
-export function resultEnd(work: Work, updates: boolean): number {
-  if (work.command === COMMAND.READ_DRIVE_STATUS) return BYTE.HDOFST + 1;
+export function resultEnd(iopb: Iopb, updates: boolean): number {
+  if (iopb.command === COMMAND.READ_DRIVE_STATUS) return BYTE.HDOFST + 1;
   return updates ? BYTE.HDOFST : BYTE.STAT2 + 1;
 }

@@ -1,16 +1,16 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { SECOND } from '../../../shared/sim/time.js';
 import { CODE, COMMAND, SECTOR_BYTES } from '../codes.js';
-import type { Format } from '../options.js';
-import type { Gate, Sectoring } from '../links/cable.js';
 import * as track from '../drive/format.js';
+import type { Gate, Sectoring } from '../links/cable.js';
+import type { Format } from '../options.js';
 import { headOffsetOf } from './board.js';
-import { headerTypeOf, interleaveOf, readsDefectMap, type Work } from './iopb.js';
+import { headerTypeOf, interleaveOf, type Iopb, readsDefectMap } from './iopb.js';
 
 /** The commands that use the disk sequencer, each as a run of blocks: sectors, or tracks. */
 
-export interface Job {
-  work: Work;
+export interface Transfer {
+  iopb: Iopb;
   sectoring: Sectoring;
   readonly format: Format;
   /** No block has passed under the head yet. */
@@ -21,113 +21,114 @@ export interface Operation {
   readonly dma: 'store' | 'fetch' | null;
   /** Whether the sector count says how many blocks there are; otherwise DMA moves one at most. */
   readonly counted: boolean;
-  blockBytes(job: Job): number;
+  blockBytes(transfer: Transfer): number;
   /** Why the next block cannot be done, or 0. */
-  obstacle(job: Job): number;
-  gate(job: Job, data: SectorValue): Gate;
+  errorBefore(transfer: Transfer): number;
+  gate(transfer: Transfer, data: SectorValue): Gate;
   /** Moves the disk address and the count past a block. */
-  advance(work: Work): void;
+  advance(iopb: Iopb): void;
 }
 
 /** Assumed: the gap, sync bits, header and its check bits. */
 const HEADER_FIELD_BYTES = 40;
 
-function headOf({ head, size }: Work): number {
+function headOf({ head, size }: Iopb): number {
   return (head + headOffsetOf(size)) & 0xff;
 }
 
-function headerFor(work: Work, sector: number): number {
-  return track.headerOf(work.cylinder, headOf(work), sector, headerTypeOf(work));
+function headerFor(iopb: Iopb, sector: number): number {
+  return track.headerOf(iopb.cylinder, headOf(iopb), sector, headerTypeOf(iopb));
 }
 
-function ringOf({ slots, runtBytes }: Sectoring): number {
+function fullSlotsOf({ slots, runtBytes }: Sectoring): number {
   return runtBytes > 0 ? slots - 1 : slots;
 }
 
 /** From index to index. */
 export function trackNs(sectoring: Sectoring): number {
   const { slotBytes, runtBytes, bytesPerSecond } = sectoring;
-  return Math.round(((ringOf(sectoring) * slotBytes + runtBytes) * SECOND) / bytesPerSecond);
+  return Math.round(((fullSlotsOf(sectoring) * slotBytes + runtBytes) * SECOND) / bytesPerSecond);
 }
 
 /** Where a sector would be if none had been slipped, by the IOPB's interleave factor. */
-function absoluteSlot({ work, sectoring, format }: Job, sector: number): number {
-  const ring = ringOf(sectoring);
-  if (sector >= ring) return sector;
-  const places = track.placesOf(Math.min(work.size.maxSector + 1, ring), interleaveOf(work));
-  return track.slotOf(places, ring, format, work.head, sector);
+function absoluteSlot({ iopb, sectoring, format }: Transfer, sector: number): number {
+  const fullSlots = fullSlotsOf(sectoring);
+  if (sector >= fullSlots) return sector;
+  const places = track.placesOf(Math.min(iopb.size.maxSector + 1, fullSlots), interleaveOf(iopb));
+  return track.slotOf(places, fullSlots, format, iopb.head, sector);
 }
 
-function nextTrack(work: Work): void {
-  if (++work.head <= work.size.maxHead) return;
-  work.head = 0;
-  work.cylinder++;
+function nextTrack(iopb: Iopb): void {
+  if (++iopb.head <= iopb.size.maxHead) return;
+  iopb.head = 0;
+  iopb.cylinder++;
 }
 
-/** 2.5.2.3.7. */
-function nextSectors(work: Work, sectors: number): void {
-  work.count -= sectors;
-  work.sector += sectors;
-  if (work.sector <= work.size.maxSector) return;
-  work.sector = 0;
-  nextTrack(work);
+/** After a track's last sector comes the next head, and after the last head the next cylinder (2.5.2.3.7). */
+function nextSectors(iopb: Iopb, sectors: number): void {
+  iopb.count -= sectors;
+  iopb.sector += sectors;
+  if (iopb.sector <= iopb.size.maxSector) return;
+  iopb.sector = 0;
+  nextTrack(iopb);
 }
 
-function sectorsLeftOnTrack({ count, size, sector }: Work): number {
+function sectorsLeftOnTrack({ count, size, sector }: Iopb): number {
   return Math.min(count, size.maxSector + 1 - sector);
 }
 
-/** 2.5.8.3.3 and 3.4.2. */
-function trackSizeError({ work, sectoring, format }: Job): number {
+/** Why the track cannot be formatted with this many sectors, or 0 (2.5.8.3.3 and 3.4.2). */
+function trackSizeError({ iopb, sectoring, format }: Transfer): number {
   const { slots, slotBytes, runtBytes, bytesPerSecond } = sectoring;
-  const sectors = work.size.maxSector + 1;
+  const sectors = iopb.size.maxSector + 1;
   if (runtBytes > 0 && runtBytes < HEADER_FIELD_BYTES) return CODE.LAST_SECTOR_TOO_SMALL;
   const isRuntShort = runtBytes > 0 && runtBytes < track.minRuntBytes(bytesPerSecond);
-  const fits = slotBytes >= track.MIN_SLOT_BYTES[format] && sectors <= ringOf(sectoring);
+  const fits = slotBytes >= track.MIN_SLOT_BYTES[format] && sectors <= fullSlotsOf(sectoring);
   return isRuntShort || !fits || slots > sectors + track.EXTRA_SLOTS ? CODE.ILLEGAL_SECTOR_SIZE : 0;
 }
 
 /** The spares and the runt are formatted with a track's last sector. */
-function formatGate(job: Job): Gate {
-  const { work, sectoring, format } = job;
+function formatGate(transfer: Transfer): Gate {
+  const { iopb, sectoring, format } = transfer;
   const headers = new Array<number | null>(sectoring.slots).fill(null);
-  const end = work.sector + sectorsLeftOnTrack(work);
-  for (let sector = work.sector; sector < end; sector++) headers[absoluteSlot(job, sector)] = headerFor(work, sector);
-  if (end > work.size.maxSector) {
+  const end = iopb.sector + sectorsLeftOnTrack(iopb);
+  for (let sector = iopb.sector; sector < end; sector++)
+    headers[absoluteSlot(transfer, sector)] = headerFor(iopb, sector);
+  if (end > iopb.size.maxSector) {
     for (let extra = end; extra < sectoring.slots; extra++) {
-      headers[absoluteSlot(job, extra)] = extra < ringOf(sectoring) ? track.SPARE_HEADER : track.RUNT_HEADER;
+      headers[absoluteSlot(transfer, extra)] = extra < fullSlotsOf(sectoring) ? track.SPARE_HEADER : track.RUNT_HEADER;
     }
   }
-  return { type: 'format', head: headOf(work), format, headers };
+  return { type: 'format', head: headOf(iopb), format, headers };
 }
 
-const noObstacle = (): number => 0;
-const searchLimit = (work: Work): number => work.size.maxSector + 1 + track.EXTRA_SLOTS;
+const noError = (): number => 0;
+const searchLimit = (iopb: Iopb): number => iopb.size.maxSector + 1 + track.EXTRA_SLOTS;
 
 const SECTORS = {
   counted: true,
   blockBytes: () => SECTOR_BYTES,
-  obstacle: noObstacle,
-  advance: (work: Work) => nextSectors(work, 1),
+  errorBefore: noError,
+  advance: (iopb: Iopb) => nextSectors(iopb, 1),
 };
 
 /** These never change head (2.5.9.3.7). */
 const SLOTS = {
   counted: true,
   blockBytes: () => track.HDE_BYTES,
-  advance(work: Work) {
-    work.count--;
-    work.sector++;
+  advance(iopb: Iopb) {
+    iopb.count--;
+    iopb.sector++;
   },
 };
 
 const HEADERS = {
   counted: false,
-  blockBytes: ({ sectoring }: Job) => sectoring.slots * track.HEADER_BYTES,
-  obstacle: noObstacle,
-  advance(work: Work) {
-    work.count = 0;
-    nextTrack(work);
+  blockBytes: ({ sectoring }: Transfer) => sectoring.slots * track.HEADER_BYTES,
+  errorBefore: noError,
+  advance(iopb: Iopb) {
+    iopb.count = 0;
+    nextTrack(iopb);
   },
 };
 
@@ -135,68 +136,68 @@ const OPERATIONS: Readonly<Record<number, Operation>> = {
   [COMMAND.READ]: {
     ...SECTORS,
     dma: 'store',
-    gate: ({ work, format }) => ({
+    gate: ({ iopb, format }) => ({
       type: 'read',
-      head: headOf(work),
+      head: headOf(iopb),
       format,
-      header: headerFor(work, work.sector),
-      limit: searchLimit(work),
+      header: headerFor(iopb, iopb.sector),
+      limit: searchLimit(iopb),
     }),
   },
   [COMMAND.WRITE]: {
     ...SECTORS,
     dma: 'fetch',
-    gate: ({ work, format }, data) => ({
+    gate: ({ iopb, format }, data) => ({
       type: 'write',
-      head: headOf(work),
+      head: headOf(iopb),
       format,
-      header: headerFor(work, work.sector),
-      limit: searchLimit(work),
+      header: headerFor(iopb, iopb.sector),
+      limit: searchLimit(iopb),
       data,
     }),
   },
   [COMMAND.READ_HDE]: {
     ...SLOTS,
     dma: 'store',
-    obstacle: ({ work, sectoring }) => (work.sector >= sectoring.slots ? CODE.DISK_SEQUENCER_ERROR : 0),
-    gate: (job) => ({
+    errorBefore: ({ iopb, sectoring }) => (iopb.sector >= sectoring.slots ? CODE.DISK_SEQUENCER_ERROR : 0),
+    gate: (transfer) => ({
       type: 'read-slot',
-      head: headOf(job.work),
-      format: job.format,
-      slot: absoluteSlot(job, job.work.sector),
-      fromIndex: job.isFirst,
+      head: headOf(transfer.iopb),
+      format: transfer.format,
+      slot: absoluteSlot(transfer, transfer.iopb.sector),
+      fromIndex: transfer.isFirst,
     }),
   },
   [COMMAND.WRITE_HDE]: {
     ...SLOTS,
     dma: 'fetch',
-    obstacle: ({ work }) => (work.sector > work.size.maxSector ? CODE.DISK_SEQUENCER_ERROR : 0),
-    gate: (job, data) => ({
+    errorBefore: ({ iopb }) => (iopb.sector > iopb.size.maxSector ? CODE.DISK_SEQUENCER_ERROR : 0),
+    gate: (transfer, data) => ({
       type: 'write-slot',
-      head: headOf(job.work),
-      format: job.format,
-      slot: absoluteSlot(job, job.work.sector),
-      fromIndex: job.isFirst,
+      head: headOf(transfer.iopb),
+      format: transfer.format,
+      slot: absoluteSlot(transfer, transfer.iopb.sector),
+      fromIndex: transfer.isFirst,
       data,
     }),
   },
   [COMMAND.READ_TRACK_HEADERS]: {
     ...HEADERS,
     dma: 'store',
-    gate: ({ work, format }) => ({ type: 'read-headers', head: headOf(work), format }),
+    gate: ({ iopb, format }) => ({ type: 'read-headers', head: headOf(iopb), format }),
   },
   [COMMAND.WRITE_TRACK_HEADERS]: {
     ...HEADERS,
     dma: 'fetch',
-    gate: ({ work, format }, data) => ({ type: 'write-headers', head: headOf(work), format, data }),
+    gate: ({ iopb, format }, data) => ({ type: 'write-headers', head: headOf(iopb), format, data }),
   },
   [COMMAND.WRITE_FORMAT]: {
     dma: null,
     counted: false,
     blockBytes: () => 0,
-    obstacle: trackSizeError,
+    errorBefore: trackSizeError,
     gate: formatGate,
-    advance: (work) => nextSectors(work, sectorsLeftOnTrack(work)),
+    advance: (iopb) => nextSectors(iopb, sectorsLeftOnTrack(iopb)),
   },
 };
 
@@ -204,11 +205,11 @@ const READ_DEFECT_MAP: Operation = {
   dma: 'store',
   counted: false,
   blockBytes: () => track.DEFECT_MAP_BYTES,
-  obstacle: noObstacle,
-  gate: ({ work, format }) => ({ type: 'read-defects', head: headOf(work), format }),
-  advance: (work) => void (work.count = 0),
+  errorBefore: noError,
+  gate: ({ iopb, format }) => ({ type: 'read-defects', head: headOf(iopb), format }),
+  advance: (iopb) => void (iopb.count = 0),
 };
 
-export function operationOf(work: Work): Operation {
-  return readsDefectMap(work) ? READ_DEFECT_MAP : OPERATIONS[work.command];
+export function operationOf(iopb: Iopb): Operation {
+  return readsDefectMap(iopb) ? READ_DEFECT_MAP : OPERATIONS[iopb.command];
 }

@@ -1,9 +1,9 @@
-import { and, not, setup } from 'xstate';
+import { setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import { CODE, CSR, REGISTER } from '../codes.js';
 import { ACCESS_NS, type RegisterAccess, type ToBoard } from '../links/multibus.js';
-import { DEFAULT_SIZES, isSet, latchLines, readCsr, type Board } from './board.js';
+import { type Board, DEFAULT_SIZES, isSet, latchLines, readCsr } from './board.js';
 
 /** How long the next access is held off. 2.3.3 allows 20 µs for the first; 2.3.2.3 gives the others. */
 const ADDRESS_NS = 10 * US;
@@ -15,8 +15,15 @@ export interface RegisterEvent {
   readonly type: 'go' | 'update' | 'reset' | 'attention' | 'conflict';
 }
 
+/** What an access does, by its register, its direction and the GO bit (table 2-1). */
+interface AccessEvent {
+  readonly type:
+    'read-register' | 'write-address' | 'write-csr' | 'go' | 'update-iopb' | 'controller-reset' | 'bus-init';
+}
+
 interface Input {
   readonly io: Io;
+  readonly self: Mailbox<AccessEvent>;
   readonly board: Board;
   readonly firmware: Mailbox<RegisterEvent>;
 }
@@ -37,18 +44,23 @@ function accessOf({ lists, at }: Context): RegisterAccess {
   return lists[0][at];
 }
 
-const settle = (holdOffNs: number) => ({ type: 'acknowledge', params: holdOffNs }) as const;
+function decode(access: RegisterAccess): AccessEvent['type'] {
+  const { register, value } = access;
+  if (access === INIT) return 'bus-init';
+  if (register === REGISTER.RESET) return value === null ? 'controller-reset' : 'update-iopb';
+  if (value === null) return 'read-register';
+  if (register !== REGISTER.CSR) return 'write-address';
+  return value & CSR.GBSY ? 'go' : 'write-csr';
+}
+
+const acknowledge = (holdOffNs: number) => ({ type: 'acknowledge', params: holdOffNs }) as const;
+const CONFLICT = { guard: 'isBusy', target: 'holdingOff', actions: ['conflict', acknowledge(ADDRESS_NS)] } as const;
 
 /** The six I/O registers (2.3). */
 export const registersMachine = setup({
-  types: {} as { context: Context; input: Input; events: ToBoard },
+  types: {} as { context: Context; input: Input; events: ToBoard | AccessEvent },
   guards: {
     hasAccess: ({ context }) => context.lists.length > 0,
-    isInit: ({ context }) => accessOf(context) === INIT,
-    isRead: ({ context }) => accessOf(context).value === null,
-    isCsr: ({ context }) => accessOf(context).register === REGISTER.CSR,
-    isResetUpdate: ({ context }) => accessOf(context).register === REGISTER.RESET,
-    setsGo: ({ context }) => ((accessOf(context).value ?? 0) & CSR.GBSY) !== 0,
     isBusy: ({ context }) => isSet(context.board, CSR.GBSY),
   },
   delays: {
@@ -56,6 +68,7 @@ export const registersMachine = setup({
   },
   actions: {
     enqueue: ({ context, event }) => void context.lists.push(event.type === 'io' ? event.accesses : [INIT]),
+    decode: ({ context }) => context.self.post({ type: decode(accessOf(context)) }),
     read: ({ context }) => {
       const { register } = accessOf(context);
       context.value = register === REGISTER.CSR ? readCsr(context.board) : context.board.pointer[register];
@@ -77,7 +90,7 @@ export const registersMachine = setup({
     },
     go: ({ context: { board, firmware } }) => {
       board.csr |= CSR.GBSY;
-      board.doom = isSet(board, CSR.IPND) ? CODE.INTERRUPT_PENDING : 0;
+      board.accessError = isSet(board, CSR.IPND) ? CODE.INTERRUPT_PENDING : 0;
       firmware.post({ type: 'go' });
     },
     update: ({ context: { board, firmware } }) => {
@@ -85,7 +98,7 @@ export const registersMachine = setup({
       firmware.post({ type: 'update' });
     },
     conflict: ({ context: { board, firmware } }) => {
-      board.doom ||= CODE.BUSY_CONFLICT;
+      board.accessError ||= CODE.BUSY_CONFLICT;
       firmware.post({ type: 'conflict' });
     },
     reset: ({ context }) => {
@@ -114,24 +127,21 @@ export const registersMachine = setup({
   id: 'xylogics-450-registers',
   context: ({ input }) => ({ ...input, lists: [], at: 0, value: 0, holdOffNs: 0 }),
   initial: 'ready',
+  on: { io: { actions: 'enqueue' }, init: { actions: 'enqueue' } },
   states: {
-    ready: { on: { '*': { target: 'decoding', actions: 'enqueue' } } },
+    ready: { on: { io: { target: 'decoding', actions: 'enqueue' }, init: { target: 'decoding', actions: 'enqueue' } } },
     decoding: {
-      always: [
-        { guard: not('hasAccess'), target: 'ready' },
-        { guard: 'isInit', target: 'holdingOff', actions: ['restoreDefaults', 'reset', settle(RESET_NS)] },
-        { guard: and(['isRead', 'isResetUpdate']), target: 'holdingOff', actions: ['reset', settle(RESET_NS)] },
-        { guard: 'isRead', target: 'holdingOff', actions: ['read', settle(ACCESS_NS)] },
-        { guard: and(['isCsr', not('setsGo')]), target: 'holdingOff', actions: ['writeCsr', settle(CSR_NS)] },
-        { guard: 'isBusy', target: 'holdingOff', actions: ['conflict', settle(ADDRESS_NS)] },
-        { guard: 'isCsr', target: 'holdingOff', actions: ['writeCsr', 'go', settle(CSR_NS)] },
-        { guard: 'isResetUpdate', target: 'holdingOff', actions: ['update', settle(CSR_NS)] },
-        { target: 'holdingOff', actions: ['writePointer', settle(ADDRESS_NS)] },
-      ],
+      entry: 'decode',
+      on: {
+        'read-register': { target: 'holdingOff', actions: ['read', acknowledge(ACCESS_NS)] },
+        'write-address': [CONFLICT, { target: 'holdingOff', actions: ['writePointer', acknowledge(ADDRESS_NS)] }],
+        'write-csr': { target: 'holdingOff', actions: ['writeCsr', acknowledge(CSR_NS)] },
+        go: [CONFLICT, { target: 'holdingOff', actions: ['writeCsr', 'go', acknowledge(CSR_NS)] }],
+        'update-iopb': [CONFLICT, { target: 'holdingOff', actions: ['update', acknowledge(CSR_NS)] }],
+        'controller-reset': { target: 'holdingOff', actions: ['reset', acknowledge(RESET_NS)] },
+        'bus-init': { target: 'holdingOff', actions: ['restoreDefaults', 'reset', acknowledge(RESET_NS)] },
+      },
     },
-    holdingOff: {
-      on: { io: { actions: 'enqueue' }, init: { actions: 'enqueue' } },
-      after: { holdOff: 'decoding' },
-    },
+    holdingOff: { after: { holdOff: [{ guard: 'hasAccess', target: 'decoding' }, { target: 'ready' }] } },
   },
 });

@@ -1,27 +1,17 @@
 import { setup } from 'xstate';
-import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
-import type { Diagnosis } from '../../../shared/ecc/index.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { MS } from '../../../shared/sim/time.js';
-import { CHECK_BYTES, correction, diagnose, ECC, patternWord } from '../drive/ecc.js';
 import { BYTE, CODE, COMMAND, ECC_MODE, HDOFST, IMODE, SECTOR_BYTES, setWord } from '../codes.js';
-import type { DmaRequest, FromMemory } from '../links/multibus.js';
-import { ANSWER_NS, SILENCE_NS, type Failure, type ToDrive, type ToSequencer } from '../links/cable.js';
-import { NO_SECTORING, type Board } from './board.js';
+import { CHECK_BYTES, correction, diagnose, ECC, patternWord } from '../drive/ecc.js';
+import { ANSWER_NS, type Failure, SILENCE_NS, type ToSequencer } from '../links/cable.js';
+import type { FromMemory } from '../links/multibus.js';
 import { timeoutCode } from './dma.js';
-import { operationOf, trackNs, type Job, type Operation } from './operations.js';
-import type { Positioned, UnitCommand } from './unit.js';
-import { copyProgress, dataAddress, movesWords, type Progress, type Work } from './iopb.js';
-
-/** The questions that the disk sequencer's chart asks, and the things that it does. */
+import { copyProgress, dataAddress, movesWords } from './iopb.js';
+import { operationOf, trackNs } from './operations.js';
+import { CLEAN, type Context, type Input, type SequencerCommand } from './sequencer-state.js';
+import type { Positioned } from './unit.js';
 
 export const SEQUENCER_RESOURCE = 'sequencer';
-
-export type SequencerCommand = { readonly type: 'transfer'; readonly work: Work } | { readonly type: 'reset' };
-
-export interface TransferEnded {
-  readonly type: 'transfer-ended';
-}
 
 const FAILURE_CODES: Readonly<Record<Failure, number>> = {
   'not-ready': CODE.DRIVE_NOT_READY,
@@ -35,65 +25,9 @@ const FAILURE_CODES: Readonly<Record<Failure, number>> = {
 
 /** A long transfer is reported in pieces, so that one still under way at the end of a run is counted. */
 const LONG_USE_NS = 20 * MS;
-const CLEAN: Diagnosis = { kind: 'clean' };
 
-export interface Input {
-  readonly io: Io;
-  readonly board: Board;
-  readonly cables: readonly Port<ToDrive>[];
-  readonly units: readonly Mailbox<UnitCommand>[];
-  readonly dma: Mailbox<DmaRequest>;
-  readonly firmware: Mailbox<TransferEnded>;
-}
-
-export interface Context extends Input, Job {
-  operation: Operation;
-  bytes: number;
-  /** How many blocks the FIFO holds; those in it that wait for the disk; and those that DMA has yet to finish. */
-  capacity: number;
-  readonly fifo: SectorValue[];
-  moving: number;
-  /** Where the transfer began, and how many blocks have since reached memory as they should be. */
-  readonly start: Progress;
-  delivered: number;
-  /** The track that the last seek was for. */
-  cylinder: number;
-  head: number;
-  /** The sector just read, and what its check bits say. */
-  data: SectorValue;
-  fieldNs: number;
-  diagnosis: Diagnosis;
-  /** The start of the use that observers have not been told of, and how long the IOPB waited for the sequencer. */
-  unreportedNs: number;
-  waitNs: number;
-}
-
-export function firstContext(input: Input): Context {
-  return {
-    ...input,
-    work: undefined as unknown as Work,
-    operation: undefined as unknown as Operation,
-    sectoring: NO_SECTORING,
-    format: input.board.options.format,
-    isFirst: true,
-    bytes: 0,
-    capacity: 0,
-    fifo: [],
-    moving: 0,
-    start: { cylinder: 0, head: 0, sector: 0, count: 0, moved: 0 },
-    delivered: 0,
-    cylinder: 0,
-    head: 0,
-    data: ZERO_SECTOR,
-    fieldNs: 0,
-    diagnosis: CLEAN,
-    unreportedNs: 0,
-    waitNs: 0,
-  };
-}
-
-function eccModeOf({ work }: Context): number {
-  return work.iopb[BYTE.IMODE] & IMODE.ECM;
+function eccModeOf({ iopb }: Context): number {
+  return iopb.bytes[BYTE.IMODE] & IMODE.ECM;
 }
 
 function reportUse(context: Context): void {
@@ -103,30 +37,30 @@ function reportUse(context: Context): void {
 }
 
 /** Assumed: when DMA fails, a read goes back to the first block that memory lacks, so that the IOPB can be run again. */
-function forgetUndelivered({ work, start, delivered, operation, bytes }: Context): void {
-  copyProgress(work, start);
+function rewindToDelivered({ iopb, start, delivered, operation, bytes }: Context): void {
+  copyProgress(iopb, start);
   for (let block = 0; block < delivered; block++) {
-    operation.advance(work);
-    work.moved += bytes;
+    operation.advance(iopb);
+    iopb.moved += bytes;
   }
 }
 
 export const sequencerSetup = setup({
   types: {} as { context: Context; input: Input; events: SequencerCommand | ToSequencer | FromMemory | Positioned },
   guards: {
-    mustTimeTrack: ({ context: { work, board } }) =>
-      work.command === COMMAND.WRITE_FORMAT && !board.units[work.unit].isTimed,
-    isOver: ({ context: { work, board } }) => work.count === 0 || work.code !== 0 || board.doom !== 0,
+    mustTimeTrack: ({ context: { iopb, board } }) =>
+      iopb.command === COMMAND.WRITE_FORMAT && !board.units[iopb.unit].isTimed,
+    isOver: ({ context: { iopb, board } }) => iopb.count === 0 || iopb.code !== 0 || board.accessError !== 0,
     // An embedded servo drive must seek after each change of head (2.5.12.3.4).
-    mustSeek: ({ context: { work, cylinder, head } }) =>
-      work.cylinder !== cylinder || (work.head !== head && (work.size.hdofst & HDOFST.ESD) !== 0),
+    mustSeek: ({ context: { iopb, cylinder, head } }) =>
+      iopb.cylinder !== cylinder || (iopb.head !== head && (iopb.size.hdofst & HDOFST.ESD) !== 0),
     isFifoFull: ({ context }) => context.operation.dma === 'store' && context.moving >= context.capacity,
     isFifoEmpty: ({ context }) => context.operation.dma === 'fetch' && context.fifo.length === 0,
     isDmaUnderWay: ({ context }) => context.moving > 0,
     isClean: ({ context }) => context.diagnosis.kind === 'clean',
     isCorrectable: ({ context }) => context.diagnosis.kind === 'correctable',
     isEccMode: ({ context }, mode: number) => eccModeOf(context) === mode,
-    hasFailed: ({ context }) => context.work.code !== 0,
+    hasFailed: ({ context }) => context.iopb.code !== 0,
   },
   delays: {
     silence: SILENCE_NS,
@@ -142,40 +76,41 @@ export const sequencerSetup = setup({
     begin: ({ context, event }) => {
       if (event.type !== 'transfer') return;
       const { board, io } = context;
-      const work = (context.work = event.work);
-      context.operation = operationOf(work);
-      context.sectoring = board.units[work.unit].sectoring;
+      const iopb = (context.iopb = event.iopb);
+      context.operation = operationOf(iopb);
+      context.sectoring = board.units[iopb.unit].sectoring;
       context.bytes = context.operation.blockBytes(context);
       // The FIFO is a word wide, so Byte mode halves it (1.6).
-      context.capacity = Math.floor(board.options.fifo / (movesWords(work) ? 1 : 2) / context.bytes);
+      context.capacity = Math.floor(board.options.fifo / (movesWords(iopb) ? 1 : 2) / context.bytes);
       context.fifo.length = context.moving = context.delivered = 0;
-      copyProgress(context.start, work);
-      context.cylinder = work.cylinder;
-      context.head = work.head;
+      copyProgress(context.start, iopb);
+      context.cylinder = iopb.cylinder;
+      context.head = iopb.head;
       context.isFirst = board.transferring = true;
       context.unreportedNs = io.nowNs;
-      context.waitNs = io.nowNs - work.readyNs;
+      context.waitNs = io.nowNs - iopb.readyNs;
     },
     end: ({ context }) => {
       context.board.transferring = false;
       reportUse(context);
     },
-    noteTimed: ({ context: { board, work } }) => void (board.units[work.unit].isTimed = true),
+    noteTimed: ({ context: { board, iopb } }) => void (board.units[iopb.unit].isTimed = true),
     reportLongUse: ({ context }) => {
       if (context.io.nowNs - context.unreportedNs >= LONG_USE_NS) reportUse(context);
     },
     checkAddress: ({ context }) => {
-      const { work } = context;
-      if (work.count === 0 || work.code !== 0) return;
-      work.code = work.cylinder > work.size.maxCylinder ? CODE.ILLEGAL_CYLINDER : context.operation.obstacle(context);
+      const { iopb } = context;
+      if (iopb.count === 0 || iopb.code !== 0) return;
+      iopb.code =
+        iopb.cylinder > iopb.size.maxCylinder ? CODE.ILLEGAL_CYLINDER : context.operation.errorBefore(context);
     },
     fillFifo: ({ context }) => {
-      const { board, work, operation, fifo, bytes } = context;
-      if (operation.dma !== 'fetch' || work.code !== 0 || board.doom !== 0) return;
-      const wanted = Math.min(context.capacity, operation.counted ? work.count : Math.min(work.count, 1));
+      const { board, iopb, operation, fifo, bytes } = context;
+      if (operation.dma !== 'fetch' || iopb.code !== 0 || board.accessError !== 0) return;
+      const wanted = Math.min(context.capacity, operation.counted ? iopb.count : Math.min(iopb.count, 1));
       for (; fifo.length + context.moving < wanted; context.moving++) {
-        const address = dataAddress(board, work, work.moved + (fifo.length + context.moving) * bytes);
-        context.dma.post({ type: 'fetch-data', address, bytes, throttle: board.throttle, words: movesWords(work) });
+        const address = dataAddress(board, iopb, iopb.moved + (fifo.length + context.moving) * bytes);
+        context.dma.post({ type: 'fetch-data', address, bytes, throttle: board.throttle, words: movesWords(iopb) });
       }
     },
     countDma: ({ context, event }) => {
@@ -185,11 +120,11 @@ export const sequencerSetup = setup({
     },
     failDma: ({ context, event }) => {
       context.moving = 0;
-      context.work.code = timeoutCode(event);
-      if (context.operation.dma === 'store') forgetUndelivered(context);
+      context.iopb.code = timeoutCode(event);
+      if (context.operation.dma === 'store') rewindToDelivered(context);
     },
     seek: ({ context }) => {
-      const { unit, cylinder, head } = context.work;
+      const { unit, cylinder, head } = context.iopb;
       context.cylinder = cylinder;
       context.head = head;
       context.isFirst = true;
@@ -197,55 +132,55 @@ export const sequencerSetup = setup({
     },
     openGate: ({ context }) => {
       const data = context.fifo.length > 0 ? context.fifo[0] : ZERO_SECTOR;
-      context.cables[context.work.unit].send(context.operation.gate(context, data));
+      context.cables[context.iopb.unit].send(context.operation.gate(context, data));
       context.isFirst = false;
     },
-    sample: ({ context }) => context.cables[context.work.unit].send({ type: 'sample' }),
-    takeFailure: ({ context: { work, board }, event }) => {
+    sample: ({ context }) => context.cables[context.iopb.unit].send({ type: 'sample' }),
+    takeFailure: ({ context: { iopb, board }, event }) => {
       const code =
         event.type === 'positioned' ? event.code : FAILURE_CODES['reason' in event ? event.reason : 'not-ready'];
-      if (code === CODE.DRIVE_NOT_READY || code === CODE.DRIVE_FAULTED) board.units[work.unit].lines = 0;
-      work.code ||= code;
+      if (code === CODE.DRIVE_NOT_READY || code === CODE.DRIVE_FAULTED) board.units[iopb.unit].lines = 0;
+      iopb.code ||= code;
     },
     storeBlock: ({ context, event }) => {
-      if (event.type !== 'read-data' || context.work.code !== 0) return;
-      const { board, work, bytes } = context;
+      if (event.type !== 'read-data' || context.iopb.code !== 0) return;
+      const { board, iopb, bytes } = context;
       const { data, check, fieldNs } = event;
-      const address = dataAddress(board, work, work.moved);
-      const words = movesWords(work);
+      const address = dataAddress(board, iopb, iopb.moved);
+      const words = movesWords(iopb);
       context.dma.post({ type: 'store-data', address, bytes, throttle: board.throttle, words, leadNs: fieldNs, data });
       context.moving++;
-      work.moved += bytes;
+      iopb.moved += bytes;
       context.data = data;
       context.fieldNs = fieldNs;
       context.diagnosis = check === null || eccModeOf(context) === ECC_MODE.IGNORE ? CLEAN : diagnose(data, check);
     },
     dropBlock: ({ context }) => {
       context.fifo.shift();
-      context.work.moved += context.bytes;
+      context.iopb.moved += context.bytes;
     },
-    advance: ({ context }) => context.operation.advance(context.work),
-    flagEccError: ({ context }) => void (context.work.softCode = CODE.HARD_ECC_ERROR),
+    advance: ({ context }) => context.operation.advance(context.iopb),
+    flagEccError: ({ context }) => void (context.iopb.softCode = CODE.HARD_ECC_ERROR),
     failHardEcc: ({ context }) => {
-      context.work.code = CODE.HARD_ECC_ERROR;
+      context.iopb.code = CODE.HARD_ECC_ERROR;
       // Only mode 0 is said to leave the data address past the sector (2.5.3.3.9). NetBSD runs the IOPB again as it is.
-      if (eccModeOf(context) === ECC_MODE.CORRECT) context.work.moved -= SECTOR_BYTES;
+      if (eccModeOf(context) === ECC_MODE.CORRECT) context.iopb.moved -= SECTOR_BYTES;
     },
-    reportBurst: ({ context: { work, diagnosis } }) => {
+    reportBurst: ({ context: { iopb, diagnosis } }) => {
       if (diagnosis.kind !== 'correctable') return;
-      setWord(work.iopb, BYTE.ECCM, patternWord(diagnosis.pattern, diagnosis.lengthBits));
-      setWord(work.iopb, BYTE.ECCA, diagnosis.firstBit + 1);
-      work.hasEcc = true;
-      work.code = CODE.SOFT_ECC_ERROR;
+      setWord(iopb.bytes, BYTE.ECCM, patternWord(diagnosis.pattern, diagnosis.lengthBits));
+      setWord(iopb.bytes, BYTE.ECCA, diagnosis.firstBit + 1);
+      iopb.hasEcc = true;
+      iopb.code = CODE.SOFT_ECC_ERROR;
     },
     correctInMemory: ({ context }) => {
-      const { board, work, diagnosis } = context;
+      const { board, iopb, diagnosis } = context;
       if (diagnosis.kind !== 'correctable') return;
       const pattern = patternWord(diagnosis.pattern, diagnosis.lengthBits);
       const { at, values } = correction(context.data, pattern, diagnosis.firstBit + 1);
-      work.softCode = CODE.SOFT_ECC_RECOVERED;
+      iopb.softCode = CODE.SOFT_ECC_RECOVERED;
       if (values.length === 0) return;
-      const address = dataAddress(board, work, work.moved - SECTOR_BYTES + at);
+      const address = dataAddress(board, iopb, iopb.moved - SECTOR_BYTES + at);
       context.dma.post({ type: 'store-bytes', address, bytes: values.length, throttle: board.throttle, values });
       context.moving++;
       context.delivered--;

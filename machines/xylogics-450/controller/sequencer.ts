@@ -1,6 +1,7 @@
 import { and, not, or } from 'xstate';
 import { ECC_MODE } from '../codes.js';
-import { firstContext, sequencerSetup } from './sequencer-setup.js';
+import { sequencerSetup } from './sequencer-setup.js';
+import { initialContext } from './sequencer-state.js';
 
 const DECIDING = '#xylogics-450-sequencer.working.deciding';
 
@@ -10,7 +11,7 @@ const DECIDING = '#xylogics-450-sequencer.working.deciding';
  */
 export const sequencerMachine = sequencerSetup.createMachine({
   id: 'xylogics-450-sequencer',
-  context: ({ input }) => firstContext(input),
+  context: ({ input }) => initialContext(input),
   initial: 'idle',
   states: {
     idle: { on: { transfer: { target: 'working', actions: 'begin' } } },

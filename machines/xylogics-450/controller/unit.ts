@@ -3,9 +3,9 @@ import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { SECOND, US } from '../../../shared/sim/time.js';
 import { CODE } from '../codes.js';
 import { ANSWER_NS, LINE, SILENCE_NS, type ToDrive, type ToUnit } from '../links/cable.js';
-import { NO_SECTORING, type Board, type UnitView } from './board.js';
+import { type Board, NO_SECTORING, type UnitView } from './board.js';
 
-/** 2.4.4.1, code 04. */
+/** The longest wait for the other port or for a seek (2.4.4.1, code 04). */
 const OPERATION_TIMEOUT_NS = 2 * SECOND;
 /** Assumed: how often a drive that the other port holds is selected again. */
 const RESELECT_NS = 500 * US;
@@ -46,7 +46,7 @@ interface Context extends Input {
   askedNs: number;
 }
 
-function troubleOf({ view: { lines } }: Context): number {
+function driveErrorOf({ view: { lines } }: Context): number {
   if (lines & LINE.FAULT) return CODE.DRIVE_FAULTED;
   if (!(lines & LINE.READY)) return CODE.DRIVE_NOT_READY;
   return lines & LINE.SEEK_ERROR ? CODE.SEEK_ERROR : CODE.SUCCESS;
@@ -57,17 +57,17 @@ function report({ board, unit, firmware, sequencer }: Context, code: number): vo
 }
 
 const IDLE = '#xylogics-450-unit.idle';
-const NO_ANSWER = { target: IDLE, actions: ['loseLines', 'reportLines'] } as const;
+const NO_ANSWER = { target: IDLE, actions: ['clearLines', 'reportLines'] } as const;
 const TIMED_OUT = { target: IDLE, actions: 'reportTimeout' } as const;
 
-/** The 450's dealings with one drive, up to the point where its heads are on cylinder. The four work at once. */
+/** Selects one drive and brings its heads on cylinder. The four units work at once, which overlaps their seeks. */
 export const unitMachine = setup({
   types: {} as { context: Context; input: Input; events: UnitCommand | ToUnit },
   guards: {
-    isOtherPorts: ({ context }) => (context.view.lines & LINE.BUSY) !== 0,
+    isHeldByOtherPort: ({ context }) => (context.view.lines & LINE.BUSY) !== 0,
     mustRecalibrate: ({ context }) => context.recalibrate,
-    isSpinning: ({ context }) => troubleOf(context) !== CODE.DRIVE_NOT_READY,
-    isSound: ({ context }) => troubleOf(context) === CODE.SUCCESS,
+    isSpinning: ({ context }) => driveErrorOf(context) !== CODE.DRIVE_NOT_READY,
+    hasNoDriveError: ({ context }) => driveErrorOf(context) === CODE.SUCCESS,
     mustSeek: ({ context }) => context.cylinder >= 0,
     // The two seconds run from when the other IOPBs are complete (2.6.7.2).
     hasWaitedTooLong: ({ context: { board, unit, io, askedNs } }) =>
@@ -81,7 +81,7 @@ export const unitMachine = setup({
     twoSeconds: OPERATION_TIMEOUT_NS,
   },
   actions: {
-    takeOrder: ({ context, event }) => {
+    takeCommand: ({ context, event }) => {
       if (event.type !== 'position') return;
       context.cylinder = event.cylinder;
       context.recalibrate = event.recalibrate;
@@ -105,12 +105,12 @@ export const unitMachine = setup({
       if (event.type === 'unit-selected')
         view.sectoring = event.lines & (LINE.READY | LINE.FAULT) ? event : NO_SECTORING;
     },
-    loseLines: ({ context: { view } }) => {
+    clearLines: ({ context: { view } }) => {
       view.lines = 0;
       view.sectoring = NO_SECTORING;
     },
     countPortWait: ({ context }) => context.io.observe({ type: 'wait', kind: 'portWait', durationNs: RESELECT_NS }),
-    reportLines: ({ context }) => report(context, troubleOf(context)),
+    reportLines: ({ context }) => report(context, driveErrorOf(context)),
     reportTimeout: ({ context }) => report(context, CODE.OPERATION_TIMEOUT),
     reportSensed: ({ context }) => context.firmware.post({ type: 'sensed' }),
   },
@@ -125,10 +125,10 @@ export const unitMachine = setup({
   }),
   initial: 'idle',
   on: {
-    position: { target: '.selecting', actions: 'takeOrder' },
+    position: { target: '.selecting', actions: 'takeCommand' },
     sense: '.sensing',
     release: [
-      { guard: 'isOtherPorts', target: '.idle' },
+      { guard: 'isHeldByOtherPort', target: '.idle' },
       { target: '.idle', actions: 'release' },
     ],
     abandon: '.idle',
@@ -138,7 +138,7 @@ export const unitMachine = setup({
     sensing: {
       entry: 'select',
       on: { 'unit-selected': { target: 'idle', actions: ['latchLines', 'reportSensed'] } },
-      after: { answerTime: { target: 'idle', actions: ['loseLines', 'reportSensed'] } },
+      after: { answerTime: { target: 'idle', actions: ['clearLines', 'reportSensed'] } },
     },
     selecting: {
       entry: 'select',
@@ -147,10 +147,10 @@ export const unitMachine = setup({
     },
     selected: {
       always: [
-        { guard: and(['isOtherPorts', 'hasWaitedTooLong']), ...TIMED_OUT },
-        { guard: 'isOtherPorts', target: 'awaitingPort' },
+        { guard: and(['isHeldByOtherPort', 'hasWaitedTooLong']), ...TIMED_OUT },
+        { guard: 'isHeldByOtherPort', target: 'awaitingPort' },
         { guard: and(['mustRecalibrate', 'isSpinning']), target: 'moving', actions: 'recalibrate' },
-        { guard: not('isSound'), target: 'idle', actions: 'reportLines' },
+        { guard: not('hasNoDriveError'), target: 'idle', actions: 'reportLines' },
         { guard: 'mustSeek', target: 'moving', actions: 'seek' },
         { target: 'idle', actions: 'reportLines' },
       ],

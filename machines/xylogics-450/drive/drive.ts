@@ -6,15 +6,16 @@ import { conditionsMachine, soundConditions } from '../../common/drive/condition
 import { addPorts, type PortUse } from '../../common/drive/port.js';
 import type { DriveType } from '../../common/family.js';
 import { flag, whole } from '../../common/keys.js';
-import { CHECK_BYTES } from './ecc.js';
 import { SECTOR_BYTES } from '../codes.js';
-import { FORMAT_KEY } from '../options.js';
 import type { FromDrive, ToDrive } from '../links/cable.js';
+import { FORMAT_KEY } from '../options.js';
+import { CHECK_BYTES } from './ecc.js';
 import { EXTRA_SLOTS, MIN_SLOT_BYTES, minRuntBytes } from './format.js';
-import { layoutOf, volumesOf, type SmdOptions } from './layout.js';
-import { smdMachine, type SmdEvent } from './logic.js';
+import { layoutOf, type SmdOptions, volumesOf } from './layout.js';
+import type { SmdEvent } from './logic-state.js';
+import { smdMachine } from './logic.js';
 import { SMD_MODELS, type SmdModel } from './models.js';
-import { Pack } from './surfaces.js';
+import { Surfaces } from './surfaces.js';
 
 /** Assumed, for a seek to the present cylinder. */
 const NO_MOTION_NS = 10 * US;
@@ -64,7 +65,7 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
       const logic = actor.mailbox<SmdEvent>('logic');
       const conditions = soundConditions(spec);
       const position = restingArm();
-      const pack = new Pack(spec, media, conditions);
+      const surfaces = new Surfaces(spec, media, conditions);
       const arm = actor.chart('arm', armMachine, {
         arm: 0,
         position,
@@ -75,16 +76,16 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
         logic,
       });
       const drive = addPorts<ToDrive, FromDrive>(actor, conditions, portUseOf, logic);
-      actor.chart('logic', smdMachine, { rpm: spec.rpm, cylinders, pack, drive, arm, position });
+      actor.chart('logic', smdMachine, { rpm: spec.rpm, cylinders, surfaces, drive, arm, position });
       const spotOf = (sector: number): number => {
-        const { cylinder, head, slot } = pack.locate(sector);
-        return pack.spot(cylinder, head, slot);
+        const { cylinder, head, slot } = surfaces.locate(sector);
+        return surfaces.spot(cylinder, head, slot);
       };
       return {
         faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf, logic }),
         userSector(sector) {
-          const { cylinder, head, slot, found } = pack.locate(sector);
-          return found ? pack.data(cylinder, head, slot) : ZERO_SECTOR;
+          const { cylinder, head, slot, found } = surfaces.locate(sector);
+          return found ? surfaces.data(cylinder, head, slot) : ZERO_SECTOR;
         },
       };
     },

@@ -1,5 +1,5 @@
 import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
-import { checkBytes, locateBurst, STAND_IN_32_BURST_11, syndrome, type Diagnosis } from '../../../shared/ecc/index.js';
+import { checkBytes, type Diagnosis, locateBurst, STAND_IN_32_BURST_11, syndrome } from '../../../shared/ecc/index.js';
 import { SECTOR_BYTES } from '../codes.js';
 
 /** The manual does not give the polynomial. This stand-in has its strength; bytes go to the disk low bit first. */
@@ -7,11 +7,11 @@ export const ECC = STAND_IN_32_BURST_11;
 export const CHECK_BYTES = 4;
 const WORD_BITS = 16;
 
-/** A data field and its check bytes. `damage` inverts bits of those, read as a little-endian word. */
-export function recordedField(data: SectorValue, damage: number): Buffer {
+/** A data field and its check bytes. `checkErrors` inverts bits of those, read as a little-endian word. */
+export function recordedField(data: SectorValue, checkErrors: number): Buffer {
   const field = bytesOf(data, SECTOR_BYTES + CHECK_BYTES);
   field.set(checkBytes(ECC, field.subarray(0, SECTOR_BYTES), 'low-first'), SECTOR_BYTES);
-  field.writeInt32LE(field.readInt32LE(SECTOR_BYTES) ^ damage, SECTOR_BYTES);
+  field.writeInt32LE(field.readInt32LE(SECTOR_BYTES) ^ checkErrors, SECTOR_BYTES);
   return field;
 }
 

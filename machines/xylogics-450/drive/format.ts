@@ -15,7 +15,7 @@ export const MIN_SLOT_BYTES: Readonly<Record<Format, number>> = { 440: 630, 450:
 /** A track may have this many slots beyond its data sectors, and a search compares as many more headers (2.4.4.1). */
 export const EXTRA_SLOTS = 5;
 
-/** 3.4.2. Assumed: a drive counts as SMD+ from midway between 1.2 and 1.9 MB/s. */
+/** The shortest runt that can be formatted (3.4.2). Assumed: a drive counts as SMD+ from midway between 1.2 and 1.9 MB/s. */
 export function minRuntBytes(bytesPerSecond: number): number {
   return bytesPerSecond > 1.55e6 ? 150 : 120;
 }
@@ -42,14 +42,14 @@ export function sameTrack(header: number, other: number): boolean {
   return ((header ^ other) & TRACK_BITS) === 0;
 }
 
-const rings = new Map<number, Uint8Array>();
+const placesCache = new Map<number, Uint8Array>();
 
-/** Each data sector's place in the ring: `interleave` places after the last, or the next one free. */
+/** Each data sector's place before any skew: `interleave` places after the last, or the next one free. */
 export function placesOf(sectors: number, interleave: number): Uint8Array {
   const key = sectors * 256 + interleave;
-  let places = rings.get(key);
+  let places = placesCache.get(key);
   if (places) return places;
-  rings.set(key, (places = new Uint8Array(sectors)));
+  placesCache.set(key, (places = new Uint8Array(sectors)));
   const taken = new Set<number>();
   for (let sector = 0, place = 0; sector < sectors; sector++, place = (place + interleave) % sectors) {
     while (taken.has(place)) place = (place + 1) % sectors;
@@ -58,7 +58,7 @@ export function placesOf(sectors: number, interleave: number): Uint8Array {
   return places;
 }
 
-/** The slot of a sector, or of a spare numbered on from the last. The adaptive format turns the ring by one a head. */
-export function slotOf(places: Uint8Array, ring: number, format: Format, head: number, sector: number): number {
-  return ((sector < places.length ? places[sector] : sector) + (format === 450 ? head : 0)) % ring;
+/** The slot of a sector, or of a spare numbered on from the last. The adaptive format skews by one slot a head. */
+export function slotOf(places: Uint8Array, fullSlots: number, format: Format, head: number, sector: number): number {
+  return ((sector < places.length ? places[sector] : sector) + (format === 450 ? head : 0)) % fullSlots;
 }

@@ -1,10 +1,10 @@
 import type { DriveSpec } from '../../common/spec.js';
-import type { Format } from '../options.js';
 import type { Sectoring } from '../links/cable.js';
+import type { Format } from '../options.js';
 import { MIN_SLOT_BYTES } from './format.js';
 import { SMD_MODELS } from './models.js';
 
-/** What a drive's model and its scenario keys come to. */
+/** A drive's track layout and volumes, from its model and its scenario keys. */
 
 export interface SmdOptions {
   readonly byteSwap: boolean;
@@ -20,7 +20,7 @@ export type SmdSpec = DriveSpec<SmdOptions>;
 
 export interface Layout extends Sectoring {
   /** The slots that can hold a sector: all but the runt. */
-  readonly ring: number;
+  readonly fullSlots: number;
   readonly trackBytes: number;
 }
 
@@ -28,11 +28,11 @@ export interface Layout extends Sectoring {
 export function layoutOf({ type, geometry, options, rpm }: SmdSpec): Layout {
   const model = SMD_MODELS[type];
   const { format, runtBytes } = options;
-  const ring = geometry.sectorsPerTrack + (options.spares ?? (format === 440 ? 0 : model.spares));
-  const slotBytes = Math.max(((model.dividedBytes ?? 0) - runtBytes) / ring, MIN_SLOT_BYTES[format]);
-  const trackBytes = Math.round(ring * slotBytes + runtBytes);
-  const slots = ring + (runtBytes > 0 ? 1 : 0);
-  return { slots, slotBytes, runtBytes, bytesPerSecond: Math.round((trackBytes * rpm) / 60), ring, trackBytes };
+  const fullSlots = geometry.sectorsPerTrack + (options.spares ?? (format === 440 ? 0 : model.spares));
+  const slotBytes = Math.max(((model.dividedBytes ?? 0) - runtBytes) / fullSlots, MIN_SLOT_BYTES[format]);
+  const trackBytes = Math.round(fullSlots * slotBytes + runtBytes);
+  const slots = fullSlots + (runtBytes > 0 ? 1 : 0);
+  return { slots, slotBytes, runtBytes, bytesPerSecond: Math.round((trackBytes * rpm) / 60), fullSlots, trackBytes };
 }
 
 /** Heads that are addressed as one Drive Type (2.6.4.2). */

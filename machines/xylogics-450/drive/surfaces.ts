@@ -1,19 +1,19 @@
 import { addressOf } from '../../../shared/disk/geometry.js';
-import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
-import { applyFlaws, takeFlaws, type Conditions } from '../../common/drive/conditions.js';
+import { bytesOf, sectorOf, type SectorValue, ZERO_SECTOR } from '../../../shared/disk/sector.js';
+import { applyFlaws, type Conditions, takeFlaws } from '../../common/drive/conditions.js';
 import type { Media } from '../../common/drive/media.js';
-import { recordedField, reverseBits } from './ecc.js';
 import { SECTOR_BYTES } from '../codes.js';
 import type { Format } from '../options.js';
+import { recordedField, reverseBits } from './ecc.js';
 import * as track from './format.js';
-import { layoutOf, volumesOf, volumeWith, type Layout, type SmdSpec, type Volume } from './layout.js';
+import { type Layout, layoutOf, type SmdSpec, type Volume, volumesOf, volumeWith } from './layout.js';
 
 /** A slot that has no header. */
 export const BLANK = -1;
 /** Inverts every check bit, which the code never takes for a short burst. */
 const UNREADABLE = 0xffffffff | 0;
 const HEAD_NUMBERS = 256;
-/** 2.5.17.3.8. */
+/** The fixed bytes of the maker's record (2.5.17.3.8). */
 const DEFECT_MAP = { SYNC: 0x19, LAST: 0xf0, LAST_AT: 21 };
 
 interface Recorded {
@@ -22,13 +22,13 @@ interface Recorded {
 }
 
 /** What is recorded on a drive's surfaces. A track that has not been changed is worked out, and has no table. */
-export class Pack {
+export class Surfaces {
   readonly layout: Layout;
   private readonly volumes: readonly Volume[];
   private readonly places: Uint8Array;
   private readonly changed = new Map<number, Recorded>();
   /** Check bytes that disagree with their data, as the bits that differ, by spot. */
-  private readonly damage = new Map<number, number>();
+  private readonly checkErrors = new Map<number, number>();
 
   constructor(
     private readonly spec: SmdSpec,
@@ -70,7 +70,7 @@ export class Pack {
     const headers = this.changed.get(cylinder * HEAD_NUMBERS + head)?.headers;
     const slot = headers?.findIndex((header) => (header & ~track.HEADER_TYPE_BITS) === wanted) ?? -1;
     if (slot >= 0) return { cylinder, head, slot, found: true };
-    return { cylinder, head, slot: this.firstSlot(address.head, address.sector), found: headers === undefined };
+    return { cylinder, head, slot: this.factorySlot(address.head, address.sector), found: headers === undefined };
   }
 
   /** The slot of `header` on a track that is as it came, or -1 if the track must be searched. */
@@ -81,20 +81,20 @@ export class Pack {
     const { driveType, headOffset } = this.volumeOf(head) as Volume;
     const sector = track.sectorIn(header);
     const isThere = sector < this.places.length && header === track.headerOf(cylinder, head, sector, driveType);
-    return isThere ? this.firstSlot(head - headOffset, sector) : -1;
+    return isThere ? this.factorySlot(head - headOffset, sector) : -1;
   }
 
   /** Each slot's header from index, as a controller of that format finds it: the other's sync bits hide it. */
   headers(cylinder: number, head: number, format: Format): number[] {
-    const { slots, ring } = this.layout;
+    const { slots, fullSlots } = this.layout;
     const recorded = this.changed.get(cylinder * HEAD_NUMBERS + head);
     if (recorded?.format === format) return recorded.headers;
     const headers = new Array<number>(slots).fill(BLANK);
     if (recorded || !this.spec.formatted || format !== this.spec.options.format) return headers;
     const { driveType, headOffset } = this.volumeOf(head) as Volume;
-    headers.fill(track.SPARE_HEADER).fill(track.RUNT_HEADER, ring);
+    headers.fill(track.SPARE_HEADER).fill(track.RUNT_HEADER, fullSlots);
     for (let sector = 0; sector < this.places.length; sector++) {
-      headers[this.firstSlot(head - headOffset, sector)] = track.headerOf(cylinder, head, sector, driveType);
+      headers[this.factorySlot(head - headOffset, sector)] = track.headerOf(cylinder, head, sector, driveType);
     }
     return headers;
   }
@@ -107,7 +107,7 @@ export class Pack {
     const written = this.media.written.get(this.spot(cylinder, head, slot));
     if (written !== undefined || this.spec.image === null) return written ?? ZERO_SECTOR;
     const volumeHead = head - (this.volumeOf(head) as Volume).headOffset;
-    const sector = this.places.findIndex((_, each) => this.firstSlot(volumeHead, each) === slot);
+    const sector = this.places.findIndex((_, each) => this.factorySlot(volumeHead, each) === slot);
     return sector < 0 ? ZERO_SECTOR : this.media.initial(this.linearSector(cylinder, head, sector));
   }
 
@@ -115,17 +115,17 @@ export class Pack {
   readField(cylinder: number, head: number, slot: number, always: boolean): Buffer | null {
     const spot = this.spot(cylinder, head, slot);
     const flaws = takeFlaws(this.conditions, spot);
-    const damage = this.damage.size > 0 ? (this.damage.get(spot) ?? 0) : 0;
-    if (flaws.length === 0 && damage === 0 && !always) return null;
-    const field = recordedField(this.data(cylinder, head, slot), damage);
+    const checkErrors = this.checkErrors.size > 0 ? (this.checkErrors.get(spot) ?? 0) : 0;
+    if (flaws.length === 0 && checkErrors === 0 && !always) return null;
+    const field = recordedField(this.data(cylinder, head, slot), checkErrors);
     applyFlaws(field, flaws);
     return field;
   }
 
-  writeField(spot: number, data: SectorValue, damage = 0): void {
+  writeField(spot: number, data: SectorValue, checkErrors = 0): void {
     this.media.written.set(spot, data);
-    if (damage !== 0) this.damage.set(spot, damage);
-    else if (this.damage.size > 0) this.damage.delete(spot);
+    if (checkErrors !== 0) this.checkErrors.set(spot, checkErrors);
+    else if (this.checkErrors.size > 0) this.checkErrors.delete(spot);
   }
 
   /** Header, data and check bytes, all as given. */
@@ -164,8 +164,8 @@ export class Pack {
     return sectorOf(bytes.map((byte) => reverseBits(byte, 8)));
   }
 
-  private firstSlot(volumeHead: number, sector: number): number {
-    return track.slotOf(this.places, this.layout.ring, this.spec.options.format, volumeHead, sector);
+  private factorySlot(volumeHead: number, sector: number): number {
+    return track.slotOf(this.places, this.layout.fullSlots, this.spec.options.format, volumeHead, sector);
   }
 
   private change(cylinder: number, head: number, format: Format): number[] {

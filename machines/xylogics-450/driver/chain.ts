@@ -2,7 +2,7 @@ import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
 import { BYTE, COMM, IMODE, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../codes.js';
-import type { Backplane } from '../host/bus.js';
+import type { Backplane } from './backplane.js';
 import type { Area } from './memory-map.js';
 
 /** The driver's side of a controller's chain: one job for each unit, at most. */
@@ -34,7 +34,7 @@ export interface Job {
   /** Since when it has waited for the controller to finish with other jobs, or -1. */
   queuedNs: number;
   /** Its client has been aborted, and wants no answer. The 450 may still run it. */
-  orphaned: boolean;
+  isAborted: boolean;
   /** A Set Drive Size goes ahead of it. */
   setsSize: boolean;
 }
@@ -52,7 +52,7 @@ function isDone({ backplane }: ChainState, address: number): boolean {
   return (backplane.memory.read(address + BYTE.STAT1, 1)[0] & STAT1.DONE) !== 0;
 }
 
-function excludes(first: Job, job: Job): boolean {
+function conflictsWith(first: Job, job: Job): boolean {
   if (first.area === job.area) return true;
   const [one, other] = [first.size, job.size];
   return one !== null && other !== null && one.driveType === other.driveType && one.key !== other.key;
@@ -60,8 +60,8 @@ function excludes(first: Job, job: Job): boolean {
 
 /** Drives of different sizes may share a Drive Type, but then they take turns, in the order that they asked. */
 function isAdmissible({ chained, waiting }: ChainState, job: Job): boolean {
-  for (const other of chained) if (excludes(other, job)) return false;
-  for (let i = 0; i < waiting.length && waiting[i] !== job; i++) if (excludes(waiting[i], job)) return false;
+  for (const other of chained) if (conflictsWith(other, job)) return false;
+  for (let i = 0; i < waiting.length && waiting[i] !== job; i++) if (conflictsWith(waiting[i], job)) return false;
   return true;
 }
 
@@ -71,13 +71,13 @@ export function hasAdmissible(state: ChainState): boolean {
 }
 
 export function hasClient({ chained, waiting }: ChainState): boolean {
-  for (const job of chained) if (!job.orphaned) return true;
-  for (const job of waiting) if (!job.orphaned) return true;
+  for (const job of chained) if (!job.isAborted) return true;
+  for (const job of waiting) if (!job.isAborted) return true;
   return false;
 }
 
-export function dropOrphans(jobs: Job[]): Job[] {
-  return jobs.filter((job) => !job.orphaned);
+export function withoutAborted(jobs: Job[]): Job[] {
+  return jobs.filter((job) => !job.isAborted);
 }
 
 function endQueueing({ io }: ChainState, job: Job): void {
@@ -88,7 +88,7 @@ function endQueueing({ io }: ChainState, job: Job): void {
 }
 
 /** Takes completed jobs off the chain, and hands each its IOPB. */
-export function reap(state: ChainState): void {
+export function takeCompleted(state: ChainState): void {
   const { io, backplane } = state;
   let isNextInTurn = false;
   state.chained = state.chained.filter((job) => {
@@ -98,7 +98,7 @@ export function reap(state: ChainState): void {
     if (!isNextInTurn) return true;
     if (job.size !== null && job.setsSize) state.sizes[job.size.driveType] = job.size.key;
     io.request = job.request;
-    if (!job.orphaned) job.client.post({ type: 'iopb-done', iopb });
+    if (!job.isAborted) job.client.post({ type: 'iopb-done', iopb });
     return false;
   });
 }
@@ -153,9 +153,9 @@ export function relink(state: ChainState): number {
 }
 
 /** Nothing is heard from the 450 until an IOPB ends, and each may have to wait for all the others. */
-export function expectSilence({ io, chained, waiting }: ChainState): void {
+export function extendDeadlines({ io, chained, waiting }: ChainState): void {
   let untilNs = io.nowNs;
   for (const job of chained) untilNs += job.longestNs;
-  for (const job of chained) if (!job.orphaned) job.line.silentFromNs = untilNs;
-  for (const job of waiting) if (!job.orphaned) job.line.silentFromNs = untilNs;
+  for (const job of chained) if (!job.isAborted) job.line.silentFromNs = untilNs;
+  for (const job of waiting) if (!job.isAborted) job.line.silentFromNs = untilNs;
 }

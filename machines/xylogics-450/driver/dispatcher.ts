@@ -1,10 +1,10 @@
 import { and, not, or, setup } from 'xstate';
 import { CSR, REGISTER, relocationOf } from '../codes.js';
-import { access, type IoPort } from '../host/io-port.js';
 import type { FromBoard, RegisterAccess } from '../links/multibus.js';
 import type { BoardSpec } from '../options.js';
-import * as chain from './chain.js';
+import { access, type IoPort } from './backplane.js';
 import type { ChainState, Job } from './chain.js';
+import * as chain from './chain.js';
 
 export type DispatcherEvent = FromBoard | { readonly type: 'submit'; readonly job: Job };
 
@@ -43,7 +43,7 @@ export const dispatcherMachine = setup({
     csrShows: ({ context }, bit: number) => (context.csr & bit) !== 0,
     isInterrupting: ({ context }) => context.board.lines.irq,
     hasClient: ({ context }) => chain.hasClient(context),
-    hasOrphan: ({ context }) => context.chained.some((job) => job.orphaned),
+    hasAborted: ({ context }) => context.chained.some((job) => job.isAborted),
     hasChain: ({ context }) => context.chained.length > 0,
     wantsAttention: ({ context }) => wantsAttention(context),
   },
@@ -57,23 +57,23 @@ export const dispatcherMachine = setup({
       if (event.type !== 'submit') return;
       if (context.chained.length > 0) event.job.queuedNs = context.io.nowNs;
       context.waiting.push(event.job);
-      chain.expectSilence(context);
+      chain.extendDeadlines(context);
     },
     readCsr: ({ context }) => access(context.board, [READ_CSR]),
-    reap: ({ context, event }) => {
+    takeCompleted: ({ context, event }) => {
       if (event.type === 'xack') context.csr = event.value;
-      chain.reap(context);
-      chain.expectSilence(context);
+      chain.takeCompleted(context);
+      chain.extendDeadlines(context);
     },
-    forgetOrphans: ({ context }) => {
-      context.waiting = chain.dropOrphans(context.waiting);
-      if (!(context.csr & CSR.GBSY)) context.chained = chain.dropOrphans(context.chained);
+    dropAborted: ({ context }) => {
+      context.waiting = chain.withoutAborted(context.waiting);
+      if (!(context.csr & CSR.GBSY)) context.chained = chain.withoutAborted(context.chained);
     },
     start: ({ context }) => {
       const address = chain.relink(context);
       const relocation = relocationOf(context.spec.options.addressing, address);
       context.io.request = context.chained[0].request;
-      chain.expectSilence(context);
+      chain.extendDeadlines(context);
       access(context.board, [
         { register: REGISTER.RELOCATION_LOW, value: relocation & 0xff },
         { register: REGISTER.RELOCATION_HIGH, value: relocation >> 8 },
@@ -85,7 +85,7 @@ export const dispatcherMachine = setup({
     },
     extendChain: ({ context }) => {
       chain.relink(context);
-      chain.expectSilence(context);
+      chain.extendDeadlines(context);
     },
     resume: ({ context }) => access(context.board, [writeCsr(CSR.IPND), READ_CSR]),
     acknowledge: ({ context }) =>
@@ -102,10 +102,10 @@ export const dispatcherMachine = setup({
   on: { submit: { actions: 'enqueue' } },
   states: {
     idle: { on: { submit: { target: 'examining', actions: ['enqueue', 'readCsr'] } } },
-    examining: { on: { xack: { target: 'collecting', actions: 'reap' } } },
+    examining: { on: { xack: { target: 'collecting', actions: 'takeCompleted' } } },
     collecting: { after: { sameInstant: 'deciding' } },
     deciding: {
-      entry: 'forgetOrphans',
+      entry: 'dropAborted',
       always: [
         { guard: and([not(shows(CSR.GBSY)), 'hasClient']), target: 'writing', actions: 'start' },
         { guard: and([not(shows(CSR.GBSY)), shows(CLEAR | CSR.AREQ)]), target: 'writing', actions: 'clearFlags' },
@@ -124,7 +124,7 @@ export const dispatcherMachine = setup({
         { guard: and(['wantsAttention', not(shows(CSR.AREQ))]), target: 'examining', actions: 'acknowledge' },
       ],
       // A unit that asks again after an abort may have been left waiting for an interrupt that will never come.
-      on: { submit: { guard: 'hasOrphan', target: 'examining', actions: ['enqueue', 'readCsr'] } },
+      on: { submit: { guard: 'hasAborted', target: 'examining', actions: ['enqueue', 'readCsr'] } },
     },
     interrupted: {
       after: {

@@ -1,66 +1,8 @@
-import { and, not, setup } from 'xstate';
-import type { Memory } from '../../../shared/disk/memory.js';
-import { MS } from '../../../shared/sim/time.js';
-import type { Access, DriverCommand, DriverReport } from '../../common/host/driver.js';
-import { correction } from '../drive/ecc.js';
-import { BYTE, CODE, COMMAND, describeCode, DRIVE_STATUS, ECC_MODE, OFF_CYLINDER_CODES } from '../codes.js';
-import { SECTOR_BYTES, STAT1, wordAt } from '../codes.js';
-import { volumeWith } from '../drive/layout.js';
-import type { Job, JobDone, Size } from './chain.js';
-import { iopbFor, NO_DATA, sizeOf, submit, transferIopb, type Unit } from './iopbs.js';
-
-/** 2.6.3.2. */
-const RETRIES = 2;
-/** Assumed: the pause before asking again of a drive that is not ready. */
-const NOT_READY_PAUSE_NS = 10 * MS;
-/** 2.6.3.1, 2.6.3.4 and 2.6.3.6 name the errors that another try cannot cure. */
-const RETRIED_CODES = [
-  CODE.OPERATION_TIMEOUT,
-  CODE.HEADER_NOT_FOUND,
-  CODE.HARD_ECC_ERROR,
-  CODE.DRIVE_NOT_READY,
-  CODE.DISK_SEQUENCER_ERROR,
-  ...OFF_CYLINDER_CODES,
-];
-
-interface Input extends Unit {
-  readonly memory: Memory;
-}
-
-interface Context extends Input {
-  /** By volume. */
-  readonly sizes: readonly Size[];
-  job: Job | null;
-  access: Access;
-  /** Sectors of the access that are finished, and how many more the present IOPB asks for. */
-  finished: number;
-  asked: number;
-  /** The last error, and the retries since a sector was last moved. */
-  code: number;
-  retries: number;
-}
-
-const NO_ACCESS: Access = { op: 'read', sector: 0, sectors: 0, data: [] };
-
-function iopbOf(event: DriverCommand | JobDone): Uint8Array {
-  return (event as JobDone).iopb;
-}
-
-/** What the buffer cannot hold is cut at the end of a track, where the skew leaves time to start the next IOPB. */
-function sectorsThatFit({ area: { bufferSectors }, drive }: Context, sector: number, wanted: number): number {
-  if (wanted <= bufferSectors) return wanted;
-  const beyondTrack = (sector + bufferSectors) % drive.geometry.sectorsPerTrack;
-  return beyondTrack < bufferSectors ? bufferSectors - beyondTrack : bufferSectors;
-}
-
-/** How many of an IOPB's sectors can be trusted. */
-function soundSectors({ asked, spec }: Context, iopb: Uint8Array): number {
-  const code = iopb[BYTE.STAT2];
-  const hasFailed = (iopb[BYTE.STAT1] & STAT1.ERRS) !== 0;
-  // Mode 3 does not say which sector was wrong, and a later error hides that one was.
-  if (spec.options.eccMode === ECC_MODE.FLAG && (hasFailed || code === CODE.HARD_ECC_ERROR)) return 0;
-  return asked - wordAt(iopb, BYTE.SCNT) + (code === CODE.SOFT_ECC_ERROR ? 1 : 0);
-}
+import { and, not } from 'xstate';
+import type { DriverReport } from '../../common/host/driver.js';
+import { CODE, DRIVE_STATUS } from '../codes.js';
+import { unitDriverSetup } from './driver-setup.js';
+import { initialContext } from './driver-state.js';
 
 const report = (type: Exclude<DriverReport['type'], 'failed'>) => ({ type: 'report', params: type }) as const;
 const hasCode = (code: number) => ({ type: 'hasCode', params: code }) as const;
@@ -68,91 +10,11 @@ const driveShows = (bit: number) => ({ type: 'driveShows', params: bit }) as con
 const IDLE = '#xylogics-450-driver.idle';
 
 /** The part of the driver that serves one unit. It recovers from errors as 2.6.3 says. */
-export const unitDriverMachine = setup({
-  types: {} as { context: Context; input: Input; events: DriverCommand | JobDone },
-  guards: {
-    driveShows: ({ event }, bit: number) => (iopbOf(event)[BYTE.SCNT] & bit) !== 0,
-    hasCode: ({ context }, code: number) => context.code === code,
-    isComplete: ({ context }) => context.finished === context.access.sectors,
-    mayRetry: ({ context }) => context.retries < RETRIES && RETRIED_CODES.includes(context.code),
-    mayBeOffCylinder: ({ context }) => OFF_CYLINDER_CODES.includes(context.code),
-  },
-  delays: {
-    notReadyPause: ({ context: { io, line } }) => Math.min(Math.max(line.giveUpNs - io.nowNs, 0), NOT_READY_PAUSE_NS),
-  },
-  actions: {
-    orphan: ({ context: { job } }) => {
-      if (job !== null) job.orphaned = true;
-    },
-    report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.line.client.post({ type }),
-    fail: ({ context: { line, code } }) =>
-      line.client.post({ type: 'failed', reason: describeCode(code), unreachable: code === CODE.DRIVE_NOT_READY }),
-    begin: ({ context, event }) => {
-      if (event.type === 'transfer') context.access = event.access;
-      context.finished = context.retries = 0;
-    },
-    noteNotReady: ({ context }) => void (context.code = CODE.DRIVE_NOT_READY),
-    countRetry: ({ context }) => {
-      context.retries++;
-      context.line.client.post({ type: 'retried' });
-    },
-    readStatus: ({ context }, holds: boolean) =>
-      void (context.job = submit(context, iopbFor(context, COMMAND.READ_DRIVE_STATUS, 0, holds), null, 0)),
-    resetDrive: ({ context }) =>
-      void (context.job = submit(context, iopbFor(context, COMMAND.DRIVE_RESET, 0, true), null, 1)),
-    submitTransfer: ({ context }) => {
-      const { access, finished, volumes } = context;
-      const sector = access.sector + finished;
-      const volume = volumeWith(volumes, sector);
-      const count = sectorsThatFit(
-        context,
-        sector,
-        Math.min(access.sectors - finished, volume.firstSector + volume.sectors - sector),
-      );
-      const isRead = access.op === 'read';
-      const iopb = transferIopb(context, isRead ? COMMAND.READ : COMMAND.WRITE, volume, sector, count);
-      const data = isRead ? NO_DATA : access.data.slice(finished, finished + count);
-      context.asked = count;
-      context.job = submit(context, iopb, context.sizes[volumes.indexOf(volume)], count, data);
-    },
-    repair: ({ context: { memory, area, asked }, event }) => {
-      const iopb = iopbOf(event);
-      if (iopb[BYTE.STAT2] !== CODE.SOFT_ECC_ERROR) return;
-      const address = area.buffer + (asked - wordAt(iopb, BYTE.SCNT)) * SECTOR_BYTES;
-      const wrong = memory.getBlock(address, SECTOR_BYTES);
-      const { at, values } = correction(wrong, wordAt(iopb, BYTE.ECCM), wordAt(iopb, BYTE.ECCA));
-      memory.write(address + at, values);
-    },
-    collect: ({ context, event }) => {
-      const { access, memory, area, line } = context;
-      const iopb = iopbOf(event);
-      const [code, sectors] = [iopb[BYTE.STAT2], soundSectors(context, iopb)];
-      if (access.op === 'read') {
-        for (let i = 0; i < sectors; i++)
-          access.data.push(memory.getBlock(area.buffer + i * SECTOR_BYTES, SECTOR_BYTES));
-      }
-      context.finished += sectors;
-      if (sectors > 0) context.retries = 0;
-      const isCorrected = code === CODE.SOFT_ECC_ERROR || code === CODE.SOFT_ECC_RECOVERED;
-      if (isCorrected) line.client.post({ type: 'corrected' });
-      if (code === CODE.SEEK_RETRY_REQUIRED) line.client.post({ type: 'retried' });
-      context.code = isCorrected || code === CODE.SEEK_RETRY_REQUIRED ? CODE.SUCCESS : code;
-    },
-  },
-}).createMachine({
+export const unitDriverMachine = unitDriverSetup.createMachine({
   id: 'xylogics-450-driver',
-  context: ({ input }) => ({
-    ...input,
-    sizes: input.volumes.map((volume) => sizeOf(input, volume)),
-    job: null,
-    access: NO_ACCESS,
-    finished: 0,
-    asked: 0,
-    code: 0,
-    retries: 0,
-  }),
+  context: ({ input }) => initialContext(input),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: 'orphan' } },
+  on: { abort: { target: '.idle', actions: 'markAborted' } },
   states: {
     idle: {
       on: {
@@ -179,9 +41,11 @@ export const unitDriverMachine = setup({
             ],
           },
         },
-        notReady: { always: [{ guard: 'mayRetry', target: 'pausing', actions: 'countRetry' }, 'lettingGo'] },
+        notReady: {
+          always: [{ guard: 'mayRetry', target: 'pausing', actions: 'countRetry' }, 'releasingAfterFailure'],
+        },
         pausing: { after: { notReadyPause: 'polling' } },
-        lettingGo: {
+        releasingAfterFailure: {
           entry: { type: 'readStatus', params: false },
           on: { 'iopb-done': { target: IDLE, actions: 'fail' } },
         },
@@ -196,9 +60,9 @@ export const unitDriverMachine = setup({
       states: {
         awaitingIopb: {
           entry: 'submitTransfer',
-          on: { 'iopb-done': { target: 'judging', actions: ['repair', 'collect'] } },
+          on: { 'iopb-done': { target: 'checkingCode', actions: ['repair', 'collect'] } },
         },
-        judging: {
+        checkingCode: {
           always: [
             { guard: and([hasCode(CODE.SUCCESS), 'isComplete']), target: IDLE, actions: report('transferred') },
             { guard: hasCode(CODE.SUCCESS), target: 'awaitingIopb' },

@@ -15,8 +15,8 @@ import {
   THROT,
   THROTTLE_CYCLES,
 } from '../codes.js';
-import type { BoardSpec } from '../options.js';
 import type { SmdSpec, Volume } from '../drive/layout.js';
+import type { BoardSpec } from '../options.js';
 import type { Job, JobDone, Size } from './chain.js';
 import type { DispatcherEvent } from './dispatcher.js';
 import type { Area } from './memory-map.js';
@@ -91,7 +91,7 @@ export function submit(unit: Unit, iopb: number[], size: Size | null, sectors: n
     data,
     longestNs: Math.min(Math.ceil(sectors * revolutionNs(drive.rpm)) + seeks * drive.seek.maxNs, MAX_TIME_NS / 100),
     queuedNs: -1,
-    orphaned: false,
+    isAborted: false,
     setsSize: false,
   };
   unit.dispatcher.post({ type: 'submit', job });

@@ -1,11 +1,11 @@
 import { setup } from 'xstate';
-import type { Memory } from '../../../shared/disk/memory.js';
 import { bytesOf, sectorOf } from '../../../shared/disk/sector.js';
 import type { Io, Port } from '../../../shared/sim/actor.js';
+import type { Backplane } from '../driver/backplane.js';
+import { type DmaRequest, type FromMemory, onEachBlock, type ToMemory } from '../links/multibus.js';
 import type { Arbitration, BoardSpec } from '../options.js';
-import { arbitrate, isMoved, nextChangeNs, settle, takeHeadStart, tenureOf } from './arbitration.js';
-import type { Tenure, Traffic } from './arbitration.js';
-import type { DmaRequest, FromMemory, ToMemory } from '../links/multibus.js';
+import type { BusState, Tenure } from './arbitration.js';
+import { advanceTo, arbitrate, creditIdleTime, isMoved, nextChangeNs, tenureOf } from './arbitration.js';
 
 export const BUS_RESOURCE = 'multibus';
 
@@ -13,16 +13,6 @@ export const BUS_RESOURCE = 'multibus';
 export interface Master {
   readonly board: BoardSpec;
   readonly port: Port<FromMemory>;
-}
-
-/** What the bus shares with the host's other parts. */
-export interface Backplane {
-  readonly memory: Memory;
-  readonly fittedBytes: number;
-  /** Whose message the bus is being given. */
-  asking: number;
-  /** The request that the driver's IOPB at each address serves, so that the board's work is put down to it. */
-  readonly iopbRequests: Map<number, number>;
 }
 
 interface Input {
@@ -33,7 +23,7 @@ interface Input {
 }
 
 interface Context extends Input {
-  readonly traffic: Traffic;
+  readonly bus: BusState;
   /** The start of the busy time that observers have not been told of. */
   unreportedNs: number;
 }
@@ -69,7 +59,7 @@ function move(context: Context, tenure: Tenure): FromMemory {
   const { memory } = context.backplane;
   const { message } = tenure;
   const { address, bytes } = message;
-  if (tenure.hung) {
+  if (tenure.isUnanswered) {
     moveBytes(context, tenure);
     return { type: 'dma-timeout', master: true };
   }
@@ -83,9 +73,9 @@ function move(context: Context, tenure: Tenure): FromMemory {
 }
 
 /** Takes a block off the bus, and tells observers how long other masters held it up. */
-function leave(context: Context, at: number): Tenure {
-  const { io, traffic } = context;
-  const tenure = (at === 0 ? traffic.tenures.shift() : traffic.tenures.splice(at, 1)[0]) as Tenure;
+function endTenure(context: Context, at: number): Tenure {
+  const { io, bus } = context;
+  const tenure = (at === 0 ? bus.tenures.shift() : bus.tenures.splice(at, 1)[0]) as Tenure;
   const waitNs = Math.max(Math.round(io.nowNs - tenure.askedNs - tenure.heldNs), 0);
   io.request = tenure.request;
   io.observe({ type: 'resource', name: BUS_RESOURCE, waitNs, busyNs: io.nowNs - context.unreportedNs, endsInNs: 0 });
@@ -94,7 +84,7 @@ function leave(context: Context, at: number): Tenure {
   return tenure;
 }
 
-const ASK_FOR_BUS = { target: 'sharing', actions: ['shareOut', 'admit'] } as const;
+const ASK_FOR_BUS = { target: 'sharing', actions: ['advance', 'admit'] } as const;
 
 /**
  * The Multibus as DMA masters find it, and the memory behind it. The processor's own cycles take no bus time from them.
@@ -103,35 +93,42 @@ const ASK_FOR_BUS = { target: 'sharing', actions: ['shareOut', 'admit'] } as con
 export const multibusMachine = setup({
   types: {} as { context: Context; input: Input; events: ToMemory },
   guards: {
-    isWanted: ({ context }) => context.traffic.tenures.length > 0,
+    isWanted: ({ context }) => context.bus.tenures.length > 0,
   },
   delays: {
-    nextChange: ({ context }) => nextChangeNs(context.traffic),
+    nextChange: ({ context }) => nextChangeNs(context.bus),
   },
   actions: {
-    shareOut: ({ context }) => settle(context.traffic, context.io.nowNs),
-    arbitrate: ({ context }) => arbitrate(context.traffic),
+    advance: ({ context }) => advanceTo(context.bus, context.io.nowNs),
+    arbitrate: ({ context }) => arbitrate(context.bus),
     admit: ({ context, event }) => {
       if (event.type === 'dma-cancel') return;
-      const { io, traffic, backplane } = context;
-      const master = backplane.asking;
-      const hung = answeredBytes(context, master, event) < event.bytes;
+      const { io, bus, backplane } = context;
+      const master = backplane.sender;
+      const isUnanswered = answeredBytes(context, master, event) < event.bytes;
       const request = event.type === 'fetch-iopb' ? (backplane.iopbRequests.get(event.address) ?? 0) : io.request;
-      const tenure = tenureOf(master, event, context.masters[master].board.options.cbrq, hung, request, io.nowNs);
-      if (traffic.tenures.length === 0) {
-        context.unreportedNs = io.nowNs - takeHeadStart(tenure, io.nowNs - context.unreportedNs);
+      const tenure = tenureOf(
+        master,
+        event,
+        context.masters[master].board.options.cbrq,
+        isUnanswered,
+        request,
+        io.nowNs,
+      );
+      if (bus.tenures.length === 0) {
+        context.unreportedNs = io.nowNs - creditIdleTime(tenure, io.nowNs - context.unreportedNs);
       }
-      traffic.tenures.push(tenure);
+      bus.tenures.push(tenure);
     },
-    dismiss: ({ context }) => {
-      const at = context.traffic.tenures.findIndex(({ master }) => master === context.backplane.asking);
-      if (at >= 0) leave(context, at);
+    cancelBlock: ({ context }) => {
+      const at = context.bus.tenures.findIndex(({ master }) => master === context.backplane.sender);
+      if (at >= 0) endTenure(context, at);
     },
     finishBlocks: ({ context }) => {
-      const { tenures } = context.traffic;
+      const { tenures } = context.bus;
       for (let at = tenures.length - 1; at >= 0; at--) {
         if (!isMoved(tenures[at]) && context.io.nowNs < tenures[at].deadlineNs) continue;
-        const tenure = leave(context, at);
+        const tenure = endTenure(context, at);
         context.masters[tenure.master].port.send(move(context, tenure));
       }
     },
@@ -140,19 +137,19 @@ export const multibusMachine = setup({
   id: 'multibus',
   context: ({ input }) => ({
     ...input,
-    traffic: { arbitration: input.arbitration, tenures: [], settledNs: 0 },
+    bus: { arbitration: input.arbitration, tenures: [], updatedNs: 0 },
     unreportedNs: 0,
   }),
   initial: 'idle',
   states: {
-    idle: { on: { 'dma-cancel': {}, '*': ASK_FOR_BUS } },
+    idle: { on: onEachBlock(ASK_FOR_BUS) },
     sharing: {
       entry: 'arbitrate',
       on: {
-        'dma-cancel': { target: 'arbitrating', actions: ['shareOut', 'dismiss'] },
-        '*': { ...ASK_FOR_BUS, reenter: true },
+        'dma-cancel': { target: 'arbitrating', actions: ['advance', 'cancelBlock'] },
+        ...onEachBlock({ ...ASK_FOR_BUS, reenter: true }),
       },
-      after: { nextChange: { target: 'arbitrating', actions: ['shareOut', 'finishBlocks'] } },
+      after: { nextChange: { target: 'arbitrating', actions: ['advance', 'finishBlocks'] } },
     },
     arbitrating: { always: [{ guard: 'isWanted', target: 'sharing' }, 'idle'] },
   },

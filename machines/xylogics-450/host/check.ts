@@ -1,10 +1,10 @@
 import { hex } from '../../../shared/text/numbers.js';
 import type { Refuse } from '../../common/family.js';
 import type { WorkloadSpec } from '../../common/host/workload.js';
-import { pathsByHost, type Hardware, type Path } from '../../common/spec.js';
-import { memoryMap } from '../driver/memory-map.js';
-import { baseAddress, decodes, type BoardSpec, type HostOptions } from '../options.js';
+import { type Hardware, type Path, pathsByHost } from '../../common/spec.js';
 import type { SmdSpec } from '../drive/layout.js';
+import { memoryMap } from '../driver/memory-map.js';
+import { baseAddress, type BoardSpec, decodes, type HostOptions } from '../options.js';
 
 function checkAddresses(boards: readonly BoardSpec[], refuse: Refuse): void {
   boards.forEach((board, at) => {

@@ -1,11 +1,12 @@
 import { InputError } from '../../../shared/errors.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { hex } from '../../../shared/text/numbers.js';
-import { DEFAULT_TIMEOUT_NS, type Arguments, type ConsoleClock, type ConsoleCommand } from '../../common/console.js';
+import { type Arguments, type ConsoleClock, type ConsoleCommand, DEFAULT_TIMEOUT_NS } from '../../common/console.js';
 import { REGISTER } from '../codes.js';
-import { baseAddress, decodes, PORTS_DECODED, type BoardSpec } from '../options.js';
-import type { IoPort, IoPortEvent } from './io-port.js';
+import type { IoPort } from '../driver/backplane.js';
 import type { ToBoard } from '../links/multibus.js';
+import { baseAddress, type BoardSpec, decodes, PORTS_DECODED } from '../options.js';
+import type { IoPortEvent } from './io-port.js';
 
 export interface ConsoleBoard {
   readonly spec: BoardSpec;

@@ -2,20 +2,21 @@ import { Memory } from '../../../shared/disk/memory.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
-import { dispatcherMachine, type DispatcherEvent } from '../driver/dispatcher.js';
-import { memoryMap } from '../driver/memory-map.js';
+import { type SmdSpec, volumesOf } from '../drive/layout.js';
+import type { Backplane, IoPort } from '../driver/backplane.js';
+import { type DispatcherEvent, dispatcherMachine } from '../driver/dispatcher.js';
 import { unitDriverMachine } from '../driver/driver.js';
-import { ADDRESS_SPACE_BYTES, HOST_OPTIONS, type BoardSpec, type HostOptions } from '../options.js';
-import { volumesOf, type SmdSpec } from '../drive/layout.js';
-import { BUS_RESOURCE, multibusMachine, type Backplane } from './bus.js';
-import { multibusCommands, type ConsoleBoard } from './commands.js';
-import { ioPortMachine, type IoPort } from './io-port.js';
-import { dmaPort, ioPort, type FromMemory, type ToMemory } from '../links/multibus.js';
+import { memoryMap } from '../driver/memory-map.js';
+import { dmaPort, type FromMemory, ioPort, type ToMemory } from '../links/multibus.js';
+import { ADDRESS_SPACE_BYTES, type BoardSpec, HOST_OPTIONS, type HostOptions } from '../options.js';
+import { BUS_RESOURCE, multibusMachine } from './bus.js';
+import { type ConsoleBoard, multibusCommands } from './commands.js';
+import { ioPortMachine } from './io-port.js';
 
 export const multibus: HostType<HostOptions> = {
   description: 'IEEE 796 Multibus system: a processor, up to 16 MiB of memory, and a bus that its controllers share',
   options: HOST_OPTIONS,
-  // Assumed.
+  // Assumed: the manual describes no processor.
   interruptLatencyNs: 10 * US,
   // The most masters that IEEE 796 arbitrates.
   maxControllers: 16,
@@ -24,19 +25,19 @@ export const multibus: HostType<HostOptions> = {
   build(actor, { options, interruptLatencyNs }, controllers, paths) {
     const specs = controllers as readonly BoardSpec[];
     const memory = new Memory(ADDRESS_SPACE_BYTES);
-    const backplane: Backplane = { memory, fittedBytes: options.memory, asking: 0, iopbRequests: new Map() };
+    const backplane: Backplane = { memory, fittedBytes: options.memory, sender: 0, iopbRequests: new Map() };
     const masters = specs.map((board) => ({ board, port: actor.port<FromMemory>(dmaPort(board.name)) }));
     const bus = actor.chart('bus', multibusMachine, { backplane, masters, arbitration: options.arbitration });
     const boards = new Map<string, ConsoleBoard>();
     specs.forEach((spec, master) => {
       const name = ioPort(spec.name);
       const lines = { busy: false, irq: false };
-      const board: IoPort = { port: actor.port(name), lines, askers: [], program: null, answer: null };
+      const board: IoPort = { port: actor.port(name), lines, isFromConsole: [], driver: null, answer: null };
       const chart = actor.chart(name, ioPortMachine, { board });
       boards.set(spec.name, { spec, board, chart });
       actor.listen(name, chart);
       actor.listen<ToMemory>(dmaPort(spec.name), () => {
-        backplane.asking = master;
+        backplane.sender = master;
         return bus;
       });
     });
@@ -54,12 +55,12 @@ export const multibus: HostType<HostOptions> = {
         const { spec, board } = boards.get(path.controller.name) as ConsoleBoard;
         const drive = path.drive as SmdSpec;
         const name = `driver:${spec.name}`;
-        board.program ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, interruptLatencyNs });
+        board.driver ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, interruptLatencyNs });
         const at = paths.findIndex(({ controller, slot }) => controller.name === spec.name && slot === path.slot);
         const unitName = `${name}/${path.slot}`;
         return actor.chart(unitName, unitDriverMachine, {
           self: actor.mailbox(unitName),
-          dispatcher: board.program as Mailbox<DispatcherEvent>,
+          dispatcher: board.driver as Mailbox<DispatcherEvent>,
           spec,
           unit: path.slot,
           drive,

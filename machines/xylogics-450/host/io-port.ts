@@ -1,25 +1,7 @@
 import { setup } from 'xstate';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { FromBoard, Lines, RegisterAccess, ToBoard } from '../links/multibus.js';
-
-/** The processor's view of one board. */
-export interface IoPort {
-  readonly port: Port<ToBoard>;
-  /** As last heard. */
-  readonly lines: Lines;
-  /** For each list not yet answered, whether the console sent it. */
-  readonly askers: boolean[];
-  /** The driver, if a workload uses this board. */
-  program: Mailbox<FromBoard> | null;
-  /** The console's answer, or null while it waits. */
-  answer: number | null;
-}
-
-/** Makes accesses for the driver, which gets `xack` after the last. */
-export function access(board: IoPort, accesses: readonly RegisterAccess[]): void {
-  board.askers.push(false);
-  board.port.send({ type: 'io', accesses });
-}
+import type { Io } from '../../../shared/sim/actor.js';
+import type { IoPort } from '../driver/backplane.js';
+import type { FromBoard, ToBoard } from '../links/multibus.js';
 
 export type IoPortEvent = FromBoard | { readonly type: 'console'; readonly message: ToBoard };
 
@@ -27,6 +9,11 @@ interface Context {
   readonly io: Io;
   readonly board: IoPort;
 }
+
+const FOLLOW_LINE = [
+  { guard: 'isLineUp', target: '.interrupting', actions: 'latchLines' },
+  { target: '.idle', actions: 'latchLines' },
+] as const;
 
 /** Follows a board's interrupt line, and hands each XACK to whoever made the access. */
 export const ioPortMachine = setup({
@@ -39,26 +26,24 @@ export const ioPortMachine = setup({
       if (event.type === 'console') return;
       board.lines.busy = event.busy;
       board.lines.irq = event.irq;
-      if (event.type === 'xack' && board.askers.shift()) board.answer = event.value;
-      else board.program?.post(event);
+      if (event.type === 'xack' && board.isFromConsole.shift()) board.answer = event.value;
+      else board.driver?.post(event);
     },
     sendForConsole: ({ context: { board }, event }) => {
       if (event.type !== 'console') return;
       board.answer = null;
-      board.askers.push(true);
+      board.isFromConsole.push(true);
       board.port.send(event.message);
     },
   },
 }).createMachine({
   id: 'multibus-io-port',
   context: ({ input }) => ({ ...input }),
-  initial: 'quiet',
+  initial: 'idle',
   on: {
     console: { actions: 'sendForConsole' },
-    '*': [
-      { guard: 'isLineUp', target: '.interrupting', actions: 'latchLines' },
-      { target: '.quiet', actions: 'latchLines' },
-    ],
+    lines: FOLLOW_LINE,
+    xack: FOLLOW_LINE,
   },
-  states: { quiet: {}, interrupting: {} },
+  states: { idle: {}, interrupting: {} },
 });

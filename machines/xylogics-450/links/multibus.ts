@@ -1,4 +1,4 @@
-import { linkPair, type Link } from '../../../shared/sim/link.js';
+import { type Link, linkPair } from '../../../shared/sim/link.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { ControllerSpec } from '../../common/spec.js';
 
@@ -52,6 +52,11 @@ export type DmaRequest =
       readonly leadNs: number;
       readonly data: SectorValue;
     } & Cycles);
+
+/** One chart transition for every kind of DMA request. */
+export function onEachBlock<T>(transition: T): Record<DmaRequest['type'], T> {
+  return { 'fetch-iopb': transition, 'store-bytes': transition, 'fetch-data': transition, 'store-data': transition };
+}
 
 export type ToMemory = DmaRequest | { readonly type: 'dma-cancel' };
 

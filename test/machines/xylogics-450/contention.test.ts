@@ -4,7 +4,7 @@ import { deterministic, run } from '../../support/simulation.js';
 import { range } from './rig.js';
 
 /** Two controllers, on one bus or two, share two drives through faults that are all over within half a second. */
-function storm(seed) {
+function faultyScenario(seed) {
   const random = seededRandom(seed, 'storm');
   const below = (limit) => nextBelow(random, limit);
   const pick = (...choices) => choices[below(choices.length)];
@@ -49,12 +49,14 @@ describe('shared drives under mixed faults', () => {
   it.each(range(0, 20))(
     'end every request, deliver no wrong data, and are usable afterwards (seed %d)',
     async (seed) => {
-      const { total, workloads, violations } = await run(storm(seed));
+      const { total, workloads, violations } = await run(faultyScenario(seed));
       expect([total.unfinished, violations, workloads['last-bus0'].requests]).toEqual([0, [], 2]);
     },
   );
 
   it('give one result on both engines', async () => {
-    expect(deterministic(await run(storm(1), { engine: 'xstate' }))).toEqual(deterministic(await run(storm(1))));
+    expect(deterministic(await run(faultyScenario(1), { engine: 'xstate' }))).toEqual(
+      deterministic(await run(faultyScenario(1))),
+    );
   });
 });

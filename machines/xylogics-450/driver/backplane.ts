@@ -1,0 +1,32 @@
+import type { Memory } from '../../../shared/disk/memory.js';
+import type { Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { FromBoard, Lines, RegisterAccess, ToBoard } from '../links/multibus.js';
+
+/** The memory that the driver shares with the bus. */
+export interface Backplane {
+  readonly memory: Memory;
+  readonly fittedBytes: number;
+  /** The master whose message the bus is being given. */
+  sender: number;
+  /** The request that the driver's IOPB at each address serves, so that the board's work is put down to it. */
+  readonly iopbRequests: Map<number, number>;
+}
+
+/** The processor's view of one board. */
+export interface IoPort {
+  readonly port: Port<ToBoard>;
+  /** As last heard. */
+  readonly lines: Lines;
+  /** For each list not yet answered, whether the console sent it. */
+  readonly isFromConsole: boolean[];
+  /** The driver, if a workload uses this board. */
+  driver: Mailbox<FromBoard> | null;
+  /** The console's answer, or null while it waits. */
+  answer: number | null;
+}
+
+/** Makes accesses for the driver, which gets `xack` after the last. */
+export function access(board: IoPort, accesses: readonly RegisterAccess[]): void {
+  board.isFromConsole.push(false);
+  board.port.send({ type: 'io', accesses });
+}
