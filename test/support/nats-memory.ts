@@ -6,7 +6,7 @@ import { WorkerPool } from '../../services/cluster/coordinator/worker-pool.js';
 import { addImageOutputs } from '../../services/simulation/images.js';
 import { checkOptions } from '../../services/simulation/options.js';
 import { Topology } from '../../services/simulation/topology.js';
-import { Session } from '../../services/cluster/worker/session.js';
+import { Session } from '../../services/cluster/session/session.js';
 import { Partition } from '../../services/cluster/run/partition.js';
 import { Cancellation } from '../../shared/bus/cancellation.js';
 import { MemoryExchange } from './memory-bus.js';

@@ -13,7 +13,7 @@ interface WorkerFlags {
 
 async function work({ nats, natsCreds, child, pacemaker }: WorkerFlags): Promise<void> {
   if (child) return (await import('../../cluster/worker/child.js')).runChild();
-  if (pacemaker) return (await import('../../cluster/worker/heartbeat.js')).runPacemaker();
+  if (pacemaker) return (await import('../../cluster/session/heartbeat.js')).runPacemaker();
   if (nats === undefined) throw new InputError('A worker needs --nats URL: the server through which it is offered');
   const access = (await import('../../../shared/bus/access.js')).accessOf({ nats, natsCreds });
   const { runDaemon } = await import('../../cluster/worker/daemon.js');

@@ -3,9 +3,9 @@ import { jetstream, type JsMsg } from '@nats-io/jetstream';
 import { HEARTBEAT_MS } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { InputError } from '../../../shared/errors.js';
-import type { Heartbeat } from '../worker/heartbeat.js';
+import type { Heartbeat } from '../session/heartbeat.js';
 import { POINT } from '../protocol.js';
-import type { Session } from '../worker/session.js';
+import type { Session } from '../session/session.js';
 import { queueOf } from '../file-store.js';
 import { runJob, type SweepBase } from '../../study/sweep/job.js';
 

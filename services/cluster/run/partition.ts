@@ -14,7 +14,7 @@ import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
 import { actorsOf, joinIslands, Topology, type Island } from '../../simulation/topology.js';
 import { parseScenario } from '../../scenario/parse.js';
 import type { Lines, RunJob } from '../protocol.js';
-import type { Session } from '../worker/session.js';
+import type { Session } from '../session/session.js';
 
 const REPORT_EVERY_MS = 200;
 const CHARS_PER_REPORT = 1 << 17;

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Access } from '../../../shared/bus/access.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import type { ScenarioSource } from '../../scenario/scenario.js';
-import { Session } from './session.js';
+import { Session } from '../session/session.js';
 import { work } from './work.js';
 
 /** What to clear away if the parent dies. */

@@ -9,7 +9,7 @@ import { INVITATIONS } from '../../../shared/bus/subjects.js';
 import { reasonOf } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
 import { COORDINATOR_PATIENCE_MS, INVITATION, randomId, type Job } from '../protocol.js';
-import { sayHello, Session, WORKER_NAME } from './session.js';
+import { sayHello, Session, WORKER_NAME } from '../session/session.js';
 import { getFiles, removeStreams } from '../file-store.js';
 import { work } from './work.js';
 

@@ -2,8 +2,8 @@ import { devNull } from 'node:os';
 import { PULSE } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import type { Job } from '../protocol.js';
-import { Heartbeat } from './heartbeat.js';
-import type { Session } from './session.js';
+import { Heartbeat } from '../session/heartbeat.js';
+import type { Session } from '../session/session.js';
 import { Partition } from '../run/partition.js';
 
 /** Checking a trace of this size may take long enough to miss a heartbeat. */

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { parseScenario, simulate } from '../../../index.js';
 import { WorkerPool } from '../../../services/cluster/coordinator/worker-pool.js';
-import { Heartbeat } from '../../../services/cluster/worker/heartbeat.js';
+import { Heartbeat } from '../../../services/cluster/session/heartbeat.js';
 import { putFiles } from '../../../services/cluster/file-store.js';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { scratch } from '../../support/cli.js';

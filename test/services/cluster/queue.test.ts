@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { ACK_WAIT_MS, runOnQueue } from '../../../services/cluster/queue/producer.js';
 import { sweep } from '../../../services/study/sweep/sweep.js';
 import { randomId } from '../../../services/cluster/protocol.js';
-import { sayHello } from '../../../services/cluster/worker/session.js';
+import { sayHello } from '../../../services/cluster/session/session.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { eavesdrop, inspect, startWatched, strikingWorkers, timed } from '../../support/nats-processes.js';
