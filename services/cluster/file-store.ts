@@ -10,9 +10,10 @@ import { nanos } from '@nats-io/transport-node';
 import { serverName } from '../../shared/bus/access.js';
 import type { NatsBus } from '../../shared/bus/nats-bus.js';
 import { MachineryError, reasonOf } from '../../shared/errors.js';
+import type { JobInputs } from './jobs.js';
 import type { JobFile } from './protocol.js';
 
-/** What a run or sweep keeps in JetStream: its files, gzipped, under the hashes of their content; and a sweep's queue. */
+/** What a run or sweep keeps in JetStream: its files, gzipped, under the hashes of their content; and its job queue. */
 
 /** Contents expire by themselves, in case the coordinator and all its workers die together. */
 export const KEPT_MS = 7 * 24 * 3600_000;
@@ -26,7 +27,7 @@ function bucketOf(runId: string): string {
   return `spindle-${runId}-files`;
 }
 
-/** Words a failure of JetStream. `what` is as `A sweep's queue`. */
+/** Gives a failure of JetStream a message that starts with `what`. */
 export async function inJetStream<T>(bus: NatsBus, what: string, act: () => Promise<T>): Promise<T> {
   const server = serverName(bus.access);
   if (!bus.connection.info?.jetstream) throw new MachineryError(`${what} needs JetStream; start ${server} with -js`);
@@ -63,7 +64,7 @@ export async function getFiles(
   files: readonly JobFile[],
   folder: string,
   signal: AbortSignal,
-): Promise<Map<string, string>> {
+): Promise<JobInputs['files']> {
   await inJetStream(bus, 'Fetching the files of the job', async () => {
     const store = await new Objm(jetstream(bus.connection)).open(bucketOf(runId));
     for (const [hash, { written, bytes }] of new Map(files.map((file) => [file.hash, file]))) {
@@ -86,7 +87,7 @@ export async function getFiles(
       await pipeline(Readable.fromWeb(object.data), createGunzip({ chunkSize: 1 << 18 }), checked, file, { signal });
     }
   });
-  return new Map(files.map(({ written, hash }) => [written, join(folder, hash as string)]));
+  return files.map(({ written, hash }) => [written, join(folder, hash as string)]);
 }
 
 /** Removes whichever of a run's streams exist, as far as the server lets us. */

@@ -23,7 +23,7 @@ export function isDistributed({ workers, remote, placement, nats, natsCreds }: P
   );
 }
 
-export interface Staffing {
+export interface WorkerCounts {
   readonly local: number;
   readonly remote: number;
 }
@@ -45,8 +45,8 @@ export function checkPlacement(options: PlacementOptions): void {
 }
 
 /** As many workers as were asked for, but at most `most`. Where none were, one for each core, within `usual`. */
-export function staffingOf({ workers, remote }: PlacementOptions, most: number, usual = most): Staffing {
+export function workerCountsOf({ workers, remote }: PlacementOptions, most: number, usual = most): WorkerCounts {
   const cores = Math.min(Math.max(availableParallelism(), 2), usual, LIMITS.processes);
-  const hired = Math.min(remote ?? 0, most);
-  return { local: Math.min(workers ?? (hired > 0 ? 0 : cores), most - hired), remote: hired };
+  const remotes = Math.min(remote ?? 0, most);
+  return { local: Math.min(workers ?? (remotes > 0 ? 0 : cores), most - remotes), remote: remotes };
 }

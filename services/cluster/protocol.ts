@@ -1,20 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
+import type { Access } from '../../shared/bus/access.js';
 import type { Ordered } from '../../shared/bus/merge.js';
 import type { SectorValue } from '../../shared/disk/sector.js';
 import { InputError, MachineryError, reasonOf } from '../../shared/errors.js';
 import type { Receipt } from '../../shared/sim/digest.js';
 import { ENGINE_NAMES } from '../../shared/sim/engine.js';
-import type { Result } from '../observer/result.js';
+import type { JobInputs } from './jobs.js';
 import type { Tally } from '../observer/tally.js';
 import { PLACEMENTS } from './placement.js';
 import { LIMITS } from '../scenario/scenario.js';
 
 /** What a coordinator and its workers say to each other. Workers check all that they are told. */
 
-export const WORKER_PATIENCE_MS = 10_000;
+export const WORKER_TIMEOUT_MS = 10_000;
 /** Shorter than a run waits for workers, so that those of a coordinator that died are free in time for the next. */
-export const COORDINATOR_PATIENCE_MS = 6000;
+export const COORDINATOR_TIMEOUT_MS = 6000;
 
 /** Ids become tokens of subjects and names of streams. */
 const ID = z.string().regex(/^[0-9a-f]{16}$/);
@@ -40,12 +41,14 @@ const FILE = z.object({
 });
 export type JobFile = z.output<typeof FILE>;
 
-const SCENARIO = { name: z.string(), document: z.unknown(), engine: z.enum(ENGINE_NAMES), files: z.array(FILE) };
-
-export const JOB = z.discriminatedUnion('type', [
+/** A worker's task for a session: its partition of a run, or to take jobs of one kind from a queue. */
+export const ASSIGNMENT = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('run'),
-    ...SCENARIO,
+    name: z.string(),
+    document: z.unknown(),
+    engine: z.enum(ENGINE_NAMES),
+    files: z.array(FILE),
     /** Whether it is big enough that building it may keep a worker from its heartbeat. */
     isLarge: z.boolean(),
     placement: z.enum(PLACEMENTS),
@@ -55,15 +58,40 @@ export const JOB = z.discriminatedUnion('type', [
     trace: z.boolean(),
     requests: z.boolean(),
   }),
-  z.object({ type: z.literal('sweep'), ...SCENARIO }),
+  z.object({ type: z.literal('queue'), kind: LABEL, shared: z.unknown(), files: z.array(FILE) }),
 ]);
-export type Job = z.output<typeof JOB>;
-export type RunJob = Extract<Job, { type: 'run' }>;
+export type Assignment = z.output<typeof ASSIGNMENT>;
+export type RunAssignment = Extract<Assignment, { type: 'run' }>;
 
-/** A worker gets one job, and for a run, word to start once all are ready. */
-export type Order = Job | { readonly type: 'start' };
+/** A worker gets one assignment, and for a run, `start` once all are ready. */
+export type Order = Assignment | { readonly type: 'start' };
 
-export const POINT = z.object({ index: z.number().int(), set: z.array(z.string()), seed: z.number() });
+/** A message in a queue. */
+export const JOB = z.object({ id: z.number().int(), payload: z.unknown() });
+
+export function checked<T>(schema: z.ZodType<T>, sent: unknown): T {
+  const parsed = schema.safeParse(sent);
+  if (!parsed.success) throw new MachineryError(`the job is malformed: ${z.prettifyError(parsed.error)}`);
+  return parsed.data;
+}
+
+/** What a local worker is to remove if its parent dies. */
+export interface Cleanup {
+  readonly type: 'cleanup';
+  readonly serverPid: number | undefined;
+  readonly paths: readonly string[];
+}
+
+export interface LocalInvitation {
+  readonly type: 'invitation';
+  readonly access: Access;
+  readonly runId: string;
+  readonly workerId: string;
+  readonly inputs: JobInputs;
+}
+
+/** A line on a local worker's standard input. */
+export type ParentMessage = Cleanup | LocalInvitation;
 
 export const LINE_KINDS = ['trace', 'requests', 'observations'] as const;
 export type Lines = Record<(typeof LINE_KINDS)[number], Ordered[]>;
@@ -76,14 +104,14 @@ export interface Costs {
 
 export type Report =
   | { readonly type: 'ready' }
-  /** No later report has a line from before `doneNs`. `share` is how much of the worker's work is done. */
-  | { readonly type: 'progress'; readonly doneNs: number; readonly share: number; readonly lines: Lines }
+  /** No later report has a line from before `doneNs`. `fraction` is how much of the worker's work is done. */
+  | { readonly type: 'progress'; readonly doneNs: number; readonly fraction: number; readonly lines: Lines }
   | { readonly type: 'islands'; readonly tally: Tally | null; readonly receipts: readonly Receipt[] }
   | { readonly type: 'sectors'; readonly drive: string; readonly sectors: readonly [number, SectorValue][] }
   | { readonly type: 'done'; readonly costs: Costs }
-  | { readonly type: 'point'; readonly index: number; readonly result: Result };
+  | { readonly type: 'result'; readonly id: number; readonly result: unknown };
 
-/** A worker's last word, when its job has failed. */
+/** What a worker closes its stream with when its job has failed. */
 const FAILURE = z.object({ isInput: z.boolean(), message: z.string() });
 /** Fits the least `max_payload` that anyone would set. */
 const MAX_FAILURE_CHARS = 1300;
@@ -94,8 +122,8 @@ export function failureOf(error: unknown): z.output<typeof FAILURE> {
 }
 
 /** Bad input is the same wherever it is found. Nothing comes of a worker that has merely left. */
-export function errorOf(farewell: unknown, workerName: string): Error | undefined {
-  const { data } = FAILURE.safeParse(farewell);
+export function errorOf(reason: unknown, workerName: string): Error | undefined {
+  const { data } = FAILURE.safeParse(reason);
   if (!data) return undefined;
   return data.isInput ? new InputError(data.message) : new MachineryError(`In ${workerName}: ${data.message}`);
 }

@@ -1,4 +1,4 @@
-/** Takes a message's parsed payload. One that is not JSON is nobody's, and is passed over. */
+/** Takes a message's parsed payload. One that is not JSON is ignored. */
 export type Listener = (payload: unknown, subject: string) => void;
 
 /**

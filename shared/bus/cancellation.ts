@@ -1,4 +1,4 @@
-/** The first of the several things that can call work off, and a way to wait that gives up when one does. */
+/** The first of the several things that can cancel work, and a way to wait that gives up when one does. */
 export class Cancellation {
   private readonly controller = new AbortController();
   readonly signal: AbortSignal = this.controller.signal;
@@ -24,7 +24,7 @@ export class Cancellation {
     this.waiters.clear();
   };
 
-  /** Waits for `promise`, but rejects with the reason as soon as the work is called off. */
+  /** Waits for `promise`, but rejects with the reason as soon as the work is cancelled. */
   race<T>(promise: Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       if (this.signal.aborted) reject(this.signal.reason);
@@ -33,7 +33,7 @@ export class Cancellation {
     });
   }
 
-  /** Waits for nothing but the halt. */
+  /** Waits until the work is cancelled. */
   forever(): Promise<never> {
     return this.race(new Promise<never>(() => undefined));
   }
@@ -43,13 +43,13 @@ export class Cancellation {
 export class Signal {
   private wake: (() => void) | undefined;
 
-  constructor(private readonly halt: Cancellation) {}
+  constructor(private readonly cancellation: Cancellation) {}
 
-  readonly ring = (): void => this.wake?.();
+  readonly notify = (): void => this.wake?.();
 
-  /** Looks at `holds` now, and after each ring. */
+  /** Looks at `holds` now, and after each `notify`. */
   async until(holds: () => boolean): Promise<void> {
-    this.halt.signal.throwIfAborted();
-    while (!holds()) await this.halt.race(new Promise<void>((wake) => (this.wake = wake)));
+    this.cancellation.signal.throwIfAborted();
+    while (!holds()) await this.cancellation.race(new Promise<void>((wake) => (this.wake = wake)));
   }
 }

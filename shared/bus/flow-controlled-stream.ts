@@ -2,7 +2,7 @@ import type { Bus } from './bus.js';
 
 export const HEARTBEAT_MS = 500;
 /** A frame that only shows that its sender is alive. */
-export const PULSE = '{}';
+export const KEEPALIVE = '{}';
 
 /** Characters sent and not yet acknowledged. The server drops a consumer for which it has to hold too much. */
 const WINDOW = 3 << 16;
@@ -22,15 +22,15 @@ interface Frame {
   readonly bye?: unknown;
 }
 
-export interface ChannelOptions<In> {
+export interface StreamOptions<In> {
   readonly sendOn: string;
   readonly receiveOn: string;
-  /** How long the other end may be silent. It is counted in our own heartbeats, so a pause of ours is not held against it. */
-  readonly patienceMs: number;
+  /** How long the other end may be silent. It is counted in our own heartbeats, so that our own pauses do not count. */
+  readonly timeoutMs: number;
   onMessage(message: In): void;
   /** The other end has closed, with what it gave to `close`. */
-  onClose(farewell: unknown): void;
-  /** The other end has gone without a word, or something that it sent has. */
+  onClose(reason: unknown): void;
+  /** The other end has gone silent, or something that it sent was lost. */
   onLoss(why: string): void;
   /** More has been acknowledged. */
   onAck?(): void;
@@ -49,11 +49,11 @@ export class FlowControlledStream<Out, In> {
   private isHolding = false;
   private isOpen = true;
   private readonly unsubscribe: () => void;
-  private readonly heart = setInterval(() => this.beat(), HEARTBEAT_MS);
+  private readonly heartbeatTimer = setInterval(() => this.beat(), HEARTBEAT_MS);
 
   constructor(
     private readonly bus: Bus,
-    private readonly options: ChannelOptions<In>,
+    private readonly options: StreamOptions<In>,
   ) {
     this.unsubscribe = bus.subscribe(options.receiveOn, (frame) => this.take((frame ?? {}) as Frame));
   }
@@ -91,16 +91,16 @@ export class FlowControlledStream<Out, In> {
   }
 
   /** Tells the other end at once, ahead of anything that is still waiting. */
-  close(farewell: unknown = null): void {
+  close(reason: unknown = null): void {
     if (!this.isOpen) return;
-    this.bus.publish(this.options.sendOn, JSON.stringify({ bye: farewell }));
+    this.bus.publish(this.options.sendOn, JSON.stringify({ bye: reason }));
     this.end();
   }
 
   private end(): void {
     this.isOpen = false;
     this.unsubscribe();
-    clearInterval(this.heart);
+    clearInterval(this.heartbeatTimer);
   }
 
   private lose(why: string): void {
@@ -127,9 +127,9 @@ export class FlowControlledStream<Out, In> {
   }
 
   private beat(): void {
-    const { patienceMs } = this.options;
+    const { timeoutMs } = this.options;
     this.silentMs += HEARTBEAT_MS;
-    if (this.silentMs > patienceMs) this.lose(`no heartbeat for ${patienceMs / 1000} s`);
+    if (this.silentMs > timeoutMs) this.lose(`no heartbeat for ${timeoutMs / 1000} s`);
     else this.publishCounts();
   }
 

@@ -32,7 +32,7 @@ export interface LockstepOptions {
   readonly runId: string;
   readonly self: number;
   /** The workers that share islands with this one, directly or not, and itself, in rising order. */
-  readonly crew: readonly number[];
+  readonly group: readonly number[];
   /** All the links of their islands. */
   readonly links: readonly Link[];
   readonly workerOf: ReadonlyMap<string, number>;
@@ -53,7 +53,7 @@ export class Lockstep {
   waitMs = 0;
   private readonly subjects: ReturnType<typeof runSubjects>;
   private readonly peers = new Map<number, Peer>();
-  private readonly bell: Signal;
+  private readonly changed: Signal;
   private readonly unsubscribes: (() => void)[] = [];
   private readonly lookaheadNs: number;
   private horizonNs = 0;
@@ -63,13 +63,13 @@ export class Lockstep {
   /** Subscribes. Every worker must have done so, and flushed, before any runs. */
   constructor(
     private readonly bus: Bus,
-    private readonly halt: Cancellation,
+    private readonly cancellation: Cancellation,
     private readonly options: LockstepOptions,
   ) {
-    const { runId, self, crew, links, workerOf } = options;
+    const { runId, self, group, links, workerOf } = options;
     this.subjects = runSubjects(runId);
-    this.bell = new Signal(halt);
-    for (const worker of crew) if (worker !== self) this.peers.set(worker, { arrivals: [], rounds: [], markers: 0 });
+    this.changed = new Signal(cancellation);
+    for (const worker of group) if (worker !== self) this.peers.set(worker, { arrivals: [], rounds: [], markers: 0 });
     const crossing = links.filter(({ from, to }) => workerOf.get(from) !== workerOf.get(to));
     this.lookaheadNs = crossing.reduce((leastNs, { latencyNs }) => Math.min(leastNs, latencyNs), Infinity);
     for (const { subject, from } of crossing.filter(({ to }) => workerOf.get(to) === self)) {
@@ -77,10 +77,10 @@ export class Lockstep {
       const take = (envelope: unknown): unknown => peer.arrivals.push([subject, envelope as Envelope]);
       this.unsubscribes.push(bus.subscribe(this.subjects.link(subject), take));
     }
-    this.unsubscribes.push(bus.subscribe(this.subjects.markers(crew[0]), (marker) => this.take(marker as Marker)));
+    this.unsubscribes.push(bus.subscribe(this.subjects.markers(group[0]), (marker) => this.take(marker as Marker)));
   }
 
-  /** The network's way out. The ends and the type are for those who watch the server. */
+  /** Takes a message for another worker. `from`, `to` and `type` are for those who watch the server. */
   readonly cross = ({ subject, from, to }: Link, { t, seq, request, message, notes }: Envelope): void => {
     const { endNs, keepsLate, workerOf } = this.options;
     if (t >= endNs && !keepsLate) return;
@@ -95,7 +95,7 @@ export class Lockstep {
     this.crossings++;
   };
 
-  /** Runs to the end. `onRound` gets a time before which the whole crew has run everything, and may hold this worker up. */
+  /** Runs to the end. `onRound` gets a time before which the whole group has run everything, and may hold this worker up. */
   async run(network: Network, onRound: (doneNs: number) => Promise<void> | undefined): Promise<void> {
     const { self, endNs } = this.options;
     for (;;) {
@@ -124,16 +124,16 @@ export class Lockstep {
 
   /** Ends a round: gives the network its arrivals, and returns everyone's markers. */
   private async exchange(network: Network): Promise<Marker[]> {
-    const { self, crew } = this.options;
+    const { self, group } = this.options;
     const nextNs = network.nextTimeNs();
     const sent = [...this.sent.values()];
     const own: Marker = { worker: self, round: this.rounds++, nextNs: nextNs === Infinity ? null : nextNs, sent };
     this.sent.clear();
     for (const [subject, json] of this.outbox.splice(0)) this.bus.publish(subject, json);
-    this.bus.publish(this.subjects.markers(crew[0]), JSON.stringify(own));
+    this.bus.publish(this.subjects.markers(group[0]), JSON.stringify(own));
 
     const [peers, startMs] = [[...this.peers.values()], performance.now()];
-    await this.bell.until(() => peers.every(({ rounds }) => rounds.length > 0));
+    await this.changed.until(() => peers.every(({ rounds }) => rounds.length > 0));
     this.waitMs += performance.now() - startMs;
     const markers = [own];
     for (const peer of peers) {
@@ -151,10 +151,12 @@ export class Lockstep {
     const count = marker.sent.find(({ to }) => to === this.options.self)?.count ?? 0;
     if (marker.round !== peer.markers++ || count !== peer.arrivals.length) {
       const between = `between workers ${marker.worker + 1} and ${this.options.self + 1}`;
-      return this.halt.stop(new MachineryError(`Messages were lost or forged ${between}, in round ${marker.round}`));
+      return this.cancellation.stop(
+        new MachineryError(`Messages were lost or forged ${between}, in round ${marker.round}`),
+      );
     }
     peer.rounds.push({ marker, arrivals: peer.arrivals });
     peer.arrivals = [];
-    this.bell.ring();
+    this.changed.notify();
   }
 }

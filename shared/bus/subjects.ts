@@ -5,7 +5,7 @@ export const INVITATIONS = 'spindle._workers';
 
 export function runSubjects(runId: string): {
   link(subject: string): string;
-  markers(crew: number): string;
+  markers(group: number): string;
   toWorker(worker: string): string;
   fromWorker(worker: string): string;
   readonly join: string;
@@ -14,7 +14,7 @@ export function runSubjects(runId: string): {
   const prefix = `spindle.${runId}`;
   return {
     link: (subject) => `${prefix}.${subject}`,
-    markers: (crew) => `${prefix}._round.${crew}`,
+    markers: (group) => `${prefix}._round.${group}`,
     toWorker: (worker) => `${prefix}._to.${worker}`,
     fromWorker: (worker) => `${prefix}._from.${worker}`,
     join: `${prefix}._join`,

@@ -1,4 +1,4 @@
-import { devNull } from 'node:os';
+import { accessTo } from '../../services/cluster/jobs.js';
 import { REQUEST_CSV_HEADER } from '../../services/observer/request-csv.js';
 import { ResultBuilder } from '../../services/observer/tally.js';
 import { coordinate } from '../../services/cluster/run/coordinator.js';
@@ -24,28 +24,27 @@ export async function simulateInMemory(scenario, options) {
   const { placement, workers, exchange = new MemoryExchange() } = options;
   const { engine, ...observerOptions } = checkOptions(scenario, options);
   const topology = new Topology(scenario);
-  const team = new WorkerPool(exchange.connect(), new Cancellation());
-  const paths = new Map(scenario.source.files);
+  const pool = new WorkerPool(exchange.connect(), new Cancellation());
   const sessions = Array.from({ length: placement === 'actor' ? topology.ranks.size : workers }, () => {
     const session = new Session(exchange.connect(), {
-      runId: team.runId,
-      workerId: team.expect(),
-      patienceMs: Infinity,
+      runId: pool.runId,
+      workerId: pool.expect(),
+      timeoutMs: Infinity,
     });
-    return session.serve((job) => new Partition(session, job, (written) => paths.get(written) ?? devNull).run());
+    return session.serve((job) => new Partition(session, job, accessTo(scenario.source)).run());
   });
   const outputs = new Outputs([]);
   try {
-    await team.assemble(0);
+    await pool.waitForWorkers(0);
     return await outputs.during(async () => {
       const [trace, requests] = ['trace', 'requests'].map((key) => options[key] && outputs.add(options[key], key));
       requests?.write(REQUEST_CSV_HEADER);
       const builder = new ResultBuilder(scenario, observerOptions);
       const run = { topology, engine, builder, trace, requests, images: addImageOutputs(outputs, scenario) };
-      return builder.result(await coordinate(run, team, placement, []), 0);
+      return builder.result(await coordinate(run, pool, placement, []), 0);
     });
   } finally {
-    team.close();
+    pool.close();
     await Promise.all(sessions);
   }
 }

@@ -36,14 +36,14 @@ export function processes() {
     .map(([, pid, parent, , args]) => ({ pid: Number(pid), parent: Number(parent), args }));
 }
 
-/** Surroundings in which the first `count` local workers send themselves `signal`, before they have loaded. */
-export function strikingWorkers(signal, count = 1) {
+/** An environment in which the first `count` local workers send themselves `signal`, before they have loaded. */
+export function selfSignallingWorkers(signal, count = 1) {
   const script = `
     for (let turn = 0; turn < ${count} && process.argv.includes('--child'); turn++) {
       try { require('node:fs').mkdirSync(__filename + turn); } catch { continue; }
       process.kill(process.pid, '${signal}');
     }`;
-  return { NODE_OPTIONS: `--require ${JSON.stringify(join(scratch({ 'strike.cjs': script }), 'strike.cjs'))}` };
+  return { NODE_OPTIONS: `--require ${JSON.stringify(join(scratch({ 'signal.cjs': script }), 'signal.cjs'))}` };
 }
 
 /** Starts the command in a folder of `files`, with a temporary folder of its own, and follows what it starts. */
@@ -70,7 +70,7 @@ export async function timed({ done }) {
 }
 
 /** Subscribes over a bare socket, with the protocol's own words. Gives the growing list of `{ subject, text }`. */
-export async function eavesdrop(port, subject = 'spindle.>') {
+export async function subscribeRaw(port, subject = 'spindle.>') {
   const socket = connect(port, '127.0.0.1').setEncoding('latin1');
   onTestFinished(() => void socket.destroy());
   const heard = [];

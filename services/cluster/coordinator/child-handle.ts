@@ -6,27 +6,27 @@ const KEPT_CHARS = 8192;
 /** A process that we started, and what became of it. */
 export class ChildHandle {
   /** How it ended, as `was killed by SIGKILL`; nothing while it runs. */
-  fate: string | undefined;
+  exitReason: string | undefined;
   readonly ended: Promise<string>;
 
   constructor(readonly child: ChildProcess) {
-    let said = '';
-    child.stderr?.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-KEPT_CHARS)));
+    let stderr = '';
+    child.stderr?.setEncoding('utf8').on('data', (text: string) => (stderr = (stderr + text).slice(-KEPT_CHARS)));
     // It may die before it has read its input.
     child.stdin?.on('error', () => undefined);
     this.ended = new Promise<string>((resolve) => {
       child.on('error', (error) => resolve(`could not run (${reasonOf(error)})`));
       child.on('exit', (status, signal) => {
-        // Its last words may still be in the pipe, which a child of its own could keep open.
+        // Its last output may still be in the pipe, which a child of its own could keep open.
         setImmediate(() => {
           child.stderr?.destroy();
-          const lastLine = said.trim().split('\n').at(-1);
-          if (said.includes('out of memory')) resolve('ran out of memory');
+          const lastLine = stderr.trim().split('\n').at(-1);
+          if (stderr.includes('out of memory')) resolve('ran out of memory');
           else if (signal) resolve(`was killed by ${signal}`);
           else resolve(`exited with status ${status}${lastLine ? ` (${lastLine})` : ''}`);
         });
       });
-    }).then((fate) => (this.fate = fate));
+    }).then((exitReason) => (this.exitReason = exitReason));
   }
 
   /** Neither our workers nor our server have anything to save. */

@@ -3,14 +3,14 @@ import { existsSync } from 'node:fs';
 import { accessOf, type Access } from '../../../shared/bus/access.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { commandPath } from '../../../shared/package.js';
-import type { Briefing } from '../worker/child.js';
+import type { ParentMessage } from '../protocol.js';
 import type { PlacementOptions } from '../placement.js';
 import { ChildHandle } from './child-handle.js';
 import { findNatsServer, HOW_TO_INSTALL, startPrivateServer } from './private-server.js';
 
 /**
  * The processes that one run or sweep starts on this machine: workers, and a server unless the user has one. If the
- * coordinator is killed, its workers see their input close, and clear away the server and the `leftovers`.
+ * coordinator is killed, its workers see their input close, and clear away the server and the `temporaryPaths`.
  */
 export class LocalProcesses {
   readonly access: (signal: AbortSignal) => Promise<Access>;
@@ -20,7 +20,7 @@ export class LocalProcesses {
   constructor(
     { nats, natsCreds }: PlacementOptions,
     needsJetStream: boolean,
-    private readonly leftovers: readonly string[],
+    private readonly temporaryPaths: readonly string[],
   ) {
     if (!existsSync(commandPath()))
       throw new MachineryError(`Workers start from ${commandPath()}, which is missing; run npm run build`);
@@ -40,16 +40,16 @@ export class LocalProcesses {
     process.on('exit', this.kill);
   }
 
-  /** Starts a worker, which loads while it waits to be briefed. */
+  /** Starts a worker, which loads while it waits for its invitation. */
   startChild(): ChildHandle {
     const args = [commandPath(), 'worker', '--child'];
-    const offspring = new ChildHandle(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
+    const handle = new ChildHandle(spawn(process.execPath, args, { stdio: ['pipe', 'ignore', 'pipe'] }));
     const server = this.own?.server;
-    const paths = [...this.leftovers, ...(server ? [server.folder] : [])];
-    brief(offspring, { type: 'estate', serverPid: server?.process.child.pid, paths });
-    this.children.add(offspring);
-    void offspring.ended.then(() => this.children.delete(offspring));
-    return offspring;
+    const paths = [...this.temporaryPaths, ...(server ? [server.folder] : [])];
+    sendToChild(handle, { type: 'cleanup', serverPid: server?.process.child.pid, paths });
+    this.children.add(handle);
+    void handle.ended.then(() => this.children.delete(handle));
+    return handle;
   }
 
   async close(): Promise<void> {
@@ -66,6 +66,6 @@ export class LocalProcesses {
 }
 
 /** Secrets and paths reach a child through its standard input, never in its arguments or over the server. */
-export function brief({ child }: ChildHandle, briefing: Briefing): void {
-  child.stdin?.write(`${JSON.stringify(briefing)}\n`);
+export function sendToChild({ child }: ChildHandle, message: ParentMessage): void {
+  child.stdin?.write(`${JSON.stringify(message)}\n`);
 }

@@ -60,7 +60,7 @@ export class ServerProcess {
 
   /** Waits until it listens. */
   async port(signal?: AbortSignal): Promise<number> {
-    for (let waitedMs = 0; waitedMs < START_MS && this.process.fate === undefined; waitedMs += LOOK_EVERY_MS) {
+    for (let waitedMs = 0; waitedMs < START_MS && this.process.exitReason === undefined; waitedMs += LOOK_EVERY_MS) {
       const file = fs.readdirSync(this.folder).find((name) => name.endsWith('.ports'));
       const port = file && /127\.0\.0\.1:(\d+)"/.exec(fs.readFileSync(join(this.folder, file), 'utf8'))?.[1];
       if (port) return Number(port);
@@ -68,7 +68,7 @@ export class ServerProcess {
       signal?.throwIfAborted();
     }
     throw new MachineryError(
-      `nats-server did not start: it ${this.process.fate ?? 'never listened'}. ${HOW_TO_INSTALL}`,
+      `nats-server did not start: it ${this.process.exitReason ?? 'never listened'}. ${HOW_TO_INSTALL}`,
     );
   }
 

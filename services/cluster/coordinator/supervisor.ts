@@ -1,11 +1,11 @@
 import { HEARTBEAT_MS } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { MachineryError } from '../../../shared/errors.js';
-import type { ScenarioSource } from '../../scenario/scenario.js';
-import { WORKER_PATIENCE_MS } from '../protocol.js';
-import { brief, type LocalProcesses } from './local-processes.js';
+import type { JobInputs } from '../jobs.js';
+import { WORKER_TIMEOUT_MS } from '../protocol.js';
+import { sendToChild, type LocalProcesses } from './local-processes.js';
 import type { ChildHandle } from './child-handle.js';
-import { HIRING_MS, type Member, type WorkerPool } from './worker-pool.js';
+import { JOIN_WITHIN_MS, type Member, type WorkerPool } from './worker-pool.js';
 
 /** Workers that start together may have one core between them. */
 const LOADING_EACH_MS = 500;
@@ -14,62 +14,62 @@ const MAX_STARTS = 3;
 
 interface SupervisorOptions {
   readonly bus: NatsBus;
-  readonly team: WorkerPool;
-  readonly household: LocalProcesses;
-  readonly inputs: ScenarioSource['files'];
+  readonly pool: WorkerPool;
+  readonly processes: LocalProcesses;
+  readonly inputs: JobInputs;
   /** With it, a lost worker is a warning, and is replaced. Without it, the work ends. */
   readonly warn: ((message: string) => void) | undefined;
 }
 
-/** Brings this machine's workers into a team, and keeps up its strength where the work can outlast a worker. */
+/** Brings this machine's workers into a pool, and replaces lost ones where the work can outlast a worker. */
 export class Supervisor {
-  private patienceMs = WORKER_PATIENCE_MS;
+  private timeoutMs = WORKER_TIMEOUT_MS;
 
   constructor(private readonly options: SupervisorOptions) {
-    if (options.warn) options.team.onLoss = (member, why) => this.replace(member, why);
+    if (options.warn) options.pool.onLoss = (member, why) => this.replace(member, why);
   }
 
-  enlist(children: readonly ChildHandle[]): void {
-    this.patienceMs += children.length * LOADING_EACH_MS;
+  add(children: readonly ChildHandle[]): void {
+    this.timeoutMs += children.length * LOADING_EACH_MS;
     for (const child of children) this.invite(child, 1);
   }
 
   private replace({ name, isRemote }: Member, why: string): void {
-    const { team, household, warn } = this.options;
+    const { pool, processes, warn } = this.options;
     warn?.(`lost ${name}: ${why}; another will take its place`);
-    if (!isRemote) return this.invite(household.startChild(), 1);
-    if (team.members.size > 0) return;
-    // The team offers the seat again by itself.
-    const { arrivals } = team;
-    const deserted = new MachineryError(`Lost ${name}, the last one, and no other has joined`);
-    setTimeout(() => team.arrivals === arrivals && team.halt.stop(deserted), HIRING_MS).unref();
+    if (!isRemote) return this.invite(processes.startChild(), 1);
+    if (pool.members.size > 0) return;
+    // The pool invites another remote worker by itself.
+    const { arrivals } = pool;
+    const noneLeft = new MachineryError(`Lost ${name}, the last one, and no other has joined`);
+    setTimeout(() => pool.arrivals === arrivals && pool.cancellation.stop(noneLeft), JOIN_WITHIN_MS).unref();
   }
 
-  private invite(offspring: ChildHandle, starts: number): void {
-    const { bus, team, household, inputs, warn } = this.options;
-    const workerId = team.expect();
-    const giveUp = (fate: string): void =>
-      team.forget(workerId, () => {
-        const what = `worker ${offspring.child.pid} before it joined: it ${fate}`;
+  private invite(handle: ChildHandle, starts: number): void {
+    const { bus, pool, processes, inputs, warn } = this.options;
+    const workerId = pool.expect();
+    const giveUp = (exitReason: string): void =>
+      pool.forget(workerId, () => {
+        const what = `worker ${handle.child.pid} before it joined: it ${exitReason}`;
         if (!warn || starts === MAX_STARTS) throw new MachineryError(`Lost ${what}`);
         warn(`lost ${what}; another will take its place`);
-        offspring.kill();
-        this.invite(household.startChild(), starts + 1);
+        handle.kill();
+        this.invite(processes.startChild(), starts + 1);
       });
-    // Counted in beats, so that a pause of ours is not held against it.
+    // Counted in our own heartbeats, so that a pause of this process does not count as its silence.
     let silentMs = 0;
     const watch = setInterval(() => {
-      if ((silentMs += HEARTBEAT_MS) <= this.patienceMs) return;
+      if ((silentMs += HEARTBEAT_MS) <= this.timeoutMs) return;
       clearInterval(watch);
       giveUp('did not answer');
     }, HEARTBEAT_MS);
-    brief(offspring, { type: 'invitation', access: bus.access, runId: team.runId, workerId, files: inputs });
-    void offspring.ended.then(async (fate) => {
+    sendToChild(handle, { type: 'invitation', access: bus.access, runId: pool.runId, workerId, inputs });
+    void handle.ended.then(async (exitReason) => {
       clearInterval(watch);
-      // If the server went first, or the worker had a last word, that is heard before this returns.
+      // If the server went first, or the worker sent a failure, that arrives before this returns.
       await bus.flush();
-      giveUp(fate);
-      team.lose(workerId, `it ${fate}`);
+      giveUp(exitReason);
+      pool.lose(workerId, `it ${exitReason}`);
     });
   }
 }

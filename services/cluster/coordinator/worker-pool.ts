@@ -5,9 +5,9 @@ import { Signal, type Cancellation } from '../../../shared/bus/cancellation.js';
 import { INVITATIONS, runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
-import { errorOf, HELLO, randomId, WORKER_PATIENCE_MS, type Order, type Report } from '../protocol.js';
+import { errorOf, HELLO, randomId, WORKER_TIMEOUT_MS, type Order, type Report } from '../protocol.js';
 
-export const HIRING_MS = 10_000;
+export const JOIN_WITHIN_MS = 10_000;
 const INVITE_EVERY_MS = 200;
 
 export interface Member {
@@ -15,21 +15,21 @@ export interface Member {
   /** For messages, as `worker 4121 on vega`. */
   readonly name: string;
   readonly isRemote: boolean;
-  readonly channel: FlowControlledStream<Order, Report>;
+  readonly stream: FlowControlledStream<Order, Report>;
 }
 
-/** The workers of one run or sweep, as its coordinator knows them. A worker whose job fails halts it. */
+/** The workers of one run or sweep, as its coordinator knows them. A worker whose job fails cancels it. */
 export class WorkerPool {
   readonly runId = randomId();
   readonly members = new Map<string, Member>();
   /** How many have joined, the lost among them. */
   arrivals = 0;
-  /** Rings at each arrival, loss and report. */
-  readonly bell: Signal;
+  /** Notified at each arrival, loss and report. */
+  readonly changed: Signal;
   onJoin: (member: Member) => void = () => undefined;
   onReport: (member: Member, report: Report) => void = () => undefined;
   onLoss: (member: Member, why: string) => void = ({ name }, why) => {
-    this.halt.stop(new MachineryError(`Lost ${name}: ${why}`));
+    this.cancellation.stop(new MachineryError(`Lost ${name}: ${why}`));
   };
 
   private readonly subjects = runSubjects(this.runId);
@@ -37,15 +37,15 @@ export class WorkerPool {
   /** The ids given to workers on this machine that have yet to join. */
   private readonly expected = new Set<string>();
   private readonly otherVersions = new Set<string>();
-  private remoteSeats = 0;
+  private remoteSlots = 0;
   private inviter: NodeJS.Timeout | undefined;
   private readonly unsubscribe: () => void;
 
   constructor(
     private readonly bus: Bus,
-    readonly halt: Cancellation,
+    readonly cancellation: Cancellation,
   ) {
-    this.bell = new Signal(halt);
+    this.changed = new Signal(cancellation);
     this.unsubscribe = bus.subscribe(this.subjects.join, (hello) => this.admit(hello));
   }
 
@@ -61,65 +61,65 @@ export class WorkerPool {
     if (this.expected.delete(id)) this.guarded(act);
   }
 
-  /** Waits for the workers that are expected, and for `remote` more. Seats that fall empty later are offered again. */
-  async assemble(remote: number): Promise<void> {
-    await this.bell.until(() => this.expected.size === 0);
+  /** Waits for the workers that are expected, and for `remote` more. Remote workers lost later are replaced. */
+  async waitForWorkers(remote: number): Promise<void> {
+    await this.changed.until(() => this.expected.size === 0);
     if (remote === 0) return;
     this.inviter = setInterval(() => this.invite(), INVITE_EVERY_MS);
-    const deadlineMs = performance.now() + HIRING_MS;
+    const deadlineMs = performance.now() + JOIN_WITHIN_MS;
     let most = 0;
     while (performance.now() < deadlineMs) {
-      if (await this.fillSeats(remote, Math.min(1000 + 1000 * Math.random(), deadlineMs - performance.now()))) return;
+      if (await this.fillSlots(remote, Math.min(1000 + 1000 * Math.random(), deadlineMs - performance.now()))) return;
       // Two runs that each held some of the workers that both need would wait for each other.
       most = Math.max(most, this.remotes.length);
-      this.remoteSeats = 0;
-      for (const member of this.remotes) this.dismiss(member);
-      await this.halt.race(sleep(INVITE_EVERY_MS * (1 + Math.random())));
+      this.remoteSlots = 0;
+      for (const member of this.remotes) this.release(member);
+      await this.cancellation.race(sleep(INVITE_EVERY_MS * (1 + Math.random())));
     }
     const others = [...this.otherVersions].join(', ');
     throw new MachineryError(
-      `Only ${most} of ${remote} remote workers joined within ${HIRING_MS / 1000} s; ` +
+      `Only ${most} of ${remote} remote workers joined within ${JOIN_WITHIN_MS / 1000} s; ` +
         (others
           ? `some run Spindle ${others}, and all must run ${this.version}`
           : 'each takes one job at a time. Start more with: spindle worker --nats URL'),
     );
   }
 
-  /** Takes a worker off the team because it is gone, if that is not known already. */
+  /** Removes a worker that is gone, if that is not known already. */
   lose(id: string, why: string): void {
     const member = this.members.get(id);
     if (!member) return;
-    this.dismiss(member);
+    this.release(member);
     this.guarded(() => this.onLoss(member, why));
   }
 
   close(): void {
     clearInterval(this.inviter);
     this.unsubscribe();
-    for (const member of this.members.values()) this.dismiss(member);
+    for (const member of this.members.values()) this.release(member);
   }
 
   private get remotes(): Member[] {
     return [...this.members.values()].filter(({ isRemote }) => isRemote);
   }
 
-  private async fillSeats(seats: number, withinMs: number): Promise<boolean> {
+  private async fillSlots(slots: number, withinMs: number): Promise<boolean> {
     let isLate = false;
     const timer = setTimeout(() => this.guarded(() => (isLate = true)), withinMs);
-    this.remoteSeats = seats;
+    this.remoteSlots = slots;
     this.invite();
-    await this.bell.until(() => isLate || this.remotes.length === seats).finally(() => clearTimeout(timer));
-    return this.remotes.length === seats;
+    await this.changed.until(() => isLate || this.remotes.length === slots).finally(() => clearTimeout(timer));
+    return this.remotes.length === slots;
   }
 
   /** The server hands each invitation to one idle worker. */
   private invite(): void {
     const invitation = JSON.stringify({ runId: this.runId, version: this.version });
-    for (let seat = this.remotes.length; seat < this.remoteSeats; seat++) this.bus.publish(INVITATIONS, invitation);
+    for (let slot = this.remotes.length; slot < this.remoteSlots; slot++) this.bus.publish(INVITATIONS, invitation);
   }
 
-  private dismiss({ id, channel }: Member): void {
-    channel.close();
+  private release({ id, stream }: Member): void {
+    stream.close();
     this.members.delete(id);
   }
 
@@ -129,32 +129,32 @@ export class WorkerPool {
     if (hello.version !== this.version) return void this.otherVersions.add(hello.version);
     const { workerId: id, name } = hello;
     const isRemote = !this.expected.delete(id);
-    const channel = new FlowControlledStream<Order, Report>(this.bus, {
+    const stream = new FlowControlledStream<Order, Report>(this.bus, {
       sendOn: this.subjects.toWorker(id),
       receiveOn: this.subjects.fromWorker(id),
-      patienceMs: WORKER_PATIENCE_MS,
+      timeoutMs: WORKER_TIMEOUT_MS,
       onMessage: (report) => this.guarded(() => this.onReport(member, report)),
-      onClose: (farewell) => {
-        const error = errorOf(farewell, name);
-        if (error) this.halt.stop(error);
+      onClose: (reason) => {
+        const error = errorOf(reason, name);
+        if (error) this.cancellation.stop(error);
         else this.lose(id, 'it has left');
       },
       onLoss: (why) => this.lose(id, why),
     });
-    const member = { id, name, isRemote, channel };
-    if (isRemote && this.remotes.length >= this.remoteSeats) return channel.close();
+    const member = { id, name, isRemote, stream };
+    if (isRemote && this.remotes.length >= this.remoteSlots) return stream.close();
     this.members.set(id, member);
     this.arrivals++;
     this.guarded(() => this.onJoin(member));
   }
 
-  /** What goes wrong in a callback, such as a full disk, must halt the work and leave the connection for tidying up. */
+  /** What goes wrong in a callback, such as a full disk, must cancel the work and leave the connection for tidying up. */
   private guarded(act: () => unknown): void {
     try {
-      if (!this.halt.signal.aborted) act();
+      if (!this.cancellation.signal.aborted) act();
     } catch (error) {
-      this.halt.stop(error);
+      this.cancellation.stop(error);
     }
-    this.bell.ring();
+    this.changed.notify();
   }
 }

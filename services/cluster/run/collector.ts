@@ -17,7 +17,7 @@ export class Collector {
   private readonly observers: Observers | undefined;
   /** These are by worker. */
   private readonly donesNs: number[];
-  private readonly shares: number[];
+  private readonly fractions: number[];
   private readonly costs = new Map<number, Costs>();
   private slowest = 0;
 
@@ -34,8 +34,8 @@ export class Collector {
       requests: new Merge((row) => requests?.write(row)),
       observations: new Merge((json) => hub.emit(JSON.parse(json) as Observation)),
     };
-    this.donesNs = plan.crews.map(() => 0);
-    this.shares = plan.crews.map(() => 0);
+    this.donesNs = plan.groups.map(() => 0);
+    this.fractions = plan.groups.map(() => 0);
   }
 
   get isDone(): boolean {
@@ -46,7 +46,7 @@ export class Collector {
     const { builder, images, topology } = this.run;
     if (report.type === 'progress') {
       for (const kind of LINE_KINDS) this.merges[kind].add(worker, report.lines[kind]);
-      this.advance(worker, report.doneNs, report.share);
+      this.advance(worker, report.doneNs, report.fraction);
     } else if (report.type === 'islands') {
       if (report.tally) builder.addTally(report.tally);
       builder.addReceipts(report.receipts);
@@ -59,10 +59,10 @@ export class Collector {
     }
   }
 
-  /** The slowest worker's crew is never held, since that worker cannot go on without the rest of it. */
+  /** The slowest worker's group is never held, since that worker cannot go on without the rest of it. */
   isAhead(worker: number): boolean {
-    const { crews } = this.plan;
-    if (crews[worker] === crews[this.slowest]) return false;
+    const { groups } = this.plan;
+    if (groups[worker] === groups[this.slowest]) return false;
     return LINE_KINDS.some((kind) => this.merges[kind].heldFor(worker) > MAX_LINES_AHEAD);
   }
 
@@ -71,7 +71,7 @@ export class Collector {
     if (this.observers) builder.addTally(this.observers.tally(topology.scenario.durationNs));
     let [rounds, crossProcessMessages, waitMs] = [0, 0, 0];
     for (const [worker, costs] of this.costs) {
-      if (this.plan.crews[worker].workers[0] === worker) rounds += costs.rounds;
+      if (this.plan.groups[worker].workers[0] === worker) rounds += costs.rounds;
       crossProcessMessages += costs.crossings;
       waitMs += costs.waitMs;
     }
@@ -82,14 +82,14 @@ export class Collector {
     this.observers?.close();
   }
 
-  private advance(worker: number, doneNs: number, share: number): void {
-    const { donesNs, shares, run } = this;
+  private advance(worker: number, doneNs: number, fraction: number): void {
+    const { donesNs, fractions, run } = this;
     donesNs[worker] = doneNs;
-    shares[worker] = share;
+    fractions[worker] = fraction;
     this.slowest = donesNs.indexOf(Math.min(...donesNs));
     for (const kind of LINE_KINDS) this.merges[kind].release(donesNs[this.slowest]);
     run.trace?.drain();
     run.requests?.drain();
-    run.onProgress?.(Math.min(...shares));
+    run.onProgress?.(Math.min(...fractions));
   }
 }

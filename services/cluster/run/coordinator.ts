@@ -2,7 +2,13 @@ import { InputError, MachineryError } from '../../../shared/errors.js';
 import type { PlacementResult } from '../../observer/result.js';
 import { LIMITS } from '../../scenario/scenario.js';
 import type { JobFile } from '../protocol.js';
-import { checkPlacement, staffingOf, type Placement, type PlacementOptions, type Staffing } from '../placement.js';
+import {
+  checkPlacement,
+  workerCountsOf,
+  type Placement,
+  type PlacementOptions,
+  type WorkerCounts,
+} from '../placement.js';
 import type { Run } from '../../simulation/run.js';
 import type { Topology } from '../../simulation/topology.js';
 import { Collector } from './collector.js';
@@ -14,16 +20,16 @@ import { withCluster } from '../coordinator/cluster.js';
 const LARGE = 20_000;
 const ACTORS_NAMED = 3;
 
-function staffingFor({ ranks, islands }: Topology, options: PlacementOptions): Staffing {
+function workerCountsFor({ ranks, islands }: Topology, options: PlacementOptions): WorkerCounts {
   const actors = ranks.size;
   if (options.placement !== 'actor')
-    return staffingOf(options, actors, options.placement === 'spread' ? actors : islands.length);
+    return workerCountsOf(options, actors, options.placement === 'spread' ? actors : islands.length);
   if (actors > LIMITS.processes) {
     throw new InputError(
       `--placement actor would need ${actors} processes, more than the limit of ${LIMITS.processes}; use islands or spread`,
     );
   }
-  return staffingOf({ remote: options.remote, workers: actors }, actors);
+  return workerCountsOf({ remote: options.remote, workers: actors }, actors);
 }
 
 /** Carries a run out on workers, over NATS. */
@@ -31,10 +37,11 @@ export function runDistributed(run: Run, options: PlacementOptions): Promise<Pla
   checkPlacement(options);
   const { topology, trace, requests, images, signal } = run;
   const { placement = 'islands', nats, natsCreds } = options;
-  const leftovers = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
-  const [staffing, inputs] = [staffingFor(topology, options), topology.scenario.source.files];
-  return withCluster({ nats, natsCreds, staffing, inputs, hasQueue: false, leftovers, signal }, ({ team, files }) =>
-    coordinate(run, team, placement, files),
+  const temporaryPaths = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
+  const [workerCounts, inputs] = [workerCountsFor(topology, options), { files: topology.scenario.source.files }];
+  return withCluster(
+    { nats, natsCreds, workerCounts, inputs, hasQueue: false, temporaryPaths, signal },
+    ({ pool, files }) => coordinate(run, pool, placement, files),
   );
 }
 
@@ -44,19 +51,19 @@ function actorsAt({ workerOf }: Plan, worker: number): string {
   return `${actors.slice(0, ACTORS_NAMED).join(', ') || 'no actor'}${more}`;
 }
 
-/** Deals a run to a team on any bus, and gathers what comes back. */
+/** Divides a run among a pool on any bus, and gathers what comes back. */
 export async function coordinate(
   run: Run,
-  team: WorkerPool,
+  pool: WorkerPool,
   placement: Placement,
   files: JobFile[],
 ): Promise<PlacementResult> {
   const { topology, engine, builder } = run;
   const { source, workloads, faults } = topology.scenario;
-  const members = [...team.members.values()];
+  const members = [...pool.members.values()];
   const size = workloads.reduce((sum, { streams }) => sum + streams.length, topology.ranks.size + faults.length);
-  members.forEach(({ channel }, worker) =>
-    channel.send({
+  members.forEach(({ stream }, worker) =>
+    stream.send({
       type: 'run',
       name: source.name,
       document: source.document,
@@ -74,17 +81,17 @@ export async function coordinate(
   const plan = planOf(topology, placement, members.length);
   const collector = new Collector(run, plan);
   let ready = 0;
-  team.onLoss = (member, why) => {
+  pool.onLoss = (member, why) => {
     throw new MachineryError(`Lost ${member.name}, which ran ${actorsAt(plan, members.indexOf(member))}: ${why}`);
   };
-  team.onReport = (member, report) => {
+  pool.onReport = (member, report) => {
     if (report.type === 'ready' && ++ready === members.length)
-      for (const { channel } of members) channel.send({ type: 'start' });
+      for (const { stream } of members) stream.send({ type: 'start' });
     collector.take(members.indexOf(member), report);
-    members.forEach(({ channel }, worker) => channel.hold(collector.isAhead(worker)));
+    members.forEach(({ stream }, worker) => stream.hold(collector.isAhead(worker)));
   };
   try {
-    await team.bell.until(() => collector.isDone);
+    await pool.changed.until(() => collector.isDone);
     return collector.finish();
   } finally {
     collector.close();

@@ -13,14 +13,15 @@ import { IslandRun } from '../../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
 import { actorsOf, joinIslands, Topology, type Island } from '../../simulation/topology.js';
 import { parseScenario } from '../../scenario/parse.js';
-import type { Lines, RunJob } from '../protocol.js';
+import type { InputAccess } from '../jobs.js';
+import type { Lines, RunAssignment } from '../protocol.js';
 import type { Session } from '../session/session.js';
 
 const REPORT_EVERY_MS = 200;
 const CHARS_PER_REPORT = 1 << 17;
 const SECTORS_PER_REPORT = 256;
 
-/** One worker's share of a run. */
+/** One worker's part of a run. */
 export class Partition {
   private readonly topology: Topology;
   private readonly plan: Plan;
@@ -32,27 +33,27 @@ export class Partition {
   /** Checks the scenario again. */
   constructor(
     private readonly session: Session,
-    private readonly job: RunJob,
-    resolvePath: (written: string) => string,
+    private readonly job: RunAssignment,
+    inputs: InputAccess,
   ) {
     if (job.worker >= job.workers) throw new MachineryError(`there is no worker ${job.worker} among ${job.workers}`);
-    this.topology = new Topology(parseScenario(job.document, { name: job.name, needsEnd: true, resolvePath }));
+    this.topology = new Topology(parseScenario(job.document, { name: job.name, needsEnd: true, ...inputs }));
     this.plan = planOf(this.topology, job.placement, job.workers);
-    this.pacer = new Pacer(session.halt.signal);
+    this.pacer = new Pacer(session.cancellation.signal);
   }
 
   async run(): Promise<void> {
     const { session, job, plan } = this;
-    const { workers: crew, islands } = plan.crews[job.worker];
+    const { workers: group, islands } = plan.groups[job.worker];
     const { durationNs } = this.topology.scenario;
     // Islands run one after another, as in one process, unless their lines must come in one order of time.
     const parts = islands.length > 1 && (plan.isCut || job.trace || job.requests) ? [joinIslands(islands)] : islands;
     const lockstep =
-      crew.length > 1
-        ? new Lockstep(session.bus, session.halt, {
+      group.length > 1
+        ? new Lockstep(session.bus, session.cancellation, {
             runId: session.runId,
             self: job.worker,
-            crew,
+            group,
             links: parts[0].links,
             workerOf: plan.workerOf,
             endNs: durationNs ?? MAX_TIME_NS,
@@ -64,7 +65,7 @@ export class Partition {
       // No worker may publish before all have subscribed. Their reports follow their subscriptions, so they show it.
       if (lockstep) await session.nextOrder();
       for (const [index, part] of parts.entries())
-        await this.runPart(part, lockstep, (share) => (index + share) / parts.length);
+        await this.runPart(part, lockstep, (fraction) => (index + fraction) / parts.length);
     } finally {
       lockstep?.close();
     }
@@ -72,7 +73,11 @@ export class Partition {
     await session.report({ type: 'done', costs: { rounds, crossings, waitMs: waitMs + session.waitMs } });
   }
 
-  private async runPart(part: Island, lockstep: Lockstep | undefined, scale: (share: number) => number): Promise<void> {
+  private async runPart(
+    part: Island,
+    lockstep: Lockstep | undefined,
+    scale: (fraction: number) => number,
+  ): Promise<void> {
     const { session, job, plan, topology } = this;
     const { scenario } = topology;
     const actors = actorsOf(part).filter((actor) => plan.workerOf.get(actor) === job.worker);
@@ -88,14 +93,14 @@ export class Partition {
     try {
       if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
       if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
-      const shareAt = islandRun.trackProgress();
+      const fractionAt = islandRun.trackProgress();
       if (job.trace) this.trace(network);
-      const onward = (doneNs: number): Promise<void> | undefined => {
+      const afterEvents = (doneNs: number): Promise<void> | undefined => {
         network.flush();
         const isDue = this.chars >= CHARS_PER_REPORT || performance.now() >= this.reportAtMs;
-        return isDue ? this.report(doneNs, scale(shareAt(doneNs))) : undefined;
+        return isDue ? this.report(doneNs, scale(fractionAt(doneNs))) : undefined;
       };
-      await (lockstep ? lockstep.run(network, onward) : this.runAlone(network, onward));
+      await (lockstep ? lockstep.run(network, afterEvents) : this.runAlone(network, afterEvents));
       islandRun.finish();
       const tally = observers?.tally(scenario.durationNs) ?? null;
       if (this.chars > 0) await this.report(MAX_TIME_NS, scale(1));
@@ -106,13 +111,13 @@ export class Partition {
     }
   }
 
-  private async runAlone(network: Network, onward: (doneNs: number) => Promise<void> | undefined): Promise<void> {
+  private async runAlone(network: Network, afterEvents: (doneNs: number) => Promise<void> | undefined): Promise<void> {
     const endNs = this.topology.scenario.durationNs ?? MAX_TIME_NS;
     for (let ran = EVENTS_PER_BATCH; ran === EVENTS_PER_BATCH;) {
       ran = network.run(endNs, EVENTS_PER_BATCH);
       // Observations can be put in order only for a whole instant.
       network.run(network.nowNs + 1);
-      await onward(network.nowNs + 1);
+      await afterEvents(network.nowNs + 1);
       if (this.pacer.isDue) await this.pacer.pause();
     }
   }
@@ -129,12 +134,12 @@ export class Partition {
     this.chars += line[3].length;
   }
 
-  private report(doneNs: number, share: number): Promise<void> {
+  private report(doneNs: number, fraction: number): Promise<void> {
     const { lines } = this;
     this.lines = { trace: [], requests: [], observations: [] };
     this.chars = 0;
     this.reportAtMs = performance.now() + REPORT_EVERY_MS;
-    return this.session.report({ type: 'progress', doneNs, share, lines });
+    return this.session.report({ type: 'progress', doneNs, fraction, lines });
   }
 
   private async sendImages({ drives }: Island, installation: Installation): Promise<void> {

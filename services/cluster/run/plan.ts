@@ -12,7 +12,7 @@ export interface SyncGroup {
 export interface Plan {
   readonly workerOf: ReadonlyMap<string, number>;
   /** By worker. */
-  readonly crews: readonly SyncGroup[];
+  readonly groups: readonly SyncGroup[];
   /** Whether any island is cut. If so, the observers run in the coordinator; if not, beside their islands. */
   readonly isCut: boolean;
 }
@@ -31,23 +31,23 @@ function balanced(topology: Topology, workers: number): Map<string, number> {
 }
 
 /** In turn, along the cables from each host, so that neighbours part and even two workers cut an island. */
-function dealt({ islands }: Topology, workers: number): Map<string, number> {
+function roundRobin({ islands }: Topology, workers: number): Map<string, number> {
   const actors = islands.flatMap(({ hosts, links }) => [...new Set([hosts[0].name, ...links.map(({ to }) => to)])]);
   return new Map(actors.map((actor, turn) => [actor, turn % workers]));
 }
 
 export function planOf(topology: Topology, placement: Placement, workers: number): Plan {
-  const workerOf = placement === 'islands' ? balanced(topology, workers) : dealt(topology, workers);
+  const workerOf = placement === 'islands' ? balanced(topology, workers) : roundRobin(topology, workers);
   const workersOf = (island: Island): number[] => actorsOf(island).map((actor) => workerOf.get(actor) as number);
-  const crews = Array.from({ length: workers }, (_, worker): SyncGroup => ({ workers: [worker], islands: [] }));
+  const groups = Array.from({ length: workers }, (_, worker): SyncGroup => ({ workers: [worker], islands: [] }));
   for (const island of topology.islands) {
-    const [first, ...others] = new Set(workersOf(island).map((worker) => crews[worker]));
-    for (const worker of others.flatMap((crew) => crew.workers)) {
+    const [first, ...others] = new Set(workersOf(island).map((worker) => groups[worker]));
+    for (const worker of others.flatMap((group) => group.workers)) {
       first.workers.push(worker);
-      crews[worker] = first;
+      groups[worker] = first;
     }
     if (others.length > 0) first.workers.sort((a, b) => a - b);
   }
-  for (const island of topology.islands) crews[workersOf(island)[0]].islands.push(island);
-  return { workerOf, crews, isCut: crews.some((crew) => crew.workers.length > 1) };
+  for (const island of topology.islands) groups[workersOf(island)[0]].islands.push(island);
+  return { workerOf, groups, isCut: groups.some((group) => group.workers.length > 1) };
 }

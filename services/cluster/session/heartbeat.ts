@@ -11,13 +11,13 @@ export class Heartbeat {
   private readonly thread: Worker;
 
   constructor(access: Access) {
-    this.thread = new Worker(commandPath(), { argv: ['worker', '--pacemaker'], workerData: access, stderr: true });
+    this.thread = new Worker(commandPath(), { argv: ['worker', '--heartbeat'], workerData: access, stderr: true });
     // Without it, the worker still has its own heartbeat.
     this.thread.on('error', () => undefined);
   }
 
   /** Has `payload` published on `subject` at every beat from now on; null ends that. */
-  keep(...beat: Beat): void {
+  repeat(...beat: Beat): void {
     this.thread.postMessage(beat);
   }
 
@@ -27,8 +27,8 @@ export class Heartbeat {
 }
 
 /** The thread itself. */
-export async function runPacemaker(): Promise<void> {
-  const bus = await NatsBus.connect(workerData as Access, 'pacemaker');
+export async function runHeartbeatThread(): Promise<void> {
+  const bus = await NatsBus.connect(workerData as Access, 'heartbeat');
   const beats = new Map<string, string>();
   parentPort?.on('message', ([subject, payload]: Beat) =>
     payload === null ? beats.delete(subject) : beats.set(subject, payload),

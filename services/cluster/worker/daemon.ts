@@ -8,16 +8,18 @@ import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { INVITATIONS } from '../../../shared/bus/subjects.js';
 import { reasonOf } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
-import { COORDINATOR_PATIENCE_MS, INVITATION, randomId, type Job } from '../protocol.js';
+import type { JobKinds } from '../jobs.js';
+import { COORDINATOR_TIMEOUT_MS, INVITATION, randomId, type Assignment } from '../protocol.js';
 import { sayHello, Session, WORKER_NAME } from '../session/session.js';
 import { getFiles, removeStreams } from '../file-store.js';
-import { work } from './work.js';
+import { work, type WorkContext } from './work.js';
 
 const RECONNECT_EVERY_MS = 1000;
 const IDLE_QUEUE = 'idle';
 
 export interface DaemonOptions {
   readonly access: Access;
+  readonly kinds: JobKinds;
   readonly signal: AbortSignal;
   /** Each takes one line. */
   announce(line: string): void;
@@ -29,14 +31,14 @@ export async function runDaemon(options: DaemonOptions): Promise<never> {
   const { access, signal, log } = options;
   let bus: NatsBus | undefined = await NatsBus.connect(access, 'worker');
   for (;;) {
-    const halt = new Cancellation(signal, bus.lost);
+    const cancellation = new Cancellation(signal, bus.lost);
     try {
-      await takeJobs(bus, halt, options);
+      await takeJobs(bus, cancellation, options);
     } catch (error) {
       if (signal.aborted || !bus.lost.aborted) throw error;
       log(`${reasonOf(bus.lost.reason)}; trying again every second`);
     } finally {
-      halt.stop();
+      cancellation.stop();
       await bus.close();
     }
     for (bus = undefined; !bus;) {
@@ -46,12 +48,12 @@ export async function runDaemon(options: DaemonOptions): Promise<never> {
   }
 }
 
-async function takeJobs(bus: NatsBus, halt: Cancellation, options: DaemonOptions): Promise<never> {
+async function takeJobs(bus: NatsBus, cancellation: Cancellation, options: DaemonOptions): Promise<never> {
   let invited = nextInvitation(bus);
-  await halt.race(bus.flush());
-  halt.signal.throwIfAborted();
+  await cancellation.race(bus.flush());
+  cancellation.signal.throwIfAborted();
   options.announce(`Spindle ${packageVersion()} ${WORKER_NAME} is ready, through ${serverName(bus.access)}`);
-  for (; ; invited = nextInvitation(bus)) await serveRun(bus, await halt.race(invited), options);
+  for (; ; invited = nextInvitation(bus)) await serveRun(bus, await cancellation.race(invited), options);
 }
 
 /** Only idle workers subscribe, so the server's choice among them is all the scheduling that there is. */
@@ -69,29 +71,30 @@ function nextInvitation(bus: NatsBus): Promise<string> {
   });
 }
 
-async function serveRun(bus: NatsBus, runId: string, { signal, log }: DaemonOptions): Promise<void> {
-  const session = new Session(bus, { runId, workerId: randomId(), patienceMs: COORDINATOR_PATIENCE_MS, signal });
+async function serveRun(bus: NatsBus, runId: string, { kinds, signal, log }: DaemonOptions): Promise<void> {
+  const session = new Session(bus, { runId, workerId: randomId(), timeoutMs: COORDINATOR_TIMEOUT_MS, signal });
   let title: string | undefined;
-  const outcome = await session.serve((job) => {
-    title = `${job.type} ${runId}`;
+  const outcome = await session.serve((assignment) => {
+    title = `${assignment.type === 'run' ? 'run' : assignment.kind} ${runId}`;
     log(`Joined ${title}`);
-    return withFiles(bus, session, job);
+    return withFiles({ bus, session, kinds }, assignment);
   });
   if (outcome.end === 'orphaned') await removeStreams(bus, runId);
-  const endings = { dismissed: 'is over', orphaned: 'has lost its coordinator', left: 'was cut short' };
+  const endings = { released: 'is over', orphaned: 'has lost its coordinator', left: 'was cut short' };
   // The message may quote the job, which must not write lines of its own in the log.
   if (outcome.end === 'failed') log(`Job ${runId} failed: ${JSON.stringify(reasonOf(outcome.error))}`);
   else if (title) log(`The ${title} ${endings[outcome.end]}`);
 }
 
-async function withFiles(bus: NatsBus, session: Session, job: Job): Promise<void> {
-  if (job.files.length === 0) return work(bus, session, job, new Map());
+async function withFiles(context: WorkContext, assignment: Assignment): Promise<void> {
+  if (assignment.files.length === 0) return work(context, assignment, { files: [] });
   const folder = mkdtempSync(join(tmpdir(), 'spindle-'));
   const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   process.on('exit', remove);
   try {
-    const { halt, runId } = session;
-    await work(bus, session, job, await halt.race(getFiles(bus, runId, job.files, folder, halt.signal)));
+    const { cancellation, runId } = context.session;
+    const files = await cancellation.race(getFiles(context.bus, runId, assignment.files, folder, cancellation.signal));
+    await work(context, assignment, { files });
   } finally {
     process.off('exit', remove);
     remove();

@@ -1,31 +1,46 @@
-import { devNull } from 'node:os';
-import { PULSE } from '../../../shared/bus/flow-controlled-stream.js';
+import { KEEPALIVE } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
-import type { Job } from '../protocol.js';
+import { MachineryError } from '../../../shared/errors.js';
+import { accessTo, type JobInputs, type JobKinds } from '../jobs.js';
+import { checked, type Assignment } from '../protocol.js';
+import { Partition } from '../run/partition.js';
 import { Heartbeat } from '../session/heartbeat.js';
 import type { Session } from '../session/session.js';
-import { Partition } from '../run/partition.js';
 
 /** Checking a trace of this size may take long enough to miss a heartbeat. */
 const LARGE_INPUT_BYTES = 2 ** 20;
 
-/** Carries out a job. `paths` says where this worker has each file that the scenario names; no other name leads anywhere. */
+export interface WorkContext {
+  readonly bus: NatsBus;
+  readonly session: Session;
+  readonly kinds: JobKinds;
+}
+
+function needsHeartbeatThread(assignment: Assignment): boolean {
+  if (assignment.type === 'run' && assignment.isLarge) return true;
+  return assignment.files.reduce((sum, { bytes }) => sum + bytes, 0) > LARGE_INPUT_BYTES;
+}
+
+/** Carries out an assignment. `held` says where this worker has its inputs. */
 export async function work(
-  bus: NatsBus,
-  session: Session,
-  job: Job,
-  paths: ReadonlyMap<string, string>,
+  { bus, session, kinds }: WorkContext,
+  assignment: Assignment,
+  held: JobInputs,
 ): Promise<void> {
-  const resolvePath = (written: string): string => paths.get(written) ?? devNull;
-  const isLarge =
-    job.files.reduce((sum, { bytes }) => sum + bytes, 0) > LARGE_INPUT_BYTES || ('isLarge' in job && job.isLarge);
-  const pacemaker = isLarge ? new Heartbeat(bus.access) : undefined;
+  const inputs = accessTo(held);
+  const heartbeat = needsHeartbeatThread(assignment) ? new Heartbeat(bus.access) : undefined;
   try {
-    pacemaker?.keep(session.sendOn, PULSE);
-    if (job.type === 'run') return await new Partition(session, job, resolvePath).run();
-    const { takePoints } = await import('../queue/consumer.js');
-    await takePoints(bus, session, job, { resolvePath, pacemaker });
+    heartbeat?.repeat(session.sendOn, KEEPALIVE);
+    if (assignment.type === 'run') return await new Partition(session, assignment, inputs).run();
+    const kind = await kinds.get(assignment.kind)?.();
+    if (!kind) throw new MachineryError(`there is no kind of job called ${assignment.kind}`);
+    const runner = kind.prepare(checked(kind.shared, assignment.shared), {
+      inputs,
+      signal: session.cancellation.signal,
+    });
+    const { consumeJobs } = await import('../queue/consumer.js');
+    await consumeJobs({ bus, session, heartbeat, runJob: (payload) => runner.run(checked(kind.payload, payload)) });
   } finally {
-    await pacemaker?.stop();
+    await heartbeat?.stop();
   }
 }

@@ -1,5 +1,7 @@
+import * as z from 'zod';
 import { InputError } from '../../../shared/errors.js';
-import type { EngineName } from '../../../shared/sim/engine.js';
+import { ENGINE_NAMES, type EngineName } from '../../../shared/sim/engine.js';
+import type { JobContext, JobKind } from '../../cluster/jobs.js';
 import type { Result } from '../../observer/result.js';
 import { simulate } from '../simulate.js';
 import { parseScenario } from '../../scenario/parse.js';
@@ -22,31 +24,21 @@ export interface SweepJob {
   readonly seed: number;
 }
 
-/** The runs that a sweep still needs, for any placement to carry out. */
-export interface SweepWork {
-  readonly base: SweepBase;
-  readonly jobs: readonly SweepJob[];
-  /** Every file that some point reads: its path as written, and where that is. */
-  readonly files: readonly (readonly [written: string, absolute: string])[];
-  /** To be called once for each job, in any order. It may throw, which ends the sweep. */
-  onResult(job: SweepJob, result: Result): void;
-  onWarning?(message: string): void;
-  readonly signal?: AbortSignal;
-}
-
-export interface JobOptions {
-  /** Where a path that the scenario names leads. */
-  readonly resolvePath: (written: string) => string;
-  readonly signal?: AbortSignal;
-}
+export const SWEEP_JOB: JobKind<SweepBase, SweepJob, Result> = {
+  name: 'sweep',
+  shared: z.object({ name: z.string(), document: z.unknown(), engine: z.enum(ENGINE_NAMES) }),
+  payload: z.object({ index: z.number().int(), set: z.array(z.string()), seed: z.number() }),
+  prepare: (base, context) => ({ run: (job) => runJob(base, job, context) }),
+  describe: ({ set, seed }) => `the point ${[...set, `seed=${seed}`].join(' ')}`,
+};
 
 /** Checks a job again and runs it in this process, yielding now and then. Bad input names the point. */
-export async function runJob(base: SweepBase, { set, seed }: SweepJob, options: JobOptions): Promise<Result> {
+async function runJob(base: SweepBase, { set, seed }: SweepJob, { inputs, signal }: JobContext): Promise<Result> {
   const { name, document, engine } = base;
   try {
-    const scenario = parseScenario(document, { name, set, seed, needsEnd: true, resolvePath: options.resolvePath });
+    const scenario = parseScenario(document, { name, set, seed, needsEnd: true, ...inputs });
     if (scenario.drives.some(({ saveImage }) => saveImage !== null)) throw new InputError(NO_SAVING);
-    return await simulate(scenario, { engine, signal: options.signal });
+    return await simulate(scenario, { engine, signal });
   } catch (error) {
     throw atPoint([...set, `seed=${seed}`], error);
   }

@@ -4,13 +4,14 @@ import { Outputs } from '../../../shared/outputs.js';
 import type { EngineName } from '../../../shared/sim/engine.js';
 import type { Result } from '../../observer/result.js';
 import { Pacer } from '../../../shared/pacer.js';
-import { isDistributed, type PlacementOptions } from '../../cluster/placement.js';
+import type { PlacementOptions } from '../../cluster/placement.js';
+import { withJobPool } from '../../cluster/queue/job-pool.js';
 import { checkOptions } from '../../simulation/options.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from '../../scenario/document.js';
 import { withOverrides, type ScenarioOptions } from '../../scenario/parse.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { parseAxes } from './axes.js';
-import { runJob, type SweepJob, type SweepWork } from './job.js';
+import { SWEEP_JOB, type SweepJob } from './job.js';
 import { checkMetrics } from './metrics.js';
 import { planSweep } from './plan.js';
 import { SweepRecord } from './record.js';
@@ -57,14 +58,6 @@ function originOf(scenario: Scenario | string): Origin {
   return { document: documentOf(document, name), file, resolvePath };
 }
 
-async function runHere({ base, jobs, onResult, signal }: SweepWork, { resolvePath }: Origin): Promise<void> {
-  const pacer = new Pacer(signal);
-  for (const job of jobs) {
-    onResult(job, await runJob(base, job, { resolvePath, signal }));
-    if (pacer.isDue) await pacer.pause();
-  }
-}
-
 /** Runs every combination of `vary` on a scenario, or on the file at a path. Every point is checked before any runs. */
 export async function sweep(scenario: Scenario | string, options: SweepOptions = {}): Promise<Sweep> {
   const { seeds = 1, metrics = [], signal, onProgress, onWarning, natsCreds } = options;
@@ -95,17 +88,20 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
     for (const warning of record?.warnings() ?? []) onWarning?.(warning);
 
     let finished = 0;
-    const onResult = (job: SweepJob, result: Result): void => {
+    const onResult = (result: Result, index: number): void => {
+      const job = jobs[index];
       record?.add(pointOf(job).key, pointOf(job).point, job.seed, result);
       results[job.index] = result;
       onProgress?.(++finished / jobs.length);
     };
-    const base = { name: document.name, document: document.data, engine };
-    const work: SweepWork = { base, jobs, files: [...files], onResult, onWarning, signal };
+    const shared = { name: document.name, document: document.data, engine };
+    const inputs = { files: [...files] };
+    const spec = { kind: SWEEP_JOB, shared, inputs, largestBatch: jobs.length, signal, onWarning };
     try {
-      if (jobs.length > 0) onProgress?.(0);
-      if (jobs.length === 0 || !isDistributed(options)) await runHere(work, origin);
-      else await (await import('../../cluster/queue/producer.js')).runOnQueue(work, options);
+      if (jobs.length > 0) {
+        onProgress?.(0);
+        await withJobPool(spec, options, (pool) => pool.run(jobs, onResult));
+      }
     } finally {
       record?.close();
     }

@@ -5,7 +5,7 @@ import { parseScenario, simulate } from '../../../index.js';
 import { findNatsServer } from '../../../services/cluster/coordinator/private-server.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { fetchNatsServer } from '../../support/nats-program.js';
-import { eavesdrop, processes, startWatched, strikingWorkers, timed } from '../../support/nats-processes.js';
+import { subscribeRaw, processes, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
 import { endless, ties } from '../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats } from '../../support/nats.js';
 
@@ -72,15 +72,19 @@ describe('a run', () => {
   it.each([
     ['SIGKILL', 'was killed by SIGKILL'],
     ['SIGSTOP', 'did not answer'],
-  ])('ends with status 3 when a worker gets %s before it has joined', async (signal, fate) => {
-    const run = startWatched(['run', 's.json', '--workers', '1'], { 's.json': endless() }, strikingWorkers(signal));
+  ])('ends with status 3 when a worker gets %s before it has joined', async (signal, exitReason) => {
+    const run = startWatched(
+      ['run', 's.json', '--workers', '1'],
+      { 's.json': endless() },
+      selfSignallingWorkers(signal),
+    );
     await eventually(() => run.children().length === 2 || run.child.exitCode !== null);
-    await expectFailure(run, new RegExp(`^spindle: Lost worker \\d+ before it joined: it ${fate}\n$`));
+    await expectFailure(run, new RegExp(`^spindle: Lost worker \\d+ before it joined: it ${exitReason}\n$`));
   });
 
   it('gives up a server that has frozen', async () => {
     const { url, port, child } = await startNats();
-    const markers = await eavesdrop(port, 'spindle.*._round.*');
+    const markers = await subscribeRaw(port, 'spindle.*._round.*');
     const run = startWatched(['run', 's.json', '--nats', url, '--workers', '2', '--placement', 'spread'], {
       's.json': endless(),
     });

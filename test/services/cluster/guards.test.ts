@@ -8,7 +8,7 @@ import { Heartbeat } from '../../../services/cluster/session/heartbeat.js';
 import { putFiles } from '../../../services/cluster/file-store.js';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { scratch } from '../../support/cli.js';
-import { eavesdrop, inspect } from '../../support/nats-processes.js';
+import { subscribeRaw, inspect } from '../../support/nats-processes.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
 import { oneDrive } from '../../support/simulation.js';
 
@@ -28,21 +28,21 @@ const JOB = {
   requests: false,
 };
 
-/** Hires one worker and gives it a job. Resolves to `done`, or to what the worker said instead. */
+/** Invites one worker and gives it a job. Resolves to `done`, or to what the worker said instead. */
 async function offer(bus, changes, prepare = async () => undefined) {
-  const team = new WorkerPool(bus, new Cancellation());
+  const pool = new WorkerPool(bus, new Cancellation());
   let isDone = false;
-  team.onReport = (_, { type }) => (isDone ||= type === 'done');
+  pool.onReport = (_, { type }) => (isDone ||= type === 'done');
   try {
-    await team.assemble(1);
-    await prepare(team);
-    for (const { channel } of team.members.values()) channel.send({ ...JOB, ...changes });
-    await team.bell.until(() => isDone);
+    await pool.waitForWorkers(1);
+    await prepare(pool);
+    for (const { stream } of pool.members.values()) stream.send({ ...JOB, ...changes });
+    await pool.changed.until(() => isDone);
     return 'done';
   } catch (error) {
     return `${error.name}: ${error.message}`;
   } finally {
-    team.close();
+    pool.close();
   }
 }
 
@@ -66,7 +66,8 @@ describe('a worker', () => {
     expect(await offer(bus, { files: [{ written: 'a', bytes: 1, hash: '../a' }] })).toMatch(/malformed/);
 
     const hash = 'f'.repeat(64);
-    const store = ({ runId, halt }) => putFiles(bus, runId, new Map([[hash, join(cwd, 'own.img')]]), halt.signal);
+    const store = ({ runId, cancellation }) =>
+      putFiles(bus, runId, new Map([[hash, join(cwd, 'own.img')]]), cancellation.signal);
     expect(await offer(bus, { files: [{ written: 'a', bytes: 24, hash }] }, store)).toMatch(/a is not the file that/);
 
     expect(await offer(bus, { isLarge: true })).toBe('done');
@@ -77,7 +78,7 @@ describe('a worker', () => {
     const { url, port, access } = await startNats();
     const [{ bus }, heard] = await Promise.all([
       inspect(access),
-      eavesdrop(port, `spindle.${'1'.repeat(16)}.>`),
+      subscribeRaw(port, `spindle.${'1'.repeat(16)}.>`),
       startWorker(url),
     ]);
     bus.publish('spindle._workers', JSON.stringify({ runId: '1'.repeat(16), version: '99.0.0' }));
@@ -100,14 +101,14 @@ describe('a worker', () => {
 
   it('keeps its heartbeat through work that cannot yield', async () => {
     const { port, access } = await startNats();
-    const beats = await eavesdrop(port, 'beat');
-    const pacemaker = new Heartbeat(access);
-    onTestFinished(() => pacemaker.stop());
-    pacemaker.keep('beat', '{}');
+    const beats = await subscribeRaw(port, 'beat');
+    const heartbeat = new Heartbeat(access);
+    onTestFinished(() => heartbeat.stop());
+    heartbeat.repeat('beat', '{}');
     await eventually(() => beats.length > 0);
     const before = beats.length;
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2000);
-    pacemaker.keep('beat', null);
+    heartbeat.repeat('beat', null);
     await expect.poll(() => beats.length - before, { timeout: 15_000 }).toBeGreaterThanOrEqual(2);
   });
 });

@@ -10,7 +10,7 @@ import { checkOptions } from '../../../services/simulation/options.js';
 import { Topology } from '../../../services/simulation/topology.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { shuffledExchange, simulateInMemory } from '../../support/nats-memory.js';
-import { eavesdrop } from '../../support/nats-processes.js';
+import { subscribeRaw } from '../../support/nats-processes.js';
 import { ties, withImages } from '../../support/nats-scenarios.js';
 import * as nats from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';
@@ -52,7 +52,7 @@ describe('over NATS', () => {
 
   it('two runs share a server, and a bare socket sees every message of each', async () => {
     const { url, port } = await nats.startNats('', { jetStream: false });
-    const heard = await eavesdrop(port);
+    const heard = await subscribeRaw(port);
     const scenarios = [1, 2].map((seed) => parseScenario(oneDrive({ pattern: 'random' }, { seed, duration: '200ms' })));
     const outcomes = await Promise.all(scenarios.map((scenario) => outcomeOf(scenario, { nats: url, ...nats.ACTOR })));
     await nats.eventually(() => heard.filter(({ text }) => text.startsWith('{"bye"')).length >= 6);
@@ -148,7 +148,7 @@ describe('in memory', () => {
   });
 });
 
-it('the coordinator holds back a worker far ahead of another crew, but never the crew of the slowest', () => {
+it('the coordinator holds back a worker far ahead of another group, but never the group of the slowest', () => {
   const topology = new Topology(parseScenario(ties(2)));
   const written = [];
   const trace = { write: (line) => written.push(line), drain: () => undefined };
@@ -159,7 +159,7 @@ it('the coordinator holds back a worker far ahead of another crew, but never the
     collector.take(worker, {
       type: 'progress',
       doneNs,
-      share: 0,
+      fraction: 0,
       lines: { trace: lines, requests: [], observations: [] },
     });
   };
@@ -184,13 +184,17 @@ describe('the plan', () => {
     const workloads = Object.fromEntries(
       [0, 1, 2, 3].map((island) => [`w${island}`, { host: `left${island}`, ...(island === 2 ? stream : light) }]),
     );
-    const { crews, isCut } = planOf(new Topology(parseScenario(ties(4, { duration: '10s', workloads }))), 'islands', 2);
-    const drives = crews.map(({ islands }) => islands.map(({ drives }) => drives[0].name));
+    const { groups, isCut } = planOf(
+      new Topology(parseScenario(ties(4, { duration: '10s', workloads }))),
+      'islands',
+      2,
+    );
+    const drives = groups.map(({ islands }) => islands.map(({ drives }) => drives[0].name));
     expect([drives, isCut]).toEqual([[['disk2'], ['disk0', 'disk1', 'disk3']], false]);
   });
 
   it('keeps in step only the workers that share an island', () => {
-    const { crews } = planOf(new Topology(parseScenario(ties(2))), 'actor', 10);
-    expect([...new Set(crews)].map(({ workers }) => workers.join(''))).toEqual(['01234', '56789']);
+    const { groups } = planOf(new Topology(parseScenario(ties(2))), 'actor', 10);
+    expect([...new Set(groups)].map(({ workers }) => workers.join(''))).toEqual(['01234', '56789']);
   });
 });

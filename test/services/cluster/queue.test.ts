@@ -2,13 +2,15 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { ACK_WAIT_MS, runOnQueue } from '../../../services/cluster/queue/producer.js';
+import { ACK_WAIT_MS } from '../../../services/cluster/queue/producer.js';
+import { withJobPool } from '../../../services/cluster/queue/job-pool.js';
+import { SWEEP_JOB } from '../../../services/study/sweep/job.js';
 import { sweep } from '../../../services/study/sweep/sweep.js';
 import { randomId } from '../../../services/cluster/protocol.js';
 import { sayHello } from '../../../services/cluster/session/session.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { scratch, spindle } from '../../support/cli.js';
-import { eavesdrop, inspect, startWatched, strikingWorkers, timed } from '../../support/nats-processes.js';
+import { subscribeRaw, inspect, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
 import { withImages } from '../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';
@@ -50,6 +52,30 @@ async function expectAsLocal(command) {
   return stderr;
 }
 
+describe('a job pool', () => {
+  const shared = { name: 'base', document: oneDrive({ pattern: 'random', requests: 1 }), engine: 'compiled' };
+  const spec = { kind: SWEEP_JOB, shared, inputs: { files: [] }, largestBatch: 2 };
+  const jobsOf = (counts) => counts.map((n, index) => ({ index, set: [`workloads.load.requests=${n}`], seed: 1 }));
+
+  it.each([{}, { workers: 2 }])('stays open for batches that depend on the last, with %j', async (placement) => {
+    const counts = await withJobPool(spec, placement, async (pool) => {
+      let counts = [9, 1];
+      expect([pool.size, await pool.run([])]).toEqual([placement.workers ?? 1, []]);
+      for (let batch = 0; batch < 3; batch++)
+        counts = (await pool.run(jobsOf(counts))).map(({ total }) => total.requests * 2);
+      return counts;
+    });
+    expect(counts).toEqual([72, 8]);
+  });
+
+  it('names a kind of job that its workers lack', async () => {
+    const unknown = { ...spec, kind: { ...SWEEP_JOB, name: 'other' } };
+    await expect(withJobPool(unknown, { workers: 1 }, (pool) => pool.run(jobsOf([1])))).rejects.toThrow(
+      /there is no kind of job called other$/,
+    );
+  });
+});
+
 describe('a sweep on a queue', () => {
   it('that loses a worker gives every point once, as a local sweep does', async () => {
     const command = startWatched([...SWEEP, '--workers', '2'], FILES);
@@ -66,9 +92,9 @@ describe('a sweep on a queue', () => {
   it('replaces workers that die before they have joined, but not for ever', async () => {
     const args = [...SWEEP, '--workers', '1'];
     const warning = 'spindle: warning: lost worker \\d+ before it joined: it was killed by SIGKILL; another .*\n';
-    const warned = await expectAsLocal(startWatched(args, FILES, strikingWorkers('SIGKILL', 2)));
+    const warned = await expectAsLocal(startWatched(args, FILES, selfSignallingWorkers('SIGKILL', 2)));
     expect(warned).toMatch(new RegExp(`^(${warning}){2}$`));
-    expect(await startWatched(args, FILES, strikingWorkers('SIGKILL', 3)).done).toMatchObject({
+    expect(await startWatched(args, FILES, selfSignallingWorkers('SIGKILL', 3)).done).toMatchObject({
       status: 3,
       stderr: expect.stringMatching(new RegExp(`^(${warning}){2}spindle: Lost worker \\d+ before it joined`)),
     });
@@ -114,7 +140,7 @@ describe('a sweep on a queue', () => {
       await expect.poll(command.leftovers, { timeout: 15_000 }).toEqual(['runs.jsonl']);
       expect(await streams()).toEqual([]);
 
-      const [missing, queued] = [24 - recorded(command), await eavesdrop(port, 'spindle.*._jobs')];
+      const [missing, queued] = [24 - recorded(command), await subscribeRaw(port, 'spindle.*._jobs')];
       expect(missing).toBeGreaterThan(0);
       await expectAsLocal({ cwd: command.cwd, done: spindle(args, { cwd: command.cwd }) });
       expect(queued).toHaveLength(missing);
@@ -187,7 +213,8 @@ describe('a sweep on a queue', () => {
 
     const base = { name: 'base', document: FILES['s.json'], engine: 'compiled' };
     const jobs = [{ index: 0, set: ['workloads.load.depth=0'], seed: 4 }];
-    await expect(runOnQueue({ base, jobs, files: [] }, { nats: url, remote: 1 })).rejects.toMatchObject({
+    const spec = { kind: SWEEP_JOB, shared: base, inputs: { files: [] }, largestBatch: 1 };
+    await expect(withJobPool(spec, { nats: url, remote: 1 }, (pool) => pool.run(jobs))).rejects.toMatchObject({
       name: 'InputError',
       message: expect.stringContaining('(at the point workloads.load.depth=0 seed=4)'),
     });
@@ -196,6 +223,6 @@ describe('a sweep on a queue', () => {
   it('says that it needs JetStream', async () => {
     const { url } = await startNats('', { jetStream: false });
     const { status, stderr } = await spindle(['sweep', 's.json', '--nats', url], { cwd: scratch(FILES) });
-    expect([status, stderr]).toEqual([3, expect.stringContaining("A sweep's queue needs JetStream")]);
+    expect([status, stderr]).toEqual([3, expect.stringContaining('The job queue needs JetStream')]);
   });
 });

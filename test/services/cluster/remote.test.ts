@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { loadScenario, parseScenario, simulate } from '../../../index.js';
 import { scratch, spindle } from '../../support/cli.js';
-import { eavesdrop, inspect, startWatched, timed } from '../../support/nats-processes.js';
+import { subscribeRaw, inspect, startWatched, timed } from '../../support/nats-processes.js';
 import { endless, ties, withImages } from '../../support/nats-scenarios.js';
 import { eventually, expectSameOutcome, outcomeOf, startNats, startWorker } from '../../support/nats.js';
 
@@ -37,7 +37,7 @@ async function expectNextJobDone(url, remote) {
 describe('remote workers', () => {
   it('get an image through the object store by its hash, and give what one process does', async () => {
     const { url, port, streams, workersFiles } = await cluster();
-    const stored = await eavesdrop(port, '$O.*.M.>');
+    const stored = await subscribeRaw(port, '$O.*.M.>');
     const files = withImages();
     const scenario = loadScenario(join(scratch(files), 'scenario.json'));
     const reference = await outcomeOf(scenario);

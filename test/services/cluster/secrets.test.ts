@@ -19,7 +19,7 @@ function run(flags, env = {}, files = {}) {
 }
 
 /** Connects as a run or a worker would. */
-async function knock(options, env = {}) {
+async function tryConnect(options, env = {}) {
   try {
     await (await NatsBus.connect(accessOf(options, env), 'test')).close();
     return 'let in';
@@ -64,8 +64,8 @@ describe("the user's own server", () => {
     const users = `[{ user: ann, password: "${SECRET}" }, { user: bob, password: b, permissions: { publish: "other" } }]`;
     const { url, port } = await startNats(`authorization { users: ${users} }`, PLAIN);
     expect((await run(['--nats', url], { SPINDLE_NATS_USER: 'ann', SPINDLE_NATS_PASSWORD: SECRET })).status).toBe(0);
-    expect(await knock({ nats: `nats://ann:${SECRET}@127.0.0.1:${port}` })).toBe('let in');
-    expect(await knock({ nats: url })).toContain('it refused the credentials');
+    expect(await tryConnect({ nats: `nats://ann:${SECRET}@127.0.0.1:${port}` })).toBe('let in');
+    expect(await tryConnect({ nats: url })).toContain('it refused the credentials');
     const { status, stderr } = await run(['--nats', url], { SPINDLE_NATS_USER: 'bob', SPINDLE_NATS_PASSWORD: 'b' });
     expect([status, stderr]).toEqual([3, expect.stringContaining('Permissions Violation for Publish to "spindle.')]);
   });
@@ -90,14 +90,16 @@ describe("the user's own server", () => {
 
     const windows = Buffer.from(`\ufeff${creds.replaceAll('\n', '  \r\n')}`, 'utf16le');
     const folder = scratch({ windows, stranger: credsOf(nkeys.createUser()) });
-    expect(await knock({ nats: url, natsCreds: join(folder, 'windows') })).toBe('let in');
-    expect(await knock({ nats: url, natsCreds: join(folder, 'stranger') })).toContain('it refused the credentials');
+    expect(await tryConnect({ nats: url, natsCreds: join(folder, 'windows') })).toBe('let in');
+    expect(await tryConnect({ nats: url, natsCreds: join(folder, 'stranger') })).toContain(
+      'it refused the credentials',
+    );
   });
 
   it('takes an NKey seed', async () => {
     const user = nkeys.createUser();
     const { url } = await startNats(`authorization { users: [{ nkey: ${user.getPublicKey()} }] }`, PLAIN);
-    expect(await knock({ nats: url, natsCreds: join(scratch({ seed: user.getSeed() }), 'seed') })).toBe('let in');
+    expect(await tryConnect({ nats: url, natsCreds: join(scratch({ seed: user.getSeed() }), 'seed') })).toBe('let in');
   });
 
   it('takes TLS, with both ends verified', async () => {
@@ -115,11 +117,11 @@ describe("the user's own server", () => {
     const nats = `tls://127.0.0.1:${port}`;
     const env = { SPINDLE_NATS_CA: cert, SPINDLE_NATS_CERT: cert, SPINDLE_NATS_KEY: key };
     expect(await run(['--nats', nats], env)).toMatchObject({ status: 0, stderr: '' });
-    expect(await knock({ nats })).toMatch(/self.signed certificate; name its authority in SPINDLE_NATS_CA/);
-    expect(await knock({ nats }, { SPINDLE_NATS_CA: cert })).toMatch(/^Cannot connect/);
-    expect(await knock({ nats: `tls://localhost:${port}` }, env)).toMatch(/^Cannot connect/);
+    expect(await tryConnect({ nats })).toMatch(/self.signed certificate; name its authority in SPINDLE_NATS_CA/);
+    expect(await tryConnect({ nats }, { SPINDLE_NATS_CA: cert })).toMatch(/^Cannot connect/);
+    expect(await tryConnect({ nats: `tls://localhost:${port}` }, env)).toMatch(/^Cannot connect/);
     const plain = await startNats('', PLAIN);
-    expect(await knock({ nats: `tls://127.0.0.1:${plain.port}` })).toContain("server does not support 'tls'");
+    expect(await tryConnect({ nats: `tls://127.0.0.1:${plain.port}` })).toContain("server does not support 'tls'");
   });
 });
 
@@ -130,7 +132,7 @@ it('a private server lets in only those with its own random token', async () => 
     const [one, other] = await Promise.all(both.map(({ access }) => access()));
     const nats = `127.0.0.1:${one.port}`;
     const answers = await Promise.all(
-      [one, other, {}].map(({ token }) => knock({ nats }, { SPINDLE_NATS_TOKEN: token })),
+      [one, other, {}].map(({ token }) => tryConnect({ nats }, { SPINDLE_NATS_TOKEN: token })),
     );
     expect(answers.map((answer) => answer === 'let in')).toEqual([true, false, false]);
     const { folder, process } = both[0].server;

@@ -112,19 +112,19 @@ describe.each(Object.keys(TRANSPORTS))('the %s transport', (name) => {
     expect(c.lost.aborted).toBe(false);
   });
 
-  describe('under a channel', () => {
-    function end(bus, sendOn, receiveOn, patienceMs = Infinity) {
-      const seen = { messages: [], farewells: [], losses: [] };
-      const channel = new FlowControlledStream(bus, {
+  describe('under a flow-controlled stream', () => {
+    function end(bus, sendOn, receiveOn, timeoutMs = Infinity) {
+      const seen = { messages: [], reasons: [], losses: [] };
+      const stream = new FlowControlledStream(bus, {
         sendOn,
         receiveOn,
-        patienceMs,
+        timeoutMs,
         onMessage: (message) => seen.messages.push(message),
-        onClose: (farewell) => seen.farewells.push(farewell),
+        onClose: (reason) => seen.reasons.push(reason),
         onLoss: (why) => seen.losses.push(why),
       });
-      onTestFinished(() => channel.close());
-      return { channel, ...seen };
+      onTestFinished(() => stream.close());
+      return { stream, ...seen };
     }
 
     async function pair() {
@@ -137,30 +137,30 @@ describe.each(Object.keys(TRANSPORTS))('the %s transport', (name) => {
     it('carries messages far larger than a payload, in order', async () => {
       const { one, other } = await pair();
       const messages = [1, { text: '"\\€😀\n'.repeat(40_000) }, null, 'x'.repeat(1320), ['€'.repeat(1318)]];
-      for (const message of messages) one.channel.send(message);
-      await eventually(() => one.channel.isSettled);
-      one.channel.close({ why: 'done' });
-      await eventually(() => other.farewells.length > 0);
-      expect(other).toMatchObject({ messages, farewells: [{ why: 'done' }], losses: [] });
+      for (const message of messages) one.stream.send(message);
+      await eventually(() => one.stream.isSettled);
+      one.stream.close({ why: 'done' });
+      await eventually(() => other.reasons.length > 0);
+      expect(other).toMatchObject({ messages, reasons: [{ why: 'done' }], losses: [] });
     });
 
     it('stops a sender while the receiver holds', async () => {
       const { one, other } = await pair();
-      other.channel.hold(true);
-      for (let n = 0; n < 1000; n++) one.channel.send('x'.repeat(1000));
+      other.stream.hold(true);
+      for (let n = 0; n < 1000; n++) one.stream.send('x'.repeat(1000));
       await eventually(() => other.messages.length > 0);
       await sleep(100);
       expect(other.messages.length).toBeLessThan(250);
-      expect(one.channel.hasRoom).toBe(false);
-      other.channel.hold(false);
-      await eventually(() => one.channel.isSettled);
+      expect(one.stream.hasRoom).toBe(false);
+      other.stream.hold(false);
+      await eventually(() => one.stream.isSettled);
       expect(other.messages).toHaveLength(1000);
     });
 
     it('notices a gap, and a silence', async () => {
       const { a, b } = await buses();
       const early = end(a, 'up', 'down');
-      early.channel.send('to nobody');
+      early.stream.send('to nobody');
       await a.flush();
       const [late, lonely] = [end(b, 'down', 'up'), end(b, 'out', 'in', 500)];
       await eventually(() => late.losses.length > 0 && lonely.losses.length > 0);

@@ -12,7 +12,7 @@ import { nextBelow, seededRandom } from '../../../shared/sim/random.js';
 import { shuffledExchange } from '../../support/nats-memory.js';
 
 /** Each event draws what to do next, so any change in the order of events changes all that follows. Small delays make ties. */
-const gossip = setup({
+const randomSender = setup({
   actions: {
     act: ({ context }) => {
       const { io, ports, random } = context;
@@ -25,7 +25,7 @@ const gossip = setup({
     },
   },
 }).createMachine({
-  id: 'gossip',
+  id: 'randomSender',
   context: ({ input }) => ({ ...input, left: 25 }),
   initial: 'on',
   states: { on: { on: { '*': { actions: 'act' } } } },
@@ -69,7 +69,7 @@ function build(seed, { names, links }, actors, cross = undefined) {
   for (const name of actors) {
     const actor = network.assembly(name);
     const ports = links.filter(({ from }) => from === name).map(({ fromPort }) => fromPort);
-    const chart = actor.chart('gossip', gossip, {
+    const chart = actor.chart('randomSender', randomSender, {
       ports: ports.map((port) => actor.port(port)),
       random: seededRandom(seed, name),
     });
@@ -85,17 +85,17 @@ function build(seed, { names, links }, actors, cross = undefined) {
 
 async function runApart(world, layout, wrap = (bus) => bus) {
   const exchange = shuffledExchange(world.seed);
-  const crew = Array.from({ length: world.workers }, (_, worker) => worker);
-  const halt = new Cancellation();
-  const workers = crew.map((self) => {
-    const options = { runId: 'run', self, crew, ...layout, endNs: world.endNs, keepsLate: world.seed % 2 === 0 };
-    const lockstep = new Lockstep(wrap(exchange.connect()), halt, options);
+  const group = Array.from({ length: world.workers }, (_, worker) => worker);
+  const cancellation = new Cancellation();
+  const workers = group.map((self) => {
+    const options = { runId: 'run', self, group, ...layout, endNs: world.endNs, keepsLate: world.seed % 2 === 0 };
+    const lockstep = new Lockstep(wrap(exchange.connect()), cancellation, options);
     const own = layout.names.filter((name) => layout.workerOf.get(name) === self);
     return { lockstep, ...build(world.seed, layout, own, lockstep.cross) };
   });
   const trace = [];
   const merge = new Merge((line) => trace.push(line));
-  const donesNs = crew.map(() => 0);
+  const donesNs = group.map(() => 0);
   const report = (worker, doneNs) => {
     merge.add(worker, workers[worker].lines.splice(0));
     donesNs[worker] = doneNs;

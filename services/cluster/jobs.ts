@@ -1,0 +1,56 @@
+import { devNull } from 'node:os';
+import type * as z from 'zod';
+import type { ParseOptions } from '../scenario/parse.js';
+import type { ScenarioSource } from '../scenario/scenario.js';
+
+/** All that some scenario of the work reads. */
+export type JobInputs = Pick<ScenarioSource, 'files'>;
+
+/** Options for `parseScenario` that lead to a job's inputs, and nowhere else on the worker's machine. */
+export type InputAccess = Required<Pick<ParseOptions, 'resolvePath'>>;
+
+export function accessTo({ files }: JobInputs): InputAccess {
+  const paths = new Map(files);
+  return { resolvePath: (written) => paths.get(written) ?? devNull };
+}
+
+export interface JobContext {
+  readonly inputs: InputAccess;
+  readonly signal?: AbortSignal;
+}
+
+/** A kind of job that a pool can run. What it shares, its payloads and its results all survive JSON. */
+export interface JobKind<Shared = unknown, Payload = unknown, Out = unknown> {
+  /** Its key among a worker's `JobKinds`. */
+  readonly name: string;
+  /** A worker checks what it is sent against these. */
+  readonly shared: z.ZodType<Shared>;
+  readonly payload: z.ZodType<Payload>;
+  /** Called once in each worker of a pool. `run` does one job, and must yield now and then, for the heartbeat. */
+  prepare(shared: Shared, context: JobContext): { run(payload: Payload): Promise<Out> };
+  /** Names a job in a message, as `the point seed=3`. */
+  describe(payload: Payload): string;
+}
+
+/** The kinds of job that a worker takes, by name. Each loads when it is first needed. */
+export type JobKinds = ReadonlyMap<string, () => Promise<JobKind>>;
+
+/** Workers that stay until the pool is closed. */
+export interface JobPool<Payload, Out> {
+  /** How many jobs it runs at once. */
+  readonly size: number;
+  /** Runs a batch, and gives its results in order. `onResult` gets each once, as it comes; if it throws, so does this. */
+  run(payloads: readonly Payload[], onResult?: (result: Out, index: number) => void): Promise<Out[]>;
+}
+
+export interface JobPoolSpec<Shared, Payload, Out> {
+  readonly kind: JobKind<Shared, Payload, Out>;
+  /** What all its jobs have in common. */
+  readonly shared: Shared;
+  readonly inputs: JobInputs;
+  /** No more workers than this are used. */
+  readonly largestBatch: number;
+  readonly signal?: AbortSignal;
+  /** Told of each worker that is lost. */
+  readonly onWarning?: (message: string) => void;
+}
