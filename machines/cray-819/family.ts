@@ -1,6 +1,6 @@
 import type { Family } from '../common/family.js';
 import { pathsByHost } from '../common/spec.js';
-import { cdc819 } from './drive/cdc-819.js';
+import { cdc819 } from './drive/drive.js';
 import { arbiterMachine, lineMachine, moverMachine } from './controller/channels.js';
 import { controller819 } from './controller/controller.js';
 import { CONTROLLER_FAULTS, faultsMachine } from './controller/faults.js';

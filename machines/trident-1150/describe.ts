@@ -2,8 +2,8 @@ import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { hex } from '../../shared/text/numbers.js';
 import { CABLE } from './links/cable.js';
 import { commandOf, COMMANDS, countIn, OPERAND, type CommandName } from './codes.js';
-import { errorInWords, LINE, STATUS, unitIn } from './status.js';
-import { cylinderIn, FIELD } from './table.js';
+import { errorInWords, LINE, STATUS, unitIn } from './links/status.js';
+import { cylinderIn, FIELD } from './links/table.js';
 import { USER_BUS } from './links/user-bus.js';
 
 type Phrase = string | false | 0;

@@ -7,7 +7,7 @@ import { MS, US } from '../../../shared/sim/time.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { restoreNs, type FromUnit, type ToUnit } from '../links/cable.js';
 import { BLOCK_BYTES, ERROR, MAX_GEOMETRY } from '../codes.js';
-import { alternateFor } from '../control-data.js';
+import { alternateFor } from '../drive/control-data.js';
 import { controlAddress, UNKNOWN_CYLINDER, type PhysicalAddress, type Registers, type Unit } from './registers.js';
 
 /** Assumed: how long a unit has to acknowledge selection, and to answer after its slowest operation should be over. */

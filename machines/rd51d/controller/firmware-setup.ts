@@ -5,7 +5,7 @@ import { MS, US } from '../../../shared/sim/time.js';
 import { listOf, type Words } from '../links/bus.js';
 import { BLOCK_BYTES, BYTE_MASK, DEVICES, ERROR, FIRST_SPECIAL_DEVICE, MOUNT, UNITS, VOLUME } from '../codes.js';
 import { commandOf, type Command, type CommandName } from '../codes.js';
-import * as disk from '../control-data.js';
+import * as disk from '../drive/control-data.js';
 import type { AccessReport, AccessRequest } from './disk-access.js';
 import type { InterfaceCommand, InterfaceReport } from './interface.js';
 import * as ram from './registers.js';

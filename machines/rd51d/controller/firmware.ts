@@ -1,6 +1,6 @@
 import { and, not, or } from 'xstate';
 import { COMMAND, ERROR } from '../codes.js';
-import { CONTROL_BLOCK, FIRST_DIRECTORY_BLOCK } from '../control-data.js';
+import { CONTROL_BLOCK, FIRST_DIRECTORY_BLOCK } from '../drive/control-data.js';
 import { firmwareSetup } from './firmware-setup.js';
 
 const ENDING = '#rd51d-firmware.ending';

@@ -4,7 +4,7 @@ import { listOf, type Words } from '../links/bus.js';
 import type { StatusLines } from '../links/cable.js';
 import { BAD_SECTOR, BLOCK_BYTES, BYTE_MASK, DEVICES, FIRST_SPECIAL_DEVICE } from '../codes.js';
 import { MAX_GEOMETRY, STATUS, TRACK_SECTORS, VOLUME } from '../codes.js';
-import { blocksAt, ENTRY, makeEntry, type ControlBlock } from '../control-data.js';
+import { blocksAt, ENTRY, makeEntry, type ControlBlock } from '../drive/control-data.js';
 
 /** The controller's local storage, and the arithmetic behind its commands. */
 

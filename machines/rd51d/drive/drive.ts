@@ -5,7 +5,7 @@ import { armMachine, restingArm } from '../../common/drive/arm.js';
 import { conditionsMachine, soundConditions } from '../../common/drive/conditions.js';
 import type { DriveType } from '../../common/family.js';
 import { BLOCK_BYTES, MAX_GEOMETRY, TRACK_SECTORS } from '../codes.js';
-import { FIRMWARE_BLOCKS, formattedBlock } from '../control-data.js';
+import { FIRMWARE_BLOCKS, formattedBlock } from './control-data.js';
 import { unitMachine, type UnitEvent } from './logic.js';
 import { homeOf, spotOf, type Surface } from './surface.js';
 

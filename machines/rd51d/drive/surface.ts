@@ -6,7 +6,7 @@ import type { Media } from '../../common/drive/media.js';
 import type { DriveSpec } from '../../common/spec.js';
 import type { ReadData } from '../links/cable.js';
 import { BAD_SECTOR, BLOCK_BYTES, TRACK_SECTORS } from '../codes.js';
-import { alternateFor, CONTROL_BLOCK, parseControlBlock } from '../control-data.js';
+import { alternateFor, CONTROL_BLOCK, parseControlBlock } from './control-data.js';
 
 /** What is recorded on a unit. A track has 16 slots, counted from index; a spot is `track × 16 + slot`. */
 export interface Surface {

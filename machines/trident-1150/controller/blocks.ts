@@ -1,8 +1,8 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { countIn, OPERAND } from '../codes.js';
-import { NO_CORRECTION } from '../ecc.js';
-import { ERROR } from '../status.js';
-import { addressInSequence, DEVICE_WORDS, ROW, TABLE_WORDS } from '../table.js';
+import { NO_CORRECTION } from '../drive/ecc.js';
+import { ERROR } from '../links/status.js';
+import { addressInSequence, DEVICE_WORDS, ROW, TABLE_WORDS } from '../links/table.js';
 import { blockOf, WORD_BYTES, wordsOf } from '../../../shared/disk/words.js';
 import type { Registers } from './registers.js';
 

@@ -1,6 +1,6 @@
 import { COMMANDS, countIn, NEEDS, OPERAND } from '../codes.js';
-import { ERROR, FAULT_LINES, LINE, showsBusy } from '../status.js';
-import { FIELD, ROW } from '../table.js';
+import { ERROR, FAULT_LINES, LINE, showsBusy } from '../links/status.js';
+import { FIELD, ROW } from '../links/table.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { findUnit, NONE, tableCount, type Registers } from './registers.js';
 

@@ -4,7 +4,7 @@ import { slotPort } from '../../common/spec.js';
 import { CABLE } from '../links/cable.js';
 import { MODELS } from '../drive/models.js';
 import { FORMATTER_OPTIONS, type FormatterOptions } from '../options.js';
-import { SLOTS } from '../table.js';
+import { SLOTS } from '../links/table.js';
 import { HOST_PORT, userBusLinks } from '../links/user-bus.js';
 import { firmwareMachine } from './firmware.js';
 import { PATH_RESOURCE, powerOn } from './registers.js';

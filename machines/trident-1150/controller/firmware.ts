@@ -1,5 +1,5 @@
 import { not } from 'xstate';
-import { ERROR } from '../status.js';
+import { ERROR } from '../links/status.js';
 import { firmwareContext, firmwareSetup } from './firmware-setup.js';
 
 /**

@@ -1,6 +1,6 @@
 import { angleAt, nextPassNs, revolutionNs } from '../../../shared/disk/rotation.js';
 import type { Io } from '../../../shared/sim/actor.js';
-import { SLOTS } from '../table.js';
+import { SLOTS } from '../links/table.js';
 import { logicalUnit, NONE, notePathWait, type Registers, type Slot } from './registers.js';
 
 /** Attentions (3.3.3) and rotational position sensing (section 6). */

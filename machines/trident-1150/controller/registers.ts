@@ -4,10 +4,10 @@ import { MS, US } from '../../../shared/sim/time.js';
 import { slotPort, type DriveSpec } from '../../common/spec.js';
 import { SEEK_TIMEOUT_NS, type ToDrive } from '../links/cable.js';
 import { countIn, type CommandName } from '../codes.js';
-import { NO_CORRECTION, type Correction } from '../ecc.js';
+import { NO_CORRECTION, type Correction } from '../drive/ecc.js';
 import type { DriveOptions, FormatterOptions } from '../options.js';
-import { ERROR } from '../status.js';
-import { deviceWords, FIELD, ROW, SLOTS, TABLE_WORDS } from '../table.js';
+import { ERROR } from '../links/status.js';
+import { deviceWords, FIELD, ROW, SLOTS, TABLE_WORDS } from '../links/table.js';
 import { HOST_PORT, type FromFormatter } from '../links/user-bus.js';
 
 /** What the formatter's two charts share. */

@@ -1,5 +1,5 @@
 import { and, not } from 'xstate';
-import { ERROR } from '../status.js';
+import { ERROR } from '../links/status.js';
 import { sequencerContext, sequencerSetup } from './sequencer-setup.js';
 
 const ENDING = '#trident-1150-sequencer.busy.ending';

@@ -4,7 +4,7 @@ import type { Conditions } from '../../common/drive/conditions.js';
 import type { DualPort } from '../../common/drive/port.js';
 import type { DriveSpec } from '../../common/spec.js';
 import type { FromDrive, Offset } from '../links/cable.js';
-import { LINE } from '../status.js';
+import { LINE } from '../links/status.js';
 
 export interface IdFlawOptions {
   readonly sector: number;

@@ -1,4 +1,4 @@
-import { DENSITY_4040, DENSITY_6060, type Density } from '../track-format.js';
+import { DENSITY_4040, DENSITY_6060, type Density } from './track-format.js';
 
 export interface TridentModel {
   readonly cylinders: number;

@@ -2,8 +2,8 @@ import { filledWith, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/
 import type { Media } from '../../common/drive/media.js';
 import type { DriveSpec } from '../../common/spec.js';
 import type { IdField } from '../links/cable.js';
-import { addressWord, FIELD, NO_ALTERNATE } from '../table.js';
-import { maxRecords, type Density } from '../track-format.js';
+import { addressWord, FIELD, NO_ALTERNATE } from '../links/table.js';
+import { maxRecords, type Density } from './track-format.js';
 import { resized, WORD_BYTES } from '../../../shared/disk/words.js';
 
 /** What is recorded on a pack. Tracks are numbered `cylinder × heads + head`. */

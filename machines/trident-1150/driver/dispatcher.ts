@@ -1,8 +1,8 @@
 import { and, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
-import { unitIn } from '../status.js';
-import { SLOTS } from '../table.js';
+import { unitIn } from '../links/status.js';
+import { SLOTS } from '../links/table.js';
 import type { Adapter, AdapterEvent, AdapterReport } from '../host/adapter.js';
 
 export const NO_UNIT = -1;

@@ -7,7 +7,7 @@ import type { DriveSpec } from '../../common/spec.js';
 import { commandWord, OPERAND, type CommandName } from '../codes.js';
 import { MODELS } from '../drive/models.js';
 import type { DriveOptions, FormatterOptions } from '../options.js';
-import { recordStart } from '../track-format.js';
+import { recordStart } from '../drive/track-format.js';
 import { blockOf, WORD_BYTES } from '../../../shared/disk/words.js';
 import { expectSilence, type DispatcherEvent, type Roster } from './dispatcher.js';
 

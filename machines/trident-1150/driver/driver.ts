@@ -1,5 +1,5 @@
 import { and, not } from 'xstate';
-import { ERROR } from '../status.js';
+import { ERROR } from '../links/status.js';
 import { driverSetup } from './driver-setup.js';
 import { driverContext } from './driver-state.js';
 

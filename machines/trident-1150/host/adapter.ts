@@ -2,7 +2,7 @@ import { and, not, setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { commandOf } from '../codes.js';
-import { STATUS } from '../status.js';
+import { STATUS } from '../links/status.js';
 import { SYSINT_NS, type FromFormatter, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 

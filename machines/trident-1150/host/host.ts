@@ -4,7 +4,7 @@ import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import type { FormatterOptions } from '../options.js';
-import { DEVICE_WORDS, FIELD } from '../table.js';
+import { DEVICE_WORDS, FIELD } from '../links/table.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { adapterMachine, idleAdapter } from './adapter.js';
 import { hostCommands, type Station } from './commands.js';

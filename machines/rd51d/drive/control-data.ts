@@ -1,6 +1,6 @@
-import { sectorCount, type DiskAddress, type Geometry } from '../../shared/disk/geometry.js';
-import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
-import { BLOCK_BYTES, MAX_GEOMETRY, TRACK_SECTORS, VOLUME } from './codes.js';
+import { sectorCount, type DiskAddress, type Geometry } from '../../../shared/disk/geometry.js';
+import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
+import { BLOCK_BYTES, MAX_GEOMETRY, TRACK_SECTORS, VOLUME } from '../codes.js';
 
 /** The system control data in a disk's first 64 blocks (section 2). */
 

@@ -1,4 +1,4 @@
-import { MAX_RECORDS } from './options.js';
+import { MAX_RECORDS } from '../options.js';
 
 /** Where records lie on a track (3.2). Lengths are in bytes. */
 export interface Density {

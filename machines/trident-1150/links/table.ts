@@ -1,5 +1,5 @@
-import type { DriveSpec } from '../common/spec.js';
-import { WORD_BYTES } from '../../shared/disk/words.js';
+import type { DriveSpec } from '../../common/spec.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 
 /** The configuration table (figures 3.3 and 3.4): eight words for each physical unit. */
 

@@ -1,6 +1,6 @@
-import { bytesOf, sectorOf, type SectorValue } from '../../shared/disk/sector.js';
-import { locateBurst, STAND_IN_48_BURST_12, syndrome } from '../../shared/ecc/index.js';
-import { WORD_BYTES, WORD_MASK } from '../../shared/disk/words.js';
+import { bytesOf, sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
+import { locateBurst, STAND_IN_48_BURST_12, syndrome } from '../../../shared/ecc/index.js';
+import { WORD_BYTES, WORD_MASK } from '../../../shared/disk/words.js';
 
 /** The manual gives the code's strength (1.5.7) but not its polynomial, so this one is a stand-in. */
 export const DATA_CODE = STAND_IN_48_BURST_12;

@@ -1,4 +1,4 @@
-import { hex } from '../../shared/text/numbers.js';
+import { hex } from '../../../shared/text/numbers.js';
 
 /** Formatter status (figures 3.6 and 3.7). */
 export const STATUS = {
