@@ -17,8 +17,27 @@ export const FUNCTION = {
   STATUS: 0x7000,
 };
 
+/** As the paper's table names them, by code. */
+const FUNCTION_NAMES = [
+  'begin-disk-read',
+  'begin-disk-write',
+  'unit-reservation',
+  'unit-release',
+  'clear-fault-and-return-to-zero',
+  'cylinder-selection',
+  'margin-selection',
+  'status-readout',
+] as const;
+
+export type FunctionName = (typeof FUNCTION_NAMES)[number] | 'undefined-function';
+
+export function functionOf(word: number): FunctionName {
+  return FUNCTION_NAMES.at(word >> FIELD.CODE_SHIFT) ?? 'undefined-function';
+}
+
 export const FIELD = {
   CODE: 0xf000,
+  CODE_SHIFT: 12,
   UNIT_SHIFT: 9,
   HEAD_SHIFT: 5,
   HEAD: 0xf,

@@ -1,8 +1,8 @@
 import { kindOf, type TraceLine } from '../../shared/sim/link.js';
 import { describeCable } from '../common/parallel-head-drive/cable.js';
-import { CHANNEL_KIND } from './links/channel.js';
 import { FIELD, FUNCTION, headOf, hexParcel, READOUT, READOUT_REGISTERS, readoutOf, unitOf } from './codes.js';
-import { CABLE_KIND } from './controller/controller.js';
+import { CABLE } from './links/cable.js';
+import { CHANNEL_KIND } from './links/channel.js';
 
 function readoutName(word: number): string {
   const readout = readoutOf(word);
@@ -52,7 +52,7 @@ function describeChannel(line: TraceLine): string | undefined {
 
 export function describe819(line: TraceLine): string | undefined {
   const link = kindOf(line.subject);
-  if (link === CABLE_KIND) return describeCable(line, hexParcel);
+  if (link === CABLE.kind) return describeCable(line, hexParcel);
   return link === CHANNEL_KIND ? describeChannel(line) : undefined;
 }
 

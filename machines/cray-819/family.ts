@@ -1,14 +1,16 @@
 import type { Family } from '../common/family.js';
 import { pathsByHost } from '../common/spec.js';
-import { cdc819 } from './drive/drive.js';
-import { arbiterMachine, lineMachine, moverMachine } from './controller/channels.js';
+import { arbiterMachine } from './controller/arbiter.js';
 import { controller819 } from './controller/controller.js';
 import { CONTROLLER_FAULTS, faultsMachine } from './controller/faults.js';
+import { lineMachine } from './controller/line.js';
+import { moverMachine } from './controller/mover.js';
 import { sequencerMachine } from './controller/sequencer.js';
 import { describe819, signals819 } from './describe.js';
+import { cdc819 } from './drive/drive.js';
+import { driverMachine, turnsMachine } from './driver/driver.js';
 import { hostChannelMachine } from './host/channel.js';
 import { cray1, station } from './host/host.js';
-import { driver819Machine } from './driver/driver.js';
 
 /** The CRAY-1's first disk subsystem, from "Cray Research 819 Disk Controller" (1975). */
 export const cray819: Family = {
@@ -19,7 +21,8 @@ export const cray819: Family = {
   faults: CONTROLLER_FAULTS,
   charts: [
     hostChannelMachine,
-    driver819Machine,
+    turnsMachine,
+    driverMachine,
     lineMachine,
     arbiterMachine,
     moverMachine,

@@ -5,7 +5,7 @@ import { octal } from '../../shared/text/numbers.js';
 export const WORD_MASK = 0o7777;
 export const BYTE_MASK = 0o377;
 
-/** Table 1. 6700 and 6707 are reserved. */
+/** The instructions (table 1). 6700 and 6707 are reserved. */
 export const IOT = { RDSR: 0o6701, RDSC: 0o6702, RDSD: 0o6703, RDTD: 0o6704, RDWE: 0o6705, RDSE: 0o6706 } as const;
 export const FIRST_IOT = 0o6700;
 export const IOT_NAMES = ['reserved', 'RDSR', 'RDSC', 'RDSD', 'RDTD', 'RDWE', 'RDSE', 'reserved'] as const;
@@ -131,7 +131,7 @@ export const STATUS = {
   UNIT_0: 0o001,
 };
 
-/** Page 1. The master volumes of units 0 and 1 are on the first two special devices. */
+/** The limits of page 1. The master volumes of units 0 and 1 are on the first two special devices. */
 export const UNITS = 2;
 export const DEVICES = 16;
 export const FIRST_SPECIAL_DEVICE = 8;

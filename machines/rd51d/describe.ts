@@ -23,7 +23,7 @@ function itemsOf(field: unknown): unknown[] {
   return Array.isArray(field) ? field : [];
 }
 
-function thoseUp(line: TraceLine, names: Readonly<Record<string, string>>): string {
+function namesOfSet(line: TraceLine, names: Readonly<Record<string, string>>): string {
   return Object.keys(names)
     .filter((key) => line[key] === true)
     .map((key) => names[key])
@@ -47,7 +47,7 @@ function describeWords(words: unknown): string {
 }
 
 function describeBus(line: TraceLine): string | undefined {
-  const flags = thoseUp(line, FLAGS) || 'flags clear';
+  const flags = namesOfSet(line, FLAGS) || 'flags clear';
   if (line.type === 'flags') return flags;
   if (line.type === 'iots') return itemsOf(line.list).map(describeIot).join('; ');
   if (line.type === 'word-loop')
@@ -61,7 +61,7 @@ function describeBus(line: TraceLine): string | undefined {
 function describeCable(line: TraceLine): string | undefined {
   const { type } = line;
   if (type === 'status')
-    return ['selected', line.ready !== true && 'not ready', thoseUp(line, LINES)].filter(Boolean).join(', ');
+    return ['selected', line.ready !== true && 'not ready', namesOfSet(line, LINES)].filter(Boolean).join(', ');
   if (type === 'seek') return `seek to cylinder ${Number(line.cylinder)}`;
   if (type === 'read' || type === 'write') return `${type} head ${Number(line.head)}, sector ${Number(line.sector)}`;
   if (type === 'format')

@@ -3,14 +3,13 @@ import { rd51dController } from './controller/controller.js';
 import { diskAccessMachine } from './controller/disk-access.js';
 import { firmwareMachine } from './controller/firmware.js';
 import { interfaceMachine } from './controller/interface.js';
-import { decmateIi } from './host/host.js';
-import { driverMachine } from './driver/driver.js';
-import { handlerMachine } from './driver/handler.js';
-import { processorMachine } from './host/processor.js';
-import { turnsMachine } from './driver/turns.js';
 import { describeRd51d, rd51dSignals } from './describe.js';
-import { unitMachine } from './drive/logic.js';
 import { UNIT_TYPES } from './drive/drive.js';
+import { unitMachine } from './drive/logic.js';
+import { driverMachine, turnsMachine } from './driver/driver.js';
+import { handlerMachine } from './driver/handler.js';
+import { decmateIi } from './host/host.js';
+import { processorMachine } from './host/processor.js';
 
 /** From "Programming the DECMATE II for the RD51D Disk Subsystem", revision 1. */
 export const rd51d: Family = {

@@ -16,12 +16,12 @@ export interface DriveOptions {
   readonly recordBytes: number;
 }
 
-/** Section 4.4.3. */
+/** The limits of a track's format (4.4.3). */
 export const MAX_RECORDS = 128;
 const MAX_RPS_SECTORS = 128;
 const MAX_RECORD_BYTES = 4096;
 export const DEFAULT_RECORD_BYTES = 512;
-/** Section 1.7.1. */
+/** The sizes in which the data buffer was sold (1.7.1). */
 const BUFFER_STEP_BYTES = 512;
 const MAX_BUFFER_BYTES = 4096;
 

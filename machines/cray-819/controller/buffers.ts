@@ -44,11 +44,11 @@ export interface Buffers {
 }
 
 /** What the channel logic tells the sequencer. */
-export interface ChannelNews {
+export interface ChannelReport {
   readonly type: 'function-due' | 'input-requested' | 'responded' | 'block-buffered';
 }
 
 /** What the sequencer tells the channel logic: to look at the buffers again, or to drop the transfer under way. */
-export interface SequencerNews {
+export interface MoverEvent {
   readonly type: 'buffers-changed' | 'mode-ended';
 }

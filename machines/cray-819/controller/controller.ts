@@ -1,17 +1,17 @@
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import type { ControllerType } from '../../common/family.js';
-import { CABLE_NS } from '../../common/parallel-head-drive/cable.js';
 import { flag } from '../../common/keys.js';
 import { slotPort } from '../../common/spec.js';
-import { channelLinks, computerPort, COMPUTERS } from '../links/channel.js';
 import { UNITS } from '../codes.js';
+import { CABLE } from '../links/cable.js';
+import { channelLinks, computerPort, COMPUTERS } from '../links/channel.js';
+import { arbiterMachine } from './arbiter.js';
 import type { Buffers, Line } from './buffers.js';
-import { arbiterMachine, lineMachine, moverMachine } from './channels.js';
-import { faultsMachine, type Troubles } from './faults.js';
+import { faultsMachine, type PendingFaults } from './faults.js';
+import { lineMachine } from './line.js';
+import { moverMachine } from './mover.js';
 import { PATH_RESOURCE, type SequencerEvent } from './sequencer-state.js';
 import { sequencerMachine } from './sequencer.js';
-
-export const CABLE_KIND = 'cray819-cable';
 
 export const controller819: ControllerType<{ readonly formatSwitch: boolean }> = {
   description: 'Cray Research 819 disk controller: four units on one data path',
@@ -19,7 +19,7 @@ export const controller819: ControllerType<{ readonly formatSwitch: boolean }> =
   secondHost: { key: 'station', type: 'station' },
   slots: UNITS,
   drives: ['cdc-819'],
-  cable: { kind: CABLE_KIND, latencyNs: CABLE_NS },
+  cable: CABLE,
   options: { formatSwitch: flag().default(false) },
   resources: [PATH_RESOURCE],
   links: channelLinks,
@@ -43,17 +43,25 @@ export const controller819: ControllerType<{ readonly formatSwitch: boolean }> =
       takesOutput: false,
       block: null,
     };
-    const troubles: Troubles = { parity: [], miscounts: [] };
+    const pendingFaults: PendingFaults = { parity: [], miscounts: [] };
     const sequencer = actor.mailbox<SequencerEvent>('sequencer');
     const mover = actor.chart('mover', moverMachine, { buffers, sequencer });
     const arbiter = actor.chart('arbiter', arbiterMachine, { buffers, sequencer });
     const cables = drives.map((_, unit) => actor.port(slotPort(unit)));
-    actor.chart('sequencer', sequencerMachine, { buffers, troubles, mover, formatSwitch, cables, drives });
+    actor.chart('sequencer', sequencerMachine, {
+      self: sequencer,
+      buffers,
+      pendingFaults,
+      mover,
+      formatSwitch,
+      cables,
+      drives,
+    });
     for (const unit of drives.keys()) actor.listen(slotPort(unit), sequencer);
     for (const index of lines.keys()) {
       const name = computerPort(index);
       actor.listen(name, actor.chart(name, lineMachine, { index, buffers, arbiter, mover, sequencer }));
     }
-    return { faults: actor.chart('faults', faultsMachine, { troubles, drives }) };
+    return { faults: actor.chart('faults', faultsMachine, { pendingFaults, drives }) };
   },
 };

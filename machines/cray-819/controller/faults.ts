@@ -25,13 +25,13 @@ export const CONTROLLER_FAULTS: Readonly<Record<string, FaultType>> = {
 };
 
 /** The controller's faults that are still to happen. */
-export interface Troubles {
+export interface PendingFaults {
   parity: { readonly id: number; readonly direction: Direction; left: number }[];
   /** Each is wrong at the index marks from `nextNs` to `lastNs`. Nothing ticks: they are looked at with the flags. */
   miscounts: { readonly id: number; readonly unit: number; readonly rpm: number; nextNs: number; lastNs: number }[];
 }
 
-export function takeParityError({ parity }: Troubles, direction: Direction): boolean {
+export function takeParityError({ parity }: PendingFaults, direction: Direction): boolean {
   if (parity.length === 0) return false;
   const fault = parity.find((each) => each.direction === direction && each.left > 0);
   if (fault) fault.left--;
@@ -39,7 +39,7 @@ export function takeParityError({ parity }: Troubles, direction: Direction): boo
 }
 
 /** Whether a unit's counter has been wrong at an index mark since this was last asked. */
-export function takeMiscount({ miscounts }: Troubles, unit: number, nowNs: number): boolean {
+export function takeMiscount({ miscounts }: PendingFaults, unit: number, nowNs: number): boolean {
   let isWrong = false;
   for (const miscount of miscounts) {
     if (miscount.unit !== unit || miscount.nextNs > Math.min(nowNs, miscount.lastNs)) continue;
@@ -51,33 +51,33 @@ export function takeMiscount({ miscounts }: Troubles, unit: number, nowNs: numbe
 
 interface Context {
   readonly io: Io;
-  readonly troubles: Troubles;
+  readonly pendingFaults: PendingFaults;
   readonly drives: readonly (DriveSpec | undefined)[];
 }
 
-/** Keeps a controller's `Troubles` as its faults come and go. */
+/** Keeps a controller's `PendingFaults` as its faults come and go. */
 export const faultsMachine = setup({
   types: {} as { context: Context; input: Context; events: FaultEvent },
   guards: { isParity: ({ event }) => event.fault.type === 'channel-parity' },
   actions: {
-    spoilParity: ({ context, event: { id, fault } }) => {
+    addParityFault: ({ context, event: { id, fault } }) => {
       const { direction, count } = fault.options as { direction: Direction; count: number };
-      context.troubles.parity.push({ id, direction, left: count });
+      context.pendingFaults.parity.push({ id, direction, left: count });
     },
-    miscount: ({ context: { troubles, drives, io }, event: { id, fault } }) => {
+    miscount: ({ context: { pendingFaults, drives, io }, event: { id, fault } }) => {
       const { unit, count } = fault.options as { unit: number; count: number };
       const rpm = drives[unit]?.rpm;
       // An empty slot gives no index marks.
       if (rpm === undefined) return;
       const nextNs = nextPassNs(rpm, io.nowNs + 1, 0);
-      troubles.miscounts.push({ id, unit, rpm, nextNs, lastNs: nextNs + ((count - 0.5) * 60e9) / rpm });
+      pendingFaults.miscounts.push({ id, unit, rpm, nextNs, lastNs: nextNs + ((count - 0.5) * 60e9) / rpm });
     },
-    lift: ({ context: { troubles, io }, event }) => {
-      troubles.parity = troubles.parity.filter(({ id }) => id !== event.id);
-      for (const miscount of troubles.miscounts) {
+    lift: ({ context: { pendingFaults, io }, event }) => {
+      pendingFaults.parity = pendingFaults.parity.filter(({ id }) => id !== event.id);
+      for (const miscount of pendingFaults.miscounts) {
         if (miscount.id === event.id) miscount.lastNs = Math.min(miscount.lastNs, io.nowNs);
       }
-      troubles.miscounts = troubles.miscounts.filter(({ nextNs, lastNs }) => nextNs <= lastNs);
+      pendingFaults.miscounts = pendingFaults.miscounts.filter(({ nextNs, lastNs }) => nextNs <= lastNs);
     },
   },
 }).createMachine({
@@ -87,7 +87,7 @@ export const faultsMachine = setup({
   states: {
     watching: {
       on: {
-        'fault-began': [{ guard: 'isParity', actions: 'spoilParity' }, { actions: 'miscount' }],
+        'fault-began': [{ guard: 'isParity', actions: 'addParityFault' }, { actions: 'miscount' }],
         'fault-ended': { actions: 'lift' },
       },
     },

@@ -1,26 +1,33 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { MODE, SECTOR_BYTES, SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
-import type { FromDrive, OrderName, ToDrive } from '../../common/parallel-head-drive/cable.js';
+import {
+  MODE,
+  SECTOR_BYTES,
+  SECTOR_PARCELS,
+  type FromDrive,
+  type OrderName,
+  type ToDrive,
+} from '../../common/parallel-head-drive/cable.js';
 import type { DriveSpec } from '../../common/spec.js';
-import { FIELD, FLAG, headOf, unitOf } from '../codes.js';
-import type { Block, Buffers, ChannelNews, PendingFunction, SequencerNews } from './buffers.js';
-import { takeMiscount, takeParityError, type Troubles } from './faults.js';
+import { FIELD, FLAG, functionOf, headOf, unitOf, type FunctionName } from '../codes.js';
+import type { Block, Buffers, ChannelReport, MoverEvent, PendingFunction } from './buffers.js';
+import { takeMiscount, takeParityError, type PendingFaults } from './faults.js';
 
 /** The registers of the controller's sequencer, and the steps behind its chart. */
 
 /** The one data path that the four units share. */
 export const PATH_RESOURCE = 'path';
 const MAINFRAME = 0;
-export const CLEAR: readonly number[] = [];
+export const NO_SYNDROMES: readonly number[] = [];
 
-export type SequencerEvent = ChannelNews | FromDrive;
+export type SequencerEvent = ChannelReport | FromDrive | { readonly type: FunctionName };
 
 export interface SequencerInput {
   readonly io: Io;
+  readonly self: Mailbox<SequencerEvent>;
   readonly buffers: Buffers;
-  readonly troubles: Troubles;
-  readonly mover: Mailbox<SequencerNews>;
+  readonly pendingFaults: PendingFaults;
+  readonly mover: Mailbox<MoverEvent>;
   readonly formatSwitch: boolean;
   /** These are by unit. */
   readonly cables: readonly Port<ToDrive>[];
@@ -59,16 +66,20 @@ export function raise(context: Sequencer, flag: number): void {
 
 /** Raises the flag, and says so, if the cell counter has been wrong since it was last looked at. */
 export function checkCellCounter(context: Sequencer): boolean {
-  if (context.troubles.miscounts.length === 0 || !takeMiscount(context.troubles, context.unit, context.io.nowNs))
+  if (
+    context.pendingFaults.miscounts.length === 0 ||
+    !takeMiscount(context.pendingFaults, context.unit, context.io.nowNs)
+  )
     return false;
   raise(context, FLAG.CELL_COUNTER);
   return !context.formatSwitch;
 }
 
 export function checkOutputParity(context: Sequencer): void {
-  if (context.line === MAINFRAME && takeParityError(context.troubles, 'output')) raise(context, FLAG.PARITY);
+  if (context.line === MAINFRAME && takeParityError(context.pendingFaults, 'output')) raise(context, FLAG.PARITY);
 }
 
+/** Latches the function that is due, and gives it to the chart as a named event. */
 export function takeFunction(context: Sequencer): void {
   const { buffers, io } = context;
   const { line, message, request, arrivedNs } = buffers.due as PendingFunction;
@@ -89,6 +100,7 @@ export function takeFunction(context: Sequencer): void {
   context.waitedNs += message.queuedNs + io.nowNs - arrivedNs;
   checkCellCounter(context);
   checkOutputParity(context);
+  context.self.post({ type: functionOf(message.word) });
 }
 
 export function nextTag(context: Sequencer): number {
@@ -151,8 +163,8 @@ export function orderWrite(context: Sequencer): void {
 
 /** A parity error makes the CRAY-1's channel break the block off; half way is assumed. */
 export function fillBuffer(context: Sequencer, data: SectorValue, overflow: boolean): void {
-  const { buffers, mover, line, troubles } = context;
-  if (line === MAINFRAME && takeParityError(troubles, 'input')) {
+  const { buffers, mover, line, pendingFaults } = context;
+  if (line === MAINFRAME && takeParityError(pendingFaults, 'input')) {
     buffers.inputs.push({
       type: 'block',
       parcels: SECTOR_PARCELS / 2,
@@ -164,7 +176,7 @@ export function fillBuffer(context: Sequencer, data: SectorValue, overflow: bool
 }
 
 export function fillBufferWithZeros(context: Sequencer): void {
-  context.syndromes[context.line] = CLEAR;
+  context.syndromes[context.line] = NO_SYNDROMES;
   fillBuffer(context, ZERO_SECTOR, true);
 }
 

@@ -1,33 +1,33 @@
 import { setup } from 'xstate';
 import { seekNs } from '../../../shared/disk/seek.js';
+import type { DriverReport } from '../../common/host/driver.js';
 import { FAULT, SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import { isOutOfRetries, isStopped, sectorTimeoutNs } from '../../common/parallel-head-drive/recovery.js';
-import type { DriverReport } from '../../common/host/driver.js';
+import { countTurnWait } from '../../common/turns.js';
 import { FIELD, FLAG, FUNCTION, RESPONSE } from '../codes.js';
-import * as program from './driver-state.js';
-import type { Program, ProgramEvent, ProgramInput } from './driver-state.js';
+import * as state from './driver-state.js';
+import type { DriverContext, DriverEvent, DriverInput } from './driver-state.js';
 
-/** How often in a row the other computer may win the arm before the driver looks for another cause. */
-const MAX_CONTESTS = 8;
+/** How often in a row the other computer may take the arm before the driver looks for another cause. */
+const MAX_ARM_CONFLICTS = 8;
 
-/** The questions and verbs of the 819's driver. */
+/** The guards, delays and actions of the chart in `driver.ts`. */
 export const driverSetup = setup({
-  types: {} as { context: Program; input: ProgramInput; events: ProgramEvent },
+  types: {} as { context: DriverContext; input: DriverInput; events: DriverEvent },
   guards: {
-    hasChannel: ({ context: { channel, user } }) => channel.users[0] === user,
     isShared: ({ context }) => context.isShared,
     isReleasing: ({ context }) => context.portFunction === FUNCTION.RELEASE,
     isFlagged: ({ context }, flag: number) => (context.channel.value & flag) !== 0,
     isAskingAgain: ({ context }) => context.isAskingAgain,
     isAccessComplete: ({ context }) => context.finished === context.access.sectors,
-    isLoneWrite: ({ context }) => context.access.op === 'write' && !program.isStreaming(context),
-    isModeOpen: ({ context }) => program.isModeOpen(context),
+    isLoneWrite: ({ context }) => context.access.op === 'write' && !state.isStreaming(context),
+    isModeOpen: ({ context }) => state.isModeOpen(context),
     isArmKnown: ({ context }) => context.cylinder >= 0,
-    isOnCylinder: ({ context }) => context.cylinder === program.wanted(context).cylinder,
+    isOnCylinder: ({ context }) => context.cylinder === state.wanted(context).cylinder,
     isCylinderSelected: ({ context }) => context.channel.value === context.cylinder,
-    mayContest: ({ context }) => context.isShared && context.contests < MAX_CONTESTS,
+    mayReselect: ({ context }) => context.isShared && context.armConflicts < MAX_ARM_CONFLICTS,
     isRightTrack: ({ context }) => {
-      const { cylinder, head } = program.wanted(context);
+      const { cylinder, head } = state.wanted(context);
       return (context.channel.value & RESPONSE.TRACK) === ((cylinder << RESPONSE.CYLINDER_SHIFT) | head);
     },
     // Losing the arm to the other computer leaves an address error, so on a shared controller the flag tells nothing.
@@ -36,79 +36,72 @@ export const driverSetup = setup({
     isRead: ({ context }) => context.access.op === 'read',
     hasOverflowed: ({ context }) => context.channel.overflow,
     isShort: ({ context }) => context.channel.parcels < SECTOR_PARCELS,
-    isCorrected: ({ context }) => context.isExcused,
-    isExcused: ({ context: { isExcused, flags, interlocks } }) =>
-      isExcused && !(flags & FLAG.PARITY) && interlocks === 0,
+    isCorrected: ({ context }) => context.isHarmless,
+    isHarmless: ({ context: { isHarmless, flags, interlocks } }) =>
+      isHarmless && !(flags & FLAG.PARITY) && interlocks === 0,
     // Nothing is wrong: the other computer took the arm, or ended the mode.
     wasInterrupted: ({ context: { isShared, flags, faults, interlocks, io, user } }) =>
       isShared &&
       (flags | (faults & ~FAULT.ADDRESS_ERROR)) === 0 &&
       !isStopped(interlocks) &&
       io.nowNs < user.line.giveUpNs,
-    isWriteFault: ({ context: { access, faults, isExcused } }) =>
-      access.op === 'write' && !isExcused && (faults & FAULT.WRITE_FAULTS) !== 0,
+    isWriteFault: ({ context: { access, faults, isHarmless } }) =>
+      access.op === 'write' && !isHarmless && (faults & FAULT.WRITE_FAULTS) !== 0,
     isOutOfRetries: ({ context }) =>
       isOutOfRetries(context.retries, context.interlocks, context.io.nowNs, context.user.line),
     isStopped: ({ context }) => isStopped(context.interlocks),
     hasDriveFault: ({ context: { faults, isShared } }) => (isShared ? faults & ~FAULT.ADDRESS_ERROR : faults) !== 0,
-    wasOutbid: ({ context }) => context.contests > 0,
+    hasLostArm: ({ context }) => context.armConflicts > 0,
   },
   delays: {
     pause: ({ context }) => context.pauseNs,
-    sectorTime: ({ context }) => program.sectorNs(context.drive),
+    sectorTime: ({ context }) => state.sectorNs(context.drive),
   },
   actions: {
     takeCommand: ({ context, event }) => {
       context.request = context.io.request;
       context.isAskingAgain = false;
       context.finished = 0;
-      program.forgetErrors(context);
-      if (event.type === 'transfer') program.takeAccess(context, event.access);
+      state.clearErrorCounts(context);
+      if (event.type === 'transfer') state.takeAccess(context, event.access);
       else {
         context.portFunction = event.type === 'release' ? FUNCTION.RELEASE : FUNCTION.RESERVE;
         context.cylinder = context.nextSector = -1;
       }
     },
-    joinQueue: ({ context }) => program.joinQueue(context),
-    takeTurn: ({ context }) => program.takeTurn(context),
-    leaveChannel: ({ context }) => {
-      program.leaveQueue(context);
-      program.callNext(context);
+    askForTurn: ({ context }) => state.askForTurn(context),
+    countWait: ({ context }) => void (context.queuedNs += countTurnWait(context.io, context.request, context.askedNs)),
+    leaveChannel: ({ context }) => context.turns.post({ type: 'leave', taker: context.user }),
+    ignoreAnswers: ({ context: { channel, user } }) => {
+      if (channel.sender === user) channel.sender = null;
     },
-    // A crash aborts every driver at one instant, and none may use the channel meanwhile.
-    abandonChannel: ({ context }) => {
-      program.leaveQueue(context);
-      if (context.channel.sender === context.user) context.channel.sender = null;
-      context.io.setTimer({ type: 'hand-over' }, 0);
-    },
-    callNext: ({ context }) => program.callNext(context),
-    hear: ({ context }) => void (context.user.line.silentFromNs = context.io.nowNs),
+    noteProgress: ({ context }) => void (context.user.line.silentFromNs = context.io.nowNs),
     report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.user.line.client.post({ type }),
     fail: ({ context }) => {
       const unreachable = isStopped(context.interlocks);
-      context.user.line.client.post({ type: 'failed', reason: program.failureOf(context), unreachable });
+      context.user.line.client.post({ type: 'failed', reason: state.failureOf(context), unreachable });
     },
-    send: ({ context }, word: number) => program.send(context, word),
-    readOut: ({ context }, readout: number) => program.send(context, FUNCTION.STATUS | readout),
-    sendPortFunction: ({ context }) => program.send(context, context.portFunction),
-    inputMessage: ({ context }) => program.inputMessage(context),
+    send: ({ context }, word: number) => state.send(context, word),
+    readOut: ({ context }, readout: number) => state.send(context, FUNCTION.STATUS | readout),
+    sendPortFunction: ({ context }) => state.send(context, context.portFunction),
+    inputMessage: ({ context }) => state.inputMessage(context),
     askAgain: ({ context }, isAskingAgain: boolean) => void (context.isAskingAgain = isAskingAgain),
     note: ({ context }, register: 'cylinder' | 'faults' | 'interlocks') =>
       void (context[register] = context.channel.value),
     noteFlags: ({ context }) => void (context.flags |= context.channel.value),
     selectCylinder: ({ context }) => {
-      const { cylinder } = program.wanted(context);
+      const { cylinder } = state.wanted(context);
       context.pauseNs = seekNs(context.curve, context.cylinder, cylinder);
       context.cylinder = cylinder;
-      program.send(context, FUNCTION.CYLINDER | (cylinder & FIELD.CYLINDER));
+      state.send(context, FUNCTION.CYLINDER | (cylinder & FIELD.CYLINDER));
     },
-    countContest: ({ context }) => void context.contests++,
-    beginMode: ({ context }) => program.beginMode(context),
-    openMode: ({ context }) => program.openMode(context),
-    moveBlock: ({ context }) => program.moveBlock(context),
-    finishSector: ({ context }) => program.finishSector(context),
-    correctBlock: ({ context }) => void (context.isExcused = program.correctBlock(context)),
-    excuse: ({ context }, isExcused: boolean) => void (context.isExcused = isExcused),
+    countArmConflict: ({ context }) => void context.armConflicts++,
+    beginMode: ({ context }) => state.beginMode(context),
+    openMode: ({ context }) => state.openMode(context),
+    moveBlock: ({ context }) => state.moveBlock(context),
+    finishSector: ({ context }) => state.finishSector(context),
+    correctBlock: ({ context }) => void (context.isHarmless = state.correctBlock(context)),
+    setHarmless: ({ context }, isHarmless: boolean) => void (context.isHarmless = isHarmless),
     noteExamined: ({ context }) => void (context.isExamined = true),
     beginRecovery: ({ context }) => {
       context.cylinder = -1;
@@ -118,7 +111,7 @@ export const driverSetup = setup({
     countRetry: ({ context }) => void context.retries++,
     allowForReturn: ({ context }) => {
       context.pauseNs = context.drive.seek.maxNs;
-      context.contests = 0;
+      context.armConflicts = 0;
     },
     allowForStart: ({ context }) => void (context.pauseNs = sectorTimeoutNs(context.drive)),
   },

@@ -4,15 +4,16 @@ import type { SectorValue } from '../../../shared/disk/sector.js';
 import type { SeekCurve } from '../../../shared/disk/seek.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { MAX_TIME_NS, SECOND } from '../../../shared/sim/time.js';
+import type { Access, DriverCommand } from '../../common/host/driver.js';
+import { reservePolicyOn, type WorkloadSpec } from '../../common/host/workload.js';
 import { SECTOR_BYTES, SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import { corrected } from '../../common/parallel-head-drive/fire-code.js';
 import { driveFailure, sectorTimeoutNs, seekTimeoutNs } from '../../common/parallel-head-drive/recovery.js';
-import type { Access, DriverCommand } from '../../common/host/driver.js';
-import { reservePolicyOn, type WorkloadSpec } from '../../common/host/workload.js';
 import type { DriveSpec } from '../../common/spec.js';
-import { IDLE_NS, PARCEL_BYTES } from '../links/channel.js';
+import type { Granted, TurnsEvent } from '../../common/turns.js';
 import { FIELD, FLAG, FUNCTION } from '../codes.js';
-import type { ChannelEvent, HostChannel, Operation, User } from '../host/channel.js';
+import { IDLE_NS, PARCEL_BYTES } from '../links/channel.js';
+import type { ChannelEvent, ChannelUser, HostChannel, Operation } from './host-interface.js';
 
 /** The variables of the 819's driver, and the routines behind its chart. */
 
@@ -20,15 +21,16 @@ import type { ChannelEvent, HostChannel, Operation, User } from '../host/channel
 const SHARED_MODE_NS = 1 * SECOND;
 const SHARED_WAIT_NS = 5 * SECOND;
 
-export type ProgramEvent = DriverCommand | ChannelEvent | { readonly type: 'hand-over' };
+export type DriverEvent = DriverCommand | ChannelEvent | Granted;
 
-export interface ProgramInput {
-  readonly io: Io<ProgramEvent>;
+export interface DriverInput {
+  readonly io: Io<DriverEvent>;
   readonly drive: DriveSpec;
   readonly unit: number;
   readonly channel: HostChannel;
   readonly chart: Mailbox<Operation>;
-  readonly user: User;
+  readonly turns: Mailbox<TurnsEvent>;
+  readonly user: ChannelUser;
   readonly bufferAddress: number;
   /** The controller has both a mainframe and a station. */
   readonly isShared: boolean;
@@ -36,11 +38,11 @@ export interface ProgramInput {
   readonly hasWriteStream: boolean;
 }
 
-export interface Program extends ProgramInput {
+export interface DriverContext extends DriverInput {
   readonly curve: SeekCurve;
   request: number;
   /** When it joined the queue for the channel, and how long it then waited. */
-  claimedNs: number;
+  askedNs: number;
   queuedNs: number;
   portFunction: number;
   /** Where the arm is known to be going, or -1; and how long to leave the channel to others meanwhile. */
@@ -57,12 +59,12 @@ export interface Program extends ProgramInput {
   modeSector: number;
   modeBeganNs: number;
   modeUsedNs: number;
-  /** These are for the sector in hand. */
+  /** These count for the present sector alone. */
   retries: number;
-  contests: number;
+  armConflicts: number;
   isExamined: boolean;
   /** The recovery under way is for a flag left from before, and so is no retry. */
-  isExcused: boolean;
+  isHarmless: boolean;
   /** The cell counter flag has been seen once, and the unit is being asked again. */
   isAskingAgain: boolean;
   faults: number;
@@ -70,41 +72,22 @@ export interface Program extends ProgramInput {
   flags: number;
 }
 
-export function wanted({ drive, access, finished }: Program): DiskAddress {
+export function wanted({ drive, access, finished }: DriverContext): DiskAddress {
   return addressOf(drive.geometry, access.sector + finished);
 }
 
 /** The other computer may keep a function waiting for a whole cylinder at its own pace. That is no sign of a dead path. */
-function allowForOtherComputer({ io }: Program, { line }: User): void {
+function allowForOtherComputer({ io }: DriverContext, { line }: ChannelUser): void {
   line.silentFromNs = Math.max(io.nowNs + SHARED_WAIT_NS, line.giveUpNs);
 }
 
-export function joinQueue(context: Program): void {
-  const { users } = context.channel;
-  context.claimedNs = context.io.nowNs;
-  if (!users.includes(context.user)) users.push(context.user);
+export function askForTurn(context: DriverContext): void {
+  context.askedNs = context.io.nowNs;
+  context.turns.post({ type: 'ask', taker: context.user });
   if (context.isShared) allowForOtherComputer(context, context.user);
 }
 
-export function takeTurn(context: Program): void {
-  const { io } = context;
-  const durationNs = io.nowNs - context.claimedNs;
-  io.request = context.request;
-  context.queuedNs += durationNs;
-  if (durationNs > 0) io.observe({ type: 'wait', kind: 'pathWait', durationNs });
-}
-
-export function leaveQueue({ channel: { users }, user }: Program): void {
-  const place = users.indexOf(user);
-  if (place === 0) users.shift();
-  else if (place > 0) users.splice(place, 1);
-}
-
-export function callNext({ channel: { users } }: Program): void {
-  if (users.length > 0) users[0].driver.post({ type: 'turn' });
-}
-
-export function send(context: Program, word: number): void {
+export function send(context: DriverContext, word: number): void {
   const { chart, unit, user, queuedNs, io } = context;
   io.request = context.request;
   context.queuedNs = 0;
@@ -113,16 +96,16 @@ export function send(context: Program, word: number): void {
 }
 
 /** The controller gives up on a silent unit first, and then answers. */
-export function inputMessage({ chart, bufferAddress, drive }: Program): void {
+export function inputMessage({ chart, bufferAddress, drive }: DriverContext): void {
   chart.post({ type: 'input', address: bufferAddress + SECTOR_PARCELS, timeoutNs: seekTimeoutNs(drive) + IDLE_NS });
 }
 
-export function beginMode(context: Program): void {
+export function beginMode(context: DriverContext): void {
   const { head, sector } = wanted(context);
   send(context, (context.access.op === 'read' ? FUNCTION.READ : FUNCTION.WRITE) | (head << FIELD.HEAD_SHIFT) | sector);
 }
 
-export function openMode(context: Program): void {
+export function openMode(context: DriverContext): void {
   context.modeSerial = context.channel.serial;
   context.modeOp = context.access.op;
   context.modeSector = context.access.sector + context.finished;
@@ -130,7 +113,7 @@ export function openMode(context: Program): void {
 }
 
 /** Whether the sector in hand is the next that the controller will move. */
-export function isModeOpen(context: Program): boolean {
+export function isModeOpen(context: DriverContext): boolean {
   const { channel, access, io } = context;
   if (channel.sender !== context.user || channel.serial !== context.modeSerial) return false;
   if (access.op !== context.modeOp || access.sector + context.finished !== context.modeSector) return false;
@@ -138,7 +121,7 @@ export function isModeOpen(context: Program): boolean {
   return io.nowNs - context.modeUsedNs < IDLE_NS / 2 && io.nowNs - context.modeBeganNs < SHARED_MODE_NS;
 }
 
-export function moveBlock({ chart, channel, access, finished, bufferAddress, drive }: Program): void {
+export function moveBlock({ chart, channel, access, finished, bufferAddress, drive }: DriverContext): void {
   if (access.op === 'write') channel.memory.putBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
   const timeoutNs = sectorTimeoutNs(drive) + 2 * SECTOR_PARCELS * channel.computer.parcelNs;
   chart.post({ type: access.op === 'read' ? 'input' : 'output', address: bufferAddress, timeoutNs });
@@ -155,7 +138,7 @@ export function isWriteStream(drive: DriveSpec, workload: WorkloadSpec): boolean
 }
 
 /** The last write's final block began to stream at `modeUsedNs`, and may have been awaited for a sector's time. */
-export function takeAccess(context: Program, access: Access): void {
+export function takeAccess(context: DriverContext, access: Access): void {
   const { io, drive, nextSector, modeUsedNs } = context;
   context.followsOn = access.sector === nextSector && io.nowNs - modeUsedNs < 2 * sectorNs(drive);
   context.nextSector = access.op === 'write' ? access.sector + access.sectors : -1;
@@ -163,30 +146,30 @@ export function takeAccess(context: Program, access: Access): void {
 }
 
 /** Whether another write is expected to follow on from this one. */
-export function isStreaming({ hasWriteStream, followsOn }: Program): boolean {
+export function isStreaming({ hasWriteStream, followsOn }: DriverContext): boolean {
   return hasWriteStream || followsOn;
 }
 
-export function blockRead({ channel, bufferAddress }: Program): SectorValue {
+export function blockRead({ channel, bufferAddress }: DriverContext): SectorValue {
   return channel.memory.getBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES);
 }
 
-export function forgetErrors(context: Program): void {
-  context.retries = context.contests = 0;
+export function clearErrorCounts(context: DriverContext): void {
+  context.retries = context.armConflicts = 0;
   context.isExamined = false;
 }
 
-export function finishSector(context: Program): void {
+export function finishSector(context: DriverContext): void {
   const { heads, sectorsPerTrack } = context.drive.geometry;
   if (context.access.op === 'read') context.access.data.push(blockRead(context));
   context.finished++;
   if (++context.modeSector % (heads * sectorsPerTrack) === 0) context.modeSector -= heads * sectorsPerTrack;
   context.modeUsedNs = context.io.nowNs;
-  forgetErrors(context);
+  clearErrorCounts(context);
 }
 
-/** Mends the block in its buffer from the correction data, and says whether it could. */
-export function correctBlock(context: Program): boolean {
+/** Corrects the block in its buffer from the correction data, and says whether it could. */
+export function correctBlock(context: DriverContext): boolean {
   const { channel, bufferAddress } = context;
   const words = Buffer.from(channel.memory.read((bufferAddress + SECTOR_PARCELS) * PARCEL_BYTES, 32));
   const data = corrected(
@@ -197,7 +180,7 @@ export function correctBlock(context: Program): boolean {
   return data !== null;
 }
 
-export function failureOf({ faults, interlocks, flags }: Program): string {
+export function failureOf({ faults, interlocks, flags }: DriverContext): string {
   const reason = driveFailure(faults, interlocks);
   if (reason !== undefined) return reason;
   if (flags & FLAG.VERIFICATION) return 'sector verification error';

@@ -1,5 +1,6 @@
 import { and, or } from 'xstate';
 import { seekCurve } from '../../../shared/disk/seek.js';
+import { turnsChart } from '../../common/turns.js';
 import { FLAG, FUNCTION, READOUT } from '../codes.js';
 import { driverSetup } from './driver-setup.js';
 
@@ -7,11 +8,11 @@ const IDLE = '#cray-819-driver.idle';
 const PLANNING = '#cray-819-driver.transferring.planning';
 const RECOVERING = {
   target: '#cray-819-driver.transferring.recovering',
-  actions: { type: 'excuse', params: false },
+  actions: { type: 'setHarmless', params: false },
 } as const;
 const TRANSFERRED = { target: IDLE, actions: { type: 'report', params: 'transferred' } } as const;
 /** A function that has an answer is followed by its input. */
-const ANSWERED = { actions: ['hear', 'inputMessage'] } as const;
+const ANSWERED = { actions: ['noteProgress', 'inputMessage'] } as const;
 const NO_CLOCK = { type: 'isFlagged', params: FLAG.CELL_COUNTER } as const;
 const NOT_RESERVED = { type: 'isFlagged', params: FLAG.RESERVATION } as const;
 
@@ -19,13 +20,13 @@ const NOT_RESERVED = { type: 'isFlagged', params: FLAG.RESERVATION } as const;
  * The program for one unit of an 819 controller. Any function ends a transfer, so the units' drivers take turns at the
  * channel, and each leaves it to the others while its arm moves.
  */
-export const driver819Machine = driverSetup.createMachine({
+export const driverMachine = driverSetup.createMachine({
   id: 'cray-819-driver',
   context: ({ input }) => ({
     ...input,
     curve: seekCurve(input.drive.seek, input.drive.geometry.cylinders),
     request: 0,
-    claimedNs: 0,
+    askedNs: 0,
     queuedNs: 0,
     portFunction: FUNCTION.RESERVE,
     cylinder: -1,
@@ -40,16 +41,16 @@ export const driver819Machine = driverSetup.createMachine({
     modeBeganNs: 0,
     modeUsedNs: 0,
     retries: 0,
-    contests: 0,
+    armConflicts: 0,
     isExamined: false,
-    isExcused: false,
+    isHarmless: false,
     isAskingAgain: false,
     faults: 0,
     interlocks: 0,
     flags: 0,
   }),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: 'abandonChannel' }, 'hand-over': { actions: 'callNext' } },
+  on: { abort: { target: '.idle', actions: ['leaveChannel', 'ignoreAnswers'] } },
   states: {
     idle: {
       on: {
@@ -64,8 +65,8 @@ export const driver819Machine = driverSetup.createMachine({
       initial: 'awaitingChannel',
       states: {
         awaitingChannel: {
-          entry: 'joinQueue',
-          always: { guard: 'hasChannel', target: 'sending', actions: 'takeTurn' },
+          entry: 'askForTurn',
+          on: { granted: { target: 'sending', actions: 'countWait' } },
         },
         sending: { entry: 'sendPortFunction', on: { accepted: 'readingFlags' } },
         readingFlags: {
@@ -86,11 +87,14 @@ export const driver819Machine = driverSetup.createMachine({
     },
     transferring: {
       initial: 'awaitingChannel',
-      on: { accepted: ANSWERED, 'timed-out': { target: '.recovering', actions: { type: 'excuse', params: false } } },
+      on: {
+        accepted: ANSWERED,
+        'timed-out': { target: '.recovering', actions: { type: 'setHarmless', params: false } },
+      },
       states: {
         awaitingChannel: {
-          entry: 'joinQueue',
-          always: { guard: 'hasChannel', target: 'planning', actions: 'takeTurn' },
+          entry: 'askForTurn',
+          on: { granted: { target: 'planning', actions: 'countWait' } },
         },
         planning: {
           always: [
@@ -112,14 +116,14 @@ export const driver819Machine = driverSetup.createMachine({
           entry: 'selectCylinder',
           on: { accepted: [{ guard: 'isShared', target: 'confirmingCylinder' }, { target: 'pausing' }] },
         },
-        pausing: { entry: 'leaveChannel', after: { pause: { target: 'awaitingChannel', actions: 'hear' } } },
-        // The other computer may have set the arm moving first. This extra function also makes the two win by turns.
+        pausing: { entry: 'leaveChannel', after: { pause: { target: 'awaitingChannel', actions: 'noteProgress' } } },
+        // The other computer may have set the arm moving first. This extra function also makes the two get the arm alternately.
         confirmingCylinder: {
           entry: { type: 'readOut', params: READOUT.CYLINDER },
           on: {
             interrupt: [
               { guard: 'isCylinderSelected', target: 'beginning' },
-              { guard: 'mayContest', target: 'selectingCylinder', actions: 'countContest' },
+              { guard: 'mayReselect', target: 'selectingCylinder', actions: 'countArmConflict' },
               RECOVERING,
             ],
           },
@@ -131,11 +135,11 @@ export const driver819Machine = driverSetup.createMachine({
               {
                 guard: 'needsExamining',
                 target: 'recovering',
-                actions: ['noteExamined', { type: 'excuse', params: true }],
+                actions: ['noteExamined', { type: 'setHarmless', params: true }],
               },
               { guard: 'isRightTrack', target: 'movingBlock', actions: 'openMode' },
               // Selecting at once would take the arm back before the other computer could use it.
-              { guard: 'mayContest', target: 'confirmingCylinder', actions: 'countContest' },
+              { guard: 'mayReselect', target: 'confirmingCylinder', actions: 'countArmConflict' },
               RECOVERING,
             ],
           },
@@ -198,16 +202,16 @@ export const driver819Machine = driverSetup.createMachine({
             },
             deciding: {
               always: [
-                { guard: or(['isExcused', 'wasInterrupted']), target: 'choosingRemedy' },
+                { guard: or(['isHarmless', 'wasInterrupted']), target: 'choosingRecovery' },
                 { guard: or(['isWriteFault', 'isOutOfRetries']), target: IDLE, actions: ['leaveChannel', 'fail'] },
-                { target: 'choosingRemedy', actions: ['countRetry', { type: 'report', params: 'retried' }] },
+                { target: 'choosingRecovery', actions: ['countRetry', { type: 'report', params: 'retried' }] },
               ],
             },
-            choosingRemedy: {
+            choosingRecovery: {
               always: [
                 { guard: 'isStopped', target: '#cray-819-driver.transferring.pausing', actions: 'allowForStart' },
                 { guard: 'hasDriveFault', target: 'returningToZero' },
-                { guard: 'wasOutbid', target: '#cray-819-driver.transferring.pausing', actions: 'allowForReturn' },
+                { guard: 'hasLostArm', target: '#cray-819-driver.transferring.pausing', actions: 'allowForReturn' },
                 PLANNING,
               ],
             },
@@ -221,3 +225,5 @@ export const driver819Machine = driverSetup.createMachine({
     },
   },
 });
+
+export const turnsMachine = turnsChart('cray-819-turns');

@@ -1,53 +1,8 @@
 import { setup } from 'xstate';
-import type { Memory } from '../../../shared/disk/memory.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { Io } from '../../../shared/sim/actor.js';
 import { SECTOR_BYTES } from '../../common/parallel-head-drive/cable.js';
-import type { DriverLine } from '../../common/host/driver.js';
-import { PARCEL_BYTES, type Computer, type FromController, type ToController } from '../links/channel.js';
-
-/** What the channel tells the driver whose function it last sent. A driver spins for `accepted`; the rest interrupt. */
-export interface ChannelEvent {
-  readonly type: 'accepted' | 'interrupt' | 'timed-out' | 'turn';
-}
-
-/** A unit's driver. */
-export interface User {
-  readonly driver: Mailbox<ChannelEvent>;
-  readonly line: DriverLine;
-}
-
-/** A computer's end of its channels to one controller. */
-export interface HostChannel {
-  readonly port: Port<ToController>;
-  readonly computer: Computer;
-  readonly memory: Memory;
-  /** The drivers that want the channel, in order. The first has it. */
-  readonly users: User[];
-  /** Who sent the last function; null for the console. */
-  sender: User | null;
-  /** The operation that has been started, and whether it has ended. */
-  serial: number;
-  address: number;
-  timeoutNs: number;
-  isAccepted: boolean;
-  isMoved: boolean;
-  /** The last block is in a buffer, and has not begun to stream to the disk. */
-  isBlockWaiting: boolean;
-  /** What the last input stored. */
-  parcels: number;
-  value: number;
-  overflow: boolean;
-}
-
-export type Operation =
-  | {
-      readonly type: 'send';
-      readonly word: number;
-      readonly untilNs: number;
-      readonly queuedNs: number;
-      readonly user: User | null;
-    }
-  | { readonly type: 'input' | 'output'; readonly address: number; readonly timeoutNs: number };
+import type { ChannelEvent, HostChannel, Operation } from '../driver/host-interface.js';
+import { PARCEL_BYTES, type FromController } from '../links/channel.js';
 
 export type HostChannelEvent = Operation | FromController;
 
@@ -112,8 +67,8 @@ export const hostChannelMachine = setup({
         channel.overflow = false;
       }
     },
-    // While the controller works for one unit, the paths to the others are not silent either.
-    tell: ({ context: { channel, io } }, type: ChannelEvent['type']) => {
+    // Progress for one unit puts off the timeouts of those that wait for the channel.
+    notify: ({ context: { channel, io } }, type: ChannelEvent['type']) => {
       const { nowNs } = io;
       for (const user of channel.users) if (user.line.silentFromNs < nowNs) user.line.silentFromNs = nowNs;
       channel.sender?.driver.post({ type });
@@ -136,13 +91,13 @@ export const hostChannelMachine = setup({
         accepted: {
           guard: 'isLastFunction',
           target: 'idle',
-          actions: ['noteAccepted', { type: 'tell', params: 'accepted' }],
+          actions: ['noteAccepted', { type: 'notify', params: 'accepted' }],
         },
       },
     },
     active: {
       initial: 'inputting',
-      after: { timeout: { target: 'idle', actions: { type: 'tell', params: 'timed-out' } } },
+      after: { timeout: { target: 'idle', actions: { type: 'notify', params: 'timed-out' } } },
       states: {
         inputting: {
           on: {
@@ -150,7 +105,7 @@ export const hostChannelMachine = setup({
               {
                 guard: 'isShared',
                 target: '#cray-819-host-channel.idle',
-                actions: ['store', 'noteMoved', { type: 'tell', params: 'interrupt' }],
+                actions: ['store', 'noteMoved', { type: 'notify', params: 'interrupt' }],
               },
               { target: '#cray-819-host-channel.interrupting', actions: ['store', 'noteMoved'] },
             ],
@@ -170,6 +125,6 @@ export const hostChannelMachine = setup({
         },
       },
     },
-    interrupting: { after: { interruptLatency: { target: 'idle', actions: { type: 'tell', params: 'interrupt' } } } },
+    interrupting: { after: { interruptLatency: { target: 'idle', actions: { type: 'notify', params: 'interrupt' } } } },
   },
 });

@@ -1,7 +1,8 @@
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { DEFAULT_TIMEOUT_NS, type ConsoleCommand, type MemoryView, type ReplyFields } from '../../common/console.js';
 import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
-import type { HostChannel, HostChannelEvent } from './channel.js';
+import type { HostChannel } from '../driver/host-interface.js';
+import type { HostChannelEvent } from './channel.js';
 
 export interface Attachment {
   readonly channel: HostChannel;

@@ -1,13 +1,16 @@
 import { Memory } from '../../../shared/disk/memory.js';
+import type { Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
-import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import { sixteenBitView } from '../../common/memory-view.js';
-import { COMPUTERS, PARCEL_BYTES, type Computer } from '../links/channel.js';
-import { hostChannelMachine, type HostChannel } from './channel.js';
-import { hostCommands, type Attachment } from './commands.js';
-import { driver819Machine } from '../driver/driver.js';
+import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
+import type { TurnsEvent } from '../../common/turns.js';
 import { isWriteStream } from '../driver/driver-state.js';
+import { driverMachine, turnsMachine } from '../driver/driver.js';
+import type { HostChannel } from '../driver/host-interface.js';
+import { COMPUTERS, PARCEL_BYTES, type Computer } from '../links/channel.js';
+import { hostChannelMachine } from './channel.js';
+import { hostCommands, type Attachment } from './commands.js';
 
 /** Assumed: one on each of a CRAY-1's twelve pairs of channels. */
 const MAX_CONTROLLERS = 12;
@@ -17,7 +20,7 @@ const BUFFER_PARCELS = SECTOR_PARCELS + 16;
 function hostType(description: string, computer: Computer, memoryParcels: number): HostType {
   return {
     description,
-    // Assumed.
+    // Assumed: the paper gives no time.
     interruptLatencyNs: 5 * US,
     maxControllers: MAX_CONTROLLERS,
     radix: 16,
@@ -49,6 +52,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
         actor.listen(name, chart);
         attachments.set(name, { channel, chart });
       }
+      const turns = new Map<string, Mailbox<TurnsEvent>>();
       const view = sixteenBitView(memory, 'parcel');
       return {
         memory: view,
@@ -56,12 +60,16 @@ function hostType(description: string, computer: Computer, memoryParcels: number
         driver({ controller, slot, drive }, line, workloads) {
           const name = `driver:${controller.name}/${slot}`;
           const { channel, chart } = attachments.get(controller.name) as Attachment;
+          const turnsName = `turns:${controller.name}`;
+          if (!turns.has(turnsName))
+            turns.set(turnsName, actor.chart(turnsName, turnsMachine, { queue: channel.users }));
           const place = controllers.findIndex((each) => each.name === controller.name);
-          return actor.chart(name, driver819Machine, {
+          return actor.chart(name, driverMachine, {
             drive,
             unit: slot,
             channel,
             chart,
+            turns: actor.mailbox(turnsName),
             user: { driver: actor.mailbox(name), line },
             bufferAddress: memoryParcels - (place + 1) * BUFFER_PARCELS,
             isShared: controller.hosts.length > 1,

@@ -10,9 +10,9 @@ export const CHANNEL_NS = 50;
 export const PARCEL_BYTES = 2;
 
 export interface Computer {
-  /** Assumed. */
+  /** Assumed: how long its channel takes to move 16 bits. */
   readonly parcelNs: number;
-  /** In a function or a response. */
+  /** The parcels in a function or a response. */
   readonly wordParcels: number;
 }
 

@@ -1,11 +1,11 @@
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
-import { BUS_PORT, busLinks } from '../links/bus.js';
-import { CABLE, type ToUnit } from '../links/cable.js';
 import { UNITS } from '../codes.js';
 import { UNIT_TYPES } from '../drive/drive.js';
+import { BUS_PORT, busLinks } from '../links/bus.js';
+import { CABLE, type ToUnit } from '../links/cable.js';
 import { diskAccessMachine } from './disk-access.js';
-import type { FirmwareEvent } from './firmware-setup.js';
+import type { FirmwareEvent } from './firmware-state.js';
 import { firmwareMachine } from './firmware.js';
 import { interfaceMachine, type InterfaceEvent } from './interface.js';
 import { powerOnRegisters } from './registers.js';

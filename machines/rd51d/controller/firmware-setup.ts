@@ -1,41 +1,29 @@
 import { setup } from 'xstate';
 import { bytesOf, sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { MS, US } from '../../../shared/sim/time.js';
-import { listOf, type Words } from '../links/bus.js';
-import { BLOCK_BYTES, BYTE_MASK, DEVICES, ERROR, FIRST_SPECIAL_DEVICE, MOUNT, UNITS, VOLUME } from '../codes.js';
-import { commandOf, type Command, type CommandName } from '../codes.js';
+import {
+  BLOCK_BYTES,
+  BYTE_MASK,
+  commandOf,
+  DEVICES,
+  ERROR,
+  FIRST_SPECIAL_DEVICE,
+  MOUNT,
+  UNITS,
+  VOLUME,
+} from '../codes.js';
 import * as disk from '../drive/control-data.js';
-import type { AccessReport, AccessRequest } from './disk-access.js';
-import type { InterfaceCommand, InterfaceReport } from './interface.js';
+import { listOf } from '../links/bus.js';
+import type { AccessReport, AccessRequest } from './disk-access-state.js';
+import type { Context, FirmwareEvent, Input } from './firmware-state.js';
 import * as ram from './registers.js';
-import type { PhysicalAddress, Registers, Volume } from './registers.js';
+import type { PhysicalAddress, Volume } from './registers.js';
 
-/** The questions and verbs of the firmware's chart. */
+/** The guards, delays and actions of the chart in `firmware.ts`. */
 
-/** Both assumed. */
+/** Assumed: the manual gives no times. */
 const COMMAND_NS = 200 * US;
 export const SELF_TEST_NS = 100 * MS;
-
-export type FirmwareEvent = InterfaceReport | AccessReport | { readonly type: CommandName | 'power-on' };
-
-export interface Input {
-  readonly io: Io;
-  readonly self: Mailbox<FirmwareEvent>;
-  readonly registers: Registers;
-  readonly bus: Mailbox<InterfaceCommand>;
-  readonly access: Mailbox<AccessRequest>;
-}
-
-export interface Context extends Input {
-  command: Command;
-  /** The data words that came with it. */
-  words: Words;
-  /** The unit and the block of control data that it has got to, and whether any unit has given it a directory. */
-  unit: number;
-  block: number;
-  listed: boolean;
-}
 
 type EntryPlace = NonNullable<Volume['place']>;
 

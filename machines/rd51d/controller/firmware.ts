@@ -229,10 +229,10 @@ export const firmwareMachine = firmwareSetup.createMachine({
     givingWords: { on: { 'words-moved': 'ending' } },
     ending: {
       always: [
-        { guard: 'givesWords', target: 'windingUp' },
+        { guard: 'givesWords', target: 'finishing' },
         { target: 'idle', actions: 'finish' },
       ],
     },
-    windingUp: { after: { commandTime: { target: 'idle', actions: 'finish' } } },
+    finishing: { after: { commandTime: { target: 'idle', actions: 'finish' } } },
   },
 });

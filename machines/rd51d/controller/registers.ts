@@ -51,7 +51,7 @@ export interface Registers {
 
 export const NO_DEVICE = -1;
 export const UNKNOWN_CYLINDER = -1;
-/** Page 26. */
+/** Until SET RETRY-COUNT (page 26). */
 const DEFAULT_RETRY_COUNT = 1;
 /** Assumed: the first ROM that follows the manual (page B1). */
 const VERSION = 13;
@@ -81,7 +81,7 @@ export function powerOnRegisters(): Registers {
   };
 }
 
-/** Page 25. */
+/** What EXECUTE SELF-TEST clears (page 25). */
 export function resetForSelfTest(registers: Registers): void {
   registers.special = false;
   registers.retryCount = DEFAULT_RETRY_COUNT;
@@ -126,17 +126,17 @@ export function addressBlock(registers: Registers, { unit, entry }: Volume, bloc
   return (registers.address = { unit, cylinder, head, sector });
 }
 
-/** Page 17. */
+/** From the words of SET BLOCK (page 17). */
 export function blockNumberOf(words: readonly number[]): number {
   return ((words[2] & BYTE_MASK) << 12) | words[1];
 }
 
-/** Page 30. */
+/** From the words of SET PHYSICAL ADDRESS (page 30). */
 export function physicalAddressOf([unit, cylinder, head, sector]: readonly number[]): PhysicalAddress {
   return { unit: unit & 0o1, cylinder, head: head & 0o7, sector: sector & 0o17 };
 }
 
-/** Page 29. Null if it names a sector twice. */
+/** From the words of SET FORMAT SEQUENCE (page 29). Null if it names a sector twice. */
 export function sequenceOf(words: readonly number[]): number[] | null {
   const sequence = words.map((word) => ((word & BYTE_MASK) === BAD_SECTOR ? BAD_SECTOR : word % TRACK_SECTORS));
   return sequence.every((sector, slot) => sector === BAD_SECTOR || sequence.indexOf(sector) === slot) ? sequence : null;
@@ -148,7 +148,7 @@ export function entryWords(entry: readonly number[], unit: number, access: numbe
   return entry.with(ENTRY.FLAGS, flags);
 }
 
-/** Page 14: all but the volume's place, its size and the flags that are not the user's. */
+/** UPDATE VOLUME DATA (page 14) changes all but the volume's place, its size and the flags that are not the user's. */
 export function updatedEntry(entry: readonly number[], words: readonly number[]): number[] {
   return entry.map((byte, at) => {
     if (at === ENTRY.FLAGS) return (byte & ~ENTRY_FLAGS) | (words[at] & ENTRY_FLAGS);
@@ -160,7 +160,7 @@ export function modifiedEntry(entry: readonly number[]): number[] {
   return entry.with(ENTRY.FLAGS, entry[ENTRY.FLAGS] | VOLUME.MODIFIED);
 }
 
-/** Page 24. */
+/** The five words of GET STATUS (page 24). */
 export function statusWords({ lines, writeFault, lastAddressed }: Registers): number[] {
   let status = writeFault ? STATUS.WRITE_FAULT : 0;
   if (lines) status |= lastAddressed.unit === 1 ? STATUS.UNIT_1 : STATUS.UNIT_0;

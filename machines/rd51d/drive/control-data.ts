@@ -23,7 +23,7 @@ const DIRECTORY_LITERAL = 'DIRECTORY';
 const DIRECTORY_LITERAL_BYTES = 12;
 const ALLOCATION_BLOCKS = 16;
 
-/** Appendix A. */
+/** The code of a volume that has an OS-8 file structure (appendix A). */
 const OS_8 = 0o011;
 
 export interface BadBlock {

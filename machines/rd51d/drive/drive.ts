@@ -6,8 +6,9 @@ import { conditionsMachine, soundConditions } from '../../common/drive/condition
 import type { DriveType } from '../../common/family.js';
 import { BLOCK_BYTES, MAX_GEOMETRY, TRACK_SECTORS } from '../codes.js';
 import { FIRMWARE_BLOCKS, formattedBlock } from './control-data.js';
-import { unitMachine, type UnitEvent } from './logic.js';
-import { homeOf, spotOf, type Surface } from './surface.js';
+import type { UnitEvent } from './logic-state.js';
+import { unitMachine } from './logic.js';
+import { dataBlockOf, spotOf, type Surface } from './surface.js';
 
 /** What every unit on an RD51D has in common. */
 const WINCHESTER: Omit<DriveType, 'description' | 'source' | 'rpm' | 'seek'> = {
@@ -35,7 +36,7 @@ const WINCHESTER: Omit<DriveType, 'description' | 'source' | 'rpm' | 'seek'> = {
     return {
       faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (at) => spotOf(surface, at), logic }),
       // An image has no headers, so a block that was formatted bad will be sound when it is loaded, and needs its data.
-      userSector: (block) => media.read(homeOf(surface, block)),
+      userSector: (block) => media.read(dataBlockOf(surface, block)),
     };
   },
 };

@@ -46,7 +46,7 @@ export function formatTrack({ sequences, media }: Surface, track: number, sequen
 }
 
 /** The block that holds this one's data: itself, unless it was formatted bad and the disk's map gives an alternate. */
-export function homeOf({ sequences, spec, media }: Surface, block: number): number {
+export function dataBlockOf({ sequences, spec, media }: Surface, block: number): number {
   const sequence = sequences.get(Math.floor(block / TRACK_SECTORS));
   if (!sequence || sequence.includes(block % TRACK_SECTORS)) return block;
   const { geometry } = spec;
@@ -59,9 +59,9 @@ export function homeOf({ sequences, spec, media }: Surface, block: number): numb
 
 /** Where a block lies now. One with no header lies in a slot marked bad or, on a blank track, in the slot of its number. */
 export function spotOf(surface: Surface, block: number): number {
-  const home = homeOf(surface, block);
-  const sector = home % TRACK_SECTORS;
-  const headers = headersOn(surface, Math.floor(home / TRACK_SECTORS));
+  const dataBlock = dataBlockOf(surface, block);
+  const sector = dataBlock % TRACK_SECTORS;
+  const headers = headersOn(surface, Math.floor(dataBlock / TRACK_SECTORS));
   const slot = headers.indexOf(headers.includes(sector) ? sector : BAD_SECTOR);
-  return home - sector + (slot === NO_SLOT ? sector : slot);
+  return dataBlock - sector + (slot === NO_SLOT ? sector : slot);
 }

@@ -1,9 +1,9 @@
 import { and, not, setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { IOT_NS, listOf, WORD_NS, type FromController, type Iot, type Words } from '../links/bus.js';
 import { COMMAND, IOT, type Command } from '../codes.js';
-import type { Processor } from '../host/processor.js';
+import { IOT_NS, listOf, WORD_NS, type FromController, type Iot, type Words } from '../links/bus.js';
+import type { Processor } from './host-interface.js';
 
 /** `synchronise` sends a harmless command to a controller that may be in the middle of another, and sees either out. */
 export type HandlerCommand =

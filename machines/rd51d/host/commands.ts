@@ -1,11 +1,18 @@
 import { InputError } from '../../../shared/errors.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { quoted } from '../../../shared/text/nearest.js';
-import { DEFAULT_TIMEOUT_NS, numberOf } from '../../common/console.js';
-import type { Arguments, ConsoleClock, ConsoleCommand, MemoryView } from '../../common/console.js';
-import { IOT_NS, listOf } from '../links/bus.js';
+import {
+  DEFAULT_TIMEOUT_NS,
+  numberOf,
+  type Arguments,
+  type ConsoleClock,
+  type ConsoleCommand,
+  type MemoryView,
+} from '../../common/console.js';
 import { FIRST_IOT, IOT, IOT_NAMES, WORD_MASK } from '../codes.js';
-import type { Processor, ProcessorEvent } from './processor.js';
+import type { Processor } from '../driver/host-interface.js';
+import { IOT_NS, listOf } from '../links/bus.js';
+import type { ProcessorEvent } from './processor.js';
 
 const MNEMONICS = new Map<string, number>(Object.entries(IOT));
 const DIRECTIONS = new Map(['in', 'out'].map((direction) => [direction, direction]));

@@ -5,14 +5,15 @@ import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import type { Path } from '../../common/spec.js';
+import { SELF_TEST_NS } from '../controller/firmware-setup.js';
+import { CONTROLLER_RESOURCE, type DriverEvent, type DriverGroup } from '../driver/driver-state.js';
+import { driverMachine, turnsMachine } from '../driver/driver.js';
+import { handlerMachine } from '../driver/handler.js';
+import type { Processor } from '../driver/host-interface.js';
 import { BUS_PORT } from '../links/bus.js';
 import { restoreNs } from '../links/cable.js';
-import { SELF_TEST_NS } from '../controller/firmware-setup.js';
 import { decmateCommands } from './commands.js';
-import { CONTROLLER_RESOURCE, driverMachine, type DriverEvent, type SharedSoftware } from '../driver/driver.js';
-import { handlerMachine } from '../driver/handler.js';
-import { processorMachine, type Processor } from './processor.js';
-import { turnsMachine } from '../driver/turns.js';
+import { processorMachine } from './processor.js';
 
 const MEMORY_WORDS = 32_768;
 const WORD_BITS = 12;
@@ -27,17 +28,17 @@ function longestCommandNs(paths: readonly Path[]): number {
   return SELF_TEST_NS + TRIES_ALLOWED * triesNs.reduce((sum, ns) => sum + ns, 0);
 }
 
-function addSharedSoftware(
+function addDriverGroup(
   actor: Assembly,
   processor: Processor,
   interruptLatencyNs: number,
   paths: readonly Path[],
-): SharedSoftware {
+): DriverGroup {
   const handler = actor.chart('handler', handlerMachine, { processor, interruptLatencyNs });
   processor.handler = handler;
   return {
     handler,
-    turns: actor.chart('turns', turnsMachine, {}),
+    turns: actor.chart('turns', turnsMachine, { queue: [] }),
     lines: [],
     // A command that fails is followed by GET ERROR, with an interrupt of its own.
     longestCommandNs: longestCommandNs(paths) + 2 * interruptLatencyNs,
@@ -47,7 +48,7 @@ function addSharedSoftware(
 
 export const decmateIi: HostType = {
   description: 'DECmate II: a 6120 with 32,768 12-bit words',
-  // Assumed.
+  // Assumed: the manual gives no times.
   interruptLatencyNs: 20 * US,
   // The RD51D's IOTs have no address switches.
   maxControllers: 1,
@@ -59,15 +60,15 @@ export const decmateIi: HostType = {
     const processor: Processor = { bus: actor.port(BUS_PORT), flags, handler: null, consoleReply: null };
     const chart = actor.chart('processor', processorMachine, { processor });
     actor.listen(BUS_PORT, chart);
-    let software: SharedSoftware | undefined;
+    let group: DriverGroup | undefined;
     return {
       memory,
       commands: decmateCommands(processor, chart, memory, controllers.at(0)?.name),
       driver({ controller, slot }, line) {
-        software ??= addSharedSoftware(actor, processor, interruptLatencyNs, paths);
-        software.lines.push(line);
+        group ??= addDriverGroup(actor, processor, interruptLatencyNs, paths);
+        group.lines.push(line);
         const name = `driver:${controller.name}/${slot}`;
-        return actor.chart(name, driverMachine, { self: actor.mailbox<DriverEvent>(name), unit: slot, line, software });
+        return actor.chart(name, driverMachine, { self: actor.mailbox<DriverEvent>(name), unit: slot, line, group });
       },
     };
   },

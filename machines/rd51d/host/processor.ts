@@ -1,17 +1,7 @@
 import { setup } from 'xstate';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { Flags, FromController, Iot, Reply, ToController } from '../links/bus.js';
-
-/** The 6120's end of the bus, which the console and the device handler share. */
-export interface Processor {
-  readonly bus: Port<ToController>;
-  /** As last heard from the controller. */
-  readonly flags: Flags;
-  /** The device handler, if a workload needs one. */
-  handler: Mailbox<FromController> | null;
-  /** The answer to the console's instruction, once it has come. */
-  consoleReply: Reply | null;
-}
+import type { Io } from '../../../shared/sim/actor.js';
+import type { Processor } from '../driver/host-interface.js';
+import type { FromController, Iot, Reply } from '../links/bus.js';
 
 export type ProcessorEvent = FromController | { readonly type: 'console'; readonly iot: Iot };
 

@@ -6,7 +6,7 @@ import { findUnit, NONE, tableCount, type Registers } from './registers.js';
 
 /** What the firmware checks before it carries a command out. */
 
-/** Section 3.7.2. */
+/** The diagnostic tests are numbered from 0 (3.7.2). */
 const LAST_TEST = 6;
 
 export function usesBuffer({ command, word }: Registers): boolean {

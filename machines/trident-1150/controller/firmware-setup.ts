@@ -1,62 +1,36 @@
 import { setup } from 'xstate';
-import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
+import { WORD_MASK } from '../../../shared/disk/words.js';
 import { MS, US } from '../../../shared/sim/time.js';
-import { ANSWER_NS, type FromDrive, type Offset } from '../links/cable.js';
 import { commandOf, COMMANDS, NEEDS, OPERAND, type CommandName } from '../codes.js';
 import { NO_CORRECTION } from '../drive/ecc.js';
+import { ANSWER_NS, type Offset } from '../links/cable.js';
 import { ERROR, showsBusy, STATUS } from '../links/status.js';
 import { addressWord, FIELD, ROW } from '../links/table.js';
-import type { StatusKind, ToFormatter } from '../links/user-bus.js';
-import { WORD_MASK } from '../../../shared/disk/words.js';
+import type { StatusKind } from '../links/user-bus.js';
 import { blockWords, fetchBlock, storeBlock, WORD_NS } from './blocks.js';
 import { initialError, isHeldOff } from './checks.js';
+import type { Context, FirmwareEvent, Input } from './firmware-state.js';
 import * as interrupts from './interrupts.js';
-import type { SequencerEvent, TransferEnded } from './sequencer-setup.js';
-import { findUnit, FIRMWARE_NS, logicalUnit, NONE, notePathWait, PATH_RESOURCE } from './registers.js';
-import { sendToDrive, setField, tableWord, type Registers } from './registers.js';
+import {
+  findUnit,
+  FIRMWARE_NS,
+  logicalUnit,
+  NONE,
+  notePathWait,
+  PATH_RESOURCE,
+  sendToDrive,
+  setField,
+  tableWord,
+  type Registers,
+} from './registers.js';
+import type { SequencerEvent } from './sequencer-state.js';
 
 /** The guards, delays and actions of the chart in `firmware.ts`. */
 
 /** Assumed: a turn of the wait loop, which lets a host that is ready send its next command first; and BITE's own tests. */
 const WAIT_LOOP_NS = 5 * US;
 const SELF_TEST_NS = 1 * MS;
-
-export type FirmwareEvent = ToFormatter | FromDrive | TransferEnded | { readonly type: `do-${CommandName}` };
-
-export interface Input {
-  readonly io: Io;
-  readonly self: Mailbox<FirmwareEvent>;
-  readonly sequencer: Mailbox<SequencerEvent>;
-  readonly registers: Registers;
-}
-
-export interface Context extends Input {
-  /** The drive's status lines when the command arrived, and when that was. */
-  lines: number;
-  arrivedNs: number;
-  /** The code of the command before, which a Select for unit status reports. */
-  previousCode: number;
-  block: SectorValue;
-  /** The slot whose interrupt is presented, and when its RPS compare goes false. */
-  interrupting: number;
-  compareEndsNs: number;
-  /** A bit for each slot that BITE is waiting for. */
-  rezeroing: number;
-}
-
-export function firmwareContext(input: Input): Context {
-  return {
-    ...input,
-    lines: 0,
-    arrivedNs: 0,
-    previousCode: ERROR.NONE,
-    block: ZERO_SECTOR,
-    interrupting: NONE,
-    compareEndsNs: 0,
-    rezeroing: 0,
-  };
-}
 
 const DISPATCH = Object.fromEntries(Object.keys(COMMANDS).map((name) => [name, { type: `do-${name}` }])) as Record<
   CommandName,

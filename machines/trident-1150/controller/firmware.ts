@@ -1,6 +1,7 @@
 import { not } from 'xstate';
 import { ERROR } from '../links/status.js';
-import { firmwareContext, firmwareSetup } from './firmware-setup.js';
+import { firmwareSetup } from './firmware-setup.js';
+import { firmwareContext } from './firmware-state.js';
 
 /**
  * The 1150's microprogram: the wait loop, one command at a time, and BITE (3.4). Reads and writes are the sequencer's.

@@ -1,69 +1,25 @@
 import { setup } from 'xstate';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { ANSWER_NS, SEEK_TIMEOUT_NS } from '../links/cable.js';
-import type { Attention, DataField, DriveStatus, FromTrack, IdField, IdFound } from '../links/cable.js';
+import { blockOf, resized, WORD_BYTES } from '../../../shared/disk/words.js';
 import { OPERAND, type CommandName } from '../codes.js';
 import { corrected, correctionFor, ID_BURST_BITS, NO_CORRECTION, touchesData } from '../drive/ecc.js';
+import { ANSWER_NS, SEEK_TIMEOUT_NS, type DataField, type IdField, type IdFound } from '../links/cable.js';
 import { ERROR, FAULT_LINES, LINE, withDeviceError } from '../links/status.js';
 import { addressWord, cylinderIn, FIELD, FLAG, NO_ALTERNATE, ROW, TRACK_ADDRESS } from '../links/table.js';
 import type { Words } from '../links/user-bus.js';
-import { blockOf, resized, WORD_BYTES } from '../../../shared/disk/words.js';
 import { usesBuffer } from './checks.js';
 import { FIRMWARE_NS, sendToDrive, setField, tableCount, tableWord, type Registers } from './registers.js';
+import type { Context, Input, SequencerEvent } from './sequencer-state.js';
 
 /** The guards, delays and actions of the chart in `sequencer.ts`. */
 
-/** Assumed. A sound drive has answered within two revolutions. */
-const SILENT_REVOLUTIONS = 3;
+/** Assumed. A working drive has answered within two revolutions. */
+const TIMEOUT_REVOLUTIONS = 3;
 const RECORD_FIELD = OPERAND.RECORD << FIELD.RECORD_SHIFT;
 
-export interface TransferEnded {
-  readonly type: 'transfer-ended';
-}
-
-export type SequencerEvent =
-  { readonly type: 'start' | 'abandon' } | FromTrack | DriveStatus | Attention | Words<'data-out'>;
-
-export interface Input {
-  readonly io: Io;
-  readonly firmware: Mailbox<TransferEnded>;
-  readonly registers: Registers;
-}
-
-export interface Context extends Input {
-  record: number;
-  recordWords: number;
-  /** Of the user word count. */
-  wordsDone: number;
-  wordsLeft: number;
-  buffered: boolean;
-  /** The flags of the last ID found. */
-  flags: number;
-  hasLeftFirstTrack: boolean;
-  /** The ID has been corrected, and is being found again. */
-  reorienting: boolean;
-  seekBeganNs: number;
-}
-
-export function sequencerContext(input: Input): Context {
-  return {
-    ...input,
-    record: 0,
-    recordWords: 0,
-    wordsDone: 0,
-    wordsLeft: 0,
-    buffered: false,
-    flags: 0,
-    hasLeftFirstTrack: false,
-    reorienting: false,
-    seekBeganNs: 0,
-  };
-}
-
 /** The user's words in the present record. */
-function shareOf({ wordsLeft, recordWords }: Context): number {
+function userWordsInRecord({ wordsLeft, recordWords }: Context): number {
   return Math.min(wordsLeft, recordWords);
 }
 
@@ -71,7 +27,7 @@ function linesOf(event: SequencerEvent): number {
   return 'lines' in event ? event.lines : 0;
 }
 
-function isSound(lines: number): boolean {
+function isHealthy(lines: number): boolean {
   return (lines & (LINE.READY | FAULT_LINES)) === LINE.READY;
 }
 
@@ -98,7 +54,7 @@ function write(context: Context, userData: SectorValue): void {
   const flags = (registers.word & OPERAND.ID_FLAGS) >> 8;
   const id =
     registers.command === 'write-id-and-data' ? newId(registers, (record << FIELD.RECORD_SHIFT) | flags) : null;
-  sendToDrive(registers, { type: 'write', words, data: resized(userData, shareOf(context), words), id });
+  sendToDrive(registers, { type: 'write', words, data: resized(userData, userWordsInRecord(context), words), id });
 }
 
 /** Checks a data field, leaving the code and the words for Request ECC. Gives the data that is to be passed on. */
@@ -138,15 +94,15 @@ export const sequencerSetup = setup({
       context.record + 1 >= tableCount(context.registers, ROW.STROBE_AND_RECORDS, FIELD.RECORDS),
     isOnAlternate: ({ context }) => (context.flags & FLAG.ALTERNATE) !== 0,
     isEndOfCylinder: ({ event }) => (linesOf(event) & LINE.END_OF_CYLINDER) !== 0,
-    isDriveSound: ({ event }) => isSound(linesOf(event)),
+    isDriveHealthy: ({ event }) => isHealthy(linesOf(event)),
     hasSeekTimedOut: ({ context, event }) =>
       (linesOf(event) & LINE.SEEK_INCOMPLETE) !== 0 && context.io.nowNs - context.seekBeganNs >= SEEK_TIMEOUT_NS,
   },
   delays: {
     firmwareTime: FIRMWARE_NS,
     answerTime: ANSWER_NS,
-    silence: ({ context: { registers } }) =>
-      Math.ceil(SILENT_REVOLUTIONS * revolutionNs(registers.slots[registers.selected].rpm)),
+    driveTimeout: ({ context: { registers } }) =>
+      Math.ceil(TIMEOUT_REVOLUTIONS * revolutionNs(registers.slots[registers.selected].rpm)),
     motionLimit: ({ context: { registers } }) => registers.slots[registers.selected].motionLimitNs,
   },
   actions: {
@@ -197,24 +153,28 @@ export const sequencerSetup = setup({
     read: ({ context }) => sendToDrive(context.registers, { type: 'read', words: context.recordWords }),
     passOnData: ({ context, event }) => {
       const { registers, buffered, wordsDone } = context;
-      const words = shareOf(context);
+      const words = userWordsInRecord(context);
       const data = resized(checkField(context, event as DataField), context.recordWords, words);
       if (buffered) registers.buffer.putBlock(wordsDone * WORD_BYTES, words * WORD_BYTES, data);
       else if (registers.command === 'read-data') registers.host.send({ type: 'data-in', words, data });
     },
-    askForData: ({ context }) => context.registers.host.send({ type: 'data-wanted', words: shareOf(context) }),
+    askForData: ({ context }) =>
+      context.registers.host.send({ type: 'data-wanted', words: userWordsInRecord(context) }),
     writeFromHost: ({ context, event }) => write(context, (event as Words<'data-out'>).data),
     writeFromBuffer: ({ context }) =>
-      write(context, context.registers.buffer.getBlock(context.wordsDone * WORD_BYTES, shareOf(context) * WORD_BYTES)),
+      write(
+        context,
+        context.registers.buffer.getBlock(context.wordsDone * WORD_BYTES, userWordsInRecord(context) * WORD_BYTES),
+      ),
     checkWritten: ({ context: { registers }, event }) => {
       const lines = linesOf(event);
-      if (!isSound(lines)) registers.code = ERROR.DEVICE_ERROR;
+      if (!isHealthy(lines)) registers.code = ERROR.DEVICE_ERROR;
       else if (lines & LINE.READ_ONLY) registers.code = ERROR.READ_ONLY;
     },
     countWords: ({ context }) => {
       const { registers } = context;
-      context.wordsDone += shareOf(context);
-      context.wordsLeft -= shareOf(context);
+      context.wordsDone += userWordsInRecord(context);
+      context.wordsLeft -= userWordsInRecord(context);
       if (context.wordsLeft > 0 || context.buffered || registers.command === 'verify-data') return;
       registers.host.send({ type: 'last-word' });
     },
@@ -224,7 +184,7 @@ export const sequencerSetup = setup({
       const address = tableWord(context.registers, ROW.ADDRESS);
       enterTrack(context, addressWord(cylinderIn(address), address + 1));
     },
-    seekOnward: ({ context }) => {
+    autoSeek: ({ context }) => {
       context.registers.autoSeeking = true;
       context.seekBeganNs = context.io.nowNs;
       sendToDrive(context.registers, { type: 'clear-head' });
@@ -234,7 +194,7 @@ export const sequencerSetup = setup({
     enterNextCylinder: ({ context }) => enterTrack(context, addressWord(nextCylinder(context), 0)),
     endOperation: ({ context }) => sendToDrive(context.registers, { type: 'end-operation' }),
     addDeviceError: ({ context: { registers } }) => void (registers.code = withDeviceError(registers.code)),
-    letGo: ({ context }) => void (context.registers.transferring = false),
+    endTransfer: ({ context }) => void (context.registers.transferring = false),
     report: ({ context }) => context.firmware.post({ type: 'transfer-ended' }),
   },
 });

@@ -1,6 +1,7 @@
 import { and, not } from 'xstate';
 import { ERROR } from '../links/status.js';
-import { sequencerContext, sequencerSetup } from './sequencer-setup.js';
+import { sequencerSetup } from './sequencer-setup.js';
+import { sequencerContext } from './sequencer-state.js';
 
 const ENDING = '#trident-1150-sequencer.busy.ending';
 const RECORD_DONE = '#trident-1150-sequencer.busy.recordDone';
@@ -21,7 +22,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
     idle: { on: { start: { target: 'busy', actions: 'begin' } } },
     busy: {
       initial: 'nextRecord',
-      exit: 'letGo',
+      exit: 'endTransfer',
       on: { abandon: { target: 'idle', actions: 'endOperation' } },
       states: {
         nextRecord: {
@@ -36,7 +37,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
               'onTrack.fetching',
             ],
           },
-          after: { silence: failing(ERROR.DEVICE_ERROR) },
+          after: { driveTimeout: failing(ERROR.DEVICE_ERROR) },
         },
         searching: {
           entry: 'search',
@@ -51,12 +52,12 @@ export const sequencerMachine = sequencerSetup.createMachine({
             ],
             index: { target: 'ending', actions: 'failSearch' },
           },
-          after: { silence: { target: 'ending', actions: 'failSearch' } },
+          after: { driveTimeout: { target: 'ending', actions: 'failSearch' } },
         },
         onTrack: {
           initial: 'reading',
           on: { index: failing(ERROR.DATA_TRANSFER) },
-          after: { silence: failing(ERROR.DEVICE_ERROR) },
+          after: { driveTimeout: failing(ERROR.DEVICE_ERROR) },
           states: {
             reading: {
               entry: 'read',
@@ -88,19 +89,19 @@ export const sequencerMachine = sequencerSetup.createMachine({
           entry: 'advanceHead',
           on: {
             'drive-status': [
-              { guard: and(['isDriveSound', 'isEndOfCylinder']), target: 'seekingOnward' },
-              { guard: 'isDriveSound', target: 'nextRecord', actions: 'enterNextHead' },
+              { guard: and(['isDriveHealthy', 'isEndOfCylinder']), target: 'autoSeeking' },
+              { guard: 'isDriveHealthy', target: 'nextRecord', actions: 'enterNextHead' },
               failing(ERROR.DEVICE_ERROR),
             ],
           },
           after: { answerTime: failing(ERROR.DEVICE_ERROR) },
         },
-        seekingOnward: {
-          entry: 'seekOnward',
+        autoSeeking: {
+          entry: 'autoSeek',
           exit: 'endAutoSeek',
           on: {
             attention: [
-              { guard: 'isDriveSound', target: 'nextRecord', actions: 'enterNextCylinder' },
+              { guard: 'isDriveHealthy', target: 'nextRecord', actions: 'enterNextCylinder' },
               { guard: 'hasSeekTimedOut', ...failing(ERROR.AUTO_SEEK_TIMEOUT) },
               failing(ERROR.AUTO_SEEK),
             ],
@@ -112,7 +113,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
           entry: 'endOperation',
           on: {
             'drive-status': [
-              { guard: 'isDriveSound', target: '#trident-1150-sequencer.idle', actions: 'report' },
+              { guard: 'isDriveHealthy', target: '#trident-1150-sequencer.idle', actions: 'report' },
               { target: '#trident-1150-sequencer.idle', actions: ['addDeviceError', 'report'] },
             ],
           },

@@ -7,9 +7,9 @@ import type { ConditionsChanged } from '../../common/drive/conditions.js';
 import { sendOn, type DualPort, type Refused } from '../../common/drive/port.js';
 import type { Control, FromDrive, ToDrive } from '../links/cable.js';
 import { isHome, isOnLine, linesAt, type IdFlawOptions, type Mechanism } from './mechanism.js';
-import type { Stop } from './read-write.js';
+import type { Stop } from './read-write-state.js';
 
-/** Section 3.4.4.5. */
+/** From power sequence to heads loaded (3.4.4.5). */
 const POWER_UP_NS = 25 * SECOND;
 /** The head register stops one past the highest head that can be addressed. */
 const LAST_HEAD_COUNT = 32;
@@ -27,9 +27,9 @@ interface Input {
 
 interface Context extends Input {
   /** The port that started the motion, and so gets its attention. */
-  mover: PortName;
+  seekingPort: PortName;
   /** Attention is a level, so a port whose cable was cut sees it once the cable is mended. */
-  readonly attentionOwed: Record<PortName, boolean>;
+  readonly attentionPending: Record<PortName, boolean>;
 }
 
 function slotOf({ mechanism }: Context, port: PortName): number {
@@ -38,7 +38,7 @@ function slotOf({ mechanism }: Context, port: PortName): number {
 
 function raiseAttention(context: Context, port: PortName): void {
   const { mechanism, drive } = context;
-  context.attentionOwed[port] = mechanism.conditions.cut[port] > 0;
+  context.attentionPending[port] = mechanism.conditions.cut[port] > 0;
   sendOn(drive, port, { type: 'attention', slot: slotOf(context, port), lines: linesAt(mechanism, drive, port) });
 }
 
@@ -60,8 +60,8 @@ export const driveControlMachine = setup({
       sendOn(drive, drive.asking, { type: 'drive-status', lines: linesAt(mechanism, drive, drive.asking) }),
     showSectorPulse: ({ context: { drive } }) => sendOn(drive, drive.asking, { type: 'sector-pulse' }),
     showRezeroing: ({ context }) => {
-      const { drive, mover, mechanism } = context;
-      sendOn(drive, mover, { type: 'rezeroing', slot: slotOf(context, mover), wasHome: isHome(mechanism) });
+      const { drive, seekingPort, mechanism } = context;
+      sendOn(drive, seekingPort, { type: 'rezeroing', slot: slotOf(context, seekingPort), wasHome: isHome(mechanism) });
     },
     selectHead: ({ context: { mechanism }, event }) => {
       if (event.type !== 'select-head') return;
@@ -71,7 +71,7 @@ export const driveControlMachine = setup({
     advanceHead: ({ context: { mechanism } }) => void (mechanism.head = Math.min(mechanism.head + 1, LAST_HEAD_COUNT)),
     clearHead: ({ context }) => void (context.mechanism.head = 0),
     clearDeviceCheck: ({ context }) => void (context.mechanism.deviceCheck = false),
-    noteMover: ({ context }) => void (context.mover = context.drive.asking),
+    noteSeekingPort: ({ context }) => void (context.seekingPort = context.drive.asking),
     seek: ({ context, event }) => {
       context.mechanism.offset = 'none';
       if (event.type === 'seek') context.arm.post({ type: 'seek', cylinder: event.cylinder });
@@ -83,7 +83,7 @@ export const driveControlMachine = setup({
       mechanism.illegalCylinder = mechanism.deviceCheck = false;
       arm.post({ type: 'recalibrate' });
     },
-    raiseAttention: ({ context }) => raiseAttention(context, context.mover),
+    raiseAttention: ({ context }) => raiseAttention(context, context.seekingPort),
     setSpinning: ({ context }, spinning: boolean) => void (context.mechanism.spinning = spinning),
     stopTransfer: ({ context }) => context.readWrite.post({ type: 'stop' }),
     followIdFlaws: ({ context: { mechanism }, event }) => {
@@ -93,16 +93,16 @@ export const driveControlMachine = setup({
       else mechanism.idFlaws = mechanism.idFlaws.filter((flaw) => flaw.id !== id);
     },
     followConditions: ({ context }) => {
-      const { mechanism, drive, attentionOwed, readWrite } = context;
+      const { mechanism, drive, attentionPending, readWrite } = context;
       const isOwnerCut = drive.owner !== null && mechanism.conditions.cut[drive.owner] > 0;
       if (isOwnerCut || !isOnLine(mechanism)) readWrite.post({ type: 'stop' });
-      if (attentionOwed.a) raiseAttention(context, 'a');
-      if (attentionOwed.b) raiseAttention(context, 'b');
+      if (attentionPending.a) raiseAttention(context, 'a');
+      if (attentionPending.b) raiseAttention(context, 'b');
     },
   },
 }).createMachine({
   id: 'trident-drive-control',
-  context: ({ input }) => ({ ...input, mover: 'a', attentionOwed: { a: false, b: false } }),
+  context: ({ input }) => ({ ...input, seekingPort: 'a', attentionPending: { a: false, b: false } }),
   initial: 'headsLoaded',
   on: {
     select: { actions: 'showStatus' },
@@ -116,11 +116,11 @@ export const driveControlMachine = setup({
     headsLoaded: {
       on: {
         seek: [
-          { guard: 'isLegalCylinder', actions: ['noteMover', 'seek'] },
-          { actions: ['noteMover', 'refuseCylinder', 'raiseAttention'] },
+          { guard: 'isLegalCylinder', actions: ['noteSeekingPort', 'seek'] },
+          { actions: ['noteSeekingPort', 'refuseCylinder', 'raiseAttention'] },
         ],
-        rezero: { actions: ['noteMover', 'rezero'] },
-        reset: { guard: 'isOnLine', actions: ['noteMover', 'showRezeroing', 'rezero'] },
+        rezero: { actions: ['noteSeekingPort', 'rezero'] },
+        reset: { guard: 'isOnLine', actions: ['noteSeekingPort', 'showRezeroing', 'rezero'] },
         'on-cylinder': { actions: 'raiseAttention' },
         'seek-failed': { actions: 'raiseAttention' },
         'select-head': { actions: 'selectHead' },
@@ -134,7 +134,7 @@ export const driveControlMachine = setup({
         },
       },
     },
-    stopped: { on: { 'power-up': { target: 'comingUpToSpeed', actions: 'noteMover' } } },
+    stopped: { on: { 'power-up': { target: 'comingUpToSpeed', actions: 'noteSeekingPort' } } },
     comingUpToSpeed: {
       on: { 'power-down': 'stopped' },
       after: {

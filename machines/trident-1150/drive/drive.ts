@@ -16,10 +16,10 @@ import { DEFAULT_RECORD_BYTES, DRIVE_OPTIONS, MAX_RECORDS, type DriveOptions } f
 import { maxRecords, type Density } from './track-format.js';
 import { driveControlMachine, type ControlEvent } from './control.js';
 import { isOnLine, type IdFlawOptions, type Mechanism } from './mechanism.js';
-import { FORMATTED_DATA, userSector, type Pack } from './surface.js';
+import { FORMATTED_DATA, userSector, type Surface } from './surface.js';
 import { driveReadWriteMachine } from './read-write.js';
 
-/** Three words (3.4.4.22). */
+/** An ID field has three words (3.4.4.22). */
 const ID_BITS = 48;
 const FOR_READ_WRITE = new Set<string>(['search', 'await-index', 'read', 'write', 'format']);
 
@@ -75,12 +75,12 @@ function build(actor: Assembly, spec: DriveSpec, media: Media, density: Density)
     (command: ToDrive) => portUseOf(command, mechanism, drive),
     logic,
   );
-  const pack: Pack = { spec, density, media, changed: new Map() };
+  const surface: Surface = { spec, density, media, changed: new Map() };
   actor.chart('control', driveControlMachine, { mechanism, drive, arm, readWrite });
-  actor.chart('read-write', driveReadWriteMachine, { mechanism, drive, pack });
+  actor.chart('read-write', driveReadWriteMachine, { mechanism, drive, surface });
   return {
     faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (sector) => sector, logic: control }),
-    userSector: (sector) => userSector(pack, sector),
+    userSector: (sector) => userSector(surface, sector),
   };
 }
 

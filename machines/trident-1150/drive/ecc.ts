@@ -36,7 +36,7 @@ export function touchesData([place]: Correction): boolean {
   return place !== IN_CHECK_BITS;
 }
 
-/** The procedure of 3.4.4.26. */
+/** Applies the words of Request ECC to a record, as 3.4.4.26 tells the user to. */
 export function corrected(data: SectorValue, words: number, [place, pattern]: Correction): SectorValue {
   const bytes = bytesOf(data, words * WORD_BYTES);
   const count = place & WORD_COUNT;

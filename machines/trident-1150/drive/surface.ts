@@ -27,7 +27,7 @@ interface Track {
   readonly records: (Recorded | null)[];
 }
 
-export interface Pack {
+export interface Surface {
   readonly spec: DriveSpec;
   readonly density: Density;
   /** Holds the data of tracks that still have the format that the pack came with. */
@@ -36,43 +36,43 @@ export interface Pack {
   readonly changed: Map<number, Track>;
 }
 
-export function recordCount({ spec, changed }: Pack, track: number): number {
+export function recordCount({ spec, changed }: Surface, track: number): number {
   return (
     changed.get(track)?.records.length ?? (spec.formatted && track !== NO_TRACK ? spec.geometry.sectorsPerTrack : 0)
   );
 }
 
-export function spacingBytes({ spec, changed }: Pack, track: number): number {
+export function spacingBytes({ spec, changed }: Surface, track: number): number {
   return changed.get(track)?.dataBytes ?? spec.sectorBytes;
 }
 
 /** -1 for a record that has no linear number. */
-export function linearOf({ spec: { geometry } }: Pack, track: number, record: number): number {
+export function linearOf({ spec: { geometry } }: Surface, track: number, record: number): number {
   return record < geometry.sectorsPerTrack ? track * geometry.sectorsPerTrack + record : -1;
 }
 
-export function idAt(pack: Pack, track: number, record: number): IdField | undefined {
-  const changed = pack.changed.get(track);
+export function idAt(surface: Surface, track: number, record: number): IdField | undefined {
+  const changed = surface.changed.get(track);
   if (changed) return changed.records[record]?.id;
-  if (record >= recordCount(pack, track)) return undefined;
-  const { heads } = pack.spec.geometry;
+  if (record >= recordCount(surface, track)) return undefined;
+  const { heads } = surface.spec.geometry;
   return [record << FIELD.RECORD_SHIFT, addressWord(Math.floor(track / heads), track % heads), NO_ALTERNATE];
 }
 
-export function wordsAt({ spec, changed }: Pack, track: number, record: number): number {
+export function wordsAt({ spec, changed }: Surface, track: number, record: number): number {
   return changed.get(track)?.records[record]?.words ?? spec.sectorBytes / WORD_BYTES;
 }
 
 /** The first `words` of a data field, and zeros where there is none. */
-export function dataAt(pack: Pack, track: number, record: number, words: number): SectorValue {
-  const changed = pack.changed.get(track);
-  const data = changed ? changed.records[record]?.data : pack.media.read(linearOf(pack, track, record));
-  return resized(data ?? ZERO_SECTOR, wordsAt(pack, track, record), words);
+export function dataAt(surface: Surface, track: number, record: number, words: number): SectorValue {
+  const changed = surface.changed.get(track);
+  const data = changed ? changed.records[record]?.data : surface.media.read(linearOf(surface, track, record));
+  return resized(data ?? ZERO_SECTOR, wordsAt(surface, track, record), words);
 }
 
 /** Writes as many of the records as fit before index. */
 export function formatTrack(
-  pack: Pack,
+  surface: Surface,
   track: number,
   [flags, address, alternate]: IdField,
   words: number,
@@ -80,45 +80,45 @@ export function formatTrack(
 ): void {
   const dataBytes = words * WORD_BYTES;
   const records = Array.from(
-    { length: Math.min(count, maxRecords(pack.density, dataBytes)) },
+    { length: Math.min(count, maxRecords(surface.density, dataBytes)) },
     (_, record): Recorded => {
       return { id: [(record << FIELD.RECORD_SHIFT) | flags, address, alternate], words, data: FORMATTED_DATA };
     },
   );
-  pack.changed.set(track, { dataBytes, records });
+  surface.changed.set(track, { dataBytes, records });
 }
 
-function changeTrack(pack: Pack, track: number, wordsIfBlank: number): Track {
-  let changed = pack.changed.get(track);
+function changeTrack(surface: Surface, track: number, wordsIfBlank: number): Track {
+  let changed = surface.changed.get(track);
   if (changed) return changed;
-  const words = pack.spec.sectorBytes / WORD_BYTES;
-  const records = Array.from({ length: recordCount(pack, track) }, (_, record): Recorded => {
-    return { id: idAt(pack, track, record) as IdField, words, data: dataAt(pack, track, record, words) };
+  const words = surface.spec.sectorBytes / WORD_BYTES;
+  const records = Array.from({ length: recordCount(surface, track) }, (_, record): Recorded => {
+    return { id: idAt(surface, track, record) as IdField, words, data: dataAt(surface, track, record, words) };
   });
   changed = { dataBytes: (records.length > 0 ? words : wordsIfBlank) * WORD_BYTES, records };
-  pack.changed.set(track, changed);
+  surface.changed.set(track, changed);
   return changed;
 }
 
 /** Writes a data field, and the ID too if one is given. A field that is too long runs over the records after it. */
 export function writeRecord(
-  pack: Pack,
+  surface: Surface,
   track: number,
   record: number,
   { id, words, data }: { readonly id: IdField | null; readonly words: number; readonly data: SectorValue },
   cutShort: boolean,
 ): void {
-  if (id === null && words * WORD_BYTES === pack.spec.sectorBytes && !pack.changed.has(track)) {
-    return pack.media.write(linearOf(pack, track, record), data);
+  if (id === null && words * WORD_BYTES === surface.spec.sectorBytes && !surface.changed.has(track)) {
+    return surface.media.write(linearOf(surface, track, record), data);
   }
-  const { dataBytes, records } = changeTrack(pack, track, words);
-  records[record] = { id: id ?? (idAt(pack, track, record) as IdField), words: cutShort ? 0 : words, data };
-  const overrun = Math.ceil((words * WORD_BYTES - dataBytes) / (dataBytes + pack.density.recordOverhead));
+  const { dataBytes, records } = changeTrack(surface, track, words);
+  records[record] = { id: id ?? (idAt(surface, track, record) as IdField), words: cutShort ? 0 : words, data };
+  const overrun = Math.ceil((words * WORD_BYTES - dataBytes) / (dataBytes + surface.density.recordOverhead));
   if (overrun > 0) records.fill(null, record + 1, record + 1 + overrun);
 }
 
-export function userSector(pack: Pack, sector: number): SectorValue {
-  const { geometry, sectorBytes } = pack.spec;
+export function userSector(surface: Surface, sector: number): SectorValue {
+  const { geometry, sectorBytes } = surface.spec;
   const track = Math.floor(sector / geometry.sectorsPerTrack);
-  return dataAt(pack, track, sector % geometry.sectorsPerTrack, sectorBytes / WORD_BYTES);
+  return dataAt(surface, track, sector % geometry.sectorsPerTrack, sectorBytes / WORD_BYTES);
 }

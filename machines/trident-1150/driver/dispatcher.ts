@@ -3,11 +3,11 @@ import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
 import { unitIn } from '../links/status.js';
 import { SLOTS } from '../links/table.js';
-import type { Adapter, AdapterEvent, AdapterReport } from '../host/adapter.js';
+import type { Adapter, AdapterEvent, AdapterReport } from './host-interface.js';
 
 export const NO_UNIT = -1;
 /** Enough for every drive to release, reserve and start a seek. More could only be drivers polling a busy port. */
-const MAX_BRIEF_TURNS_AHEAD = 3 * SLOTS;
+const MAX_SHORT_TURNS_AHEAD = 3 * SLOTS;
 
 /** What the dispatcher tells a driver. */
 export type TurnEvent =
@@ -18,21 +18,21 @@ export type TurnEvent =
 
 export type DispatcherEvent =
   | AdapterReport
-  /** A `brief` turn starts motions; any other may hold the data path. */
-  | { readonly type: 'ask'; readonly unit: number; readonly brief: boolean }
+  /** A `short` turn starts motions; any other may hold the data path. */
+  | { readonly type: 'ask'; readonly unit: number; readonly short: boolean }
   /** The driver wants no turn, or has finished with the one that it has. */
   | { readonly type: 'yield'; readonly unit: number };
 
 /** What the drivers of one formatter share. Masks have a bit for each unit. */
-export interface Roster {
+export interface DriverGroup {
   readonly adapter: Adapter;
   readonly adapterChart: Mailbox<AdapterEvent>;
   readonly drivers: { readonly unit: number; readonly chart: Mailbox<TurnEvent>; readonly line: DriverLine }[];
-  atWork: number;
+  active: number;
   awaitingAttention: number;
   awaitingSector: number;
   /** Units that have asked for a turn, in order. */
-  readonly briefQueue: number[];
+  readonly shortQueue: number[];
   readonly longQueue: number[];
   /** The unit that the formatter is known to have selected. */
   selected: number;
@@ -45,15 +45,15 @@ export interface Roster {
   silentFromNs: number;
 }
 
-/** While the formatter works for one driver, it is not silent to the others. */
-export function expectSilence(roster: Roster, untilNs: number): void {
-  roster.silentFromNs = untilNs;
-  for (const { line } of roster.drivers) if (line.silentFromNs < untilNs) line.silentFromNs = untilNs;
+/** Puts off every driver's timeout, since those that wait for a turn cannot hear from their drives. */
+export function expectSilence(group: DriverGroup, untilNs: number): void {
+  group.silentFromNs = untilNs;
+  for (const { line } of group.drivers) if (line.silentFromNs < untilNs) line.silentFromNs = untilNs;
 }
 
 interface Input {
   readonly io: Io;
-  readonly roster: Roster;
+  readonly group: DriverGroup;
   readonly interruptLatencyNs: number;
 }
 
@@ -61,11 +61,11 @@ interface Context extends Input {
   /** Whose turn it is, or whose RPS interrupt is being answered. */
   holder: number;
   status: number;
-  briefTurnsAhead: number;
+  shortTurnsAhead: number;
 }
 
-function tell({ roster }: Context, unit: number, event: TurnEvent): void {
-  for (const driver of roster.drivers) if (driver.unit === unit) driver.chart.post(event);
+function notify({ group }: Context, unit: number, event: TurnEvent): void {
+  for (const driver of group.drivers) if (driver.unit === unit) driver.chart.post(event);
 }
 
 function leave(queue: number[], unit: number): void {
@@ -79,13 +79,13 @@ function leave(queue: number[], unit: number): void {
 export const dispatcherMachine = setup({
   types: {} as { context: Context; input: Input; events: DispatcherEvent },
   guards: {
-    isAnyWaiting: ({ context: { roster } }) => roster.briefQueue.length + roster.longQueue.length > 0,
-    isCommandUnderWay: ({ context }) => context.roster.adapter.issuer !== null,
-    hasInterrupt: ({ context: { roster } }) => roster.listening && roster.adapter.offer !== null,
+    isAnyWaiting: ({ context: { group } }) => group.shortQueue.length + group.longQueue.length > 0,
+    isCommandUnderWay: ({ context }) => context.group.adapter.issuer !== null,
+    hasInterrupt: ({ context: { group } }) => group.listening && group.adapter.offer !== null,
     isHolder: ({ context, event }) => event.type === 'yield' && event.unit === context.holder,
     isAwaitedSector: ({ context }) =>
-      context.holder !== NO_UNIT && (context.roster.awaitingSector & (1 << context.holder)) !== 0,
-    endsInInterrupt: ({ context }) => context.roster.interrupts,
+      context.holder !== NO_UNIT && (context.group.awaitingSector & (1 << context.holder)) !== 0,
+    endsInInterrupt: ({ context }) => context.group.interrupts,
   },
   delays: {
     interruptLatency: ({ context }) => context.interruptLatencyNs,
@@ -93,47 +93,47 @@ export const dispatcherMachine = setup({
     sameInstant: 0,
   },
   actions: {
-    enqueue: ({ context: { roster }, event }) => {
+    enqueue: ({ context: { group }, event }) => {
       if (event.type !== 'ask') return;
-      roster.listening = true;
-      (event.brief ? roster.briefQueue : roster.longQueue).push(event.unit);
-      expectSilence(roster, roster.silentFromNs);
+      group.listening = true;
+      (event.short ? group.shortQueue : group.longQueue).push(event.unit);
+      expectSilence(group, group.silentFromNs);
     },
-    dequeue: ({ context: { roster }, event }) => {
+    dequeue: ({ context: { group }, event }) => {
       if (event.type !== 'yield') return;
-      leave(roster.briefQueue, event.unit);
-      leave(roster.longQueue, event.unit);
+      leave(group.shortQueue, event.unit);
+      leave(group.longQueue, event.unit);
     },
     grantNext: ({ context }) => {
-      const { briefQueue, longQueue } = context.roster;
+      const { shortQueue, longQueue } = context.group;
       const isLong =
-        longQueue.length > 0 && (briefQueue.length === 0 || context.briefTurnsAhead >= MAX_BRIEF_TURNS_AHEAD);
-      context.briefTurnsAhead = isLong || longQueue.length === 0 ? 0 : context.briefTurnsAhead + 1;
-      context.holder = (isLong ? longQueue : briefQueue).shift() as number;
-      tell(context, context.holder, { type: 'turn', reconnected: false });
+        longQueue.length > 0 && (shortQueue.length === 0 || context.shortTurnsAhead >= MAX_SHORT_TURNS_AHEAD);
+      context.shortTurnsAhead = isLong || longQueue.length === 0 ? 0 : context.shortTurnsAhead + 1;
+      context.holder = (isLong ? longQueue : shortQueue).shift() as number;
+      notify(context, context.holder, { type: 'turn', reconnected: false });
     },
-    grantReconnected: ({ context }) => tell(context, context.holder, { type: 'turn', reconnected: true }),
-    setInTurn: ({ context }, inTurn: boolean) => void (context.roster.inTurn = inTurn),
+    grantReconnected: ({ context }) => notify(context, context.holder, { type: 'turn', reconnected: true }),
+    setInTurn: ({ context }, inTurn: boolean) => void (context.group.inTurn = inTurn),
     takeInterrupt: ({ context }) => {
-      const { roster } = context;
-      const { offer } = roster.adapter;
-      context.holder = offer?.kind === 'rps' ? (roster.selected = unitIn(offer.word)) : NO_UNIT;
-      roster.adapterChart.post({ type: 'take-status' });
+      const { group } = context;
+      const { offer } = group.adapter;
+      context.holder = offer?.kind === 'rps' ? (group.selected = unitIn(offer.word)) : NO_UNIT;
+      group.adapterChart.post({ type: 'take-status' });
     },
-    hear: ({ context }) => expectSilence(context.roster, context.io.nowNs),
-    allowForLatency: ({ context }) => expectSilence(context.roster, context.io.nowNs + context.interruptLatencyNs),
+    noteProgress: ({ context }) => expectSilence(context.group, context.io.nowNs),
+    allowForLatency: ({ context }) => expectSilence(context.group, context.io.nowNs + context.interruptLatencyNs),
     holdStatus: ({ context, event }) => void (context.status = event.type === 'completed' ? event.status : 0),
-    deliverStatus: ({ context }) => tell(context, context.holder, { type: 'status', status: context.status }),
-    deliverAttentions: ({ context: { roster } }) => {
-      const arrived = roster.awaitingAttention & roster.adapter.attention;
+    deliverStatus: ({ context }) => notify(context, context.holder, { type: 'status', status: context.status }),
+    deliverAttentions: ({ context: { group } }) => {
+      const arrived = group.awaitingAttention & group.adapter.attention;
       if (arrived === 0) return;
-      for (const { unit, chart } of roster.drivers) if (arrived & (1 << unit)) chart.post({ type: 'attention' });
+      for (const { unit, chart } of group.drivers) if (arrived & (1 << unit)) chart.post({ type: 'attention' });
     },
-    deliverReset: ({ context }) => tell(context, context.holder, { type: 'formatter-reset' }),
+    deliverReset: ({ context }) => notify(context, context.holder, { type: 'formatter-reset' }),
   },
 }).createMachine({
   id: 'trident-dispatcher',
-  context: ({ input }) => ({ ...input, holder: NO_UNIT, status: 0, briefTurnsAhead: 0 }),
+  context: ({ input }) => ({ ...input, holder: NO_UNIT, status: 0, shortTurnsAhead: 0 }),
   initial: 'idle',
   on: { ask: { actions: 'enqueue' }, yield: { actions: 'dequeue' } },
   states: {
@@ -148,7 +148,7 @@ export const dispatcherMachine = setup({
       entry: 'deliverAttentions',
       after: {
         sameInstant: [
-          // It is the console's, and `freed` will follow.
+          // The command is the console's, and `freed` will follow it.
           { guard: 'isCommandUnderWay', target: 'idle' },
           { guard: 'isAnyWaiting', target: 'serving.turn', actions: 'grantNext' },
           { guard: 'hasInterrupt', target: 'serving.answeringInterrupt' },
@@ -189,7 +189,7 @@ export const dispatcherMachine = setup({
                     target: 'answeringCompletion',
                     actions: ['holdStatus', 'allowForLatency'],
                   },
-                  { actions: ['holdStatus', 'hear', 'deliverAttentions', 'deliverStatus'] },
+                  { actions: ['holdStatus', 'noteProgress', 'deliverAttentions', 'deliverStatus'] },
                 ],
               },
             },
@@ -198,7 +198,7 @@ export const dispatcherMachine = setup({
             },
           },
         },
-        finishingAbandoned: { on: { completed: { target: '#trident-dispatcher.choosing', actions: 'hear' } } },
+        finishingAbandoned: { on: { completed: { target: '#trident-dispatcher.choosing', actions: 'noteProgress' } } },
       },
     },
   },

@@ -15,7 +15,7 @@ import { issue, UNKNOWN, type DriverContext, type DriverInput } from './driver-s
 /** The guards, delays and actions of the chart in `driver.ts`. */
 
 /** Low units win every tie for an RPS interrupt, so a driver that has waited this long takes its turn instead. */
-const RPS_PATIENCE_REVOLUTIONS = 6;
+const RPS_TIMEOUT_REVOLUTIONS = 6;
 const MOTION_MARGIN_NS = 1 * MS;
 
 /** Codes that no retry can cure. */
@@ -25,7 +25,7 @@ const MISPLACED = new Set<number>([ERROR.CYLINDER_MISCOMPARE, ERROR.HEAD_MISCOMP
 const FROM_SEARCH = new Set<number>([ERROR.NO_RECORD_FOUND, ERROR.REORIENTATION, ERROR.UNCORRECTABLE_ID, ...MISPLACED]);
 
 type DriverEvent = DriverCommand | TurnEvent;
-type Mask = 'atWork' | 'awaitingAttention' | 'awaitingSector';
+type Mask = 'active' | 'awaitingAttention' | 'awaitingSector';
 
 function statusOf(event: DriverEvent): number {
   return event.type === 'status' ? event.status : 0;
@@ -45,8 +45,8 @@ function beginMotion(context: DriverContext): void {
   context.mayHaveAttention = true;
 }
 
-function rpsPatienceNs({ drive }: DriverContext): number {
-  return Math.ceil(RPS_PATIENCE_REVOLUTIONS * revolutionNs(drive.rpm));
+function rpsTimeoutNs({ drive }: DriverContext): number {
+  return Math.ceil(RPS_TIMEOUT_REVOLUTIONS * revolutionNs(drive.rpm));
 }
 
 export const driverSetup = setup({
@@ -54,7 +54,7 @@ export const driverSetup = setup({
   guards: {
     goalIs: ({ context }, goal: DriverContext['goal']) => context.goal === goal,
     isTableLoaded: ({ context }) => context.isTableLoaded,
-    isSelected: ({ context }) => context.roster.selected === context.unit,
+    isSelected: ({ context }) => context.group.selected === context.unit,
     mayBeMoving: ({ context }) => context.motionEndsNs > 0,
     isMotionOurs: ({ context }) => context.io.nowNs < context.motionEndsNs,
     mayHaveAttention: ({ context }) => context.mayHaveAttention,
@@ -64,9 +64,9 @@ export const driverSetup = setup({
     isOnHead: ({ context }) => context.headAndOffset === state.wantedHeadAndOffset(context),
     isStrobeRight: ({ context }) => context.strobe === state.wantedStrobe(context),
     isCountRight: ({ context }) => context.wordCount === state.wantedRecords(context) * state.recordWords(context),
-    usesRps: ({ context }) => !context.isPositioned && state.gainsByRps(context),
-    mustGiveWay: ({ context: { mayHoldPath, roster } }) =>
-      !mayHoldPath && roster.briefQueue.length + roster.longQueue.length > 0,
+    usesRps: ({ context }) => !context.isPositioned && state.benefitsFromRps(context),
+    mustYield: ({ context: { mayHoldPath, group } }) =>
+      !mayHoldPath && group.shortQueue.length + group.longQueue.length > 0,
     isAccessComplete: ({ context }) => context.done === context.access.sectors,
     hasRetriesLeft: ({ context }) => context.retries < state.MAX_RETRIES,
 
@@ -84,30 +84,30 @@ export const driverSetup = setup({
   },
   delays: {
     longestSeek: ({ context }) => context.drive.seek.maxNs + MOTION_MARGIN_NS,
-    rpsPatience: ({ context }) => rpsPatienceNs(context),
+    rpsTimeout: ({ context }) => rpsTimeoutNs(context),
   },
   actions: {
     takeGoal: ({ context, event }) => {
       context.goal = event.type as DriverContext['goal'];
       context.request = context.io.request;
       if (event.type === 'transfer') context.access = event.access;
-      else if (context.drive.cables.length > 1) state.forgetPosition(context);
+      else if (context.drive.cables.length > 1) state.invalidatePosition(context);
       context.done = context.retries = 0;
       context.isPositioned = false;
     },
-    join: ({ context }, mask: Mask) => void (context.roster[mask] |= 1 << context.unit),
-    leave: ({ context }, mask: Mask) => void (context.roster[mask] &= ~(1 << context.unit)),
-    forget: ({ context }) => state.forgetEverything(context),
-    forgetPosition: ({ context }) => state.forgetPosition(context),
-    askForTurn: ({ context }, { brief, counted }: { brief: boolean; counted: boolean }) => {
-      context.mayHoldPath = !brief;
+    join: ({ context }, mask: Mask) => void (context.group[mask] |= 1 << context.unit),
+    leave: ({ context }, mask: Mask) => void (context.group[mask] &= ~(1 << context.unit)),
+    invalidateCache: ({ context }) => state.invalidateCache(context),
+    invalidatePosition: ({ context }) => state.invalidatePosition(context),
+    askForTurn: ({ context }, { short, counted }: { short: boolean; counted: boolean }) => {
+      context.mayHoldPath = !short;
       context.askedNs = counted ? context.io.nowNs : UNKNOWN;
-      context.dispatcher.post({ type: 'ask', unit: context.unit, brief });
+      context.dispatcher.post({ type: 'ask', unit: context.unit, short });
     },
     beginTurn: ({ context, event }) => {
-      const { consoleActs } = context.roster.adapter;
-      if (consoleActs !== context.consoleActs) state.forgetEverything(context);
-      context.consoleActs = consoleActs;
+      const { consoleCommands } = context.group.adapter;
+      if (consoleCommands !== context.consoleCommands) state.invalidateCache(context);
+      context.consoleCommands = consoleCommands;
       if (event.type === 'turn' && event.reconnected) {
         context.mayHaveTarget = false;
         context.mayHoldPath = true;
@@ -131,11 +131,11 @@ export const driverSetup = setup({
     },
     noteTableLoaded: ({ context }) => void (context.isTableLoaded = true),
     select: ({ context }) => {
-      context.roster.selected = context.unit;
+      context.group.selected = context.unit;
       issue(context, 'select', OPERAND.UNIT_STATUS | context.unit);
     },
     release: ({ context }) => {
-      context.roster.selected = NO_UNIT;
+      context.group.selected = NO_UNIT;
       issue(context, 'select', OPERAND.RELEASE | context.unit);
     },
     noteAtRest: ({ context }) => void (context.motionEndsNs = 0),
@@ -171,7 +171,7 @@ export const driverSetup = setup({
     },
     setTarget: ({ context }) => {
       context.mayHaveTarget = true;
-      context.line.silentFromNs = context.io.nowNs + rpsPatienceNs(context);
+      context.line.silentFromNs = context.io.nowNs + rpsTimeoutNs(context);
       issue(context, 'rps-target', OPERAND.SET_TARGET | state.rpsTarget(context));
     },
     resetTarget: ({ context }) => {
@@ -187,12 +187,12 @@ export const driverSetup = setup({
     },
 
     noteTransferFailed: ({ context }) => {
-      context.moved = context.roster.adapter.words / state.recordWords(context);
+      context.moved = context.group.adapter.words / state.recordWords(context);
       context.headAndOffset = UNKNOWN;
     },
     noteCommandFailed: ({ context }) => {
       context.moved = 0;
-      state.forgetEverything(context);
+      state.invalidateCache(context);
     },
     keepGoodRecords: ({ context, event }) =>
       state.finishRecords(context, FROM_SEARCH.has(codeOf(event)) ? context.moved : context.moved - 1),

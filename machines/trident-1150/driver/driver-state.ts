@@ -9,12 +9,12 @@ import { MODELS } from '../drive/models.js';
 import type { DriveOptions, FormatterOptions } from '../options.js';
 import { recordStart } from '../drive/track-format.js';
 import { blockOf, WORD_BYTES } from '../../../shared/disk/words.js';
-import { expectSilence, type DispatcherEvent, type Roster } from './dispatcher.js';
+import { expectSilence, type DispatcherEvent, type DriverGroup } from './dispatcher.js';
 
 /** The registers of a driver, and the arithmetic behind its chart. */
 
 export const UNKNOWN = -1;
-/** Section 6.1. */
+/** What the firmware needs between an RPS interrupt and its record (6.1). */
 const RPS_FIRMWARE_NS = 50 * US;
 /** A search, and the formatter's own wait for a silent drive. */
 const SPARE_REVOLUTIONS = 5;
@@ -38,7 +38,7 @@ export interface DriverInput {
   readonly drive: DriveSpec;
   readonly options: FormatterOptions;
   readonly line: DriverLine;
-  readonly roster: Roster;
+  readonly group: DriverGroup;
   readonly dispatcher: Mailbox<DispatcherEvent>;
   readonly memory: Memory;
   readonly workspace: Workspace;
@@ -65,7 +65,7 @@ export interface DriverContext extends DriverInput {
   headAndOffset: number;
   strobe: number;
   wordCount: number;
-  consoleActs: number;
+  consoleCommands: number;
   /** Until then a busy drive may be making our own seek. 0 once it has been seen at rest. */
   motionEndsNs: number;
   mayHaveAttention: boolean;
@@ -96,7 +96,7 @@ export function driverContext(input: DriverInput): DriverContext {
     headAndOffset: UNKNOWN,
     strobe: 0,
     wordCount: UNKNOWN,
-    consoleActs: 0,
+    consoleCommands: 0,
     motionEndsNs: 0,
     mayHaveAttention: false,
     mayHaveTarget: false,
@@ -108,13 +108,13 @@ export function driverContext(input: DriverInput): DriverContext {
   };
 }
 
-export function forgetPosition(context: DriverContext): void {
+export function invalidatePosition(context: DriverContext): void {
   context.cylinder = context.headAndOffset = UNKNOWN;
 }
 
-export function forgetEverything(context: DriverContext): void {
-  forgetPosition(context);
-  context.strobe = context.wordCount = context.roster.selected = UNKNOWN;
+export function invalidateCache(context: DriverContext): void {
+  invalidatePosition(context);
+  context.strobe = context.wordCount = context.group.selected = UNKNOWN;
   context.mayHaveAttention = true;
 }
 
@@ -124,11 +124,11 @@ export function issue(
   operand = 0,
   address = context.workspace.scratch,
 ): void {
-  const { roster, io, queuedNs } = context;
+  const { group, io, queuedNs } = context;
   io.request = context.request;
   context.queuedNs = 0;
-  roster.interrupts = name === 'read-data' || name === 'write-data';
-  roster.adapterChart.post({ type: 'issue', issuer: 'driver', word: commandWord(name, operand), address, queuedNs });
+  group.interrupts = name === 'read-data' || name === 'write-data';
+  group.adapterChart.post({ type: 'issue', issuer: 'driver', word: commandWord(name, operand), address, queuedNs });
 }
 
 export function putScratch({ memory, workspace }: DriverContext, words: readonly number[]): void {
@@ -195,7 +195,7 @@ export function startTransfer(context: DriverContext): void {
     memory.putBlock(bufferOf(context, i), drive.sectorBytes, access.data[done + i]);
   }
   const revolutions = moving / drive.geometry.sectorsPerTrack + SPARE_REVOLUTIONS;
-  expectSilence(context.roster, io.nowNs + Math.ceil(revolutions * revolutionNs(drive.rpm)));
+  expectSilence(context.group, io.nowNs + Math.ceil(revolutions * revolutionNs(drive.rpm)));
   context.isPositioned = false;
   issue(context, access.op === 'read' ? 'read-data' : 'write-data', wantedRecord(context), context.workspace.buffer);
 }
@@ -212,17 +212,17 @@ export function finishRecords(context: DriverContext, count: number): void {
   context.nextSector = wantedSector(context);
 }
 
-function isAlone({ roster, unit }: DriverContext): boolean {
-  return roster.atWork === 1 << unit;
+function isAlone({ group, unit }: DriverContext): boolean {
+  return group.active === 1 << unit;
 }
 
 /**
  * RPS frees the formatter for other drives while this one turns. That is no use where there are none, where the
  * record is about to pass and nobody else is at work, or where the transfer takes a revolution itself.
  */
-export function gainsByRps(context: DriverContext): boolean {
-  const { options, roster, drive } = context;
-  if (!options.rps || roster.drivers.length === 1 || wantedRecords(context) >= drive.geometry.sectorsPerTrack)
+export function benefitsFromRps(context: DriverContext): boolean {
+  const { options, group, drive } = context;
+  if (!options.rps || group.drivers.length === 1 || wantedRecords(context) >= drive.geometry.sectorsPerTrack)
     return false;
   return !isAlone(context) || wantedSector(context) !== context.nextSector;
 }

@@ -4,18 +4,18 @@ import { driverSetup } from './driver-setup.js';
 import { driverContext } from './driver-state.js';
 
 const IDLE = '#trident-driver.idle';
-const QUEUED = '#trident-driver.atWork.queued';
-const SEEKING = '#trident-driver.atWork.awaitingAttention';
+const QUEUED = '#trident-driver.active.queued';
+const SEEKING = '#trident-driver.active.awaitingAttention';
 
-const ASK_BRIEFLY = { type: 'askForTurn', params: { brief: true, counted: true } } as const;
-const ASK_FOR_PATH = { type: 'askForTurn', params: { brief: false, counted: true } } as const;
+const ASK_FOR_SHORT_TURN = { type: 'askForTurn', params: { short: true, counted: true } } as const;
+const ASK_FOR_PATH = { type: 'askForTurn', params: { short: false, counted: true } } as const;
 const REPORT_BUSY = { type: 'report', params: 'busy' } as const;
 const REPORT_CORRECTED = { type: 'report', params: 'corrected' } as const;
 
 /** How every command that gives formatter status can go wrong. */
 const REFUSALS = [
   { guard: 'isError', target: 'examiningError', actions: 'noteCommandFailed' },
-  { guard: 'isBusy', target: IDLE, actions: ['forget', REPORT_BUSY] },
+  { guard: 'isBusy', target: IDLE, actions: ['invalidateCache', REPORT_BUSY] },
 ] as const;
 
 const THEN_PLAN = { status: [...REFUSALS, { target: 'planning' }] } as const;
@@ -32,29 +32,29 @@ export const driverMachine = driverSetup.createMachine({
   states: {
     idle: {
       on: {
-        acquire: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
-        release: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
-        transfer: { target: 'atWork', actions: ['takeGoal', ASK_BRIEFLY] },
+        acquire: { target: 'active', actions: ['takeGoal', ASK_FOR_SHORT_TURN] },
+        release: { target: 'active', actions: ['takeGoal', ASK_FOR_SHORT_TURN] },
+        transfer: { target: 'active', actions: ['takeGoal', ASK_FOR_SHORT_TURN] },
       },
     },
-    atWork: {
-      entry: { type: 'join', params: 'atWork' },
-      exit: { type: 'leave', params: 'atWork' },
+    active: {
+      entry: { type: 'join', params: 'active' },
+      exit: { type: 'leave', params: 'active' },
       initial: 'queued',
-      on: { abort: { target: 'idle', actions: 'forget' } },
+      on: { abort: { target: 'idle', actions: 'invalidateCache' } },
       states: {
         queued: {
           on: {
             turn: { target: 'inTurn', actions: 'beginTurn' },
-            abort: { target: IDLE, actions: ['yieldTurn', 'forget'] },
+            abort: { target: IDLE, actions: ['yieldTurn', 'invalidateCache'] },
           },
         },
         awaitingAttention: {
           entry: { type: 'join', params: 'awaitingAttention' },
           exit: { type: 'leave', params: 'awaitingAttention' },
-          on: { attention: { target: 'queued', actions: ASK_BRIEFLY } },
+          on: { attention: { target: 'queued', actions: ASK_FOR_SHORT_TURN } },
           after: {
-            longestSeek: { target: 'queued', actions: { type: 'askForTurn', params: { brief: true, counted: false } } },
+            longestSeek: { target: 'queued', actions: { type: 'askForTurn', params: { short: true, counted: false } } },
           },
         },
         awaitingSector: {
@@ -62,16 +62,16 @@ export const driverMachine = driverSetup.createMachine({
           exit: { type: 'leave', params: 'awaitingSector' },
           on: { turn: { target: 'inTurn', actions: 'beginTurn' } },
           after: {
-            rpsPatience: {
+            rpsTimeout: {
               target: 'queued',
-              actions: { type: 'askForTurn', params: { brief: false, counted: false } },
+              actions: { type: 'askForTurn', params: { short: false, counted: false } },
             },
           },
         },
         inTurn: {
           exit: 'yieldTurn',
           initial: 'planning',
-          on: { 'formatter-reset': { target: 'queued', actions: ASK_BRIEFLY } },
+          on: { 'formatter-reset': { target: 'queued', actions: ASK_FOR_SHORT_TURN } },
           states: {
             planning: {
               always: [
@@ -88,7 +88,7 @@ export const driverMachine = driverSetup.createMachine({
                 { guard: not('isStrobeRight'), target: 'settingStrobe' },
                 { guard: not('isCountRight'), target: 'loadingWordCount' },
                 { guard: 'usesRps', target: 'readingSector' },
-                { guard: 'mustGiveWay', target: QUEUED, actions: ASK_FOR_PATH },
+                { guard: 'mustYield', target: QUEUED, actions: ASK_FOR_PATH },
                 'transferring',
               ],
             },
@@ -99,8 +99,8 @@ export const driverMachine = driverSetup.createMachine({
                 status: [
                   { guard: and(['isDriveBusy', 'isMotionOurs']), target: SEEKING },
                   { guard: { type: 'goalIs', params: 'release' }, target: 'releasing', actions: 'noteAtRest' },
-                  { guard: not('isOnLine'), target: IDLE, actions: ['forget', 'failOffLine'] },
-                  { guard: 'isDriveBusy', target: IDLE, actions: ['noteAtRest', 'forgetPosition', REPORT_BUSY] },
+                  { guard: not('isOnLine'), target: IDLE, actions: ['invalidateCache', 'failOffLine'] },
+                  { guard: 'isDriveBusy', target: IDLE, actions: ['noteAtRest', 'invalidatePosition', REPORT_BUSY] },
                   {
                     guard: { type: 'goalIs', params: 'acquire' },
                     target: IDLE,
@@ -130,7 +130,7 @@ export const driverMachine = driverSetup.createMachine({
             },
             settingTarget: {
               entry: 'setTarget',
-              on: { status: [...REFUSALS, { target: '#trident-driver.atWork.awaitingSector' }] },
+              on: { status: [...REFUSALS, { target: '#trident-driver.active.awaitingSector' }] },
             },
             transferring: {
               entry: 'startTransfer',
@@ -138,7 +138,7 @@ export const driverMachine = driverSetup.createMachine({
                 status: [
                   { guard: 'isError', target: 'examiningError', actions: 'noteTransferFailed' },
                   ...REFUSALS,
-                  { target: 'goingOn', actions: 'finishTransfer' },
+                  { target: 'continuing', actions: 'finishTransfer' },
                 ],
               },
             },
@@ -146,11 +146,11 @@ export const driverMachine = driverSetup.createMachine({
               entry: 'select',
               on: {
                 status: [
-                  { guard: not('isOnLine'), target: IDLE, actions: ['forget', 'failOffLine'] },
+                  { guard: not('isOnLine'), target: IDLE, actions: ['invalidateCache', 'failOffLine'] },
                   { guard: { type: 'codeIs', params: ERROR.CORRECTABLE_DATA }, target: 'requestingEcc' },
                   {
                     guard: { type: 'codeIs', params: ERROR.CORRECTABLE_CHECK_BITS },
-                    target: 'goingOn',
+                    target: 'continuing',
                     actions: ['keepAllRecords', REPORT_CORRECTED],
                   },
                   { guard: 'isPermanent', target: IDLE, actions: 'failWithCode' },
@@ -163,20 +163,20 @@ export const driverMachine = driverSetup.createMachine({
               on: {
                 status: [
                   ...REFUSALS,
-                  { target: 'goingOn', actions: ['applyCorrection', 'keepAllRecords', REPORT_CORRECTED] },
+                  { target: 'continuing', actions: ['applyCorrection', 'keepAllRecords', REPORT_CORRECTED] },
                 ],
               },
             },
             recovering: {
               always: [
-                { guard: 'hasRetriesLeft', target: 'goingOn', actions: 'retry' },
+                { guard: 'hasRetriesLeft', target: 'continuing', actions: 'retry' },
                 { target: IDLE, actions: 'failWithCode' },
               ],
             },
-            goingOn: {
+            continuing: {
               always: [
                 { guard: 'isAccessComplete', target: IDLE, actions: { type: 'report', params: 'transferred' } },
-                { target: QUEUED, actions: ASK_BRIEFLY },
+                { target: QUEUED, actions: ASK_FOR_SHORT_TURN },
               ],
             },
           },

@@ -1,37 +1,11 @@
 import { and, not, setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { commandOf } from '../codes.js';
-import { STATUS } from '../links/status.js';
-import { SYSINT_NS, type FromFormatter, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
-
-export type Issuer = 'console' | 'driver';
-
-/** What the adapter tells the drivers' dispatcher. */
-export type AdapterReport =
-  | { readonly type: 'completed'; readonly status: number }
-  /** An unsolicited status is on offer; the console has finished with the formatter; it has pulsed SYSINT/. */
-  | { readonly type: 'offered' | 'freed' | 'reset' };
-
-/** A host adapter's registers. */
-export interface Adapter {
-  /** The interface lines of 4.2, true when active. STATUS/ is active while there is an `offer`. */
-  ready: boolean;
-  input: boolean;
-  lastWord: boolean;
-  offer: StatusMessage | null;
-  /** Whose command has not yet had its status taken. */
-  issuer: Issuer | null;
-  /** Where the last command's data begins, and how many words of it have moved. */
-  address: number;
-  words: number;
-  /** The attention bits of the latest status word that had them. */
-  attention: number;
-  /** How many commands and resets have come from the console. */
-  consoleActs: number;
-  dispatcher: Mailbox<AdapterReport> | null;
-}
+import type { Io, Port } from '../../../shared/sim/actor.js';
+import { commandOf } from '../codes.js';
+import type { Adapter, AdapterEvent } from '../driver/host-interface.js';
+import { STATUS } from '../links/status.js';
+import { SYSINT_NS, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
 
 export function idleAdapter(): Adapter {
   return {
@@ -43,20 +17,10 @@ export function idleAdapter(): Adapter {
     address: 0,
     words: 0,
     attention: 0,
-    consoleActs: 0,
+    consoleCommands: 0,
     dispatcher: null,
   };
 }
-
-export interface Issue {
-  readonly type: 'issue';
-  readonly issuer: Issuer;
-  readonly word: number;
-  readonly address: number;
-  readonly queuedNs: number;
-}
-
-export type AdapterEvent = FromFormatter | Issue | { readonly type: 'take-status' | 'initialize' };
 
 interface Context {
   readonly io: Io;
@@ -96,12 +60,12 @@ export const adapterMachine = setup({
       adapter.issuer = event.issuer;
       adapter.address = event.address;
       adapter.words = 0;
-      if (event.issuer === 'console') adapter.consoleActs++;
+      if (event.issuer === 'console') adapter.consoleCommands++;
       bus.send({ type: 'command', word: event.word, queuedNs: event.queuedNs });
     },
     pulseSysint: ({ context: { adapter, bus } }) => {
       adapter.issuer = 'console';
-      adapter.consoleActs++;
+      adapter.consoleCommands++;
       bus.send({ type: 'sysint' });
     },
     store: ({ context, event }) => {
@@ -126,8 +90,8 @@ export const adapterMachine = setup({
       adapter.ready = adapter.lastWord = false;
     },
     acknowledge: ({ context }) => context.bus.send({ type: 'acknowledge' }),
-    tell: ({ context }, type: 'offered' | 'freed' | 'reset') => context.adapter.dispatcher?.post({ type }),
-    tellCompleted: ({ context, event }) =>
+    notify: ({ context }, type: 'offered' | 'freed' | 'reset') => context.adapter.dispatcher?.post({ type }),
+    notifyCompleted: ({ context, event }) =>
       context.adapter.dispatcher?.post({ type: 'completed', status: (event as StatusMessage).word }),
   },
 }).createMachine({
@@ -135,7 +99,7 @@ export const adapterMachine = setup({
   context: ({ input }) => ({ ...input }),
   initial: 'free',
   on: {
-    initialize: { target: '.initializing', actions: ['dropLines', 'pulseSysint', { type: 'tell', params: 'reset' }] },
+    initialize: { target: '.initializing', actions: ['dropLines', 'pulseSysint', { type: 'notify', params: 'reset' }] },
   },
   states: {
     free: {
@@ -151,7 +115,7 @@ export const adapterMachine = setup({
           on: {
             status: {
               target: 'interrupted',
-              actions: ['holdOffer', 'latchAttention', { type: 'tell', params: 'offered' }],
+              actions: ['holdOffer', 'latchAttention', { type: 'notify', params: 'offered' }],
             },
           },
         },
@@ -173,7 +137,7 @@ export const adapterMachine = setup({
           {
             guard: and([not('isUnsolicited'), 'isForDriver']),
             target: 'free',
-            actions: ['holdOffer', 'latchAttention', 'acknowledge', 'becomeReady', 'tellCompleted'],
+            actions: ['holdOffer', 'latchAttention', 'acknowledge', 'becomeReady', 'notifyCompleted'],
           },
           { guard: not('isUnsolicited'), target: 'holdingStatus', actions: ['holdOffer', 'latchAttention'] },
           // It crossed the command on the bus, and the formatter has dropped it.
@@ -183,12 +147,14 @@ export const adapterMachine = setup({
     },
     holdingStatus: {
       on: {
-        'take-status': { target: 'free', actions: ['acknowledge', 'becomeReady', { type: 'tell', params: 'freed' }] },
+        'take-status': { target: 'free', actions: ['acknowledge', 'becomeReady', { type: 'notify', params: 'freed' }] },
       },
     },
     initializing: { after: { pulseWidth: 'awaitingReady' } },
     awaitingReady: {
-      on: { ready: { target: 'free', actions: ['clearAttention', 'becomeReady', { type: 'tell', params: 'freed' }] } },
+      on: {
+        ready: { target: 'free', actions: ['clearAttention', 'becomeReady', { type: 'notify', params: 'freed' }] },
+      },
     },
   },
 });

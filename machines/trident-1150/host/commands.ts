@@ -3,48 +3,54 @@ import type { ConsoleCommand } from '../../common/console.js';
 import { commandOf } from '../codes.js';
 import { HANDSHAKE_NS, SYSINT_NS } from '../links/user-bus.js';
 import { WORD_MASK } from '../../../shared/disk/words.js';
-import type { Roster } from '../driver/dispatcher.js';
+import type { DriverGroup } from '../driver/dispatcher.js';
 
 /** The console's side of one adapter. */
-export interface Station {
+export interface AdapterConsole {
   readonly name: string;
-  readonly roster: Roster;
+  readonly group: DriverGroup;
   /** The console's last act was BITE, which gives no status. */
   awaitsReady: boolean;
 }
 
-function refuseIfBusy({ name, roster, awaitsReady }: Station): void {
-  if (roster.inTurn) throw new InputError(`${name} is in the middle of a workload's commands; step, and try again`);
-  if (roster.adapter.issuer === null) return;
+function refuseIfBusy({ name, group, awaitsReady }: AdapterConsole): void {
+  if (group.inTurn) throw new InputError(`${name} is in the middle of a workload's commands; step, and try again`);
+  if (group.adapter.issuer === null) return;
   const cause = awaitsReady ? 'is running BITE' : 'has a command whose status has not been taken';
   throw new InputError(`${name} ${cause}; use wait ${name} first`);
 }
 
-function takeOver(station: Station, awaitsReady: boolean): void {
-  station.awaitsReady = awaitsReady;
-  if (station.roster.atWork === 0) station.roster.listening = false;
+function takeOver(adapterConsole: AdapterConsole, awaitsReady: boolean): void {
+  adapterConsole.awaitsReady = awaitsReady;
+  if (adapterConsole.group.active === 0) adapterConsole.group.listening = false;
 }
 
-function hasStatus({ adapter, listening }: Roster): boolean {
+function hasStatus({ adapter, listening }: DriverGroup): boolean {
   return adapter.offer !== null && (adapter.issuer === 'console' || !listening);
 }
 
-/** The console commands of a `trident-host`. `stations` is by formatter. */
+/** The console commands of a `trident-host`. `consoles` is by formatter. */
 export function hostCommands(
-  stations: ReadonlyMap<string, Station>,
+  consoles: ReadonlyMap<string, AdapterConsole>,
   memoryWords: number,
 ): Record<string, ConsoleCommand> {
   return {
     cmd: {
       usage: 'cmd CONTROLLER WORD [ADDRESS]',
       parse(args) {
-        const station = args.choice('CONTROLLER', stations);
+        const adapterConsole = args.choice('CONTROLLER', consoles);
         const word = args.number('WORD', WORD_MASK);
         const address = args.number('ADDRESS', memoryWords - 1, 0);
         return (clock) => {
-          refuseIfBusy(station);
-          takeOver(station, commandOf(word) === 'bite');
-          clock.inject(station.roster.adapterChart, { type: 'issue', issuer: 'console', word, address, queuedNs: 0 });
+          refuseIfBusy(adapterConsole);
+          takeOver(adapterConsole, commandOf(word) === 'bite');
+          clock.inject(adapterConsole.group.adapterChart, {
+            type: 'issue',
+            issuer: 'console',
+            word,
+            address,
+            queuedNs: 0,
+          });
           clock.advance(HANDSHAKE_NS);
           return {};
         };
@@ -53,19 +59,19 @@ export function hostCommands(
     wait: {
       usage: 'wait CONTROLLER [TIMEOUT]',
       parse(args) {
-        const station = args.choice('CONTROLLER', stations);
+        const adapterConsole = args.choice('CONTROLLER', consoles);
         const timeoutNs = args.timeout();
-        const { roster } = station;
-        const { adapter } = roster;
+        const { group } = adapterConsole;
+        const { adapter } = group;
         return (clock) => {
-          const isDone = station.awaitsReady
+          const isDone = adapterConsole.awaitsReady
             ? (): boolean => adapter.issuer !== 'console'
-            : (): boolean => hasStatus(roster);
+            : (): boolean => hasStatus(group);
           const timedOut = !clock.runUntil(isDone, timeoutNs);
-          const status = timedOut || station.awaitsReady ? null : (adapter.offer?.word ?? null);
+          const status = timedOut || adapterConsole.awaitsReady ? null : (adapter.offer?.word ?? null);
           const { words } = adapter;
-          if (status !== null) clock.inject(roster.adapterChart, { type: 'take-status' });
-          station.awaitsReady &&= timedOut;
+          if (status !== null) clock.inject(group.adapterChart, { type: 'take-status' });
+          adapterConsole.awaitsReady &&= timedOut;
           return { status, words, timedOut };
         };
       },
@@ -73,7 +79,7 @@ export function hostCommands(
     lines: {
       usage: 'lines CONTROLLER',
       parse(args) {
-        const { adapter } = args.choice('CONTROLLER', stations).roster;
+        const { adapter } = args.choice('CONTROLLER', consoles).group;
         return () => ({
           ready: Number(adapter.ready),
           input: Number(adapter.input),
@@ -85,10 +91,10 @@ export function hostCommands(
     init: {
       usage: 'init CONTROLLER',
       parse(args) {
-        const station = args.choice('CONTROLLER', stations);
+        const adapterConsole = args.choice('CONTROLLER', consoles);
         return (clock) => {
-          takeOver(station, true);
-          clock.inject(station.roster.adapterChart, { type: 'initialize' });
+          takeOver(adapterConsole, true);
+          clock.inject(adapterConsole.group.adapterChart, { type: 'initialize' });
           clock.advance(SYSINT_NS);
           return {};
         };

@@ -7,8 +7,8 @@ import type { FormatterOptions } from '../options.js';
 import { DEVICE_WORDS, FIELD } from '../links/table.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { adapterMachine, idleAdapter } from './adapter.js';
-import { hostCommands, type Station } from './commands.js';
-import { dispatcherMachine, NO_UNIT, type Roster } from '../driver/dispatcher.js';
+import { hostCommands, type AdapterConsole } from './commands.js';
+import { dispatcherMachine, NO_UNIT, type DriverGroup } from '../driver/dispatcher.js';
 import type { Workspace } from '../driver/driver-state.js';
 import { driverMachine } from '../driver/driver.js';
 
@@ -23,18 +23,18 @@ function workspaceOf(index: number, formatters: number): Workspace {
   return { scratch, buffer: scratch + DEVICE_WORDS, bufferWords: shareWords - DEVICE_WORDS };
 }
 
-function addStation(actor: Assembly, name: string, memory: Memory): Station {
+function addAdapter(actor: Assembly, name: string, memory: Memory): AdapterConsole {
   const adapter = idleAdapter();
   const adapterChart = actor.chart(`adapter:${name}`, adapterMachine, { adapter, bus: actor.port(name), memory });
   actor.listen(name, adapterChart);
-  const roster: Roster = {
+  const group: DriverGroup = {
     adapter,
     adapterChart,
     drivers: [],
-    atWork: 0,
+    active: 0,
     awaitingAttention: 0,
     awaitingSector: 0,
-    briefQueue: [],
+    shortQueue: [],
     longQueue: [],
     selected: NO_UNIT,
     inTurn: false,
@@ -42,7 +42,7 @@ function addStation(actor: Assembly, name: string, memory: Memory): Station {
     interrupts: false,
     silentFromNs: 0,
   };
-  return { name, roster, awaitsReady: false };
+  return { name, group, awaitsReady: false };
 }
 
 /** The manual describes no host, so all of this one is assumed. */
@@ -54,26 +54,26 @@ export const tridentHost: HostType = {
   radix: 16,
   build(actor, { interruptLatencyNs }, controllers) {
     const memory = new Memory(MEMORY_WORDS * WORD_BYTES);
-    const stations = new Map(controllers.map(({ name }) => [name, addStation(actor, name, memory)]));
+    const consoles = new Map(controllers.map(({ name }) => [name, addAdapter(actor, name, memory)]));
     return {
       memory: sixteenBitView(memory, 'word'),
-      commands: hostCommands(stations, MEMORY_WORDS),
+      commands: hostCommands(consoles, MEMORY_WORDS),
       driver({ controller, slot: unit, drive }, line) {
-        const { roster } = stations.get(controller.name) as Station;
+        const { group } = consoles.get(controller.name) as AdapterConsole;
         const dispatcherName = `dispatcher:${controller.name}`;
-        roster.adapter.dispatcher ??= actor.chart(dispatcherName, dispatcherMachine, { roster, interruptLatencyNs });
+        group.adapter.dispatcher ??= actor.chart(dispatcherName, dispatcherMachine, { group, interruptLatencyNs });
         const chart = actor.chart(`driver:${controller.name}/${unit}`, driverMachine, {
           unit,
           drive,
           options: controller.options as FormatterOptions,
           line,
-          roster,
+          group,
           dispatcher: actor.mailbox(dispatcherName),
           memory,
           workspace: workspaceOf(controller.index, controllers.length),
           interruptLatencyNs,
         });
-        roster.drivers.push({ unit, chart, line });
+        group.drivers.push({ unit, chart, line });
         return chart;
       },
     };

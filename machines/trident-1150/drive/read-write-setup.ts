@@ -1,0 +1,96 @@
+import { setup } from 'xstate';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
+import { sendOn } from '../../common/drive/port.js';
+import type { IdField, ReadWrite } from '../links/cable.js';
+import { FIELD } from '../links/table.js';
+import { isOnLine, linesAt } from './mechanism.js';
+import {
+  canRecord,
+  dataField,
+  idBurstBits,
+  observe,
+  observeField,
+  passNs,
+  readableId,
+  recordThatEnds,
+  startOf,
+  type Context,
+  type Gate,
+  type Input,
+  type Stop,
+} from './read-write-state.js';
+import * as surfaces from './surface.js';
+import { ID_SHARE, maxRecords, PAD_BYTES } from './track-format.js';
+
+/** The guards, delays and actions of the chart in `read-write.ts`. */
+export const readWriteSetup = setup({
+  types: {} as { context: Context; input: Input; events: ReadWrite | Stop },
+  guards: {
+    isOnLine: ({ context }) => isOnLine(context.mechanism),
+    hasRecord: ({ context }) => context.record >= 0,
+    isIdReadable: ({ context }) => readableId(context, context.record) !== undefined,
+    meetsIndex: ({ context }) => context.meetsIndex,
+    canRecord: ({ context }) => canRecord(context),
+  },
+  delays: { passed: ({ context }) => context.endsNs - context.io.nowNs },
+  actions: {
+    begin: ({ context, event }) => {
+      const { mechanism, io } = context;
+      const { heads } = mechanism.spec.geometry;
+      context.port = context.drive.asking;
+      context.request = io.request;
+      context.startedNs = io.nowNs;
+      context.waitedNs = event.type === 'search' ? event.waitedNs : 0;
+      context.track = mechanism.head < heads ? mechanism.position.cylinder * heads + mechanism.head : surfaces.NO_TRACK;
+      context.record = event.type === 'search' ? recordThatEnds(context, event) : -1;
+    },
+    // An ID can be read only from its address mark on.
+    timeId: ({ context }) => {
+      const start = startOf(context, context.record);
+      const markNs = passNs(context, context.io.nowNs, start);
+      context.endsNs = passNs(context, markNs, start + ID_SHARE * context.surface.density.recordOverhead);
+    },
+    timeIndex: ({ context }) => void (context.endsNs = passNs(context, context.io.nowNs, 0)),
+    timeSecondIndex: ({ context }) => {
+      const secondNs = passNs(context, passNs(context, context.startedNs, 0) + 1, 0);
+      context.endsNs = passNs(context, Math.max(secondNs, context.io.nowNs), 0);
+    },
+    timeField: ({ context, event }) => {
+      if (event.type !== 'read' && event.type !== 'write') return;
+      const { density } = context.surface;
+      if (event.type === 'write' && event.id) context.record = event.id[0] >> FIELD.RECORD_SHIFT;
+      context.gate = event;
+      context.lengthBytes = event.words * WORD_BYTES + density.recordOverhead;
+      const end = startOf(context, context.record) + context.lengthBytes;
+      context.meetsIndex = end > density.trackBytes;
+      context.endsNs = passNs(context, context.io.nowNs, context.meetsIndex ? 0 : end - PAD_BYTES);
+    },
+    timeFormat: ({ context, event }) => {
+      if (event.type !== 'format') return;
+      context.gate = event;
+      context.lengthBytes = context.surface.density.trackBytes;
+      context.meetsIndex = event.records > maxRecords(context.surface.density, event.words * WORD_BYTES);
+      context.endsNs = passNs(context, context.io.nowNs, 0);
+    },
+    checkWriteSafety: ({ context: { mechanism, track } }) => {
+      if (mechanism.offset !== 'none' || track === surfaces.NO_TRACK) mechanism.deviceCheck = true;
+    },
+    sendId: ({ context }) => {
+      const id = readableId(context, context.record) as IdField;
+      sendOn(context.drive, context.port, { type: 'id', id, burstBits: idBurstBits(context) });
+    },
+    sendIndex: ({ context }) => sendOn(context.drive, context.port, { type: 'index' }),
+    sendData: ({ context }) =>
+      sendOn(context.drive, context.port, dataField(context, (context.gate as Gate<'read'>).words)),
+    sendWritten: ({ context: { mechanism, drive, port } }) =>
+      sendOn(drive, port, { type: 'written', lines: linesAt(mechanism, drive, port) }),
+    record: ({ context }) => {
+      const { surface, track, record, gate } = context;
+      if (gate.type === 'format') surfaces.formatTrack(surface, track, gate.id, gate.words, gate.records);
+      else surfaces.writeRecord(surface, track, record, gate as Gate<'write'>, context.meetsIndex);
+      observeField(context, 'write');
+    },
+    observeRead: ({ context }) => observeField(context, 'read'),
+    observeWait: ({ context }) => observe(context, 'read', -1, 0),
+  },
+});
