@@ -2,7 +2,7 @@ import type { AnyStateMachine } from 'xstate';
 import { armMachine } from './drive/arm.js';
 import { conditionsMachine } from './drive/conditions.js';
 import { portMachine } from './drive/port.js';
-import { FOUR_HEAD_CHARTS } from './parallel-head-drive/drive.js';
+import { PARALLEL_HEAD_CHARTS } from './parallel-head-drive/drive.js';
 import { HOST_CHARTS } from './host/charts.js';
 
 /** The charts that families share. */
@@ -10,6 +10,6 @@ export const COMMON_CHARTS: readonly AnyStateMachine[] = [
   armMachine,
   conditionsMachine,
   portMachine,
-  ...FOUR_HEAD_CHARTS,
+  ...PARALLEL_HEAD_CHARTS,
   ...HOST_CHARTS,
 ];

@@ -1,14 +1,14 @@
-import { and, not, setup } from 'xstate';
+import { not, setup } from 'xstate';
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
 import type { Conditions } from './conditions.js';
 
-/** What a message on the cable means to the dual-port logic. */
+/** What a message on the cable means to the dual-port logic. Each is an event of the port's chart. */
 export type PortUse =
   /** Reserves a free drive. */
   | 'select'
   /** Reserves the drive whoever has it, once the current command is over. */
-  | 'seize'
+  | 'steal'
   | 'release'
   /** Needs the reservation. */
   | 'owner'
@@ -20,7 +20,7 @@ export type PortUse =
 /** What a drive's two ports and its logic share. `M` is what the drive sends. */
 export interface DualPort<M extends Message> {
   owner: PortName | null;
-  /** The port whose message the logic is being given. */
+  /** @deprecated Use the event's `port`. */
   asking: PortName;
   /** The logic sets this for the length of a command, and calls `endCommand` after. */
   busy: boolean;
@@ -31,24 +31,32 @@ export interface DualPort<M extends Message> {
   waiting: number;
 }
 
-/** Tells the logic to answer a message that the port did not let through. */
+/** A command as the drive's logic gets it, with the port that it came from. */
+export type FromPort<C extends Message> = C & { readonly port: PortName };
+
+/** Tells the logic to answer a command that the port did not let through. */
 export interface Refused<C extends Message> {
   readonly type: 'refused';
+  readonly port: PortName;
   readonly command: C;
 }
 
-type PortEvent = Message;
+interface CommandEvent {
+  readonly type: PortUse;
+  readonly command: Message;
+}
+
+type PortEvent = CommandEvent | { readonly type: 'command-ended' | 'stolen' };
 
 interface Input {
   readonly io: Io;
   readonly port: PortName;
   readonly drive: DualPort<Message>;
-  readonly useOf: (command: Message) => PortUse;
   readonly logic: Mailbox<Message>;
 }
 
 interface Context extends Input {
-  held: Message | null;
+  held: PortEvent | null;
   heldRequest: number;
 }
 
@@ -66,31 +74,30 @@ export function endCommand<M extends Message>(drive: DualPort<M>): void {
   drive.ports.b.post({ type: 'command-ended' });
 }
 
+const REJECT_IF_HELD = { guard: not('isDriveFree'), actions: ['countRejection', 'refuse'] } as const;
+const WAIT_IF_BUSY = { guard: 'isDriveBusy', target: 'waitingForCommandEnd', actions: 'hold' } as const;
+const RESERVE = { target: 'reserved', actions: ['reserve', 'pass'] } as const;
+
 /** One port of a drive: it holds the reservation, and lets through to the logic what its state allows. */
 export const portMachine = setup({
   types: {} as { context: Context; input: Input; events: PortEvent },
   guards: {
-    isSelect: ({ context, event }) => context.useOf(event) === 'select',
-    isSeize: ({ context, event }) => context.useOf(event) === 'seize',
-    isRelease: ({ context, event }) => context.useOf(event) === 'release',
-    isOpenToAll: ({ context, event }) => context.useOf(event) === 'open',
-    needsNoReservation: ({ context, event }) => context.useOf(event) === 'free',
     isDriveFree: ({ context }) => context.drive.owner === null,
     isDriveBusy: ({ context }) => context.drive.busy,
   },
   actions: {
-    pass: ({ context, event }) => {
-      context.drive.asking = context.port;
-      context.logic.post(event);
+    pass: ({ context: { drive, port, logic }, event }) => {
+      drive.asking = port;
+      logic.post({ port, ...(event as CommandEvent).command } as FromPort<Message>);
     },
     refuse: ({ context: { drive, port, logic }, event }) => {
-      const refused: Refused<Message> = { type: 'refused', command: event };
+      const refused: Refused<Message> = { type: 'refused', port, command: (event as CommandEvent).command };
       drive.asking = port;
       logic.post(refused);
     },
     countRejection: ({ context: { io, port } }) => io.observe({ type: 'rejection', port }),
     reserve: ({ context: { drive, port, io } }) => {
-      if (drive.owner !== null) drive.ports[drive.owner].post({ type: 'robbed' });
+      if (drive.owner !== null) drive.ports[drive.owner].post({ type: 'stolen' });
       drive.owner = port;
       io.observe({ type: 'reservation', owner: port });
     },
@@ -113,20 +120,15 @@ export const portMachine = setup({
   id: 'port',
   context: ({ input }) => ({ ...input, held: null, heldRequest: 0 }),
   initial: 'unreserved',
+  on: { open: { actions: 'pass' } },
   states: {
     unreserved: {
       on: {
-        'command-ended': {},
-        '*': [
-          { guard: 'isOpenToAll', actions: 'pass' },
-          { guard: and(['isSeize', 'isDriveBusy']), target: 'waitingForCommandEnd', actions: 'hold' },
-          { guard: 'isSeize', target: 'reserved', actions: ['reserve', 'pass'] },
-          { guard: not('isDriveFree'), actions: ['countRejection', 'refuse'] },
-          { guard: and(['isSelect', 'isDriveBusy']), target: 'waitingForCommandEnd', actions: 'hold' },
-          { guard: 'isSelect', target: 'reserved', actions: ['reserve', 'pass'] },
-          { guard: 'needsNoReservation', actions: 'pass' },
-          { actions: 'refuse' },
-        ],
+        select: [REJECT_IF_HELD, WAIT_IF_BUSY, RESERVE],
+        steal: [WAIT_IF_BUSY, RESERVE],
+        release: [REJECT_IF_HELD, { actions: 'refuse' }],
+        owner: [REJECT_IF_HELD, { actions: 'refuse' }],
+        free: [REJECT_IF_HELD, { actions: 'pass' }],
       },
     },
     waitingForCommandEnd: {
@@ -134,36 +136,46 @@ export const portMachine = setup({
       exit: 'stopWaiting',
       on: {
         'command-ended': { target: 'unreserved', actions: 'tryHeld' },
-        '*': [{ guard: 'isOpenToAll', actions: 'pass' }, { actions: 'hold' }],
+        select: { actions: 'hold' },
+        steal: { actions: 'hold' },
+        release: { actions: 'hold' },
+        owner: { actions: 'hold' },
+        free: { actions: 'hold' },
       },
     },
     reserved: {
       on: {
-        'command-ended': {},
-        robbed: 'unreserved',
-        '*': [
-          { guard: and(['isRelease', not('isDriveBusy')]), target: 'unreserved', actions: ['release', 'pass'] },
-          { actions: 'pass' },
+        stolen: 'unreserved',
+        select: { actions: 'pass' },
+        steal: { actions: 'pass' },
+        release: [
+          { guard: 'isDriveBusy', actions: 'pass' },
+          { target: 'unreserved', actions: ['release', 'pass'] },
         ],
+        owner: { actions: 'pass' },
+        free: { actions: 'pass' },
       },
     },
   },
 });
 
-/** Gives a drive its two ports. The logic gets each command as it came, or `Refused`; `asking` says from where. */
+/** Gives a drive its two ports. The logic gets each command with its sender, or `Refused`. */
 export function addPorts<C extends Message, M extends Message>(
   actor: Assembly,
   conditions: Conditions,
   useOf: (command: C) => PortUse,
-  logic: Mailbox<C | Refused<C>>,
+  logic: Mailbox<FromPort<C> | Refused<C>>,
 ): DualPort<M> {
-  const ports = { a: actor.mailbox('port-a'), b: actor.mailbox('port-b') };
+  const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
   const cables = { a: actor.port<M>('a'), b: actor.port<M>('b') };
   const drive: DualPort<M> = { owner: null, asking: 'a', busy: false, conditions, cables, ports, waiting: 0 };
   for (const port of ['a', 'b'] as const) {
-    actor.chart(`port-${port}`, portMachine, { port, drive, useOf: useOf as Input['useOf'], logic });
+    const chart = actor.chart(`port-${port}`, portMachine, { port, drive, logic });
+    const { cut } = conditions;
+    actor.listen<C>(port, (command) => {
+      if ((port === 'a' ? cut.a : cut.b) === 0) chart.post({ type: useOf(command), command });
+      return undefined;
+    });
   }
-  actor.listen('a', () => (conditions.cut.a === 0 ? ports.a : undefined));
-  actor.listen('b', () => (conditions.cut.b === 0 ? ports.b : undefined));
   return drive;
 }

@@ -63,7 +63,7 @@ function returnTimeNs({ returnNs, registers, spec }: Context): number {
  * The command logic of a CDC 819 or DD-29: reservation, positioning and registers. Reading and writing are the heads'
  * chart. A margin changes no data, and temperature, supply voltages and spin-up are not modelled.
  */
-export const fourHeadControlMachine = setup({
+export const controlMachine = setup({
   types: {} as { context: Context; input: Input; events: ControlEvent },
   guards: {
     isShutOut: ({ context: { drive } }) => drive.owner !== null && drive.owner !== drive.asking,

@@ -8,16 +8,16 @@ import { addPorts, type PortUse } from '../drive/port.js';
 import type { DriveHardware } from '../family.js';
 import type { DriveSpec } from '../spec.js';
 import { FUNCTION_TIME_NS, type FromDrive, type ToDrive } from './cable.js';
-import { fourHeadControlMachine, type ControlEvent } from './control.js';
-import { fourHeadHeadsMachine } from './heads.js';
+import { controlMachine, type ControlEvent } from './control.js';
+import { headsMachine } from './heads.js';
 import { restingRegisters } from './registers.js';
 import { surfaceOf } from './surface.js';
 import { trackOf, type TrackFormat } from './track.js';
 
-export const FOUR_HEAD_CHARTS: readonly AnyStateMachine[] = [fourHeadControlMachine, fourHeadHeadsMachine];
+export const PARALLEL_HEAD_CHARTS: readonly AnyStateMachine[] = [controlMachine, headsMachine];
 
 /** What tells a CDC 819 from a DD-29, beside the figures that a scenario may change. */
-export interface FourHeadModel {
+export interface ParallelHeadModel {
   readonly format: TrackFormat;
   /** A return to zero over no distance and over the full stroke, or null if it takes a seek's time. */
   readonly returnNs: readonly [number, number] | null;
@@ -45,8 +45,8 @@ function portUseOf({ type }: ToDrive): PortUse {
   }
 }
 
-export function buildFourHeadDrive(
-  model: FourHeadModel,
+export function buildParallelHeadDrive(
+  model: ParallelHeadModel,
   actor: Assembly,
   spec: DriveSpec,
   media: Media,
@@ -70,8 +70,8 @@ export function buildFourHeadDrive(
   const { slot } = spec.cables.find(({ port }) => port === 'a') ?? spec.cables[0];
   const surface = surfaceOf(spec, media, conditions, model.recordsUnit ? slot : 0);
   const { marginLastsOneRead, returnNs } = model;
-  const heads = actor.chart('heads', fourHeadHeadsMachine, { drive, registers, surface, marginLastsOneRead });
-  actor.chart('logic', fourHeadControlMachine, { spec, drive, registers, arm, heads, returnNs });
+  const heads = actor.chart('heads', headsMachine, { drive, registers, surface, marginLastsOneRead });
+  actor.chart('logic', controlMachine, { spec, drive, registers, arm, heads, returnNs });
   return {
     faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (sector) => sector, logic }),
     userSector: (sector) => media.read(sector),

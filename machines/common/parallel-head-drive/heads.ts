@@ -84,7 +84,7 @@ function reportRecording(context: Context): void {
 }
 
 /** The read/write circuits of a CDC 819 or DD-29. A new order replaces the one under way. */
-export const fourHeadHeadsMachine = setup({
+export const headsMachine = setup({
   types: {} as { context: Context; input: Input; events: HeadsEvent },
   guards: {
     isMoving: ({ context }) => context.registers.position.moving,

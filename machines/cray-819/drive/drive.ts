@@ -1,14 +1,14 @@
 import { MS } from '../../../shared/sim/time.js';
 import type { DriveType } from '../../common/family.js';
 import { CHECK_BYTES, SECTOR_BYTES } from '../../common/parallel-head-drive/cable.js';
-import { buildFourHeadDrive, type FourHeadModel } from '../../common/parallel-head-drive/drive.js';
+import { buildParallelHeadDrive, type ParallelHeadModel } from '../../common/parallel-head-drive/drive.js';
 
 /** "Disk Recording Information", in cells of four bits. The parts total 8962, so the last gap is taken as 56. */
 const [SECTOR, PREAMBLE, SYNC, ID, POSTAMBLE, GAP, DATA] = [8960, 300, 2, 6, 6, 58, 8224].map((cells) => 4 * cells);
 const ALTERABLE_BIT = PREAMBLE + SYNC + ID + POSTAMBLE + GAP;
 const DATA_END_BIT = ALTERABLE_BIT + PREAMBLE + SYNC + DATA;
 
-const MODEL: FourHeadModel = {
+const MODEL: ParallelHeadModel = {
   format: {
     sectorBits: SECTOR,
     endGapBits: 0,
@@ -40,5 +40,5 @@ export const cdc819: DriveType = {
   seek: { minNs: 15 * MS, averageNs: 50 * MS, maxNs: 80 * MS },
   ports: 2,
   canSteal: false,
-  build: (actor, spec, media) => buildFourHeadDrive(MODEL, actor, spec, media),
+  build: (actor, spec, media) => buildParallelHeadDrive(MODEL, actor, spec, media),
 };

@@ -23,7 +23,7 @@ export function portUseOf(model: DriveModel, message: ToDrive): PortUse {
     case 'select':
       return unitNamed(model, message.busOut) < 0 ? 'owner' : 'select';
     case 'release-opposite':
-      return unitNamed(model, message.busOut) < 0 ? 'owner' : 'seize';
+      return unitNamed(model, message.busOut) < 0 ? 'owner' : 'steal';
     case 'release':
       return unitNamed(model, message.busOut) < 0 ? 'owner' : 'release';
     case 'reset':

@@ -1,7 +1,7 @@
 import { MS } from '../../../../shared/sim/time.js';
 import type { DriveType } from '../../../common/family.js';
 import { CHECK_BYTES, SECTOR_BYTES } from '../../../common/parallel-head-drive/cable.js';
-import { buildFourHeadDrive, type FourHeadModel } from '../../../common/parallel-head-drive/drive.js';
+import { buildParallelHeadDrive, type ParallelHeadModel } from '../../../common/parallel-head-drive/drive.js';
 import type { TrackFormat } from '../../../common/parallel-head-drive/track.js';
 import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
 
@@ -32,7 +32,7 @@ export const DD_29_FORMAT: TrackFormat = {
 /** HR-0077 section 2, parameter 003xxx. */
 export const LONGEST_RETURN_NS = 625 * MS;
 
-const MODEL: FourHeadModel = {
+const MODEL: ParallelHeadModel = {
   format: DD_29_FORMAT,
   // The shorter time is assumed.
   returnNs: [15 * MS, LONGEST_RETURN_NS],
@@ -54,5 +54,5 @@ export const dd29: DriveType<PortEnableOptions> = {
   canSteal: false,
   options: PORT_ENABLE_OPTIONS,
   configure: (spec) => ({ disabledPorts: disabledPortsOf(spec) }),
-  build: (actor, spec, media) => buildFourHeadDrive(MODEL, actor, spec, media),
+  build: (actor, spec, media) => buildParallelHeadDrive(MODEL, actor, spec, media),
 };
