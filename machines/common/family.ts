@@ -66,8 +66,15 @@ export interface HostType<O = object> extends TypeBase {
 }
 
 export interface HostHardware {
-  /** Adds the driver for one path, once, and only if a workload uses it. `workloads` are this host's on that drive. */
+  /**
+   * Adds the driver for one path, once, and only if a workload uses it. The charts that it adds are software, and stand
+   * still during a `host-pause`. `workloads` are this host's on that drive.
+   */
   driver(path: Path, line: DriverLine, workloads: readonly WorkloadSpec[]): Mailbox<DriverCommand>;
+  /** How many transfers that path's driver can have under way; by default 1. */
+  maxAccesses?(path: Path): number;
+  /** Resets the host's interfaces as it loses power, or gets it back. The drivers are aborted after the loss. */
+  setPower?(isOn: boolean): void;
   readonly memory: MemoryView;
   readonly commands: Readonly<Record<string, ConsoleCommand>>;
 }

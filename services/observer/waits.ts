@@ -14,18 +14,18 @@ export interface Wait {
   readonly rival: WorkloadSpec | undefined;
 }
 
-const TOLD = 4;
+const MAX_WAITS = 4;
 /** A wait that takes less of a workload's latency than this is not worth telling. */
-const NOTICEABLE = 0.01;
+const NOTICEABLE_SHARE = 0.01;
 
 /** Means count only requests that ended well, and would hide one that never did. */
 export function isStuck({ oldestUnfinishedMs, latencyMs }: WorkloadResult): boolean {
   return oldestUnfinishedMs > 2 * (latencyMs.max ?? 0);
 }
 
-function hasSuffered(workload: WorkloadResult): boolean {
+function waitedNoticeably(workload: WorkloadResult): boolean {
   const { busyRejections, failed, breakdownMs, latencyMs } = workload;
-  const isSlowed = (breakdownMs.portWait ?? 0) >= NOTICEABLE * (latencyMs.mean ?? 0);
+  const isSlowed = (breakdownMs.portWait ?? 0) >= NOTICEABLE_SHARE * (latencyMs.mean ?? 0);
   return busyRejections > 0 && (isSlowed || failed > 0 || isStuck(workload));
 }
 
@@ -53,13 +53,13 @@ function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wai
 
 /** The few workloads that waited longest for a port, worst first. */
 export function waitsOf(scenario: Scenario, result: Result): Wait[] {
-  const suffering = ({ name }: WorkloadSpec): number => {
+  const waitMsOf = ({ name }: WorkloadSpec): number => {
     const { breakdownMs, oldestUnfinishedMs, latencyMs } = result.workloads[name];
     return Math.max(breakdownMs.portWait ?? Number.MAX_VALUE, oldestUnfinishedMs - (latencyMs.max ?? 0));
   };
   return scenario.workloads
-    .filter(({ name }) => hasSuffered(result.workloads[name]))
-    .sort((a, b) => suffering(b) - suffering(a))
-    .slice(0, TOLD)
+    .filter(({ name }) => waitedNoticeably(result.workloads[name]))
+    .sort((a, b) => waitMsOf(b) - waitMsOf(a))
+    .slice(0, MAX_WAITS)
     .map((workload) => waitOf(scenario, result, workload));
 }

@@ -22,7 +22,7 @@ type Event = RecoveryEvent | DriverReport | { readonly type: 'watchdog' };
 export const pathRecoveryMachine = setup({
   types: {} as { context: Input; input: Input; events: Event },
   guards: {
-    isInSparesWay: ({ context }) => context.hasSpare,
+    hasSpare: ({ context }) => context.hasSpare,
     isStillWanted: ({ context: { io, route } }) => io.nowNs < route.probeUntilNs,
     isSilent: ({ context: { io, route, answerNs } }) => io.nowNs >= route.line.silentFromNs + answerNs,
   },
@@ -45,7 +45,7 @@ export const pathRecoveryMachine = setup({
       context.io.clearTimer('watchdog');
     },
     markUp: ({ context }) => void (context.route.down = false),
-    giveBack: ({ context: { route, queue } }) => {
+    returnDriver: ({ context: { route, queue } }) => {
       route.recovering = false;
       route.listening.chart = queue;
     },
@@ -54,14 +54,14 @@ export const pathRecoveryMachine = setup({
   id: 'path-recovery',
   context: ({ input }) => ({ ...input }),
   initial: 'idle',
-  on: { reclaim: { target: '.idle', actions: 'giveBack' } },
+  on: { reclaim: { target: '.idle', actions: 'returnDriver' } },
   states: {
-    idle: { on: { recover: [{ guard: 'isInSparesWay', target: 'asking.releasingBlind' }, 'waiting'] } },
+    idle: { on: { recover: [{ guard: 'hasSpare', target: 'asking.releasingBlind' }, 'waiting'] } },
     waiting: {
       after: {
         probeInterval: [
           { guard: 'isStillWanted', target: 'asking.probing' },
-          { target: 'idle', actions: 'giveBack' },
+          { target: 'idle', actions: 'returnDriver' },
         ],
       },
     },
@@ -76,11 +76,11 @@ export const pathRecoveryMachine = setup({
         releasingBlind: { entry: { type: 'command', params: 'release' }, on: { released: '#path-recovery.waiting' } },
         probing: {
           entry: { type: 'command', params: 'acquire' },
-          on: { acquired: 'releasing', busy: { target: '#path-recovery.idle', actions: ['markUp', 'giveBack'] } },
+          on: { acquired: 'releasing', busy: { target: '#path-recovery.idle', actions: ['markUp', 'returnDriver'] } },
         },
         releasing: {
           entry: { type: 'command', params: 'release' },
-          on: { released: { target: '#path-recovery.idle', actions: ['markUp', 'giveBack'] } },
+          on: { released: { target: '#path-recovery.idle', actions: ['markUp', 'returnDriver'] } },
         },
       },
     },

@@ -7,7 +7,7 @@ import { addPiece, emptyLanes, takePiece, takeWhile, type Lanes } from './lanes.
 import { takeStamps, type Piece, type Serials } from './piece.js';
 import { chooseRoute, isFixed, reclaim, recover, type ControllerLoad, type Route } from './route.js';
 
-/** The registers of a drive's queue, and the arithmetic behind its chart. */
+/** The context of a drive's queue, and the arithmetic behind its chart. */
 
 export interface QueueInput {
   readonly io: Io<{ type: 'watchdog' }>;
@@ -22,9 +22,9 @@ export interface QueueInput {
 export interface QueueContext extends QueueInput {
   readonly waiting: Lanes;
   /** Writes that end transactions. They go first, since each keeps a drive reserved. */
-  readonly closing: Piece[];
+  readonly transactionWrites: Piece[];
   /** The read of the transaction that has this drive. */
-  opener: Piece | null;
+  transactionRead: Piece | null;
   /** The piece being served, or else the last one, whose workload's policy still governs the release. */
   piece: Piece;
   route: Route;
@@ -57,8 +57,8 @@ export function queueContext(input: QueueInput): QueueContext {
   return {
     ...input,
     waiting: emptyLanes(),
-    closing: [],
-    opener: null,
+    transactionWrites: [],
+    transactionRead: null,
     piece: undefined as unknown as Piece,
     route: input.routes[0],
     load: null,
@@ -77,19 +77,21 @@ export function queueContext(input: QueueInput): QueueContext {
 }
 
 export function add(context: QueueContext, piece: Piece): void {
-  if (piece.follows !== null && piece.target.reserve === 'transaction') context.closing.push(piece);
+  if (piece.follows !== null && piece.target.reserve === 'transaction') context.transactionWrites.push(piece);
   else addPiece(context.waiting, piece);
 }
 
 /** An update admits only its own write. A copy admits any, or two copies on one host could block each other. */
-export function admittedIndex({ closing, opener }: QueueContext): number {
-  if (closing.length === 0) return -1;
-  return opener?.workload.pattern === 'update' ? closing.findIndex(({ follows }) => follows === opener) : 0;
+export function admittedIndex({ transactionWrites, transactionRead }: QueueContext): number {
+  if (transactionWrites.length === 0) return -1;
+  return transactionRead?.workload.pattern === 'update'
+    ? transactionWrites.findIndex(({ follows }) => follows === transactionRead)
+    : 0;
 }
 
 export function takeNext(context: QueueContext): void {
   const index = admittedIndex(context);
-  begin(context, index < 0 ? takePiece(context.waiting) : context.closing.splice(index, 1)[0]);
+  begin(context, index < 0 ? takePiece(context.waiting) : context.transactionWrites.splice(index, 1)[0]);
 }
 
 export function begin(context: QueueContext, piece: Piece): void {
@@ -124,7 +126,7 @@ export function choosePath(context: QueueContext): void {
 }
 
 /** Whether a reservation that the host has lost track of should be given up. */
-export function shouldLetGo({ routes, piece }: QueueContext): boolean {
+export function shouldReleaseIfUnsure({ routes, piece }: QueueContext): boolean {
   return routes.length > 1 || piece.target.reserve !== 'hold';
 }
 
@@ -133,12 +135,12 @@ export function losePath(context: QueueContext): void {
   route.down = true;
   context.lastLost = route.port;
   context.losses++;
-  context.opener = null;
-  if (shouldLetGo(context)) recover(route, piece.workload, io.nowNs);
+  context.transactionRead = null;
+  if (shouldReleaseIfUnsure(context)) recover(route, piece.workload, io.nowNs);
 }
 
 /** A path that keeps saying "not ready" is given no longer than a silent one, if there is another to try. */
-function patienceEndsNs(context: QueueContext): number {
+function readyDeadlineNs(context: QueueContext): number {
   const { io, piece } = context;
   return Math.min(
     giveUpNs(context, piece),
@@ -154,7 +156,7 @@ export function command(context: QueueContext, message: DriverCommand): void {
   const { io, route, piece } = context;
   io.request = piece.request;
   route.line.silentFromNs = io.nowNs;
-  route.line.giveUpNs = patienceEndsNs(context);
+  route.line.giveUpNs = readyDeadlineNs(context);
   route.driver.post(message);
   keepWatching(context);
 }
@@ -188,19 +190,19 @@ export function stealNs({ io, refusedNs }: QueueContext, { workload, arrivedNs }
 }
 
 /** The piece that will steal first, if any will. One that is queued is shut out just as the one being refused is. */
-export function thiefOf(context: QueueContext): Piece {
-  let thief = context.piece;
+export function firstToSteal(context: QueueContext): Piece {
+  let earliest = context.piece;
   for (const { pieces } of context.waiting.lanes) {
     const first = firstOf(pieces);
-    if (first && stealNs(context, first) < stealNs(context, thief)) thief = first;
+    if (first && stealNs(context, first) < stealNs(context, earliest)) earliest = first;
   }
-  return thief;
+  return earliest;
 }
 
 export function retryDelayNs(context: QueueContext): number {
   const { piece, rejections, io } = context;
   const doublings = piece.workload.onBusy === 'backoff' ? Math.min(rejections - 1, MAX_BACKOFF_DOUBLINGS) : 0;
-  const untilStealNs = stealNs(context, thiefOf(context)) - io.nowNs;
+  const untilStealNs = stealNs(context, firstToSteal(context)) - io.nowNs;
   return Math.min(
     piece.workload.retryDelayNs * 2 ** doublings,
     giveUpNs(context, piece) - io.nowNs,
@@ -211,7 +213,7 @@ export function retryDelayNs(context: QueueContext): number {
 export function noteRefusal(context: QueueContext): void {
   const { io, piece, route } = context;
   context.rejections++;
-  context.opener = null;
+  context.transactionRead = null;
   context.mayHold = route.down = false;
   count(context, 'busyRejections');
   // The other port is this host's too, so a release there must have gone unheard.
@@ -276,10 +278,10 @@ export function failOverdue(context: QueueContext, failure: string): void {
 }
 
 /** Those that would fail if they were refused do not wait behind a piece that will ask again. */
-export function failImpatient(context: QueueContext, failure: string): void {
+export function failNonWaiting(context: QueueContext, failure: string): void {
   if (context.waiting.count === 0) return;
-  const impatient = takeWhile(context.waiting, ({ workload }) => workload.onBusy === 'fail');
-  failUnserved(context, impatient, failure);
+  const nonWaiting = takeWhile(context.waiting, ({ workload }) => workload.onBusy === 'fail');
+  failUnserved(context, nonWaiting, failure);
 }
 
 /** Stops where it is, touching no register. */
@@ -288,6 +290,6 @@ export function halt(context: QueueContext, failure: string): void {
     reclaim(route);
     route.driver.post({ type: 'abort' });
   }
-  context.opener = null;
-  failUnserved(context, [...context.closing.splice(0), ...takeWhile(context.waiting, () => true)], failure);
+  context.transactionRead = null;
+  failUnserved(context, [...context.transactionWrites.splice(0), ...takeWhile(context.waiting, () => true)], failure);
 }

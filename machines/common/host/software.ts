@@ -8,10 +8,12 @@ import type { DriverReport } from './driver.js';
 import { pathRecoveryMachine } from './path-recovery.js';
 import type { Serials, Target } from './piece.js';
 import { powerMachine } from './power.js';
-import { queueMachine, type QueueEvent } from './queue.js';
+import type { QueueEvent } from './queue-setup.js';
+import { queueMachine } from './queue.js';
 import { replayOf } from './replay.js';
 import type { ControllerLoad, Route } from './route.js';
-import { streamMachine, type StreamEvent } from './stream.js';
+import type { StreamEvent } from './stream-setup.js';
+import { streamMachine } from './stream.js';
 import { isDualPorted, reservePolicyOn, type StreamSpec, type WorkloadSpec } from './workload.js';
 
 export interface HostSoftware {

@@ -12,7 +12,7 @@ import { takeRequestId, type Piece, type PieceEnded, type Serials, type Striped,
 import { readOn, targetOf, type Replay } from './replay.js';
 import { writesBack, type WorkloadSpec } from './workload.js';
 
-/** The registers of a stream, and the making and reporting of its requests. */
+/** The context of a stream, and the making and reporting of its requests. */
 
 export interface StreamInput {
   readonly io: Io<{ type: 'pause-ended' }>;

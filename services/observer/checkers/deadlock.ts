@@ -21,8 +21,8 @@ class WaitGraph {
   /** By host and drive. Waits that will end in a steal are left out. */
   readonly waits = new Map<string, Observation<PortWaitFact>>();
 
-  /** The circle of holds that `wait` is part of, if any. */
-  circleThrough(wait: Observation<PortWaitFact>): Hold[] | undefined {
+  /** The cycle of holds that `wait` is part of, if any. */
+  cycleThrough(wait: Observation<PortWaitFact>): Hold[] | undefined {
     const seen = new Set<string>();
     const follow = (drive: string): Hold[] | undefined => {
       if (seen.has(drive)) return undefined;
@@ -47,19 +47,19 @@ class WaitGraph {
   }
 }
 
-function violationOf(t: number, circle: Hold[]): Violation {
-  circle.sort((a, b) => compareNames(a.keeping.actor, b.keeping.actor) || a.keeping.request - b.keeping.request);
-  const stories = circle.map(
+function violationOf(t: number, cycle: Hold[]): Violation {
+  cycle.sort((a, b) => compareNames(a.keeping.actor, b.keeping.actor) || a.keeping.request - b.keeping.request);
+  const stories = cycle.map(
     ({ keeping: { actor, request, fact }, sinceNs, wait }) =>
       `${actor} has held ${fact.drive} since ${formatDuration(sinceNs)}, and keeps it until request ${request} has ` +
       `written to ${fact.wanted}, for which ${wait.fact.workload} has waited since ${formatDuration(wait.t)}.`,
   );
-  const [hosts, drives] = [circle.map(({ keeping }) => keeping.actor), circle.map(({ keeping }) => keeping.fact.drive)];
+  const [hosts, drives] = [cycle.map(({ keeping }) => keeping.actor), cycle.map(({ keeping }) => keeping.fact.drive)];
   return {
     kind: 'deadlock',
     t,
     actors: [...new Set([...hosts, ...drives.sort()])],
-    requests: circle.map(({ keeping }) => keeping.request),
+    requests: cycle.map(({ keeping }) => keeping.request),
     message: `${stories.join(' ')} None can go on until one gives up.`,
   };
 }
@@ -67,22 +67,22 @@ function violationOf(t: number, circle: Hold[]): Violation {
 /** Hosts wait in a circle, each keeping a drive that the next one needs. */
 export function deadlockViolations(hub: ObservationHub, workloads: readonly WorkloadSpec[]): Observable<Violation> {
   const stealing = workloads.filter((each) => each.onBusy === 'steal' && each.stealAfterNs < each.giveUpAfterNs);
-  const thieves = new Set(stealing.map(({ name }) => name));
+  const stealingNames = new Set(stealing.map(({ name }) => name));
   return new Observable((subscriber) => {
     const graph = new WaitGraph();
     const reported = new WeakSet<Observation>();
     const check = (t: number, wait: Observation<PortWaitFact> | undefined): void => {
-      const circle = wait && graph.circleThrough(wait);
-      if (!circle || circle.every((hold) => reported.has(hold.wait))) return;
-      for (const hold of circle) reported.add(hold.wait);
-      subscriber.next(violationOf(t, circle));
+      const cycle = wait && graph.cycleThrough(wait);
+      if (!cycle || cycle.every((hold) => reported.has(hold.wait))) return;
+      for (const hold of cycle) reported.add(hold.wait);
+      subscriber.next(violationOf(t, cycle));
     };
     const subscriptions = [
       hub.of('reservation').subscribe((owner) => graph.owners.set(owner.actor, owner)),
       hub.of('request').subscribe(({ request }) => graph.keepings.delete(request)),
       hub.of('port-wait-ended').subscribe(({ actor, fact }) => graph.waits.delete(`${actor} ${fact.drive}`)),
       hub.of('port-wait').subscribe((wait) => {
-        if (thieves.has(wait.fact.workload)) return;
+        if (stealingNames.has(wait.fact.workload)) return;
         graph.waits.set(`${wait.actor} ${wait.fact.drive}`, wait);
         check(wait.t, wait);
       }),
