@@ -1,17 +1,11 @@
-import { readdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import js from '@eslint/js';
+import { createNodeResolver, importX } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { floorZones } from './scripts/floors.js';
 
-const families = readdirSync(new URL('machines', import.meta.url), { withFileTypes: true })
-  .filter((entry) => entry.isDirectory() && entry.name !== 'common')
-  .map((entry) => entry.name);
-
-/** Forbids `files` to import from any folder named in `folders`. */
-function layer(files, folders, message) {
-  const regex = `^\\.\\.?/(.*/)?(${folders.join('|')})(/|\\.js$)`;
-  return { files, rules: { 'no-restricted-imports': ['error', { patterns: [{ regex, message }] }] } };
-}
+const root = fileURLToPath(new URL('.', import.meta.url));
 
 export default tseslint.config(
   { ignores: ['dist', '.cache', 'coverage'] },
@@ -26,7 +20,16 @@ export default tseslint.config(
   },
   {
     files: ['index.ts', '{shared,machines,services}/**/*.{ts,cts}'],
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
     rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-restricted-paths': ['error', { basePath: root, zones: floorZones(root) }],
+      '@typescript-eslint/no-import-type-side-effects': 'error',
       '@typescript-eslint/consistent-type-imports': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
     },
@@ -43,14 +46,4 @@ export default tseslint.config(
       ],
     },
   },
-  layer(['shared/**'], ['machines', 'services'], 'shared/ knows no hardware family and no service.'),
-  layer(['machines/*.ts'], ['services'], 'Imports run services → machines → shared.'),
-  layer(['machines/common/**'], ['services', 'families', ...families], 'machines/common knows no family.'),
-  ...families.map((family) =>
-    layer(
-      [`machines/${family}/**`],
-      ['services', 'families', ...families.filter((other) => other !== family)],
-      'A family imports only machines/common and shared/.',
-    ),
-  ),
 );
