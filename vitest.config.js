@@ -1,8 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+/** `npm run test:quick` leaves out what starts servers, browsers or many processes, and the long searches. */
+const SLOW = [
+  'test/{compatibility,deploy,laboratory,robustness,validate}/**',
+  'test/services/{charts,cli,cluster,page,report,study,trace,viewer}/**',
+  'test/shared/bus/**',
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: mode === 'quick' ? SLOW : [],
     globalSetup: ['test/support/global-setup.js'],
     // Loading the library afresh for each file would take as long as the tests.
     isolate: false,
@@ -10,4 +18,4 @@ export default defineConfig({
     testTimeout: 240_000,
     hookTimeout: 120_000,
   },
-});
+}));

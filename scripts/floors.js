@@ -20,7 +20,10 @@ const FLOORS = {
     ['viewer'],
     ['cli'],
   ],
-  'services/cluster': [['coordinator'], ['worker']],
+  'services/cluster': [
+    ['session', 'coordinator'],
+    ['run', 'queue'],
+  ],
   'services/study': [['sweep']],
 };
 
