@@ -1,5 +1,5 @@
-import type { TraceLine } from '../../../shared/sim/link.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
+import type { TraceLine } from '../../../shared/sim/link.js';
 import { US } from '../../../shared/sim/time.js';
 
 /**
@@ -10,7 +10,7 @@ import { US } from '../../../shared/sim/time.js';
 export const CABLE_NS = 50;
 /** Assumed, for a function with no stated time and no motion: from the order to the answer, at the controller. */
 export const FUNCTION_TIME_NS = 5 * US;
-/** HR-0077 section 2, DKA:4. */
+/** Switching head groups (HR-0077 section 2, DKA:4). */
 export const HEAD_SWITCH_NS = 6 * US;
 
 export const SECTOR_PARCELS = 2048;

@@ -8,9 +8,10 @@ import { addPorts, type PortUse } from '../drive/port.js';
 import type { DriveHardware } from '../family.js';
 import type { DriveSpec } from '../spec.js';
 import { FUNCTION_TIME_NS, type FromDrive, type ToDrive } from './cable.js';
-import { controlMachine, type ControlEvent } from './control.js';
+import type { ControlEvent } from './control-state.js';
+import { controlMachine } from './control.js';
 import { headsMachine } from './heads.js';
-import { restingRegisters } from './registers.js';
+import { initialRegisters } from './registers.js';
 import { surfaceOf } from './surface.js';
 import { trackOf, type TrackFormat } from './track.js';
 
@@ -55,7 +56,7 @@ export function buildParallelHeadDrive(
   const conditions = soundConditions(spec);
   const position = restingArm();
   const curve = seekCurve(spec.seek, spec.geometry.cylinders);
-  const registers = restingRegisters({ position, conditions, curve, track: trackOf(model.format, spec) });
+  const registers = initialRegisters({ position, conditions, curve, track: trackOf(model.format, spec) });
   const drive = addPorts<ToDrive, FromDrive>(actor, conditions, portUseOf, logic);
   // The logic keeps seek errors itself, since clearing faults lets this arm seek again without a recalibration.
   const arm = actor.chart('arm', armMachine, {

@@ -7,7 +7,7 @@ import { sectorAt, type Track } from './track.js';
 const DIFFERENCE_BITS = 0o1777;
 const STOPPED = INTERLOCK.START_SWITCH_OFF | INTERLOCK.NOT_UP_TO_SPEED | INTERLOCK.HEADS_NOT_LOADED;
 
-/** A four-head drive's registers, which its two charts share. */
+/** A parallel-head drive's registers, which its two charts share. */
 export interface Registers {
   readonly position: ArmPosition;
   readonly conditions: Conditions;
@@ -22,7 +22,7 @@ export interface Registers {
   isMarginLast: boolean;
   isOffset: boolean;
   /** The last seek failed. */
-  isAstray: boolean;
+  hasSeekError: boolean;
   /** When the present motion began, and will end. */
   leftNs: number;
   arrivesNs: number;
@@ -30,7 +30,7 @@ export interface Registers {
   settledNs: number;
 }
 
-export function restingRegisters(fixed: Pick<Registers, 'position' | 'conditions' | 'curve' | 'track'>): Registers {
+export function initialRegisters(fixed: Pick<Registers, 'position' | 'conditions' | 'curve' | 'track'>): Registers {
   return {
     position: fixed.position,
     conditions: fixed.conditions,
@@ -42,15 +42,15 @@ export function restingRegisters(fixed: Pick<Registers, 'position' | 'conditions
     margin: 0,
     isMarginLast: false,
     isOffset: false,
-    isAstray: false,
+    hasSeekError: false,
     leftNs: 0,
     arrivesNs: 0,
     settledNs: 0,
   };
 }
 
-export function isOnCylinder({ position, conditions, isAstray }: Registers): boolean {
-  return !position.moving && !isAstray && conditions.notReady === 0;
+export function isOnCylinder({ position, conditions, hasSeekError }: Registers): boolean {
+  return !position.moving && !hasSeekError && conditions.notReady === 0;
 }
 
 export function seekTimeNs({ curve, position }: Registers, cylinder: number): number {

@@ -1,7 +1,10 @@
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
 import { slotPort } from '../../common/spec.js';
-import { dcuPort, SLOTS, type FromChannel, type FromMemory, type ToMemory } from '../links/channel.js';
-import { idlePort, type DmaPort } from './dma-port.js';
+import { dcuLinks, dcuPort, SLOTS, type FromChannel, type FromMemory, type ToMemory } from '../links/channel.js';
+import { DMA_RESOURCE, idlePort, type DmaPort } from './dma-port.js';
+
+/** What the two kinds of DCU have in common. */
+export const DCU = { host: 'cray-iop', slots: SLOTS, resources: [DMA_RESOURCE], links: dcuLinks };
 
 /** What a channel of either DCU is joined to. `E` is its chart's events, and `C` what it sends to its drive. */
 export interface ChannelWiring<E extends Message, C extends Message> {

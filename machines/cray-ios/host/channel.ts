@@ -1,35 +1,7 @@
 import { setup } from 'xstate';
-import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { FUNCTION_NS, type ChannelFunction, type Flags, type FromChannel, type ToChannel } from '../links/channel.js';
-
-/** What the channel tells the program that works it. */
-export type ProgramEvent =
-  { readonly type: 'interrupt' } | { readonly type: 'reply'; readonly values: readonly number[] };
-
-/** The IOP's end of an accumulator channel. */
-export interface IopChannel {
-  readonly port: Port<ToChannel>;
-  /** The flags as last heard from the DCU, or as the last function issued must have left them. */
-  readonly flags: Flags;
-  /** The driver, if a workload uses this channel. */
-  program: Mailbox<ProgramEvent> | null;
-  /** The latest reply, and how many have come, for the console. */
-  values: readonly number[];
-  replies: number;
-}
-
-/** Issues functions back to back. With `reply`, the program is told what they loaded into the accumulator. */
-export function issue(channel: IopChannel, list: readonly ChannelFunction[], reply = false): void {
-  channel.flags.interrupt = false;
-  channel.port.send({ type: 'functions', list, reply }, (list.length - 1) * FUNCTION_NS);
-}
-
-/** Likewise, where one of the functions sets Busy and clears Done. */
-export function start(channel: IopChannel, list: readonly ChannelFunction[]): void {
-  channel.flags.busy = true;
-  channel.flags.done = false;
-  issue(channel, list);
-}
+import type { Io } from '../../../shared/sim/actor.js';
+import type { IopChannel } from '../driver/channel.js';
+import type { FromChannel, ToChannel } from '../links/channel.js';
 
 export type IopChannelEvent = FromChannel | { readonly type: 'console'; readonly message: ToChannel };
 

@@ -1,7 +1,8 @@
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import type { ConsoleCommand } from '../../common/console.js';
+import type { IopChannel } from '../driver/channel.js';
 import { FUNCTION_NS, PARCEL_MASK } from '../links/channel.js';
-import type { IopChannel, IopChannelEvent } from './channel.js';
+import type { IopChannelEvent } from './channel.js';
 
 export interface ConsoleChannel {
   readonly channel: IopChannel;

@@ -7,21 +7,30 @@ import {
   type OrderName,
   type Register,
 } from '../../../common/parallel-head-drive/cable.js';
-import { bookPort, movingNs } from '../dma-port.js';
+import * as codes from '../../codes.js';
+import { DKA_TRANSFER, ERROR, selectionOf, STATUS_REGISTERS } from '../../codes.js';
 import { BUFFER_PARCELS } from '../../drive/dd-29/dd-29.js';
 import { PARCEL_MASK, SECTOR_PARCELS } from '../../links/channel.js';
-import * as codes from '../../codes.js';
-import { ERROR, selectionOf, STATUS_REGISTERS, TRANSFER } from '../../codes.js';
-import { accOf, holdCable, order, sendToDrive, statusResponse, switchStackedHead } from './channel-state.js';
-import type { ChannelEvent, ChannelInput, Interface } from './channel-state.js';
+import { bookPort, movingNs } from '../dma-port.js';
+import {
+  accOf,
+  holdCable,
+  order,
+  sendToDrive,
+  statusResponse,
+  switchStackedHead,
+  type ChannelEvent,
+  type ChannelInput,
+  type ChannelRegisters,
+} from './channel-state.js';
 
 /** The register's two low bits are forced to 0. */
 const ADDRESS_BITS = 0o177774;
 const ECHO_PARCELS = 2 * BUFFER_PARCELS;
 
-/** The questions and verbs of a DCU-4 channel. */
+/** The guards and actions of a DCU-4 channel. */
 export const channelSetup = setup({
-  types: {} as { context: Interface; input: ChannelInput; events: ChannelEvent },
+  types: {} as { context: ChannelRegisters; input: ChannelInput; events: ChannelEvent },
   guards: {
     selects: ({ event }, selection: number) => selectionOf(accOf(event)) === selection,
     asksForStatus: ({ event }) => STATUS_REGISTERS.has(selectionOf(accOf(event))),
@@ -90,7 +99,7 @@ export const channelSetup = setup({
         type: 'read',
         tag,
         head,
-        sector: parameter & TRANSFER.SECTOR,
+        sector: parameter & DKA_TRANSFER.SECTOR,
         mode: codes.readModeOf(parameter),
       });
     },
@@ -98,7 +107,14 @@ export const channelSetup = setup({
       if (event.type !== 'dma-data') return;
       const { tag, head, parameter } = context;
       const mode = codes.writeModeOf(parameter);
-      sendToDrive(context, { type: 'write', tag, head, sector: parameter & TRANSFER.SECTOR, mode, data: event.data });
+      sendToDrive(context, {
+        type: 'write',
+        tag,
+        head,
+        sector: parameter & DKA_TRANSFER.SECTOR,
+        mode,
+        data: event.data,
+      });
     },
     checkFireCodes: ({ context, event }) => {
       if (event.type !== 'read-data') return;
@@ -112,7 +128,7 @@ export const channelSetup = setup({
     },
     takeEcho: ({ context }) => void (context.data = context.echoBuffers),
     bookPort: ({ context, event }) => {
-      const isCode = event.type === 'read-data' && context.parameter & TRANSFER.CODE;
+      const isCode = event.type === 'read-data' && context.parameter & DKA_TRANSFER.CODE;
       const parcels = (context.parcels = context.isEchoing ? ECHO_PARCELS : isCode ? CHECK_PARCELS : SECTOR_PARCELS);
       const { dma, io } = context;
       // Only a read's last buffer, or a write's first, holds the channel up. The rest must fit in the sector's time.

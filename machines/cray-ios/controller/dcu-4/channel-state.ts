@@ -1,4 +1,4 @@
-import type { SectorValue } from '../../../../shared/disk/sector.js';
+import { ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
 import {
   HEAD_SWITCH_NS,
   type FromDrive,
@@ -6,9 +6,9 @@ import {
   type Status,
   type ToDrive,
 } from '../../../common/parallel-head-drive/cable.js';
-import type { ChannelWiring } from '../channels.js';
-import type { ChannelFunction, FromMemory, ToChannel } from '../../links/channel.js';
 import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from '../../codes.js';
+import type { ChannelFunction, FromMemory, ToChannel } from '../../links/channel.js';
+import type { ChannelWiring } from '../channels.js';
 
 /** The registers of a DCU-4 channel, which the manual calls an interface, and the wiring behind its chart. */
 
@@ -21,7 +21,7 @@ export interface ChannelInput extends ChannelWiring<ChannelEvent, ToDrive> {
   readonly sectorNs: number;
 }
 
-export interface Interface extends ChannelInput {
+export interface ChannelRegisters extends ChannelInput {
   busy: boolean;
   done: boolean;
   interruptEnabled: boolean;
@@ -48,24 +48,49 @@ export interface Interface extends ChannelInput {
   values: number[];
 }
 
+export function clearedChannel(input: ChannelInput): ChannelRegisters {
+  return {
+    ...input,
+    busy: false,
+    done: false,
+    interruptEnabled: false,
+    address: 0,
+    status: 0,
+    errors: 0,
+    parameter: 0,
+    tag: 0,
+    isFailing: false,
+    head: 0,
+    nextHead: -1,
+    cableFreeNs: 0,
+    isEchoing: true,
+    echoBuffers: ZERO_SECTOR,
+    parcels: 0,
+    data: ZERO_SECTOR,
+    movingNs: 0,
+    isDataLost: false,
+    values: [],
+  };
+}
+
 export function accOf(event: ChannelEvent): number {
   return (event as ChannelFunction).acc;
 }
 
-export function sendToDrive({ cable, cableFreeNs, io }: Interface, message: ToDrive): void {
+export function sendToDrive({ cable, cableFreeNs, io }: ChannelRegisters, message: ToDrive): void {
   cable.send(message, Math.max(cableFreeNs - io.nowNs, 0));
 }
 
-export function order(context: Interface, type: OrderName, value = 0): void {
+export function order(context: ChannelRegisters, type: OrderName, value = 0): void {
   sendToDrive(context, { type, tag: context.tag, value });
 }
 
 /** Holds orders back for `durationNs` more. */
-export function holdCable(context: Interface, durationNs: number): void {
+export function holdCable(context: ChannelRegisters, durationNs: number): void {
   context.cableFreeNs = Math.max(context.cableFreeNs, context.io.nowNs) + durationNs;
 }
 
-export function switchStackedHead(context: Interface): void {
+export function switchStackedHead(context: ChannelRegisters): void {
   if (context.nextHead < 0) return;
   order(context, 'select-head', context.nextHead);
   holdCable(context, HEAD_SWITCH_NS);
@@ -74,7 +99,7 @@ export function switchStackedHead(context: Interface): void {
 }
 
 /** What a status request puts in the Status Response register. */
-export function statusResponse({ parameter, errors }: Interface, { held, value }: Status): number {
+export function statusResponse({ parameter, errors }: ChannelRegisters, { held, value }: Status): number {
   const selection = selectionOf(parameter);
   if (selection === SELECT.HEAD) return held ? HEAD_STATUS.CAPACITY_600_MB | HEAD_STATUS.RESERVED | value : 0;
   return selection === SELECT.ERROR_FLAGS ? value | errors : value;

@@ -1,7 +1,7 @@
 import { and, not } from 'xstate';
-import { ZERO_SECTOR } from '../../../../shared/disk/sector.js';
-import { channelSetup } from './channel-setup.js';
 import { SELECT } from '../../codes.js';
+import { channelSetup } from './channel-setup.js';
+import { clearedChannel } from './channel-state.js';
 
 const FINISHED = '#dcu-4-channel.finished';
 
@@ -11,28 +11,7 @@ const FINISHED = '#dcu-4-channel.finished';
  */
 export const dcu4ChannelMachine = channelSetup.createMachine({
   id: 'dcu-4-channel',
-  context: ({ input }) => ({
-    ...input,
-    busy: false,
-    done: false,
-    interruptEnabled: false,
-    address: 0,
-    status: 0,
-    errors: 0,
-    parameter: 0,
-    tag: 0,
-    isFailing: false,
-    head: 0,
-    nextHead: -1,
-    cableFreeNs: 0,
-    isEchoing: true,
-    echoBuffers: ZERO_SECTOR,
-    parcels: 0,
-    data: ZERO_SECTOR,
-    movingNs: 0,
-    isDataLost: false,
-    values: [],
-  }),
+  context: ({ input }) => clearedChannel(input),
   initial: 'idle',
   on: {
     functions: { actions: 'decode' },

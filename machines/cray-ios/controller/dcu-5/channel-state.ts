@@ -1,6 +1,12 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
-import type { ChannelWiring } from '../channels.js';
-import { bookPort, movingNs } from '../dma-port.js';
+import {
+  DIA_MODE,
+  DIA_TRANSFER,
+  PACKET_PARCELS,
+  WRITE,
+  type DIA_FUNCTIONS,
+  type DriveFunctionName,
+} from '../../codes.js';
 import {
   PARCEL_MASK,
   SECTOR_BYTES,
@@ -9,24 +15,11 @@ import {
   type FromMemory,
   type ToChannel,
 } from '../../links/channel.js';
-import {
-  PACKET_PARCELS,
-  TRANSFER,
-  WRITE,
-  type DriveFunctionName,
-  type FromDrive,
-  type ToDrive,
-} from '../../links/dcu-5-cable.js';
+import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
+import type { ChannelWiring } from '../channels.js';
+import { bookPort, movingNs } from '../dma-port.js';
 
 /** The registers of one DCU-5 channel, and the work behind its chart. */
-
-export const DIA_FUNCTIONS = [
-  ...['DIA:0', 'DIA:1', 'DIA:2', 'DIA:3', 'DIA:4', 'DIA:5', 'DIA:6', 'DIA:7'],
-  ...['DIA:10', 'DIA:11', 'DIA:12', 'DIA:13', 'DIA:14', 'DIA:15', 'DIA:16', 'DIA:17'],
-] as const;
-
-/** The diagnostic modes of DIA:17 (table 3-14). Bit 0 is only a test point. */
-export const MODE = { BUFFER_ECHO: 0o02, FUNCTION_PARITY: 0o04, BUS_OUT_PARITY: 0o10, DATA_PARITY: 0o20 };
 
 /** Memory ignores an address's two low bits (DIA:14). */
 const ADDRESS_BITS = 0o177774;
@@ -142,10 +135,11 @@ export function decode(channel: ChannelRegisters, list: readonly ChannelFunction
 export function sendFunction(channel: ChannelRegisters, type: DriveFunctionName, busOut: number): void {
   const serial = (channel.serial = (channel.serial + 1) & SERIAL_BITS);
   channel.parameter = busOut;
-  if ((channel.mode & (MODE.FUNCTION_PARITY | MODE.BUS_OUT_PARITY)) === 0) channel.cable.send({ type, busOut, serial });
+  if ((channel.mode & (DIA_MODE.FUNCTION_PARITY | DIA_MODE.BUS_OUT_PARITY)) === 0)
+    channel.cable.send({ type, busOut, serial });
   else {
-    const badFunctionParity = (channel.mode & MODE.FUNCTION_PARITY) !== 0;
-    const badBusOutParity = (channel.mode & MODE.BUS_OUT_PARITY) !== 0;
+    const badFunctionParity = (channel.mode & DIA_MODE.FUNCTION_PARITY) !== 0;
+    const badBusOutParity = (channel.mode & DIA_MODE.BUS_OUT_PARITY) !== 0;
     channel.cable.send({ type: 'garbled', sent: type, busOut, serial, badFunctionParity, badBusOutParity });
   }
 }
@@ -191,6 +185,6 @@ export function advanceAddress(channel: ChannelRegisters): void {
 }
 
 export function parcelsToWrite(parameter: number): number {
-  const option = parameter & TRANSFER.OPTION;
+  const option = parameter & DIA_TRANSFER.OPTION;
   return option >= WRITE.ID && option <= WRITE.BUFFER ? PACKET_PARCELS : SECTOR_PARCELS;
 }

@@ -1,7 +1,9 @@
 import type { SectorValue } from '../../../../shared/disk/sector.js';
+import type { PortName } from '../../../../shared/sim/facts.js';
 import { US } from '../../../../shared/sim/time.js';
-import { sendOn } from '../../../common/drive/port.js';
-import { PACKET_PARCELS, SR0, type DriveFunction, type GarbledFunction } from '../../links/dcu-5-cable.js';
+import { sendOn, type FromPort } from '../../../common/drive/port.js';
+import { PACKET_PARCELS, SR0 } from '../../codes.js';
+import type { DriveFunction, GarbledFunction } from '../../links/dcu-5-cable.js';
 import { isReady, type DriveRegisters } from './logic-state.js';
 
 /** How a drive ends a function: what it puts on its status lines and on bus-in. */
@@ -13,19 +15,19 @@ export const ECHOED = SR0.DRIVE_READY;
 export const WITH_STATUS = SR0.DRIVE_READY | SR0.STATUS_AVAILABLE;
 export const FAILED = WITH_STATUS | SR0.DRIVE_BUSY | SR0.DRIVE_ERROR | SR0.ERROR_FLAG;
 
-export type Command = DriveFunction | GarbledFunction;
+export type Command = FromPort<DriveFunction | GarbledFunction>;
 
 /**
  * Without Ready every function fails, as the controller raises its error flag (table 3-13). Bit 2 would say that SR1 holds
  * general status, so it stays clear beside a selected status.
  */
-function showingReady(drive: DriveRegisters, lines: number, isSelectedStatus = false): number {
+function withReadyLine(drive: DriveRegisters, lines: number, isSelectedStatus = false): number {
   if (isReady(drive)) return lines;
   return ((isSelectedStatus ? lines : FAILED) & ~SR0.DRIVE_READY) | SR0.ERROR_FLAG;
 }
 
 export function take(drive: DriveRegisters, command: Command): void {
-  drive.port = drive.ports.asking;
+  drive.port = command.port;
   drive.parameter = command.busOut;
   drive.serial = drive.answerSerial = command.serial;
   const name = command.type === 'garbled' ? command.sent : command.type;
@@ -35,23 +37,23 @@ export function take(drive: DriveRegisters, command: Command): void {
   drive.lastFailed = false;
 }
 
-/** Turns away a port that may not use the drive, changing nothing. */
-export function refuse(drive: DriveRegisters, { serial }: Command): void {
-  const lines = showingReady(drive, FAILED);
+/** Refuses a port that may not use the drive, changing nothing. */
+export function refuse(drive: DriveRegisters, port: PortName, { serial }: Command): void {
+  const lines = withReadyLine(drive, FAILED);
   const busIn = drive.model.generalStatus(drive);
-  sendOn(drive.ports, drive.ports.asking, { type: 'drive-done', lines, busIn, serial }, FUNCTION_TIME_NS);
+  sendOn(drive.ports, port, { type: 'drive-done', lines, busIn, serial }, FUNCTION_TIME_NS);
 }
 
 /** Takes and ends a function that needs no motion. The answer is sent ahead, which saves a timer. */
 export function answer(drive: DriveRegisters, command: Command, lines: number, busIn: number): void {
   take(drive, command);
   drive.answeringUntilNs = drive.io.nowNs + FUNCTION_TIME_NS;
-  const shown = showingReady(drive, lines, command.type === 'select-status');
+  const shown = withReadyLine(drive, lines, command.type === 'select-status');
   const done = { type: 'drive-done', lines: shown, busIn, serial: command.serial } as const;
   sendOn(drive.ports, drive.port, done, FUNCTION_TIME_NS);
 }
 
-/** Likewise, for a read of 16 parcels that the drive has at hand. */
+/** Likewise, for a read of 16 parcels that the drive already holds. */
 export function answerWithPacket(drive: DriveRegisters, command: Command, data: SectorValue): void {
   const { busOut: busIn, serial } = command;
   take(drive, command);
@@ -70,7 +72,7 @@ export function reject(drive: DriveRegisters, command: Command, errors: number):
 export function fail(drive: DriveRegisters, errors: number): void {
   drive.errors |= errors;
   drive.lastFailed = true;
-  const lines = showingReady(drive, FAILED);
+  const lines = withReadyLine(drive, FAILED);
   const busIn = drive.model.generalStatus(drive);
   sendOn(drive.ports, drive.port, { type: 'drive-done', lines, busIn, serial: drive.answerSerial });
 }

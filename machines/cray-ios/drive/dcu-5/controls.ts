@@ -1,11 +1,12 @@
 import { ZERO_SECTOR } from '../../../../shared/disk/sector.js';
 import { seekCurve, seekNs } from '../../../../shared/disk/seek.js';
 import type { PortUse } from '../../../common/drive/port.js';
-import { CYLINDER, SR0, type ToDrive } from '../../links/dcu-5-cable.js';
+import { CYLINDER, SR0 } from '../../codes.js';
+import type { ToDrive } from '../../links/dcu-5-cable.js';
 import { ECHOED } from './answers.js';
+import { bitsIf, forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
 import type { DriveModel } from './model.js';
 import { ceNumberOf } from './platters.js';
-import { forgetTransfer, NO_SYNDROMES, when, type DriveRegisters } from './logic-state.js';
 
 /** The drive control operations and seeks. */
 
@@ -37,9 +38,9 @@ export function portUseOf(model: DriveModel, message: ToDrive): PortUse {
   }
 }
 
-export function hasCylinder({ spec, platters }: DriveRegisters, parameter: number): boolean {
+export function hasCylinder({ spec, surface }: DriveRegisters, parameter: number): boolean {
   const cylinder = parameter & CYLINDER;
-  return cylinder < spec.geometry.cylinders || ceNumberOf(platters, cylinder) > 0;
+  return cylinder < spec.geometry.cylinders || ceNumberOf(surface, cylinder) > 0;
 }
 
 /** An offset is for the present cylinder. In maintenance mode only the CE cylinders may be sought (table 3-9). */
@@ -48,7 +49,7 @@ export function isLegalSeek(drive: DriveRegisters, parameter: number): boolean {
   const cylinder = parameter & CYLINDER;
   const offset = seek.offsetOf(parameter);
   if (offset !== 0 && (offset < 0 || cylinder !== drive.unit.position.cylinder)) return false;
-  if (drive.maintenance !== 0) return ceNumberOf(drive.platters, cylinder) > 0;
+  if (drive.maintenance !== 0) return ceNumberOf(drive.surface, cylinder) > 0;
   return seek.failsOnIllegalCylinder || hasCylinder(drive, parameter);
 }
 
@@ -85,7 +86,7 @@ export function diagnosticLines(busOut: number): number {
   if (busOut & DIAGNOSTIC.FUNCTION) return ECHOED;
   return (
     ECHOED |
-    when(busOut & DIAGNOSTIC.BUS_IN_PARITY, SR0.BUS_IN_PARITY | SR0.ERROR_FLAG) |
-    when(busOut & DIAGNOSTIC.STATUS_PARITY, SR0.STATUS_PARITY | SR0.ERROR_FLAG)
+    bitsIf(busOut & DIAGNOSTIC.BUS_IN_PARITY, SR0.BUS_IN_PARITY | SR0.ERROR_FLAG) |
+    bitsIf(busOut & DIAGNOSTIC.STATUS_PARITY, SR0.STATUS_PARITY | SR0.ERROR_FLAG)
   );
 }

@@ -5,16 +5,17 @@ import { armMachine, restingArm } from '../../../common/drive/arm.js';
 import { conditionsMachine, soundConditions } from '../../../common/drive/conditions.js';
 import { addPorts } from '../../../common/drive/port.js';
 import type { DriveType } from '../../../common/family.js';
+import { CYLINDER, DIA_TRANSFER } from '../../codes.js';
 import { SECTOR_BYTES } from '../../links/channel.js';
+import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
 import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
-import { CYLINDER, TRANSFER, type FromDrive, type ToDrive } from '../../links/dcu-5-cable.js';
 import { FUNCTION_TIME_NS } from './answers.js';
 import { portUseOf } from './controls.js';
 import type { DriveEvent } from './logic-setup.js';
+import type { Unit } from './logic-state.js';
 import { dcu5DriveMachine } from './logic.js';
 import { CHANNELS, type DriveModel } from './model.js';
-import { dataAt, placeOf, plattersOf, spotOf } from './platters.js';
-import type { Unit } from './logic-state.js';
+import { dataAt, placeOf, spotOf, surfaceOf } from './platters.js';
 
 type Figures = Pick<DriveType, 'description' | 'source' | 'geometry' | 'rpm' | 'seek'>;
 
@@ -26,8 +27,8 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
     // What the parameters can address, less the CE cylinders and the spares.
     maxGeometry: {
       cylinders: CYLINDER - model.ceCylinders[1],
-      heads: (TRANSFER.NEXT_HEAD >> TRANSFER.HEAD_SHIFT) + 1,
-      sectorsPerTrack: TRANSFER.SECTOR + 1 - model.track.spares,
+      heads: (DIA_TRANSFER.NEXT_HEAD >> DIA_TRANSFER.HEAD_SHIFT) + 1,
+      sectorsPerTrack: DIA_TRANSFER.SECTOR + 1 - model.track.spares,
     },
     sectorBytes: SECTOR_BYTES,
     checkBytes: (CHANNELS.length * model.code.checkBits) / 8,
@@ -54,17 +55,17 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
         return { number, arm, position, offset: 0, seekRefused: false, readWriteFaults: 0 };
       });
       const ports = addPorts<ToDrive, FromDrive>(actor, conditions, useOf, logic);
-      const platters = plattersOf(spec, model, media, conditions);
-      actor.chart('logic', dcu5DriveMachine, { spec, model, ports, units, platters });
+      const surface = surfaceOf(spec, model, media, conditions);
+      actor.chart('logic', dcu5DriveMachine, { spec, model, ports, units, surface });
       const spotNow = (sector: number): number => {
-        const { track, physical } = placeOf(platters, sector);
-        return spotOf(platters, track, physical);
+        const { track, physical } = placeOf(surface, sector);
+        return spotOf(surface, track, physical);
       };
       return {
         faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: spotNow, logic }),
         userSector(sector) {
-          const { track, physical } = placeOf(platters, sector);
-          return dataAt(platters, track, physical) ?? ZERO_SECTOR;
+          const { track, physical } = placeOf(surface, sector);
+          return dataAt(surface, track, physical) ?? ZERO_SECTOR;
         },
       };
     },

@@ -3,24 +3,25 @@ import type { SectorValue } from '../../../../shared/disk/sector.js';
 import { MS } from '../../../../shared/sim/time.js';
 import type { ArmReport } from '../../../common/drive/arm.js';
 import type { ConditionsChanged } from '../../../common/drive/conditions.js';
-import { endCommand, sendOn, type Refused } from '../../../common/drive/port.js';
-import { SR0, TRANSFER, type DriveFunction, type GarbledFunction, type ToDrive } from '../../links/dcu-5-cable.js';
+import { endCommand, sendOn, type FromPort, type Refused } from '../../../common/drive/port.js';
+import { DIA_TRANSFER, SR0 } from '../../codes.js';
+import type { DriveFunction, GarbledFunction, ToDrive } from '../../links/dcu-5-cable.js';
 import * as answers from './answers.js';
 import { ECHOED, FUNCTION_TIME_NS, WITH_STATUS, type Command } from './answers.js';
 import * as controls from './controls.js';
-import type { ErrorBits } from './model.js';
 import {
+  bitsIf,
   hasSeekError,
   isOnCylinder,
   isReady,
   isWriteInhibited,
-  when,
   type DriveInput,
   type DriveRegisters,
 } from './logic-state.js';
+import type { ErrorBits } from './model.js';
 import * as transfers from './transfers.js';
 
-export type DriveEvent = ToDrive | Refused<ToDrive> | ArmReport | ConditionsChanged;
+export type DriveEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsChanged;
 
 type WriteData = Extract<ToDrive, { data: SectorValue }>;
 type ErrorName = Exclude<keyof ErrorBits, 'eccShift'>;
@@ -30,18 +31,18 @@ const BUFFER_TIMEOUT_NS = 1 * MS;
 /** The ports have acted on these before the logic sees them. */
 const PORT_FUNCTIONS: readonly string[] = ['select', 'release', 'release-opposite'];
 
-function fn(event: DriveEvent): DriveFunction {
-  return event as DriveFunction;
+function fn(event: DriveEvent): FromPort<DriveFunction> {
+  return event as FromPort<DriveFunction>;
 }
 
-/** The questions and deeds of the drive's chart. */
+/** The guards and actions of the drive's chart. */
 export const driveSetup = setup({
   types: {} as { context: DriveRegisters; input: DriveInput; events: DriveEvent },
   guards: {
     isReady: ({ context }) => isReady(context),
     comesTooSoon: ({ context, event }) =>
       context.io.nowNs < context.answeringUntilNs &&
-      context.ports.asking === context.port &&
+      fn(event).port === context.port &&
       'busOut' in event &&
       !PORT_FUNCTIONS.includes(event.type),
     needsSpindle: ({ context, event }) =>
@@ -49,21 +50,21 @@ export const driveSetup = setup({
       !PORT_FUNCTIONS.includes(event.type) &&
       !(context.model.answersWithoutReady && event.type === 'select-status'),
     isFunction: ({ event }) => 'busOut' in event,
-    isFromSamePort: ({ context }) => context.ports.asking === context.port,
-    isOwnData: ({ context, event }) => fn(event).serial === context.serial && context.ports.asking === context.port,
+    isFromSamePort: ({ context, event }) => fn(event).port === context.port,
+    isOwnData: ({ context, event }) => fn(event).serial === context.serial && fn(event).port === context.port,
     isOwnArm: ({ context, event }) => (event as ArmReport).arm === context.unit.number,
     namesUnit: ({ context, event }) => controls.unitNamed(context.model, fn(event).busOut) >= 0,
-    isLegalHead: ({ context, event }) => fn(event).busOut >> TRANSFER.HEAD_SHIFT < context.spec.geometry.heads,
+    isLegalHead: ({ context, event }) => fn(event).busOut >> DIA_TRANSFER.HEAD_SHIFT < context.spec.geometry.heads,
     isLegalStatus: ({ context, event }) => fn(event).busOut < context.model.statuses.length,
     isLegalDiagnostic: ({ context, event }) => context.model.diagnostic(context, fn(event).busOut) !== undefined,
     isLegalSeek: ({ context, event }) => controls.isLegalSeek(context, fn(event).busOut),
     isLegalTransfer: ({ context, event }) => transfers.isLegalTransfer(context, fn(event)),
     isSpindleStopped: ({ context }) => context.spindleStopped,
     hasSeekError: ({ context }) => hasSeekError(context),
-    canArmGo: ({ context, event }) => !context.unit.position.moving && controls.hasCylinder(context, fn(event).busOut),
+    canSeek: ({ context, event }) => !context.unit.position.moving && controls.hasCylinder(context, fn(event).busOut),
     isOverlapped: ({ context, event }) => (fn(event).busOut & context.model.seek.overlapped) !== 0,
     restartsProcessors: ({ context }) => context.model.reset.restartNs > 0,
-    hasOption: ({ event }, option: number) => (fn(event).busOut & TRANSFER.OPTION) === option,
+    hasOption: ({ event }, option: number) => (fn(event).busOut & DIA_TRANSFER.OPTION) === option,
     isOnCylinder: ({ context }) => isOnCylinder(context),
     isWriteInhibited: ({ context }) => isWriteInhibited(context),
     isIdFound: ({ context }) => context.physical >= 0,
@@ -76,15 +77,19 @@ export const driveSetup = setup({
     restOfFunction: ({ context }) => Math.max(context.startedNs + FUNCTION_TIME_NS - context.io.nowNs, 0),
   },
   actions: {
-    showReady: ({ context: { ports } }) => sendOn(ports, ports.asking, { type: 'ready' }),
+    showReady: ({ context: { ports }, event }) => sendOn(ports, fn(event).port, { type: 'ready' }),
     refuse: ({ context, event }) =>
-      answers.refuse(context, (event.type === 'refused' ? event.command : event) as Command),
+      answers.refuse(context, fn(event).port, (event.type === 'refused' ? event.command : event) as Command),
     reject: ({ context, event }, error: ErrorName) => answers.reject(context, fn(event), context.model.errors[error]),
-    rejectAsItStands: ({ context, event }) => answers.reject(context, fn(event), 0),
+    rejectWithStatus: ({ context, event }) => answers.reject(context, fn(event), 0),
     rejectParity: ({ context, event }) => {
       const { badFunctionParity, badBusOutParity } = event as GarbledFunction;
       const { functionParity, busOutParity } = context.model.errors;
-      answers.reject(context, fn(event), when(badFunctionParity, functionParity) | when(badBusOutParity, busOutParity));
+      answers.reject(
+        context,
+        fn(event),
+        bitsIf(badFunctionParity, functionParity) | bitsIf(badBusOutParity, busOutParity),
+      );
     },
     inhibit: ({ context }, cause: 'protected' | 'off-cylinder') => context.model.inhibit(context, cause),
     giveGeneralStatus: ({ context, event }) =>
@@ -98,7 +103,7 @@ export const driveSetup = setup({
       context.sensedProtect = context.ports.conditions.writeProtected > 0;
     },
     endMaintenance: ({ context }) => void (context.maintenance = 0),
-    selectHead: ({ context, event }) => void (context.head = fn(event).busOut >> TRANSFER.HEAD_SHIFT),
+    selectHead: ({ context, event }) => void (context.head = fn(event).busOut >> DIA_TRANSFER.HEAD_SHIFT),
     runDiagnostic: ({ context, event }) => {
       const { busOut } = fn(event);
       context.model.diagnostic(context, busOut)?.(context);
@@ -120,7 +125,7 @@ export const driveSetup = setup({
       context.errors |= context.model.errors.functionLost;
       context.answerSerial = fn(event).serial;
     },
-    failAsItStands: ({ context }) => answers.fail(context, 0),
+    failWithStatus: ({ context }) => answers.fail(context, 0),
     echoParameter: ({ context }) => answers.complete(context, ECHOED, context.parameter),
     finishWithStatus: ({ context }) => answers.complete(context, WITH_STATUS, context.model.generalStatus(context)),
     finishRestart: ({ context }) =>
@@ -128,9 +133,9 @@ export const driveSetup = setup({
 
     beginTransfer: ({ context, event }) => transfers.beginTransfer(context, fn(event).busOut),
     findSector: ({ context }) => transfers.findSector(context),
-    aimAtData: ({ context }) => transfers.aimAtData(context),
-    aimAtId: ({ context }) => transfers.aimAtId(context),
-    aimAtHeader: ({ context }) => transfers.aimAtHeader(context),
+    timeDataField: ({ context }) => transfers.timeDataField(context),
+    timeIdField: ({ context }) => transfers.timeIdField(context),
+    timeTrackHeader: ({ context }) => transfers.timeTrackHeader(context),
     failTransfer: ({ context }, error: ErrorName) => transfers.failTransfer(context, context.model.errors[error]),
     readData: ({ context }) => transfers.readData(context),
     readId: ({ context }) => transfers.readId(context),

@@ -6,10 +6,11 @@ import type { Operation, PortName } from '../../../../shared/sim/facts.js';
 import type { ArmCommand, ArmPosition } from '../../../common/drive/arm.js';
 import type { DualPort } from '../../../common/drive/port.js';
 import type { DriveSpec } from '../../../common/spec.js';
+import type { DriveFunctionName } from '../../codes.js';
+import type { FromDrive } from '../../links/dcu-5-cable.js';
 import type { PortEnableOptions } from '../port-enable.js';
-import type { DriveFunctionName, FromDrive } from '../../links/dcu-5-cable.js';
 import type { DriveModel } from './model.js';
-import type { IdComparison, Platters } from './platters.js';
+import type { IdComparison, Surface } from './platters.js';
 
 /** One spindle and its arm. */
 export interface Unit {
@@ -30,7 +31,7 @@ export interface DriveInput {
   readonly model: DriveModel;
   readonly ports: DualPort<FromDrive>;
   readonly units: readonly Unit[];
-  readonly platters: Platters;
+  readonly surface: Surface;
 }
 
 export interface DriveRegisters extends DriveInput {
@@ -138,8 +139,8 @@ export function isWriteInhibited(drive: DriveRegisters): boolean {
 }
 
 /** The bit of the track that is under the heads. */
-export function bitUnderHeads({ io, spec, platters }: DriveRegisters): number {
-  return Math.floor(angleAt(spec.rpm, io.nowNs) * platters.trackBits);
+export function bitUnderHeads({ io, spec, surface }: DriveRegisters): number {
+  return Math.floor(angleAt(spec.rpm, io.nowNs) * surface.trackBits);
 }
 
 export function forgetTransfer(drive: DriveRegisters): void {
@@ -149,6 +150,6 @@ export function forgetTransfer(drive: DriveRegisters): void {
 }
 
 /** `bits` where `condition` holds, for building a status word. */
-export function when(condition: boolean | number, bits: number): number {
+export function bitsIf(condition: boolean | number, bits: number): number {
   return condition ? bits : 0;
 }

@@ -1,5 +1,5 @@
 import { and, not, or } from 'xstate';
-import { READ, WRITE } from '../../links/dcu-5-cable.js';
+import { READ, WRITE } from '../../codes.js';
 import { driveSetup } from './logic-setup.js';
 import { poweredOn } from './logic-state.js';
 
@@ -44,7 +44,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
         notReady: {
           on: {
             'conditions-changed': { guard: 'isReady', target: 'ready' },
-            '*': { guard: 'needsSpindle', actions: 'rejectAsItStands' },
+            '*': { guard: 'needsSpindle', actions: 'rejectWithStatus' },
           },
         },
       },
@@ -69,8 +69,8 @@ export const dcu5DriveMachine = driveSetup.createMachine({
         seek: [
           { guard: not('isLegalSeek'), actions: INVALID_ARGUMENT },
           { guard: 'isSpindleStopped', actions: { type: 'reject', params: 'driveFault' } },
-          { guard: 'hasSeekError', actions: 'rejectAsItStands' },
-          { guard: not('canArmGo'), actions: ['refuseSeek', 'rejectAsItStands'] },
+          { guard: 'hasSeekError', actions: 'rejectWithStatus' },
+          { guard: not('canSeek'), actions: ['refuseSeek', 'rejectWithStatus'] },
           { guard: 'isOverlapped', actions: ['startSeek', 'echo'] },
           { target: 'executing.seeking' },
         ],
@@ -80,7 +80,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
           { guard: option(READ.BUFFER), actions: ['beginTransfer', 'giveBuffer'] },
           { guard: option(READ.SYNDROMES), actions: ['beginTransfer', 'giveSyndromes'] },
           { guard: option(READ.VECTORS), actions: ['beginTransfer', 'giveVectors'] },
-          { guard: not('isOnCylinder'), actions: [{ type: 'inhibit', params: 'off-cylinder' }, 'rejectAsItStands'] },
+          { guard: not('isOnCylinder'), actions: [{ type: 'inhibit', params: 'off-cylinder' }, 'rejectWithStatus'] },
           { guard: option(READ.ID), target: 'executing.reading.id' },
           { guard: option(READ.ABSOLUTE), target: 'executing.reading.absolute' },
           { target: 'executing.reading.trackHeader' },
@@ -88,8 +88,8 @@ export const dcu5DriveMachine = driveSetup.createMachine({
         write: [
           { guard: not('isLegalTransfer'), actions: INVALID_ARGUMENT },
           { guard: option(WRITE.BUFFER), target: 'executing.writing.buffer' },
-          { guard: not('isOnCylinder'), actions: [{ type: 'inhibit', params: 'off-cylinder' }, 'rejectAsItStands'] },
-          { guard: 'isWriteInhibited', actions: [{ type: 'inhibit', params: 'protected' }, 'rejectAsItStands'] },
+          { guard: not('isOnCylinder'), actions: [{ type: 'inhibit', params: 'off-cylinder' }, 'rejectWithStatus'] },
+          { guard: 'isWriteInhibited', actions: [{ type: 'inhibit', params: 'protected' }, 'rejectWithStatus'] },
           { guard: or([option(WRITE.DATA), option(WRITE.ZERO_ECC)]), target: 'executing.writing.data' },
           { guard: option(WRITE.TRACK_HEADER), target: 'executing.writing.trackHeader' },
           { target: 'executing.writing.id' },
@@ -104,7 +104,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
       exit: 'endCommand',
       initial: 'seeking',
       on: {
-        'conditions-changed': { guard: not('isReady'), target: NOT_READY, actions: 'failAsItStands' },
+        'conditions-changed': { guard: not('isReady'), target: NOT_READY, actions: 'failWithStatus' },
         '*': [
           { guard: and(['isFunction', 'isFromSamePort']), actions: 'loseFunction' },
           { guard: 'isFunction', actions: 'refuse' },
@@ -115,7 +115,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
           entry: 'startSeek',
           on: {
             'on-cylinder': { guard: 'isOwnArm', target: READY, actions: 'echoParameter' },
-            'seek-failed': { guard: 'isOwnArm', target: READY, actions: 'failAsItStands' },
+            'seek-failed': { guard: 'isOwnArm', target: READY, actions: 'failWithStatus' },
           },
         },
         returningToZero: {
@@ -139,9 +139,9 @@ export const dcu5DriveMachine = driveSetup.createMachine({
                 ],
               },
             },
-            id: { entry: 'aimAtId', after: { fieldPassed: { target: READY, actions: 'readId' } } },
-            absolute: { entry: 'aimAtData', after: { fieldPassed: { target: READY, actions: 'readData' } } },
-            trackHeader: { entry: 'aimAtHeader', after: { fieldPassed: { target: READY, actions: 'readHeader' } } },
+            id: { entry: 'timeIdField', after: { fieldPassed: { target: READY, actions: 'readId' } } },
+            absolute: { entry: 'timeDataField', after: { fieldPassed: { target: READY, actions: 'readData' } } },
+            trackHeader: { entry: 'timeTrackHeader', after: { fieldPassed: { target: READY, actions: 'readHeader' } } },
           },
         },
         writing: {
@@ -163,7 +163,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
               },
             },
             id: {
-              entry: 'aimAtId',
+              entry: 'timeIdField',
               after: {
                 fieldPassed: [
                   { guard: 'hasGoodData', target: READY, actions: ['writeId', 'echoParameter'] },
@@ -172,7 +172,7 @@ export const dcu5DriveMachine = driveSetup.createMachine({
               },
             },
             trackHeader: {
-              entry: 'aimAtHeader',
+              entry: 'timeTrackHeader',
               after: {
                 fieldPassed: [
                   { guard: 'hasGoodData', target: READY, actions: ['writeHeader', 'echoParameter'] },

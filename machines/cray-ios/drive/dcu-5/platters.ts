@@ -11,7 +11,7 @@ import { ALL_CHANNELS, CHANNELS, type DriveModel } from './model.js';
  * What is recorded on a DD-49 or DD-39. Tracks are numbered through the cabinet, CE cylinders included, and a spot is
  * a physical sector of a track. Only what differs from the factory's format is stored.
  */
-export interface Platters {
+export interface Surface {
   readonly spec: DriveSpec;
   readonly model: DriveModel;
   readonly media: Media;
@@ -48,7 +48,7 @@ export function sectorNsOf(spec: DriveSpec, model: DriveModel): number {
   return Math.round((revolutionNs(spec.rpm) * model.track.sectorBits) / trackBitsOf(spec, model));
 }
 
-export function plattersOf(spec: DriveSpec, model: DriveModel, media: Media, conditions: Conditions): Platters {
+export function surfaceOf(spec: DriveSpec, model: DriveModel, media: Media, conditions: Conditions): Surface {
   const { cylinders, heads, sectorsPerTrack } = spec.geometry;
   const trackBits = trackBitsOf(spec, model);
   return {
@@ -69,20 +69,20 @@ export function plattersOf(spec: DriveSpec, model: DriveModel, media: Media, con
 }
 
 /** 1 or 2 for a CE cylinder, else 0. */
-export function ceNumberOf({ spec, model }: Platters, cylinder: number): number {
+export function ceNumberOf({ spec, model }: Surface, cylinder: number): number {
   return model.ceCylinders.indexOf(cylinder - spec.geometry.cylinders) + 1;
 }
 
-export function trackOf(platters: Platters, unit: number, cylinder: number, head: number): number {
-  return unit * platters.tracksPerUnit + cylinder * platters.spec.geometry.heads + head;
+export function trackOf(surface: Surface, unit: number, cylinder: number, head: number): number {
+  return unit * surface.tracksPerUnit + cylinder * surface.spec.geometry.heads + head;
 }
 
-export function spotOf(platters: Platters, track: number, physical: number): number {
-  return track * platters.physicalSectors + physical;
+export function spotOf(surface: Surface, track: number, physical: number): number {
+  return track * surface.physicalSectors + physical;
 }
 
 /** The linear number of a logical sector, or -1 if it holds no user data. */
-export function linearOf({ spec, tracksPerUnit, dataTracksPerUnit }: Platters, track: number, sector: number): number {
+export function linearOf({ spec, tracksPerUnit, dataTracksPerUnit }: Surface, track: number, sector: number): number {
   const { sectorsPerTrack } = spec.geometry;
   const unit = track < tracksPerUnit ? 0 : Math.floor(track / tracksPerUnit);
   const inUnit = track - unit * tracksPerUnit;
@@ -90,25 +90,25 @@ export function linearOf({ spec, tracksPerUnit, dataTracksPerUnit }: Platters, t
   return (unit * dataTracksPerUnit + inUnit) * sectorsPerTrack + sector;
 }
 
-function cameFormatted({ spec, tracksPerUnit, dataTracksPerUnit }: Platters, track: number): boolean {
+function cameFormatted({ spec, tracksPerUnit, dataTracksPerUnit }: Surface, track: number): boolean {
   return spec.formatted || track % tracksPerUnit >= dataTracksPerUnit;
 }
 
-function properId({ spec, model, tracksPerUnit }: Platters, track: number, sector: number): number[] {
+function properId({ spec, model, tracksPerUnit }: Surface, track: number, sector: number): number[] {
   const { heads } = spec.geometry;
   return model.packets.id(Math.floor((track % tracksPerUnit) / heads), track % heads, sector);
 }
 
-function recordedId(platters: Platters, track: number, physical: number): readonly number[] | null {
-  const id = platters.ids.get(spotOf(platters, track, physical));
+function recordedId(surface: Surface, track: number, physical: number): readonly number[] | null {
+  const id = surface.ids.get(spotOf(surface, track, physical));
   if (id !== undefined) return id;
-  return cameFormatted(platters, track) ? properId(platters, track, physical) : null;
+  return cameFormatted(surface, track) ? properId(surface, track, physical) : null;
 }
 
 /** An ID field as it reads, or null if it has no sync byte. Assumed: a bad ID has every bit inverted. */
-export function readId(platters: Platters, track: number, physical: number): readonly number[] | null {
-  const id = recordedId(platters, track, physical);
-  return id && hasBadId(platters.conditions, spotOf(platters, track, physical)) ? id.map((p) => p ^ PARCEL_MASK) : id;
+export function readId(surface: Surface, track: number, physical: number): readonly number[] | null {
+  const id = recordedId(surface, track, physical);
+  return id && hasBadId(surface.conditions, spotOf(surface, track, physical)) ? id.map((p) => p ^ PARCEL_MASK) : id;
 }
 
 function compareId(id: readonly number[] | null, wanted: readonly number[]): IdComparison {
@@ -119,60 +119,60 @@ function compareId(id: readonly number[] | null, wanted: readonly number[]): IdC
 }
 
 /** Logical sector n is sought at physical sector n and at one more for each spare, until an ID matches. */
-export function searchIds(platters: Platters, track: number, sector: number, idOf = readId): IdComparison[] {
-  const wanted = properId(platters, track, sector);
-  const last = Math.min(sector + platters.model.track.spares, platters.physicalSectors - 1);
+export function searchIds(surface: Surface, track: number, sector: number, idOf = readId): IdComparison[] {
+  const wanted = properId(surface, track, sector);
+  const last = Math.min(sector + surface.model.track.spares, surface.physicalSectors - 1);
   const search: IdComparison[] = [];
   for (let physical = sector; physical <= last && search.at(-1)?.mismatched !== 0; physical++) {
-    search.push(compareId(idOf(platters, track, physical), wanted));
+    search.push(compareId(idOf(surface, track, physical), wanted));
   }
   return search;
 }
 
 /** Whether every sector is certain to lie at its own number, so that no ID need be made or compared. */
-export function hasFactoryIds({ asFormatted, conditions }: Platters): boolean {
+export function hasFactoryIds({ asFormatted, conditions }: Surface): boolean {
   return asFormatted && conditions.badIds.length === 0;
 }
 
 /** Where a linear sector lies now; its own place, if no ID claims it. */
-export function placeOf(platters: Platters, linear: number): { track: number; physical: number } {
-  const { sectorsPerTrack } = platters.spec.geometry;
+export function placeOf(surface: Surface, linear: number): { track: number; physical: number } {
+  const { sectorsPerTrack } = surface.spec.geometry;
   const [userTrack, sector] = [Math.floor(linear / sectorsPerTrack), linear % sectorsPerTrack];
-  const unit = Math.floor(userTrack / platters.dataTracksPerUnit);
-  const track = userTrack + unit * (platters.tracksPerUnit - platters.dataTracksPerUnit);
-  if (platters.ids.size === 0) return { track, physical: sector };
-  const found = searchIds(platters, track, sector, recordedId).findIndex(({ mismatched }) => mismatched === 0);
+  const unit = Math.floor(userTrack / surface.dataTracksPerUnit);
+  const track = userTrack + unit * (surface.tracksPerUnit - surface.dataTracksPerUnit);
+  if (surface.ids.size === 0) return { track, physical: sector };
+  const found = searchIds(surface, track, sector, recordedId).findIndex(({ mismatched }) => mismatched === 0);
   return { track, physical: sector + Math.max(found, 0) };
 }
 
 /** A physical sector's data field, or undefined if none was ever recorded. */
-export function dataAt(platters: Platters, track: number, physical: number): SectorValue | undefined {
-  const { spec, model, media } = platters;
-  const written = media.written.get(spotOf(platters, track, physical));
-  if (written !== undefined || !cameFormatted(platters, track)) return written;
-  const linear = linearOf(platters, track, physical);
+export function dataAt(surface: Surface, track: number, physical: number): SectorValue | undefined {
+  const { spec, model, media } = surface;
+  const written = media.written.get(spotOf(surface, track, physical));
+  if (written !== undefined || !cameFormatted(surface, track)) return written;
+  const linear = linearOf(surface, track, physical);
   if (linear >= 0) return media.initial(linear);
-  const tablesTrack = trackOf(platters, 0, spec.geometry.cylinders + model.ceCylinders[0], 0);
-  const isTable = track % platters.tracksPerUnit === tablesTrack && physical < model.flawTableSectors;
+  const tablesTrack = trackOf(surface, 0, spec.geometry.cylinders + model.ceCylinders[0], 0);
+  const isTable = track % surface.tracksPerUnit === tablesTrack && physical < model.flawTableSectors;
   return isTable ? EMPTY_FLAW_TABLE : ZERO_SECTOR;
 }
 
-export function recordData(platters: Platters, spot: number, data: SectorValue, withZeroEcc: boolean): void {
-  platters.media.written.set(spot, data);
+export function recordData(surface: Surface, spot: number, data: SectorValue, withZeroEcc: boolean): void {
+  surface.media.written.set(spot, data);
   if (withZeroEcc) {
-    platters.asFormatted = false;
-    platters.zeroEcc.add(spot);
-  } else if (!platters.asFormatted) platters.zeroEcc.delete(spot);
+    surface.asFormatted = false;
+    surface.zeroEcc.add(spot);
+  } else if (!surface.asFormatted) surface.zeroEcc.delete(spot);
 }
 
-export function recordId(platters: Platters, spot: number, id: readonly number[] | null): void {
-  platters.asFormatted = false;
-  platters.ids.set(spot, id);
+export function recordId(surface: Surface, spot: number, id: readonly number[] | null): void {
+  surface.asFormatted = false;
+  surface.ids.set(spot, id);
 }
 
 /** Reads a data field bit by bit, through its flaws and the four ECC shifters. */
 export function readThroughEcc(
-  { model: { code }, zeroEcc }: Platters,
+  { model: { code }, zeroEcc }: Surface,
   spot: number,
   data: SectorValue,
   flaws: readonly Flaw[],

@@ -4,36 +4,37 @@ import { blockOf, wordsOf } from '../../../../shared/disk/words.js';
 import { locateBurst } from '../../../../shared/ecc/index.js';
 import type { Operation } from '../../../../shared/sim/facts.js';
 import { takeFlaws } from '../../../common/drive/conditions.js';
+import { DIA_TRANSFER, PACKET_PARCELS, READ, WRITE } from '../../codes.js';
 import { SECTOR_PARCELS } from '../../links/channel.js';
-import { PACKET_PARCELS, READ, TRANSFER, WRITE, type DriveFunction } from '../../links/dcu-5-cable.js';
+import type { DriveFunction } from '../../links/dcu-5-cable.js';
 import { deliver, fail } from './answers.js';
+import { forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
 import { CHANNEL_DATA_BITS } from './model.js';
 import * as disk from './platters.js';
-import { forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
 
 /** The read and write options: when their fields pass the heads, and what happens then. */
 
 const ID_PARCELS = 8;
 
-export function isLegalTransfer({ spec, model, platters }: DriveRegisters, { type, busOut }: DriveFunction): boolean {
-  const option = busOut & TRANSFER.OPTION;
+export function isLegalTransfer({ spec, model, surface }: DriveRegisters, { type, busOut }: DriveFunction): boolean {
+  const option = busOut & DIA_TRANSFER.OPTION;
   const isLegalOption =
     option <= (type === 'read' ? READ.VECTORS : WRITE.ZERO_ECC) ||
     (option === READ.TRACK_HEADER && model.track.headerBits > 0);
   return (
     isLegalOption &&
-    (busOut & TRANSFER.UNUSED) === 0 &&
-    (busOut & TRANSFER.SECTOR) < platters.physicalSectors &&
-    (busOut & TRANSFER.NEXT_HEAD) >> TRANSFER.HEAD_SHIFT < spec.geometry.heads
+    (busOut & DIA_TRANSFER.UNUSED) === 0 &&
+    (busOut & DIA_TRANSFER.SECTOR) < surface.physicalSectors &&
+    (busOut & DIA_TRANSFER.NEXT_HEAD) >> DIA_TRANSFER.HEAD_SHIFT < spec.geometry.heads
   );
 }
 
 /** Every read and write works with the head chosen before it, and names the head for the next. */
 export function beginTransfer(drive: DriveRegisters, parameter: number): void {
   const { unit } = drive;
-  drive.track = disk.trackOf(drive.platters, unit.number, unit.position.cylinder, drive.head);
-  drive.physical = parameter & TRANSFER.SECTOR;
-  drive.head = (parameter & TRANSFER.NEXT_HEAD) >> TRANSFER.HEAD_SHIFT;
+  drive.track = disk.trackOf(drive.surface, unit.number, unit.position.cylinder, drive.head);
+  drive.physical = parameter & DIA_TRANSFER.SECTOR;
+  drive.head = (parameter & DIA_TRANSFER.NEXT_HEAD) >> DIA_TRANSFER.HEAD_SHIFT;
   drive.startedNs = drive.io.nowNs;
   drive.writeData = null;
   drive.writeParityError = false;
@@ -41,43 +42,43 @@ export function beginTransfer(drive: DriveRegisters, parameter: number): void {
 }
 
 /** Waits for a stretch of `lengthBits`, which must be caught by `catchBit` and is over at `endBit`. */
-function aim(drive: DriveRegisters, catchBit: number, endBit: number, lengthBits: number): void {
-  const { trackBits, bitNs } = drive.platters;
+function timePass(drive: DriveRegisters, catchBit: number, endBit: number, lengthBits: number): void {
+  const { trackBits, bitNs } = drive.surface;
   const caughtNs = nextPassNs(drive.spec.rpm, drive.startedNs, catchBit / trackBits);
   drive.endsNs = caughtNs + Math.round((endBit - catchBit) * bitNs);
   drive.passingNs = Math.ceil(lengthBits * bitNs);
 }
 
-export function aimAtData(drive: DriveRegisters): void {
+export function timeDataField(drive: DriveRegisters): void {
   const { sectorBits, idSyncBit, eccEndBit } = drive.model.track;
   const startBit = drive.physical * sectorBits;
   drive.syndromes = NO_SYNDROMES;
-  aim(drive, startBit + idSyncBit, startBit + eccEndBit, sectorBits);
+  timePass(drive, startBit + idSyncBit, startBit + eccEndBit, sectorBits);
 }
 
 /** Finds a logical sector by its ID. A search that fails ends with the last ID that it compares. */
 export function findSector(drive: DriveRegisters): void {
-  if (disk.hasFactoryIds(drive.platters)) return aimAtData(drive);
+  if (disk.hasFactoryIds(drive.surface)) return timeDataField(drive);
   const sector = drive.physical;
-  const search = (drive.search = disk.searchIds(drive.platters, drive.track, sector));
+  const search = (drive.search = disk.searchIds(drive.surface, drive.track, sector));
   drive.physical += search.length - 1;
-  if (search[search.length - 1].mismatched === 0) return aimAtData(drive);
+  if (search[search.length - 1].mismatched === 0) return timeDataField(drive);
   const { sectorBits, idSyncBit, idEndBit } = drive.model.track;
-  aim(drive, sector * sectorBits + idSyncBit, drive.physical * sectorBits + idEndBit, 0);
+  timePass(drive, sector * sectorBits + idSyncBit, drive.physical * sectorBits + idEndBit, 0);
   drive.physical = -1;
   drive.syndromes = NO_SYNDROMES;
 }
 
-export function aimAtId(drive: DriveRegisters): void {
+export function timeIdField(drive: DriveRegisters): void {
   const { sectorBits, idEndBit } = drive.model.track;
   const startBit = drive.physical * sectorBits;
-  aim(drive, startBit, startBit + idEndBit, idEndBit);
+  timePass(drive, startBit, startBit + idEndBit, idEndBit);
 }
 
-export function aimAtHeader(drive: DriveRegisters): void {
-  const { trackBits } = drive.platters;
+export function timeTrackHeader(drive: DriveRegisters): void {
+  const { trackBits } = drive.surface;
   const { headerBits } = drive.model.track;
-  aim(drive, trackBits - headerBits, trackBits, headerBits);
+  timePass(drive, trackBits - headerBits, trackBits, headerBits);
 }
 
 function reportPass({ io, port, startedNs, passingNs }: DriveRegisters, op: Operation, sector: number): void {
@@ -86,14 +87,14 @@ function reportPass({ io, port, startedNs, passingNs }: DriveRegisters, op: Oper
   io.observe({ type: 'transfer', port, op, sector, rotationNs: elapsedNs - transferNs, transferNs });
 }
 
-function linearSector({ platters, track, parameter }: DriveRegisters): number {
-  return disk.linearOf(platters, track, parameter & TRANSFER.SECTOR);
+function linearSector({ surface, track, parameter }: DriveRegisters): number {
+  return disk.linearOf(surface, track, parameter & DIA_TRANSFER.SECTOR);
 }
 
 function noteErrors(drive: DriveRegisters, errors: number): number {
   // The search was skipped as certain to succeed, but status words show it after an error.
-  if (drive.search.length === 0 && (drive.parameter & TRANSFER.OPTION) === READ.DATA) {
-    drive.search = disk.searchIds(drive.platters, drive.track, drive.parameter & TRANSFER.SECTOR);
+  if (drive.search.length === 0 && (drive.parameter & DIA_TRANSFER.OPTION) === READ.DATA) {
+    drive.search = disk.searchIds(drive.surface, drive.track, drive.parameter & DIA_TRANSFER.SECTOR);
   }
   return (drive.transferErrors = errors);
 }
@@ -105,24 +106,24 @@ export function failTransfer(drive: DriveRegisters, errors: number): void {
 }
 
 export function readData(drive: DriveRegisters): void {
-  const { platters, model, track, physical } = drive;
-  const data = disk.dataAt(platters, track, physical);
+  const { surface, model, track, physical } = drive;
+  const data = disk.dataAt(surface, track, physical);
   if (data === undefined) return failTransfer(drive, model.errors.syncTimeOut);
-  const spot = disk.spotOf(platters, track, physical);
-  const flaws = takeFlaws(platters.conditions, spot);
+  const spot = disk.spotOf(surface, track, physical);
+  const flaws = takeFlaws(surface.conditions, spot);
   drive.transferred = 'read';
   reportPass(drive, 'read', linearSector(drive));
-  if (flaws.length === 0 && (platters.asFormatted || !platters.zeroEcc.has(spot))) {
+  if (flaws.length === 0 && (surface.asFormatted || !surface.zeroEcc.has(spot))) {
     return deliver(drive, SECTOR_PARCELS, data, 0);
   }
-  const read = disk.readThroughEcc(platters, spot, data, flaws);
+  const read = disk.readThroughEcc(surface, spot, data, flaws);
   const channels = read.syndromes.reduce((bits, syndrome, channel) => bits | (Number(syndrome !== 0) << channel), 0);
   drive.syndromes = read.syndromes;
   deliver(drive, SECTOR_PARCELS, read.data, noteErrors(drive, channels << model.errors.eccShift));
 }
 
 export function readId(drive: DriveRegisters): void {
-  const id = disk.readId(drive.platters, drive.track, drive.physical);
+  const id = disk.readId(drive.surface, drive.track, drive.physical);
   if (id === null) return failTransfer(drive, drive.model.errors.syncTimeOut);
   drive.transferred = 'read';
   reportPass(drive, 'read', -1);
@@ -131,7 +132,7 @@ export function readId(drive: DriveRegisters): void {
 
 export function readHeader(drive: DriveRegisters): void {
   reportPass(drive, 'read', -1);
-  deliver(drive, SECTOR_PARCELS, drive.platters.headers.get(drive.track) ?? ZERO_SECTOR, 0);
+  deliver(drive, SECTOR_PARCELS, drive.surface.headers.get(drive.track) ?? ZERO_SECTOR, 0);
 }
 
 export function syndromePacket({ model, syndromes }: DriveRegisters): SectorValue {
@@ -144,23 +145,23 @@ export function vectorPacket({ model, syndromes }: DriveRegisters): SectorValue 
 }
 
 export function writeData(drive: DriveRegisters): void {
-  const { platters, track, physical } = drive;
-  const withZeroEcc = (drive.parameter & TRANSFER.OPTION) === WRITE.ZERO_ECC;
-  disk.recordData(platters, disk.spotOf(platters, track, physical), drive.writeData as SectorValue, withZeroEcc);
+  const { surface, track, physical } = drive;
+  const withZeroEcc = (drive.parameter & DIA_TRANSFER.OPTION) === WRITE.ZERO_ECC;
+  disk.recordData(surface, disk.spotOf(surface, track, physical), drive.writeData as SectorValue, withZeroEcc);
   drive.transferred = 'write';
   reportPass(drive, 'write', linearSector(drive));
 }
 
 export function writeId(drive: DriveRegisters): void {
-  const { platters, track, physical } = drive;
-  const isDefective = (drive.parameter & TRANSFER.OPTION) === WRITE.DEFECTIVE_ID;
+  const { surface, track, physical } = drive;
+  const isDefective = (drive.parameter & DIA_TRANSFER.OPTION) === WRITE.DEFECTIVE_ID;
   const id = isDefective ? null : wordsOf(drive.writeData as SectorValue, ID_PARCELS);
-  disk.recordId(platters, disk.spotOf(platters, track, physical), id);
+  disk.recordId(surface, disk.spotOf(surface, track, physical), id);
   drive.transferred = 'write';
   reportPass(drive, 'write', -1);
 }
 
 export function writeHeader(drive: DriveRegisters): void {
-  drive.platters.headers.set(drive.track, drive.writeData as SectorValue);
+  drive.surface.headers.set(drive.track, drive.writeData as SectorValue);
   reportPass(drive, 'write', -1);
 }

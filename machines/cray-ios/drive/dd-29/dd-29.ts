@@ -9,7 +9,7 @@ import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '..
 export const BUFFER_PARCELS = 256;
 const BUFFER_BITS = 16 * BUFFER_PARCELS;
 
-/** HR-0077 figure 2-1. */
+/** The bits in each field of a sector (HR-0077 figure 2-1). */
 const [GAP, PREAMBLE, SYNC, ID, DELAY, DATA, CRC, POSTAMBLE] = [720, 912, 8, 24, 304, 32_768, 128, 24];
 const ID_BIT = GAP + PREAMBLE + SYNC;
 const DATA_BIT = ID_BIT + ID + DELAY + PREAMBLE + SYNC;
@@ -29,7 +29,7 @@ export const DD_29_FORMAT: TrackFormat = {
   formatShiftBits: DATA_BIT - ID_BIT,
 };
 
-/** HR-0077 section 2, parameter 003xxx. */
+/** A return to zero over the full stroke (HR-0077 section 2, parameter 003xxx). */
 export const LONGEST_RETURN_NS = 625 * MS;
 
 const MODEL: ParallelHeadModel = {

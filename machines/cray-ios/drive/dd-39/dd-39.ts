@@ -16,7 +16,7 @@ const BITS_PER_BYTE_OF_TRACK = 8 * 4;
 /** HR-0077 section 4: three drives behind one interface, which is reserved as a whole. */
 export const DD_39: DriveModel = {
   units: 3,
-  // Figure 4-1.
+  // The fields of a sector, from figure 4-1.
   track: {
     idSyncBit: 544,
     idEndBit: 544 + 32 + 128,
@@ -33,7 +33,7 @@ export const DD_39: DriveModel = {
   errors: ERRORS,
   seek: {
     overlapped: SEEK.OVERLAPPED,
-    // Table 4-3, on cylinder.
+    // How long table 4-3 says that On Cylinder drops.
     offsetNs: 3 * MS,
     failsOnIllegalCylinder: true,
     offsetOf: (parameter) => (parameter & SEEK.UNUSED || (parameter & OFFSETS) === OFFSETS ? -1 : parameter & OFFSETS),

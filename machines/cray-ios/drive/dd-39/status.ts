@@ -1,18 +1,18 @@
-import type { ErrorBits } from '../dcu-5/model.js';
 import {
+  bitsIf,
   bitUnderHeads,
   hasSeekError,
   isOnCylinder,
   isSpinning,
-  when,
   type DriveRegisters,
 } from '../dcu-5/logic-state.js';
+import type { ErrorBits } from '../dcu-5/model.js';
 
 /** The DD-39's general status and its five status words (HR-0077 section 4, parameters 100000 and 07000x). */
 
 const COMMAND_ERROR = 0o000004;
 
-/** Table 4-6. */
+/** General status (table 4-6). */
 export const ERRORS: ErrorBits = {
   functionParity: 0o000001,
   busOutParity: 0o000002,
@@ -27,13 +27,13 @@ export const ERRORS: ErrorBits = {
   syncTimeOut: 0o040000,
 };
 
-/** Table 4-2. */
+/** The bits that every status word has (table 4-2). */
 const COMMON_BITS = 0o000377;
-/** Table 4-3. */
+/** Status 0, unit status (table 4-3). */
 const UNIT = { READY: 0o000400, ON_CYLINDER: 0o001000, WRITE_PROTECTED: 0o010000, INDEX: 0o040000, SECTOR: 0o100000 };
-/** Table 4-4. */
+/** Status 2, read/write status (table 4-4). */
 export const READ_WRITE = { CONTROL_CHECK: 0o001000, SERVO_OFF_TRACK: 0o100000 };
-/** Table 4-5. Assumed: a seek that fails has overshot. */
+/** Status 3 (table 4-5). Assumed: a seek that fails has overshot. */
 const OVERSHOOT = 0o002000;
 
 /** The drive has eight sector marks to each addressable sector. A mark lasts two bytes of each head. */
@@ -44,10 +44,10 @@ const HIGH_BYTE_SHIFT = 8;
 /** The bits that general status and unit status share. */
 function unitState(drive: DriveRegisters): number {
   return (
-    when(isSpinning(drive), UNIT.READY) |
-    when(isOnCylinder(drive), UNIT.ON_CYLINDER) |
-    when(hasSeekError(drive), ERRORS.seekError) |
-    when(drive.unit.readWriteFaults, ERRORS.driveFault)
+    bitsIf(isSpinning(drive), UNIT.READY) |
+    bitsIf(isOnCylinder(drive), UNIT.ON_CYLINDER) |
+    bitsIf(hasSeekError(drive), ERRORS.seekError) |
+    bitsIf(drive.unit.readWriteFaults, ERRORS.driveFault)
   );
 }
 
@@ -58,7 +58,7 @@ export function generalStatus(drive: DriveRegisters): number {
 /** The gap and the track header count as one more mark, so the numbers run from 0 to 200. */
 function markNumber(drive: DriveRegisters): number {
   const mark = Math.floor((bitUnderHeads(drive) * MARKS_PER_SECTOR) / drive.model.track.sectorBits);
-  return Math.min(mark, drive.platters.physicalSectors * MARKS_PER_SECTOR);
+  return Math.min(mark, drive.surface.physicalSectors * MARKS_PER_SECTOR);
 }
 
 function unitStatus(drive: DriveRegisters): number {
@@ -66,9 +66,9 @@ function unitStatus(drive: DriveRegisters): number {
   const isAtMark = isSpinning(drive) && bit % (drive.model.track.sectorBits / MARKS_PER_SECTOR) < MARK_BITS;
   return (
     unitState(drive) |
-    when(drive.sensedProtect, UNIT.WRITE_PROTECTED) |
-    when(isAtMark && bit < MARK_BITS, UNIT.INDEX) |
-    when(isAtMark && markNumber(drive) < drive.platters.physicalSectors * MARKS_PER_SECTOR, UNIT.SECTOR)
+    bitsIf(drive.sensedProtect, UNIT.WRITE_PROTECTED) |
+    bitsIf(isAtMark && bit < MARK_BITS, UNIT.INDEX) |
+    bitsIf(isAtMark && markNumber(drive) < drive.surface.physicalSectors * MARKS_PER_SECTOR, UNIT.SECTOR)
   );
 }
 
@@ -81,7 +81,7 @@ const HIGH_BYTES: readonly ((drive: DriveRegisters) => number)[] = [
   unitStatus,
   (drive) => (markNumber(drive) & 0xff) << HIGH_BYTE_SHIFT,
   ({ unit }) => unit.readWriteFaults,
-  ({ unit }) => when(unit.position.seekError, OVERSHOOT),
+  ({ unit }) => bitsIf(unit.position.seekError, OVERSHOOT),
   idStatus,
 ];
 

@@ -2,8 +2,8 @@ import { STAND_IN_48_BURST_7 } from '../../../../shared/ecc/index.js';
 import { MS } from '../../../../shared/sim/time.js';
 import { FUNCTION_TIME_NS } from '../dcu-5/answers.js';
 import { dcu5DriveType } from '../dcu-5/drive-type.js';
+import { bitsIf, hasSeekError } from '../dcu-5/logic-state.js';
 import type { DriveModel } from '../dcu-5/model.js';
-import { hasSeekError, when } from '../dcu-5/logic-state.js';
 import { diagnostic } from './diagnostics.js';
 import { PACKETS } from './packets.js';
 import { ERRORS, generalStatus, isCylinderProtected, STATUSES } from './status.js';
@@ -20,7 +20,7 @@ const [CHANNELS_A, CHANNELS_B] = [0b0011, 0b1100];
 /** HR-0077 section 3. Its two actuators move as one arm. */
 export const DD_49: DriveModel = {
   units: 1,
-  // Figure 3-1.
+  // The fields of a sector, from figure 3-1.
   track: {
     idSyncBit: 1792,
     idEndBit: 1792 + 32 + 128,
@@ -42,10 +42,10 @@ export const DD_49: DriveModel = {
     offsetOf: (parameter) =>
       parameter & SEEK.UNUSED
         ? -1
-        : parameter & (when(parameter & SEEK.ENABLE_A, SERVO_A) | when(parameter & SEEK.ENABLE_B, SERVO_B)),
+        : parameter & (bitsIf(parameter & SEEK.ENABLE_A, SERVO_A) | bitsIf(parameter & SEEK.ENABLE_B, SERVO_B)),
     offsetFor: (channels, towardSpindle) =>
-      when(channels & CHANNELS_A, towardSpindle ? SERVO_A : SEEK.ENABLE_A) |
-      when(channels & CHANNELS_B, towardSpindle ? SERVO_B : SEEK.ENABLE_B),
+      bitsIf(channels & CHANNELS_A, towardSpindle ? SERVO_A : SEEK.ENABLE_A) |
+      bitsIf(channels & CHANNELS_B, towardSpindle ? SERVO_B : SEEK.ENABLE_B),
   },
   // The time is assumed.
   reset: { needsReservation: false, restartNs: 100 * MS },
@@ -57,7 +57,7 @@ export const DD_49: DriveModel = {
   statuses: STATUSES,
   isCylinderProtected,
   inhibit(drive, cause) {
-    drive.errors |= cause === 'protected' ? ERRORS.invalidArgument : when(!hasSeekError(drive), ERRORS.driveFault);
+    drive.errors |= cause === 'protected' ? ERRORS.invalidArgument : bitsIf(!hasSeekError(drive), ERRORS.driveFault);
   },
   diagnostic,
 };

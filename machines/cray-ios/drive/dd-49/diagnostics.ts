@@ -3,14 +3,14 @@ import type { DriveRegisters } from '../dcu-5/logic-state.js';
 
 /** The DD-49's diagnostic select (HR-0077 section 3, parameter 11xxxx). */
 
-/** Table 3-10. */
+/** The write enable and write protect modes (table 3-10). */
 export const MAINTENANCE = { ENABLE_CE1: 0o04, ENABLE_CE2: 0o10, PROTECT_DATA: 0o20 };
 const MAINTENANCE_BITS = MAINTENANCE.ENABLE_CE1 | MAINTENANCE.ENABLE_CE2 | MAINTENANCE.PROTECT_DATA;
 const MODE_BITS = MAINTENANCE_BITS | DIAGNOSTIC.BUS_IN_PARITY | DIAGNOSTIC.STATUS_PARITY;
 
 const SPINDLE = { REQUEST_UP: 0o4001, CONFIRM_UP: 0o2002, REQUEST_DOWN: 0o4002, CONFIRM_DOWN: 0o2004 };
 
-/** Table 3-4. */
+/** Status 9, errors in the 68000's memory (table 3-4). */
 const MEMORY_ERROR = { SINGLE_BIT: 0o1, CHECK_BIT: 0o2, MULTIPLE_BIT: 0o4 };
 
 /** The other functions, and the errors that each forces. Calibration and the two memory tests simply pass. */

@@ -1,22 +1,21 @@
 import { addressOf } from '../../../../shared/disk/geometry.js';
 import { bytesOf, type SectorValue } from '../../../../shared/disk/sector.js';
 import type { Io } from '../../../../shared/sim/actor.js';
+import type { Access } from '../../../common/host/driver.js';
 import { CHECK_BYTES } from '../../../common/parallel-head-drive/cable.js';
 import { corrected, syndromesOf } from '../../../common/parallel-head-drive/fire-code.js';
 import { driveFailure } from '../../../common/parallel-head-drive/recovery.js';
-import type { Access } from '../../../common/host/driver.js';
+import { DKA_TRANSFER, ERROR } from '../../codes.js';
 import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
-import { start } from '../../host/channel.js';
-import type { DriverWiring } from '../../host/dcu-kind.js';
-import { ERROR, TRANSFER } from '../../codes.js';
+import { start, type DriverWiring } from '../channel.js';
 
 /** The variables of the DCU-4's driver, and the routines behind its chart. */
 
-export interface ProgramInput extends DriverWiring {
+export interface DriverInput extends DriverWiring {
   readonly io: Io;
 }
 
-export interface Program extends ProgramInput {
+export interface DriverState extends DriverInput {
   /** The channel has been cleared, and its interrupt enabled, since the last abort. */
   isCleared: boolean;
   isReleasing: boolean;
@@ -25,7 +24,7 @@ export interface Program extends ProgramInput {
   head: number;
   access: Access;
   finished: number;
-  /** These are for the sector in hand. `errors` and `interlocks` are as its last failure left them. */
+  /** These are for the current sector. `errors` and `interlocks` are as its last failure left them. */
   retries: number;
   errors: number;
   interlocks: number;
@@ -35,29 +34,46 @@ export interface Program extends ProgramInput {
 }
 
 /** Retries go through the strobe margins in turn. */
-const STROBES = [0, TRANSFER.EARLY, TRANSFER.LATE];
+const STROBES = [0, DKA_TRANSFER.EARLY, DKA_TRANSFER.LATE];
 
-export function wantedCylinder({ drive, access, finished }: Program): number {
+export function idleDriver(input: DriverInput): DriverState {
+  return {
+    ...input,
+    isCleared: false,
+    isReleasing: false,
+    cylinder: -1,
+    head: -1,
+    access: { op: 'read', sector: 0, sectors: 0, data: [] },
+    finished: 0,
+    retries: 0,
+    errors: 0,
+    interlocks: 0,
+    hasTimedOut: false,
+    data: null,
+  };
+}
+
+export function wantedCylinder({ drive, access, finished }: DriverState): number {
   return addressOf(drive.geometry, access.sector + finished).cylinder;
 }
 
-function headOf({ drive: { geometry }, access }: Program, index: number): number {
+function headOf({ drive: { geometry }, access }: DriverState, index: number): number {
   return Math.floor((access.sector + index) / geometry.sectorsPerTrack) % geometry.heads;
 }
 
-function sectorInHand({ drive, access, finished }: Program): number {
+function currentSector({ drive, access, finished }: DriverState): number {
   return (access.sector + finished) % drive.geometry.sectorsPerTrack;
 }
 
-/** Issues a transfer of the sector in hand, on its head group. */
-function startTransfer(context: Program, list: ChannelFunction[]): void {
+/** Issues a transfer of the current sector, on its head group. */
+function startTransfer(context: DriverState, list: ChannelFunction[]): void {
   const head = headOf(context, context.finished);
   if (head !== context.head) list.unshift({ type: 'DKA:4', acc: (context.head = head) });
   start(context.channel, list);
 }
 
 /** Reads have the first buffer and writes the second, so that an abandoned read cannot land on data to be written. */
-export function startSector(context: Program): void {
+export function startSector(context: DriverState): void {
   const { access, finished, bufferAddress } = context;
   const isRead = access.op === 'read';
   const address = isRead ? bufferAddress : bufferAddress + SECTOR_PARCELS;
@@ -65,8 +81,8 @@ export function startSector(context: Program): void {
   const list: ChannelFunction[] = [
     { type: 'DKA:14', acc: address },
     isRead
-      ? { type: 'DKA:2', acc: sectorInHand(context) | STROBES[context.retries % STROBES.length] }
-      : { type: 'DKA:3', acc: sectorInHand(context) },
+      ? { type: 'DKA:2', acc: currentSector(context) | STROBES[context.retries % STROBES.length] }
+      : { type: 'DKA:3', acc: currentSector(context) },
   ];
   // As in the programming example, the next head group is stacked, so that the DCU reads ahead on it.
   const nextHead = finished + 1 < access.sectors ? headOf(context, finished + 1) : -1;
@@ -76,26 +92,26 @@ export function startSector(context: Program): void {
   if (isStacked) context.head = nextHead;
 }
 
-export function sectorRead({ memory, bufferAddress }: Program): SectorValue {
+export function sectorRead({ memory, bufferAddress }: DriverState): SectorValue {
   return memory.getBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES);
 }
 
-export function startCodeRead(context: Program): void {
+export function startCodeRead(context: DriverState): void {
   context.data = sectorRead(context);
   startTransfer(context, [
     { type: 'DKA:14', acc: context.bufferAddress },
-    { type: 'DKA:2', acc: sectorInHand(context) | TRANSFER.CODE },
+    { type: 'DKA:2', acc: currentSector(context) | DKA_TRANSFER.CODE },
   ]);
 }
 
-/** HR-0077 appendix A, FIRECODE. */
-export function fireCode({ data, memory, bufferAddress }: Program): SectorValue | null {
+/** The sector as appendix A's FIRECODE repairs it, or null if it cannot. */
+export function correctedSector({ data, memory, bufferAddress }: DriverState): SectorValue | null {
   if (data === null) return null;
   const code = memory.read(bufferAddress * PARCEL_BYTES, CHECK_BYTES);
   return corrected(data, syndromesOf(Buffer.concat([bytesOf(data, SECTOR_BYTES), code])));
 }
 
-export function failureOf({ errors, interlocks, hasTimedOut }: Program): string {
+export function failureOf({ errors, interlocks, hasTimedOut }: DriverState): string {
   const reason = driveFailure(errors, interlocks);
   if (reason !== undefined) return reason;
   if (hasTimedOut) return 'timed out: no sector ID';

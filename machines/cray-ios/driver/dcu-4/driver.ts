@@ -1,142 +1,26 @@
-import { not, or, setup } from 'xstate';
-import { CHECK_PARCELS, FAULT } from '../../../common/parallel-head-drive/cable.js';
-import {
-  isOutOfRetries,
-  isStopped,
-  sectorTimeoutNs,
-  seekTimeoutNs,
-} from '../../../common/parallel-head-drive/recovery.js';
-import type { DriverCommand, DriverReport } from '../../../common/host/driver.js';
-import { LONGEST_RETURN_NS } from '../../drive/dd-29/dd-29.js';
-import { issue, start, type ProgramEvent } from '../../host/channel.js';
-import { ERROR, HEAD_STATUS, SELECT, VERIFICATION } from '../../codes.js';
-import * as program from './driver-state.js';
-import type { Program, ProgramInput } from './driver-state.js';
-
-type DriverEvent = DriverCommand | ProgramEvent;
+import { not, or } from 'xstate';
+import { SELECT } from '../../codes.js';
+import { driverSetup } from './driver-setup.js';
+import { idleDriver } from './driver-state.js';
 
 const IDLE = '#dcu-4-driver.idle';
 const PLANNING = '#dcu-4-driver.planning';
 
-function accOf(event: DriverEvent): number {
-  return event.type === 'reply' ? event.values[0] : 0;
-}
-
 /** The IOP's program for one DCU-4 channel, after the programming example of HR-0077 section 2 and its appendix A. */
-export const dcu4DriverMachine = setup({
-  types: {} as { context: Program; input: ProgramInput; events: DriverEvent },
-  guards: {
-    isCleared: ({ context }) => context.isCleared,
-    isReleasing: ({ context }) => context.isReleasing,
-    isDone: ({ context }) => context.channel.flags.done,
-    hasFailed: ({ context }) => context.channel.flags.busy,
-    isReserved: ({ event }) => (accOf(event) & HEAD_STATUS.RESERVED) !== 0,
-    isAccessComplete: ({ context }) => context.finished === context.access.sectors,
-    isOnCylinder: ({ context }) => context.cylinder === program.wantedCylinder(context),
-    isVerified: ({ context, event }) => accOf(event) >> VERIFICATION.CYLINDER_SHIFT === program.wantedCylinder(context),
-    isDataError: ({ context: { errors, access } }) =>
-      access.op === 'read' && (errors & ERROR.DATA) !== 0 && !(errors & (ERROR.LOST_DATA | ERROR.LOST_FUNCTION)),
-    wasCodeStored: ({ context, event }) => accOf(event) === context.bufferAddress + CHECK_PARCELS,
-    isCorrected: ({ context }) => context.data !== null,
-    isWriteFault: ({ context }) => context.access.op === 'write' && (context.errors & FAULT.WRITE_FAULTS) !== 0,
-    isOutOfRetries: ({ context }) =>
-      isOutOfRetries(context.retries, context.interlocks, context.io.nowNs, context.line),
-    isStopped: ({ context }) => isStopped(context.interlocks),
-    isArmInDoubt: ({ context: { errors, hasTimedOut } }) => !hasTimedOut && !(errors & (ERROR.DATA | ERROR.LOST_DATA)),
-  },
-  delays: {
-    sectorTimeout: ({ context }) => sectorTimeoutNs(context.drive),
-    seekTimeout: ({ context }) => seekTimeoutNs(context.drive),
-  },
-  actions: {
-    choose: ({ context, event }) => void (context.isReleasing = event.type === 'release'),
-    forget: ({ context }) => void (context.isCleared = false),
-    hear: ({ context }) => void (context.line.silentFromNs = context.io.nowNs),
-    allowReturnTime: ({ context }) => void (context.line.silentFromNs = context.io.nowNs + LONGEST_RETURN_NS),
-    report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.line.client.post({ type }),
-    fail: ({ context }) => {
-      const unreachable = isStopped(context.interlocks);
-      context.line.client.post({ type: 'failed', reason: program.failureOf(context), unreachable });
-    },
-    // The reply comes after any Done of an abandoned function, which is then ignored.
-    clearChannel: ({ context }) => {
-      const list = [
-        { type: 'DKA:0', acc: 0 },
-        { type: 'DKA:1', acc: SELECT.CLEAR_FAULTS },
-        { type: 'DKA:7', acc: 0 },
-      ];
-      context.isCleared = true;
-      issue(context.channel, list, true);
-    },
-    select: ({ context }, acc: number) => start(context.channel, [{ type: 'DKA:1', acc }]),
-    load: ({ context }, type: 'DKA:10' | 'DKA:11') => issue(context.channel, [{ type, acc: 0 }], true),
-    notePosition: ({ context, event }) => {
-      context.cylinder = accOf(event);
-      context.head = 0;
-    },
-    forgetCylinder: ({ context }) => void (context.cylinder = -1),
-    beginAccess: ({ context, event }) => {
-      if (event.type === 'transfer') context.access = event.access;
-      context.finished = context.retries = 0;
-    },
-    selectCylinder: ({ context }) => {
-      context.cylinder = program.wantedCylinder(context);
-      start(context.channel, [{ type: 'DKA:5', acc: context.cylinder }]);
-    },
-    startSector: ({ context }) => program.startSector(context),
-    finishSector: ({ context }) => {
-      if (context.access.op === 'read') context.access.data.push(program.sectorRead(context));
-      context.finished++;
-      context.retries = 0;
-    },
-    noteTimeout: ({ context }) => {
-      context.hasTimedOut = true;
-      context.errors = 0;
-      context.data = null;
-    },
-    noteErrors: ({ context, event }) => {
-      context.hasTimedOut = false;
-      context.errors = accOf(event);
-      context.data = null;
-    },
-    noteInterlocks: ({ context, event }) => void (context.interlocks = accOf(event)),
-    startCodeRead: ({ context }) => program.startCodeRead(context),
-    correct: ({ context }) => void (context.data = program.fireCode(context)),
-    discardData: ({ context }) => void (context.data = null),
-    takeCorrected: ({ context }) => {
-      if (context.data !== null) context.access.data.push(context.data);
-      context.finished++;
-      context.retries = 0;
-    },
-    countRetry: ({ context }) => void context.retries++,
-  },
-}).createMachine({
+export const dcu4DriverMachine = driverSetup.createMachine({
   id: 'dcu-4-driver',
-  context: ({ input }) => ({
-    ...input,
-    isCleared: false,
-    isReleasing: false,
-    cylinder: -1,
-    head: -1,
-    access: { op: 'read', sector: 0, sectors: 0, data: [] },
-    finished: 0,
-    retries: 0,
-    errors: 0,
-    interlocks: 0,
-    hasTimedOut: false,
-    data: null,
-  }),
+  context: ({ input }) => idleDriver(input),
   initial: 'idle',
   on: {
-    abort: { target: '.idle', actions: 'forget' },
+    abort: { target: '.idle', actions: 'markUncleared' },
     // In a state that has asked for status, the interrupt means that it is there to be read.
-    interrupt: { actions: ['hear', { type: 'load', params: 'DKA:11' }] },
+    interrupt: { actions: ['noteActivity', { type: 'load', params: 'DKA:11' }] },
   },
   states: {
     idle: {
       on: {
-        acquire: { target: 'preparing', actions: 'choose' },
-        release: { target: 'preparing', actions: 'choose' },
+        acquire: { target: 'preparing', actions: 'noteGoal' },
+        release: { target: 'preparing', actions: 'noteGoal' },
         transfer: { target: 'planning', actions: 'beginAccess' },
         interrupt: {},
       },
@@ -149,14 +33,14 @@ export const dcu4DriverMachine = setup({
       ],
     },
     clearingChannel: { entry: 'clearChannel', on: { reply: 'awaitingClear', interrupt: {} } },
-    awaitingClear: { on: { interrupt: { target: 'preparing', actions: 'hear' } } },
+    awaitingClear: { on: { interrupt: { target: 'preparing', actions: 'noteActivity' } } },
     releasing: {
       entry: { type: 'select', params: SELECT.RELEASE },
       on: { interrupt: { target: 'idle', actions: { type: 'report', params: 'released' } } },
     },
     reserving: {
       entry: { type: 'select', params: SELECT.RESERVE },
-      on: { interrupt: { target: 'confirmingReservation', actions: 'hear' } },
+      on: { interrupt: { target: 'confirmingReservation', actions: 'noteActivity' } },
     },
     confirmingReservation: {
       entry: { type: 'select', params: SELECT.HEAD },
@@ -181,7 +65,7 @@ export const dcu4DriverMachine = setup({
     selectingCylinder: {
       entry: 'selectCylinder',
       on: {
-        interrupt: { guard: 'hasFailed', target: 'recovering', actions: ['hear', 'forgetCylinder'] },
+        interrupt: { guard: 'hasFailed', target: 'recovering', actions: ['noteActivity', 'forgetCylinder'] },
         reply: [
           { guard: 'isVerified', target: 'transferring' },
           { target: 'recovering', actions: 'forgetCylinder' },
@@ -199,8 +83,8 @@ export const dcu4DriverMachine = setup({
       entry: 'startSector',
       on: {
         interrupt: [
-          { guard: 'hasFailed', target: 'recovering', actions: 'hear' },
-          { target: 'planning', actions: ['hear', 'finishSector'] },
+          { guard: 'hasFailed', target: 'recovering', actions: 'noteActivity' },
+          { target: 'planning', actions: ['noteActivity', 'finishSector'] },
         ],
       },
       after: { sectorTimeout: { guard: not('isDone'), target: 'recovering.stopping', actions: 'noteTimeout' } },
@@ -210,13 +94,13 @@ export const dcu4DriverMachine = setup({
       states: {
         readingErrorFlags: {
           entry: { type: 'select', params: SELECT.ERROR_FLAGS },
-          on: { reply: { target: 'choosingRemedy', actions: 'noteErrors' } },
+          on: { reply: { target: 'classifyingError', actions: 'noteErrors' } },
         },
-        choosingRemedy: { always: [{ guard: 'isDataError', target: 'readingCorrectionCode' }, 'clearingFaults'] },
+        classifyingError: { always: [{ guard: 'isDataError', target: 'readingCorrectionCode' }, 'clearingFaults'] },
         readingCorrectionCode: {
           entry: 'startCodeRead',
           on: {
-            interrupt: { actions: ['hear', { type: 'load', params: 'DKA:10' }] },
+            interrupt: { actions: ['noteActivity', { type: 'load', params: 'DKA:10' }] },
             reply: [
               { guard: 'wasCodeStored', target: 'clearingFaults', actions: 'correct' },
               { target: 'clearingFaults', actions: 'discardData' },
@@ -235,9 +119,9 @@ export const dcu4DriverMachine = setup({
               {
                 guard: 'isCorrected',
                 target: PLANNING,
-                actions: ['hear', 'takeCorrected', { type: 'report', params: 'corrected' }],
+                actions: ['noteActivity', 'takeCorrected', { type: 'report', params: 'corrected' }],
               },
-              { target: 'checkingReservation', actions: 'hear' },
+              { target: 'checkingReservation', actions: 'noteActivity' },
             ],
           },
         },
@@ -263,14 +147,14 @@ export const dcu4DriverMachine = setup({
         retrying: {
           always: [
             { guard: 'isStopped', target: 'pausing' },
-            { guard: 'isArmInDoubt', target: 'returningToZero' },
+            { guard: 'mayBeOffCylinder', target: 'returningToZero' },
             PLANNING,
           ],
         },
         pausing: { on: { interrupt: {} }, after: { sectorTimeout: PLANNING } },
         returningToZero: {
           entry: ['forgetCylinder', 'allowReturnTime', { type: 'select', params: SELECT.RETURN_TO_ZERO }],
-          on: { interrupt: { target: PLANNING, actions: 'hear' } },
+          on: { interrupt: { target: PLANNING, actions: 'noteActivity' } },
         },
       },
     },

@@ -1,12 +1,12 @@
 import { setup } from 'xstate';
 import type { DriverCommand, DriverReport } from '../../../common/host/driver.js';
+import { DIA_TRANSFER, READ, SR0 } from '../../codes.js';
 import { FUNCTION_NS, type ChannelFunction } from '../../links/channel.js';
-import { issue, start, type ProgramEvent } from '../../host/channel.js';
-import { READ, SR0, TRANSFER } from '../../links/dcu-5-cable.js';
-import * as recovery from './recovery.js';
-import { recoveryOf } from './recovery.js';
+import { issue, start, type ProgramEvent } from '../channel.js';
 import * as driver from './driver-state.js';
 import { control, UNKNOWN, type DriverInput, type DriverState, type Goal } from './driver-state.js';
+import * as recovery from './recovery.js';
+import { recoveryOf } from './recovery.js';
 
 type DriverEvent = DriverCommand | ProgramEvent;
 
@@ -32,7 +32,7 @@ function valuesOf(event: DriverEvent): readonly number[] {
   return event.type === 'reply' ? event.values : [];
 }
 
-/** The questions and deeds of the driver's chart. */
+/** The guards and actions of the driver's chart. */
 export const driverSetup = setup({
   types: {} as { context: DriverState; input: DriverInput; events: DriverEvent },
   guards: {
@@ -60,7 +60,7 @@ export const driverSetup = setup({
     areVectorsConsistent: ({ context }) => recovery.areVectorsConsistent(context),
     needsReturnToZero: ({ context }) => recoveryOf(context).needsReturnToZero,
     mayRetry: ({ context }) => recovery.mayRetry(context),
-    isOutOfPatience: ({ context }) => context.io.nowNs >= context.line.giveUpNs,
+    isPastGiveUpTime: ({ context }) => context.io.nowNs >= context.line.giveUpNs,
     isRetryOver: ({ context }) => recoveryOf(context).polls === recovery.POLLS_PER_RETRY,
   },
   delays: {
@@ -79,8 +79,8 @@ export const driverSetup = setup({
       context.mustSenseSwitch =
         context.model.sensesProtectAtSelect && context.access.op === 'write' && context.drive.cables.length === 1;
     },
-    forget: ({ context }) => void (context.cleared = false),
-    hear: ({ context }) => void (context.line.silentFromNs = context.io.nowNs),
+    markUncleared: ({ context }) => void (context.cleared = false),
+    noteActivity: ({ context }) => void (context.line.silentFromNs = context.io.nowNs),
     report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.line.client.post({ type }),
     reportFailure: ({ context: { line, failure } }, unreachable: boolean) =>
       line.client.post({ type: 'failed', reason: failure ?? '', unreachable }),
@@ -93,7 +93,7 @@ export const driverSetup = setup({
       forgetPosition(context);
       control(context, context.goal as Exclude<Goal, 'transfer'>, context.model.portBusOut(context.unit));
     },
-    letGo: ({ context }) => control(context, 'release', context.model.portBusOut(0)),
+    releaseDrive: ({ context }) => control(context, 'release', context.model.portBusOut(0)),
     selectUnit: ({ context }) => {
       const unit = driver.wantedUnit(context);
       if (unit !== context.unit) forgetPosition(context);
@@ -114,7 +114,7 @@ export const driverSetup = setup({
     },
     selectHead: ({ context }) => {
       context.head = driver.headOf(context, context.finished);
-      control(context, 'head-select', context.head << TRANSFER.HEAD_SHIFT);
+      control(context, 'head-select', context.head << DIA_TRANSFER.HEAD_SHIFT);
     },
     startChain: ({ context }) => driver.startChain(context),
     continueChain: ({ context }) => driver.continueChain(context),

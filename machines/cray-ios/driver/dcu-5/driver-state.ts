@@ -1,10 +1,9 @@
 import type { Io } from '../../../../shared/sim/actor.js';
 import type { Access } from '../../../common/host/driver.js';
-import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
-import { issue, start } from '../../host/channel.js';
-import type { DriverWiring } from '../../host/dcu-kind.js';
-import { DRIVE_CONTROL, SR0, TRANSFER } from '../../links/dcu-5-cable.js';
+import { DIA_TRANSFER, DRIVE_CONTROL, SR0 } from '../../codes.js';
 import type { DriveModel } from '../../drive/dcu-5/model.js';
+import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
+import { issue, start, type DriverWiring } from '../channel.js';
 import type { Recovery } from './recovery.js';
 
 /** What the driver remembers, and the arithmetic of its chains. */
@@ -36,7 +35,7 @@ export interface DriverState extends DriverInput {
   /** The status registers, as read after an error. */
   status0: number;
   status1: number;
-  /** The counters of the process in hand, from its first error on. */
+  /** The counters of the current command or sector, from its first error on. */
   recovery: Recovery | null;
   /** Why the command has failed, while the drive is put back in order. */
   failure: string | null;
@@ -98,7 +97,7 @@ export function headOf({ drive: { geometry }, access }: DriverState, index: numb
 /** Each parameter names the head of the sector after it, so that a head switch costs no function. */
 export function parameterOf(driver: DriverState, index: number): number {
   const sector = (driver.access.sector + index) % driver.drive.geometry.sectorsPerTrack;
-  return (headOf(driver, index + 1) << TRANSFER.HEAD_SHIFT) | sector;
+  return (headOf(driver, index + 1) << DIA_TRANSFER.HEAD_SHIFT) | sector;
 }
 
 export function bufferOf({ bufferAddress, chainStart }: DriverState, index: number): number {
@@ -149,8 +148,8 @@ export function finishSectors(driver: DriverState, count: number): void {
 
 /** Two sectors may be outstanding when a chain fails. Status Register 0 has the sector number of the one that did. */
 export function finishSectorsBeforeError(driver: DriverState): void {
-  const failed = (driver.status0 >> SR0.PARAMETER_SHIFT) & TRANSFER.SECTOR;
-  if (driver.issued - driver.finished > 1 && failed !== (parameterOf(driver, driver.finished) & TRANSFER.SECTOR)) {
+  const failed = (driver.status0 >> SR0.PARAMETER_SHIFT) & DIA_TRANSFER.SECTOR;
+  if (driver.issued - driver.finished > 1 && failed !== (parameterOf(driver, driver.finished) & DIA_TRANSFER.SECTOR)) {
     finishSectors(driver, driver.finished + 1);
   }
 }

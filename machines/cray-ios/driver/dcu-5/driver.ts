@@ -14,7 +14,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
   id: 'dcu-5-driver',
   context: ({ input }) => idleDriver(input),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: 'forget' } },
+  on: { abort: { target: '.idle', actions: 'markUncleared' } },
   states: {
     idle: {
       on: {
@@ -24,10 +24,10 @@ export const dcu5DriverMachine = driverSetup.createMachine({
         transfer: { target: 'transferring', actions: [{ type: 'begin', params: 'transfer' }, 'beginAccess'] },
       },
     },
-    preparing: { always: [{ guard: 'isCleared', target: 'workingPort' }, 'settling'] },
+    preparing: { always: [{ guard: 'isCleared', target: 'issuingPortFunction' }, 'settling'] },
     settling: { after: { listTime: 'clearingChannel' } },
-    clearingChannel: { entry: 'clearChannel', on: { reply: 'workingPort' } },
-    workingPort: {
+    clearingChannel: { entry: 'clearChannel', on: { reply: 'issuingPortFunction' } },
+    issuingPortFunction: {
       entry: 'issuePortFunction',
       on: {
         interrupt: [
@@ -41,8 +41,8 @@ export const dcu5DriverMachine = driverSetup.createMachine({
       initial: 'planning',
       on: {
         interrupt: [
-          { guard: 'hasFailed', target: 'recovering', actions: 'hear' },
-          { target: '.planning', actions: 'hear' },
+          { guard: 'hasFailed', target: 'recovering', actions: 'noteActivity' },
+          { target: '.planning', actions: 'noteActivity' },
         ],
       },
       states: {
@@ -65,9 +65,9 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           entry: 'startChain',
           on: {
             interrupt: [
-              { guard: not('isDone'), actions: ['hear', 'continueChain'] },
-              { guard: and([not('hasFailed'), 'isChained']), target: 'checkingEcho', actions: 'hear' },
-              { guard: not('hasFailed'), target: 'planning', actions: ['hear', 'finishChain'] },
+              { guard: not('isDone'), actions: ['noteActivity', 'continueChain'] },
+              { guard: and([not('hasFailed'), 'isChained']), target: 'checkingEcho', actions: 'noteActivity' },
+              { guard: not('hasFailed'), target: 'planning', actions: ['noteActivity', 'finishChain'] },
             ],
           },
         },
@@ -80,10 +80,13 @@ export const dcu5DriverMachine = driverSetup.createMachine({
     recovering: {
       initial: 'updatingStatus',
       states: {
-        updatingStatus: { entry: 'updateStatus', on: { interrupt: { target: 'readingStatus', actions: 'hear' } } },
+        updatingStatus: {
+          entry: 'updateStatus',
+          on: { interrupt: { target: 'readingStatus', actions: 'noteActivity' } },
+        },
         readingStatus: {
           entry: 'readStatus',
-          on: { reply: { target: 'determiningStatus', actions: ['hear', 'keepStatus', 'keepGoodSectors'] } },
+          on: { reply: { target: 'determiningStatus', actions: ['noteActivity', 'keepStatus', 'keepGoodSectors'] } },
         },
         determiningStatus: {
           always: [
@@ -121,7 +124,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           on: {
             interrupt: [
               { guard: 'hasFailed', target: 'examiningRefusal' },
-              { target: RESUMING, actions: 'hear' },
+              { target: RESUMING, actions: 'noteActivity' },
             ],
           },
         },
@@ -130,15 +133,15 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           on: {
             interrupt: [
               { guard: 'hasFailed', target: 'examiningRefusal' },
-              { guard: 'needsReturnToZero', target: 'returningToZero', actions: 'hear' },
-              { target: 'counting', actions: 'hear' },
+              { guard: 'needsReturnToZero', target: 'returningToZero', actions: 'noteActivity' },
+              { target: 'counting', actions: 'noteActivity' },
             ],
           },
         },
         // A drive that is ready refuses to clear faults only when this port does not have it.
         examiningRefusal: {
           entry: 'readStatus',
-          on: { reply: { target: 'refused', actions: ['hear', 'keepStatus'] } },
+          on: { reply: { target: 'refused', actions: ['noteActivity', 'keepStatus'] } },
         },
         refused: {
           always: [
@@ -147,12 +150,12 @@ export const dcu5DriverMachine = driverSetup.createMachine({
             { target: IDLE, actions: { type: 'report', params: 'busy' } },
           ],
         },
-        returningToZero: { entry: 'returnToZero', on: { interrupt: { target: 'counting', actions: 'hear' } } },
+        returningToZero: { entry: 'returnToZero', on: { interrupt: { target: 'counting', actions: 'noteActivity' } } },
         counting: {
           always: [
             { guard: 'mayRetry', target: RESUMING, actions: 'countRetry' },
             { guard: 'isTransferring', target: RESUMING, actions: 'giveUp' },
-            { target: 'lettingGo', actions: 'giveUp' },
+            { target: 'releasingAfterFailure', actions: 'giveUp' },
           ],
         },
         // The programming example's TRDY loop.
@@ -161,26 +164,29 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           states: {
             deciding: {
               always: [
-                { guard: and(['mayRetry', not('isOutOfPatience')]), target: 'pausing', actions: 'countRetry' },
-                { target: `${RECOVERING}.lettingGo`, actions: 'giveUp' },
+                { guard: and(['mayRetry', not('isPastGiveUpTime')]), target: 'pausing', actions: 'countRetry' },
+                { target: `${RECOVERING}.releasingAfterFailure`, actions: 'giveUp' },
               ],
             },
             pausing: { after: { pollInterval: { target: 'sensing', actions: 'countPoll' } } },
             sensing: { entry: 'updateStatus', on: { interrupt: 'reading' } },
-            reading: { entry: 'readStatus', on: { reply: { target: 'testing', actions: ['hear', 'keepStatus'] } } },
+            reading: {
+              entry: 'readStatus',
+              on: { reply: { target: 'testing', actions: ['noteActivity', 'keepStatus'] } },
+            },
             testing: {
               always: [
                 { guard: and(['isDriveReady', 'isTransferring']), target: `${RECOVERING}.clearingToResume` },
                 { guard: 'isDriveReady', target: RESUMING },
-                { guard: or(['isRetryOver', 'isOutOfPatience']), target: 'deciding', actions: 'startAwaitingReady' },
+                { guard: or(['isRetryOver', 'isPastGiveUpTime']), target: 'deciding', actions: 'startAwaitingReady' },
                 'pausing',
               ],
             },
           },
         },
         // A select reserves even a drive that is not ready, and the queue takes this failure to leave nothing held.
-        lettingGo: {
-          entry: 'letGo',
+        releasingAfterFailure: {
+          entry: 'releaseDrive',
           on: {
             interrupt: [
               { guard: 'isReleasing', target: IDLE, actions: { type: 'report', params: 'released' } },
@@ -190,6 +196,6 @@ export const dcu5DriverMachine = driverSetup.createMachine({
         },
       },
     },
-    resuming: { always: [{ guard: 'isTransferring', target: 'transferring' }, 'workingPort'] },
+    resuming: { always: [{ guard: 'isTransferring', target: 'transferring' }, 'issuingPortFunction'] },
   },
 });

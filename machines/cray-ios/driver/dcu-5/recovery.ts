@@ -2,9 +2,9 @@ import { bytesOf, sectorOf } from '../../../../shared/disk/sector.js';
 import { wordsOf } from '../../../../shared/disk/words.js';
 import { applyChannelBurst, NIBBLE_EACH } from '../../../../shared/ecc/index.js';
 import { MS, SECOND } from '../../../../shared/sim/time.js';
-import { PARCEL_BYTES, SECTOR_BYTES } from '../../links/channel.js';
-import { PACKET_PARCELS } from '../../links/dcu-5-cable.js';
+import { PACKET_PARCELS } from '../../codes.js';
 import { ALL_CHANNELS, CHANNELS, type Vector } from '../../drive/dcu-5/model.js';
+import { PARCEL_BYTES, SECTOR_BYTES } from '../../links/channel.js';
 import { bufferOf, type DriverState } from './driver-state.js';
 
 /** The counters and algorithms of HR-0077 appendices B and C. */

@@ -1,0 +1,44 @@
+import type { Memory } from '../../../shared/disk/memory.js';
+import type { Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { DriverLine } from '../../common/host/driver.js';
+import type { DriveSpec } from '../../common/spec.js';
+import { FUNCTION_NS, type ChannelFunction, type Flags, type ToChannel } from '../links/channel.js';
+
+/** What the channel tells the program that works it. */
+export type ProgramEvent =
+  { readonly type: 'interrupt' } | { readonly type: 'reply'; readonly values: readonly number[] };
+
+/** The IOP's end of an accumulator channel. */
+export interface IopChannel {
+  readonly port: Port<ToChannel>;
+  /** The flags as last heard from the DCU, or as the last function issued must have left them. */
+  readonly flags: Flags;
+  /** The driver, if a workload uses this channel. */
+  program: Mailbox<ProgramEvent> | null;
+  /** The latest reply, and how many have come, for the console. */
+  values: readonly number[];
+  replies: number;
+}
+
+/** Issues functions back to back. With `reply`, the program is told what they loaded into the accumulator. */
+export function issue(channel: IopChannel, list: readonly ChannelFunction[], reply = false): void {
+  channel.flags.interrupt = false;
+  channel.port.send({ type: 'functions', list, reply }, (list.length - 1) * FUNCTION_NS);
+}
+
+/** Likewise, where one of the functions sets Busy and clears Done. */
+export function start(channel: IopChannel, list: readonly ChannelFunction[]): void {
+  channel.flags.busy = true;
+  channel.flags.done = false;
+  issue(channel, list);
+}
+
+/** What the IOP gives the driver of one channel. */
+export interface DriverWiring {
+  readonly drive: DriveSpec;
+  readonly line: DriverLine;
+  readonly channel: IopChannel;
+  readonly memory: Memory;
+  /** The parcel address of the first of its two sector buffers. */
+  readonly bufferAddress: number;
+}
