@@ -1,5 +1,5 @@
 import type { ControllerType } from '../../../common/family.js';
-import { sectorNsOf } from '../../drive/dcu-5/platters.js';
+import { sectorNsOf } from '../../drive/dcu-5/surface.js';
 import { DCU_5_MODELS } from '../../drive/models.js';
 import { DCU_5_CABLE } from '../../links/dcu-5-cable.js';
 import { addChannels, DCU } from '../channels.js';

@@ -6,7 +6,7 @@ import type { ToDrive } from '../../links/dcu-5-cable.js';
 import { ECHOED } from './answers.js';
 import { bitsIf, forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
 import type { DriveModel } from './model.js';
-import { ceNumberOf } from './platters.js';
+import { ceNumberOf } from './surface.js';
 
 /** The drive control operations and seeks. */
 

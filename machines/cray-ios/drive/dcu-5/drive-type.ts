@@ -15,7 +15,7 @@ import type { DriveEvent } from './logic-setup.js';
 import type { Unit } from './logic-state.js';
 import { dcu5DriveMachine } from './logic.js';
 import { CHANNELS, type DriveModel } from './model.js';
-import { dataAt, placeOf, spotOf, surfaceOf } from './platters.js';
+import { dataAt, placeOf, spotOf, surfaceOf } from './surface.js';
 
 type Figures = Pick<DriveType, 'description' | 'source' | 'geometry' | 'rpm' | 'seek'>;
 

@@ -10,7 +10,7 @@ import type { DriveFunctionName } from '../../codes.js';
 import type { FromDrive } from '../../links/dcu-5-cable.js';
 import type { PortEnableOptions } from '../port-enable.js';
 import type { DriveModel } from './model.js';
-import type { IdComparison, Surface } from './platters.js';
+import type { IdComparison, Surface } from './surface.js';
 
 /** One spindle and its arm. */
 export interface Unit {

@@ -10,7 +10,7 @@ import type { DriveFunction } from '../../links/dcu-5-cable.js';
 import { deliver, fail } from './answers.js';
 import { forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
 import { CHANNEL_DATA_BITS } from './model.js';
-import * as disk from './platters.js';
+import * as disk from './surface.js';
 
 /** The read and write options: when their fields pass the heads, and what happens then. */
 

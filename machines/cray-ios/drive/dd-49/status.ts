@@ -10,7 +10,7 @@ import {
   type DriveRegisters,
 } from '../dcu-5/logic-state.js';
 import { ALL_CHANNELS, type ErrorBits } from '../dcu-5/model.js';
-import { ceNumberOf } from '../dcu-5/platters.js';
+import { ceNumberOf } from '../dcu-5/surface.js';
 import { MAINTENANCE } from './diagnostics.js';
 
 /** The DD-49's general status and its 24 status words (HR-0077 section 3, parameters 100000 and 0700xx). */
