@@ -3,7 +3,7 @@ import { IslandRun } from '../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
 import { actorsOf, type Topology } from '../simulation/topology.js';
 import type { Story } from './data.js';
-import { Narrator } from './narrator.js';
+import { Narrator } from './request-recorder.js';
 
 /** A request, and any actor of its island. */
 export interface Wanted {

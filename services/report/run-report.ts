@@ -8,7 +8,7 @@ import { outlineOf } from '../page/outline.js';
 import type { Run } from '../simulation/run.js';
 import type { Topology } from '../simulation/topology.js';
 import { shortened } from '../trace/words.js';
-import { namedBy, slowestOf } from './choice.js';
+import { namedBy, slowestOf } from './request-selection.js';
 import type { RunData, Some, TopologyData } from './data.js';
 import { distributionOf } from './distribution.js';
 import { focusOf, groupOf } from '../observer/recorder/focus.js';

@@ -5,7 +5,7 @@ import { drawCharts } from './chart.js';
 import { runPage } from './run-page.js';
 import { sweepPage } from './sweep-page.js';
 import './report.css';
-import './story.css';
+import './request-details.css';
 
 const data = JSON.parse(document.getElementById('data')?.textContent ?? '') as ReportData;
 const { about, sections } = data.kind === 'run' ? runPage(data) : sweepPage(data);

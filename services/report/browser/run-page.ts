@@ -8,7 +8,7 @@ import { figure, millis } from './format.js';
 import { latencySection } from './latency.js';
 import { OverTime } from './over-time.js';
 import { button, caption, section, table, thinned, type Page } from './parts.js';
-import { Stories } from './stories.js';
+import { Stories } from './request-details.js';
 
 function cut({ items, of }: Some<unknown>, which: string, noun: string): Child {
   return items.length < of && thinned(`the ${which} ${items.length} of ${counted(of, noun)}; --json has all.`);

@@ -2,7 +2,7 @@ import { fill, h } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
 import type { Outline } from '../../page/outline.js';
 import type { DriveView, Frame, MessageRow, Setup } from '../protocol.js';
-import { Flights } from './flights.js';
+import { Flights } from './message-markers.js';
 import { aspectOf, fitTo, panel } from './panel.js';
 
 const [LEAST_SCALE, GREATEST_SCALE] = [0.6, 2.2];

@@ -5,8 +5,8 @@ import { formatDuration } from '../../shared/sim/time.js';
 import { RequestTracker, type EndedRequest } from '../observer/requests.js';
 import { noteInWords } from '../trace/words.js';
 import type { Story } from './data.js';
-import { Phrasebook, phraseOf, type Phrase } from './phrases.js';
-import { Transcript } from './transcript.js';
+import { Phrasebook, phraseOf, type Phrase } from './step-text.js';
+import { Transcript } from './folded-steps.js';
 
 interface Telling {
   readonly id: number;

@@ -1,6 +1,6 @@
 import { Folder, type Fold } from '../trace/fold.js';
 import type { Passage, Step } from './data.js';
-import type { Phrase } from './phrases.js';
+import type { Phrase } from './step-text.js';
 
 /** Characters of JSON kept from the start of a request, and from its end. */
 const HEAD_CHARS = 16_000;
