@@ -1,8 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
 import { count, counted, figure } from '../../shared/text/numbers.js';
-import { shortPath } from '../../shared/text/short-path.js';
+import { shortPath, valueText } from '../../shared/text/short-path.js';
 import type { Estimate } from '../study/sweep/statistics.js';
-import { valueText, type SweepSummary } from '../study/sweep/summary.js';
+import type { SweepSummary } from '../study/sweep/summary.js';
 import { table } from './table.js';
 
 function estimateText({ count: runs, mean, ci95 }: Estimate, seeds: number): string {

@@ -9,7 +9,7 @@ import type { Outcome } from '../observer/recorder/recording.js';
 export type ReportData = (RunData | SweepData) & { readonly version: string };
 
 /** The first items of a list, and how long all of it is. */
-export interface Some<T> {
+export interface Truncated<T> {
   readonly items: readonly T[];
   readonly of: number;
 }
@@ -21,10 +21,10 @@ export interface RunData extends Pick<Result, 'seed' | 'virtualNs' | 'messages' 
   readonly warmupNs: number;
   readonly explanation: Explanation;
   readonly total: WorkloadResult;
-  readonly workloads: Some<readonly [string, WorkloadResult]>;
+  readonly workloads: Truncated<readonly [string, WorkloadResult]>;
   /** These two are busiest first. */
-  readonly drives: Some<readonly [string, DriveResult]>;
-  readonly resources: Some<readonly [string, ResourceResult]>;
+  readonly drives: Truncated<readonly [string, DriveResult]>;
+  readonly resources: Truncated<readonly [string, ResourceResult]>;
   readonly topology: TopologyData;
   /** The names of the workloads' colours. */
   readonly groups: readonly string[];
@@ -34,7 +34,7 @@ export interface RunData extends Pick<Result, 'seed' | 'virtualNs' | 'messages' 
   /** Slowest first. */
   readonly slowest: readonly number[];
   /** Those, and some that violations name. */
-  readonly stories: readonly Story[];
+  readonly details: readonly RequestDetail[];
 }
 
 export interface TopologyData {
@@ -68,7 +68,7 @@ export interface Distribution {
 }
 
 /** One request, from its arrival to its end. */
-export interface Story {
+export interface RequestDetail {
   readonly id: number;
   readonly workload: string;
   readonly host: string;
@@ -80,7 +80,7 @@ export interface Story {
   readonly messages: number;
   /** Hosts, then controllers, then drives. */
   readonly actors: readonly string[];
-  readonly passages: readonly Passage[];
+  readonly stepGroups: readonly StepGroup[];
 }
 
 export interface Ending {
@@ -97,7 +97,7 @@ export interface Ending {
 export type Step = readonly [atNs: number, from: string, to: string | null, words: string];
 
 /** Steps that came `times` times over, of which these are the first; or how many steps there was no room for. */
-export type Passage =
+export type StepGroup =
   | { readonly steps: readonly Step[]; readonly times: number; readonly untilNs: number }
   | { readonly omitted: number; readonly untilNs: number };
 

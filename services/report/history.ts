@@ -3,7 +3,7 @@ import type { PortName } from '../../shared/sim/facts.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { History, Lane } from './data.js';
 import { focusOf } from '../observer/recorder/focus.js';
-import { settleOwner } from '../observer/recorder/recorder.js';
+import { creditOwner } from '../observer/recorder/recorder.js';
 import type { ArmRecording, DriveRecording, Recording } from '../observer/recorder/recording.js';
 import { cover, EMPTY, emptySeries, widen, type Series } from '../observer/recorder/series.js';
 
@@ -30,7 +30,7 @@ function armOver(bins: number, arm: ArmRecording | undefined): Lane['arms'][numb
 /** Brings a whole run's recording onto one set of bins. It changes the recording. */
 export function historyOf(scenario: Scenario, recording: Recording, groups: number, endNs: number): History {
   const focus = focusOf(scenario);
-  for (const [, drive] of recording.drives) settleOwner(drive, endNs);
+  for (const [, drive] of recording.drives) creditOwner(drive, endNs);
   const whole = emptySeries('sum', focus.binning);
   cover(whole, endNs);
   const all = [whole, ...seriesOf(recording)];

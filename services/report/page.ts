@@ -1,16 +1,7 @@
 import { createHash } from 'node:crypto';
-import { readFileSync } from 'node:fs';
-import { MachineryError, reasonOf } from '../../shared/errors.js';
-import { packagePath, packageVersion } from '../../shared/package.js';
+import { packageVersion } from '../../shared/package.js';
+import { readBundle } from '../page/bundle.js';
 import type { ReportData, RunData, SweepData } from './data.js';
-
-function bundled(name: string): string {
-  try {
-    return readFileSync(packagePath('dist', 'browser', name), 'utf8');
-  } catch (error) {
-    throw new MachineryError(`Cannot read the report's file ${name}: ${reasonOf(error)}; run npm run build`);
-  }
-}
 
 function hashSource(text: string): string {
   return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
@@ -21,7 +12,7 @@ function hashSource(text: string): string {
  */
 export function pageOf(content: RunData | SweepData): string {
   const data: ReportData = { ...content, version: packageVersion() };
-  const [script, style] = [bundled('report.js').trim(), bundled('report.css').trim()];
+  const [script, style] = [readBundle('report.js').trim(), readBundle('report.css').trim()];
   const policy = `default-src 'none'; script-src ${hashSource(script)}; style-src ${hashSource(style)}; img-src data:; base-uri 'none'; form-action 'none'`;
   return `<!doctype html>
 <html lang="en">

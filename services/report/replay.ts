@@ -2,8 +2,8 @@ import { MachineryError } from '../../shared/errors.js';
 import { IslandRun } from '../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
 import { actorsOf, type Topology } from '../simulation/topology.js';
-import type { Story } from './data.js';
-import { Narrator } from './request-recorder.js';
+import type { RequestDetail } from './data.js';
+import { RequestRecorder } from './request-recorder.js';
 
 /** A request, and any actor of its island. */
 export interface Wanted {
@@ -26,31 +26,31 @@ export async function replay(
   topology: Topology,
   wanted: readonly Wanted[],
   { endNs, signal, onProgress }: ReplayOptions,
-): Promise<Story[]> {
+): Promise<RequestDetail[]> {
   const parts = topology.islands.flatMap((island) => {
     const actors = new Set(actorsOf(island));
     const ids = new Set(wanted.filter(({ near }) => actors.has(near)).map(({ id }) => id));
     return ids.size > 0 ? [{ island, ids }] : [];
   });
   const pacer = new Pacer(signal);
-  const stories: Story[] = [];
+  const details: RequestDetail[] = [];
   for (const [index, { island, ids }] of parts.entries()) {
     const islandRun = new IslandRun(topology, island, { engine: 'compiled', observers: undefined });
     const { hub, network, endNs: limitNs } = islandRun;
     try {
-      const narrator = new Narrator(hub, network, ids, actorsOf(island));
-      while (!narrator.isDone && network.run(limitNs, EVENTS_PER_BATCH) === EVENTS_PER_BATCH) {
+      const recorder = new RequestRecorder(hub, network, ids, actorsOf(island));
+      while (!recorder.isDone && network.run(limitNs, EVENTS_PER_BATCH) === EVENTS_PER_BATCH) {
         if (!pacer.isDue) continue;
         onProgress((index + Math.min(network.nowNs / endNs, 1)) / parts.length);
         await pacer.pause();
       }
       network.flush();
-      stories.push(...narrator.finish(endNs));
-      if (!narrator.isDone)
+      details.push(...recorder.finish(endNs));
+      if (!recorder.isDone)
         throw new MachineryError('The run went another way when replayed for --report; was an image or trace changed?');
     } finally {
       islandRun.close();
     }
   }
-  return stories;
+  return details;
 }

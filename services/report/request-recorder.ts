@@ -4,16 +4,16 @@ import type { Observation, ObservationHub } from '../../shared/sim/observations.
 import { formatDuration } from '../../shared/sim/time.js';
 import { RequestTracker, type EndedRequest } from '../observer/requests.js';
 import { noteInWords } from '../trace/words.js';
-import type { Story } from './data.js';
-import { Phrasebook, phraseOf, type Phrase } from './step-text.js';
-import { Transcript } from './folded-steps.js';
+import type { RequestDetail } from './data.js';
+import { StepTextCache, stepTextOf, type StepText } from './step-text.js';
+import { FoldedSteps } from './folded-steps.js';
 
-interface Telling {
+interface OpenRequest {
   readonly id: number;
   readonly workload: string;
   readonly host: string;
   readonly arrivedNs: number;
-  readonly transcript: Transcript;
+  readonly folded: FoldedSteps;
   messages: number;
 }
 
@@ -21,15 +21,15 @@ interface Holder {
   readonly port: string;
   readonly request: number;
   readonly workload: string | undefined;
-  refusal?: Phrase;
+  refusal?: StepText;
 }
 
-/** Listens to one island, and tells the story of each wanted request. */
-export class Narrator {
-  private readonly stories: Story[] = [];
-  private readonly tellings = new Map<number, Telling>();
+/** Listens to one island, and records the steps of each wanted request. */
+export class RequestRecorder {
+  private readonly details: RequestDetail[] = [];
+  private readonly open = new Map<number, OpenRequest>();
   private readonly holders = new Map<string, Holder>();
-  private readonly phrasebook = new Phrasebook();
+  private readonly texts = new StepTextCache();
   private readonly tracker: RequestTracker;
 
   constructor(
@@ -43,7 +43,7 @@ export class Narrator {
     this.tracker.ended$.subscribe((request) => this.end(request));
     hub.of('arrival').subscribe(({ t, actor, request: id, fact: { workload } }) => {
       if (!wanted.has(id)) return;
-      this.tellings.set(id, { id, workload, host: actor, arrivedNs: t, transcript: new Transcript(), messages: 0 });
+      this.open.set(id, { id, workload, host: actor, arrivedNs: t, folded: new FoldedSteps(), messages: 0 });
       this.note(id, t, actor, `request ${id} of ${workload} arrives`);
     });
     hub.of('seek').subscribe((observation) => this.noteFact(observation));
@@ -56,43 +56,43 @@ export class Narrator {
       this.noteFact(observation);
     });
     hub.of('rejection').subscribe(({ t, actor, request }) => {
-      const telling = this.tellings.get(request);
-      telling?.transcript.add(t - telling.arrivedNs, this.refusalBy(actor));
+      const open = this.open.get(request);
+      open?.folded.add(t - open.arrivedNs, this.refusalBy(actor));
     });
     hub.of('wait').subscribe(({ t, actor, request, fact: { kind, durationNs } }) => {
-      if (!this.tellings.has(request) || durationNs === 0) return;
+      if (!this.open.has(request) || durationNs === 0) return;
       this.note(request, t, actor, `${kind === 'pathWait' ? 'path' : 'port'} wait, ${formatDuration(durationNs)}`);
     });
     network.deliveries$.subscribe((delivery) => {
       if (!wanted.has(delivery.request)) return;
       // Observations lag behind messages, and what led to this one belongs before it.
       network.flush();
-      const telling = this.tellings.get(delivery.request);
-      if (!telling) return;
-      telling.messages++;
-      telling.transcript.add(delivery.t - telling.arrivedNs, this.phrasebook.lookUp(delivery));
+      const open = this.open.get(delivery.request);
+      if (!open) return;
+      open.messages++;
+      open.folded.add(delivery.t - open.arrivedNs, this.texts.lookUp(delivery));
     });
   }
 
   get isDone(): boolean {
-    return this.stories.length === this.wanted.size;
+    return this.details.length === this.wanted.size;
   }
 
   /** Requests that are still open were unfinished at `endNs`. */
-  finish(endNs: number): Story[] {
-    for (const telling of this.tellings.values()) {
-      const untilNs = Math.max(endNs, telling.arrivedNs);
-      this.note(telling.id, untilNs, telling.host, 'still unfinished when the run ends');
-      this.close(telling, untilNs, null);
+  finish(endNs: number): RequestDetail[] {
+    for (const open of this.open.values()) {
+      const untilNs = Math.max(endNs, open.arrivedNs);
+      this.note(open.id, untilNs, open.host, 'still unfinished when the run ends');
+      this.close(open, untilNs, null);
     }
-    return this.stories;
+    return this.details;
   }
 
-  private refusalBy(drive: string): Phrase {
+  private refusalBy(drive: string): StepText {
     const holder = this.holders.get(drive);
-    if (!holder) return phraseOf(drive, null, 'turned away');
+    if (!holder) return stepTextOf(drive, null, 'turned away');
     const { port, request, workload } = holder;
-    return (holder.refusal ??= phraseOf(
+    return (holder.refusal ??= stepTextOf(
       drive,
       null,
       `turned away: port ${port} holds the drive${workload ? `, taken for request ${request} of ${workload}` : ''}`,
@@ -100,34 +100,34 @@ export class Narrator {
   }
 
   private note(request: number, t: number, actor: string, words: string): void {
-    const telling = this.tellings.get(request);
-    telling?.transcript.add(t - telling.arrivedNs, phraseOf(actor, null, words));
+    const open = this.open.get(request);
+    open?.folded.add(t - open.arrivedNs, stepTextOf(actor, null, words));
   }
 
   private noteFact({ t, actor, request, fact }: Observation<NotedFact>): void {
-    if (this.tellings.has(request)) this.note(request, t, actor, noteInWords({ ...fact, t, request }));
+    if (this.open.has(request)) this.note(request, t, actor, noteInWords({ ...fact, t, request }));
   }
 
   private end({ t, actor, request, fact, breakdownNs }: EndedRequest): void {
-    const telling = this.tellings.get(request);
-    if (!telling) return;
+    const open = this.open.get(request);
+    if (!open) return;
     const { drive, port, op, sector, sectors, failure } = fact;
     this.note(request, t, actor, failure === null ? 'ends well' : `fails: ${failure}`);
-    this.close(telling, t, { drive, port, op, sector, sectors, failure, breakdownNs });
+    this.close(open, t, { drive, port, op, sector, sectors, failure, breakdownNs });
   }
 
-  private close({ transcript, ...about }: Telling, untilNs: number, ending: Story['ending']): void {
-    this.tellings.delete(about.id);
-    const passages = transcript.end();
-    const steps = passages.flatMap((passage) => ('steps' in passage ? passage.steps : []));
+  private close({ folded, ...about }: OpenRequest, untilNs: number, ending: RequestDetail['ending']): void {
+    this.open.delete(about.id);
+    const stepGroups = folded.end();
+    const steps = stepGroups.flatMap((group) => ('steps' in group ? group.steps : []));
     const present = new Set(steps.flatMap(([, from, to]) => [from, to]));
-    this.stories.push({
+    this.details.push({
       ...about,
       latencyNs: untilNs - about.arrivedNs,
       outcome: ending === null ? 'unfinished' : ending.failure === null ? 'ok' : 'failed',
       ending,
       actors: this.actors.filter((actor) => present.has(actor)),
-      passages,
+      stepGroups,
     });
   }
 }

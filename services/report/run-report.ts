@@ -1,5 +1,6 @@
 import type { Output } from '../../shared/outputs.js';
 import { counted } from '../../shared/text/numbers.js';
+import { shortened } from '../../shared/text/shorten.js';
 import { explain } from '../observer/explain.js';
 import type { Buckets } from '../observer/histogram.js';
 import type { Result } from '../observer/result.js';
@@ -7,9 +8,8 @@ import type { Violation } from '../observer/violations.js';
 import { outlineOf } from '../page/outline.js';
 import type { Run } from '../simulation/run.js';
 import type { Topology } from '../simulation/topology.js';
-import { shortened } from '../trace/words.js';
 import { namedBy, slowestOf } from './request-selection.js';
-import type { RunData, Some, TopologyData } from './data.js';
+import type { RunData, Truncated, TopologyData } from './data.js';
 import { distributionOf } from './distribution.js';
 import { focusOf, groupOf } from '../observer/recorder/focus.js';
 import { historyOf } from './history.js';
@@ -21,11 +21,11 @@ const ACTORS_DRAWN = 160;
 const VIOLATION_CHARS = 800;
 const VIOLATION_NAMES = 12;
 
-function first<T>(items: readonly T[]): Some<T> {
+function first<T>(items: readonly T[]): Truncated<T> {
   return { items: items.slice(0, TABLE_ROWS), of: items.length };
 }
 
-function busiest<T extends { utilisation: number }>(all: Readonly<Record<string, T>>): Some<[string, T]> {
+function busiest<T extends { utilisation: number }>(all: Readonly<Record<string, T>>): Truncated<[string, T]> {
   return first(Object.entries(all).sort(([, a], [, b]) => b.utilisation - a.utilisation));
 }
 
@@ -101,7 +101,7 @@ export async function writeRunReport(
     violations,
     violationCounts,
     slowest: slowest.map(({ id }) => id),
-    stories: await replay(topology, wanted, { endNs: virtualNs, signal, onProgress }),
+    details: await replay(topology, wanted, { endNs: virtualNs, signal, onProgress }),
   };
   output.write(pageOf(data));
 }

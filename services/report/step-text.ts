@@ -1,33 +1,34 @@
 import { traceLineOf, type Delivery } from '../../shared/sim/link.js';
-import { likenessOf } from '../trace/fold.js';
-import { messageInWords, shortened } from '../trace/words.js';
+import { shortened } from '../../shared/text/shorten.js';
+import { repeatKeyOf } from '../trace/fold.js';
+import { messageInWords } from '../trace/words.js';
 
-/** What one actor says to another, or with no receiver does. Steps of one `likeness` are repeats of one another. */
-export interface Phrase {
+/** What one actor says to another, or with no receiver does. Steps of one `repeatKey` are repeats of one another. */
+export interface StepText {
   readonly from: string;
   readonly to: string | null;
   readonly words: string;
-  readonly likeness: string;
+  readonly repeatKey: string;
 }
 
 const WORDS_CHARS = 240;
-const PHRASES_KEPT = 4096;
+const TEXTS_KEPT = 4096;
 
-export function phraseOf(from: string, to: string | null, words: string): Phrase {
-  return { from, to, words: shortened(words, WORDS_CHARS), likeness: likenessOf(`${from} ${to ?? ''}`, words) };
+export function stepTextOf(from: string, to: string | null, words: string): StepText {
+  return { from, to, words: shortened(words, WORDS_CHARS), repeatKey: repeatKeyOf(`${from} ${to ?? ''}`, words) };
 }
 
-/** A request that waits says the same things many thousand times, and their likeness is costly to work out. */
-export class Phrasebook {
-  private readonly known = new Map<string, Phrase>();
+/** A request that waits says the same things many thousand times, and their key is costly to work out. */
+export class StepTextCache {
+  private readonly known = new Map<string, StepText>();
 
-  lookUp(delivery: Delivery): Phrase {
+  lookUp(delivery: Delivery): StepText {
     const { from, to } = delivery.link;
     const words = messageInWords(traceLineOf(delivery));
-    let phrase = this.known.get(words);
-    if (phrase?.from === from && phrase.to === to) return phrase;
-    if (this.known.size >= PHRASES_KEPT) this.known.clear();
-    this.known.set(words, (phrase = phraseOf(from, to, words)));
-    return phrase;
+    let text = this.known.get(words);
+    if (text?.from === from && text.to === to) return text;
+    if (this.known.size >= TEXTS_KEPT) this.known.clear();
+    this.known.set(words, (text = stepTextOf(from, to, words)));
+    return text;
   }
 }

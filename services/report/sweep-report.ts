@@ -1,11 +1,29 @@
 import { InputError } from '../../shared/errors.js';
 import type { Output } from '../../shared/outputs.js';
 import { parseDuration } from '../../shared/sim/time.js';
-import type { Estimate } from '../study/sweep/statistics.js';
-import { valueText, type SweepSummary } from '../study/sweep/summary.js';
+import { valueText } from '../../shared/text/short-path.js';
 import type { SweepAxis, SweepCell } from './data.js';
 import { pageOf } from './page.js';
 import { keyUnit, metricUnit, timeUnitFor } from './units.js';
+
+interface Estimate {
+  readonly count: number;
+  readonly mean: number | null;
+  readonly ci95: number | null;
+}
+
+/** What a report needs of a sweep: a row for each point, with an estimate for each metric. */
+export interface SweepTable {
+  readonly name: string;
+  /** For each axis, the paths that move together. */
+  readonly axes: readonly (readonly string[])[];
+  readonly seeds: number;
+  readonly metrics: readonly string[];
+  readonly rows: readonly {
+    readonly point: Readonly<Record<string, unknown>>;
+    readonly estimates: readonly Estimate[];
+  }[];
+}
 
 const FIGURES = 6;
 
@@ -27,7 +45,7 @@ function scaleOf(path: string, values: readonly unknown[]): SweepAxis['scale'] {
 }
 
 /** An axis, and the step of it that each row is at. Linked values count as words, so that all of them are shown. */
-function axisOf(paths: readonly string[], rows: SweepSummary['rows']): { axis: SweepAxis; stepOfRow: number[] } {
+function axisOf(paths: readonly string[], rows: SweepTable['rows']): { axis: SweepAxis; stepOfRow: number[] } {
   const indexes = new Map<string, number>();
   const values: unknown[][] = [];
   const stepOfRow = rows.map(({ point }) => {
@@ -50,7 +68,7 @@ function cellOf({ count, mean, ci95 }: Estimate, seeds: number): SweepCell {
   return ci95 === null ? [rounded(mean)] : [rounded(mean), rounded(ci95)];
 }
 
-export function writeSweepReport(output: Output, { name, axes, seeds, metrics, rows }: SweepSummary): void {
+export function writeSweepReport(output: Output, { name, axes, seeds, metrics, rows }: SweepTable): void {
   const found = axes.map((paths) => axisOf(paths, rows));
   output.write(
     pageOf({

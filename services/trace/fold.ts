@@ -1,5 +1,5 @@
 /** A stretch of items that came `times` times over. `items` is the first of them, and `last` the very last item. */
-export interface Fold<T> {
+export interface Repeat<T> {
   readonly items: readonly T[];
   readonly times: number;
   readonly last: T;
@@ -9,17 +9,17 @@ const MAX_PERIOD = 32;
 const LOOKAHEAD = 4 * MAX_PERIOD;
 
 /** What makes two messages repeats of one another: the same words on the same link, whatever their numbers. */
-export function likenessOf(subject: string, words: string): string {
+export function repeatKeyOf(subject: string, words: string): string {
   return `${subject} ${words.replace(/\b(0x)?[\dA-F]*\d[\dA-Fa-f]*\b/g, '')}`;
 }
 
 /** Folds repeats in a stream, in constant memory. */
-export class Folder<T> {
+export class RepeatDetector<T> {
   private readonly items: T[] = [];
   private readonly keys: string[] = [];
   private loop: { readonly items: T[]; readonly keys: string[]; times: number; last: T } | undefined;
 
-  constructor(private readonly emit: (fold: Fold<T>) => void) {}
+  constructor(private readonly emit: (repeat: Repeat<T>) => void) {}
 
   add(item: T, key: string): void {
     this.items.push(item);

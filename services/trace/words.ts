@@ -2,6 +2,7 @@ import { describeMessage, signalsOf } from '../../machines/catalogue.js';
 import type { TraceLine } from '../../shared/sim/link.js';
 import type { Note } from '../../shared/sim/facts.js';
 import { formatDuration } from '../../shared/sim/time.js';
+import { shortened } from '../../shared/text/shorten.js';
 
 const ENVELOPE = new Set(['t', 'from', 'to', 'subject', 'type', 'request', 'notes']);
 const VALUE_CHARS = 80;
@@ -14,10 +15,6 @@ function unlessMalformed<I, T>(decode: (input: I) => T | undefined, input: I): T
     if (error instanceof TypeError || error instanceof RangeError) return undefined;
     throw error;
   }
-}
-
-export function shortened(text: string, chars: number): string {
-  return text.length > chars ? `${text.slice(0, chars - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
 }
 
 export function valueInWords(value: unknown): string {

@@ -9,12 +9,12 @@ import { registersOf } from './registers.js';
 import type { Model } from './sources/source.js';
 import type { ViewState } from './view-state.js';
 
-/** Nobody can read more while it moves. */
+/** More rows than this cannot be read while the run plays. */
 const ROWS_WHILE_MOVING = 30;
 const ROWS_AT_REST = 300;
-const SEARCHED_FOR_FLIGHTS = 2000;
+const SEARCHED_FOR_MARKERS = 2000;
 const MAX_CHARTS = 500;
-const AT_WORK = 3;
+const ACTIVE_WEIGHT = 3;
 
 const shapes = new Map<string, ChartShape>();
 
@@ -24,10 +24,10 @@ function shapeNamed(id: string): ChartShape | undefined {
 }
 
 /** The chart with most to show: a large one, and rather one that is at work. */
-function liveliest(charts: readonly ChartView[]): ChartView | undefined {
+function defaultChart(charts: readonly ChartView[]): ChartView | undefined {
   const score = ({ machineId, state }: ChartView): number => {
     const shape = shapeNamed(machineId);
-    return shape ? shape.states.length * (state === shape.initial ? 1 : AT_WORK) : 0;
+    return shape ? shape.states.length * (state === shape.initial ? 1 : ACTIVE_WEIGHT) : 0;
   };
   return charts.toSorted((a, b) => score(b) - score(a)).at(0);
 }
@@ -37,12 +37,12 @@ export class FrameBuilder {
   matches: Matcher = () => true;
   private focus: Focus = { actor: null, chart: null, filter: '', onlyActor: false, drawn: [] };
   private drawn = new Set<string>();
-  private sent: { stage?: ViewState; setup?: Setup; incidents?: readonly Incident[]; messages: number } = {
+  private sent: { viewState?: ViewState; setup?: Setup; incidents?: readonly Incident[]; messages: number } = {
     messages: 0,
   };
   private readonly sentShapes = new Set<string>();
-  /** `gappy`: rows were passed over, which is made good when it comes to rest. */
-  private list: 'stale' | 'gappy' | 'whole' = 'stale';
+  /** `incomplete`: rows were skipped, and are sent when the run pauses. */
+  private list: 'stale' | 'incomplete' | 'whole' = 'stale';
 
   constructor(private readonly player: Player) {}
 
@@ -56,14 +56,14 @@ export class FrameBuilder {
   }
 
   frame(): Frame {
-    const { stage, status, remark, speed, achievedSpeed, stopsAtViolation } = this.player;
-    const { source, log } = stage;
+    const { viewState, status, remark, speed, achievedSpeed, stopsAtViolation } = this.player;
+    const { source, log } = viewState;
     const { setup, nowNs, model, mechanisms } = source;
-    if (stage !== this.sent.stage) [this.list, this.sent.messages] = ['stale', 0];
+    if (viewState !== this.sent.viewState) [this.list, this.sent.messages] = ['stale', 0];
     const isStill = status === 'paused' || status === 'over';
     // Taking the figures can bring a violation to light.
     const workloads = model?.workloads(isStill) ?? [];
-    const { incidents, violations } = stage;
+    const { incidents, violations } = viewState;
     const frame: Frame = {
       type: 'frame',
       setup: setup === this.sent.setup ? undefined : setup,
@@ -74,36 +74,36 @@ export class FrameBuilder {
       achievedSpeed,
       stopsAtViolation,
       messages: log.count,
-      flights: this.flights(),
+      markers: this.markers(),
       list: this.rows(isStill),
       drives: setup.outline.drives
         .filter(({ name }) => this.drawn.has(name))
         .map(({ name }) => mechanisms.view(name, nowNs)),
-      troubles: model?.troubles() ?? [],
+      activeFaults: model?.activeFaults() ?? [],
       actor: model ? this.actor(model) : null,
       workloads,
       incidents: incidents === this.sent.incidents ? undefined : incidents,
       violations,
     };
-    this.sent = { stage, setup, incidents, messages: log.count };
+    this.sent = { viewState, setup, incidents, messages: log.count };
     return frame;
   }
 
-  private flights(): MessageRow[] {
+  private markers(): MessageRow[] {
     const subjects = new Set<string>();
     const isLatest: Matcher = ({ line: { from, subject } }) =>
       this.drawn.has(from) && subjects.size < subjects.add(subject).size;
-    return this.player.stage.log
-      .latest(this.sent.messages, Infinity, isLatest, SEARCHED_FOR_FLIGHTS)
+    return this.player.viewState.log
+      .latest(this.sent.messages, Infinity, isLatest, SEARCHED_FOR_MARKERS)
       .map(({ row }) => row);
   }
 
   private rows(isStill: boolean): Frame['list'] {
-    const isRedone = this.list === 'stale' || (isStill && this.list === 'gappy');
+    const isRedone = this.list === 'stale' || (isStill && this.list === 'incomplete');
     const limit = isStill ? ROWS_AT_REST : ROWS_WHILE_MOVING;
-    const found = this.player.stage.log.latest(isRedone ? 0 : this.sent.messages, limit, this.matches);
+    const found = this.player.viewState.log.latest(isRedone ? 0 : this.sent.messages, limit, this.matches);
     const isFull = found.length === limit;
-    if (isFull && !isStill) this.list = 'gappy';
+    if (isFull && !isStill) this.list = 'incomplete';
     else if (isRedone) this.list = 'whole';
     return { rows: found.map(({ row }) => row), isFresh: isRedone || isFull };
   }
@@ -112,7 +112,7 @@ export class FrameBuilder {
     const { actor: name, chart: wanted } = this.focus;
     if (name === null) return null;
     const charts = model.charts(name).slice(0, MAX_CHARTS);
-    const chart = charts.find((each) => each.name === wanted) ?? liveliest(charts);
+    const chart = charts.find((each) => each.name === wanted) ?? defaultChart(charts);
     if (!chart) return null;
     const { machineId, context } = chart;
     const shape = this.sentShapes.has(machineId) ? undefined : shapeNamed(machineId);

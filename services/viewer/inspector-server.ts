@@ -9,7 +9,7 @@ import { Site } from './site.js';
 
 const SEND_EVERY_MS = 100;
 /** How long a finished run waits for its page, where nobody is at a terminal to stop it. */
-const PATIENCE_MS = 30_000;
+const PAGE_TIMEOUT_MS = 30_000;
 
 export interface InspectorSession {
   readonly inspect: Inspector;
@@ -84,8 +84,8 @@ export async function openInspector(signal: AbortSignal): Promise<InspectorSessi
     async close() {
       isOver = recording.isComplete = true;
       if (isDelivered || signal.aborted || recording.transitions.length === 0) return site.close();
-      const until = process.stderr.isTTY ? '; Ctrl-C leaves' : `, for ${PATIENCE_MS / 1000} s at most`;
-      if (!process.stderr.isTTY) setTimeout(() => void site.close(), PATIENCE_MS).unref();
+      const until = process.stderr.isTTY ? '; Ctrl-C leaves' : `, for ${PAGE_TIMEOUT_MS / 1000} s at most`;
+      if (!process.stderr.isTTY) setTimeout(() => void site.close(), PAGE_TIMEOUT_MS).unref();
       // After the run's summary.
       setTimeout(() => isDelivered || process.stderr.write(`Waiting for ${url} to be opened${until}.\n`), 500).unref();
     },

@@ -9,13 +9,13 @@ interface Timed<F> {
   readonly fact: F;
 }
 
-interface DriveNews extends Timed<NotedFact> {
+interface DriveEvent extends Timed<NotedFact> {
   readonly actor: string;
 }
 
 interface Mechanism {
   /** What lies ahead of the clock. */
-  readonly coming: Fifo<DriveNews>;
+  readonly coming: Fifo<DriveEvent>;
   readonly seeks: Map<number, Timed<SeekFact>>;
   lastSeek?: Timed<SeekFact>;
   lastTransfer?: Timed<TransferFact>;
@@ -34,9 +34,9 @@ export class Mechanisms {
   /** `restCylinder` is where an arm is until it is seen to move. */
   constructor(private readonly restCylinder: number | null) {}
 
-  /** Each drive's news comes in order, and may be ahead of the clock. */
-  add(news: DriveNews, nowNs: number): void {
-    this.at(news.actor, nowNs).coming.items.push(news);
+  /** Each drive's events come in order, and may be ahead of the clock. */
+  add(event: DriveEvent, nowNs: number): void {
+    this.at(event.actor, nowNs).coming.items.push(event);
   }
 
   view(name: string, nowNs: number): DriveView {

@@ -1,5 +1,6 @@
 import type { TraceLine } from '../../shared/sim/link.js';
-import { messageInWords, noteInWords, shortened } from '../trace/words.js';
+import { shortened } from '../../shared/text/shorten.js';
+import { messageInWords, noteInWords } from '../trace/words.js';
 import type { Focus, MessageRow } from './protocol.js';
 
 export const MESSAGES_KEPT = 20_000;
@@ -7,7 +8,7 @@ const WORDS_CHARS = 400;
 const NAME_CHARS = 200;
 
 /** A message, which is put into words only if somebody looks. */
-export class Logged {
+export class LoggedMessage {
   private made: TraceLine | undefined;
   private words: MessageRow | undefined;
   private text: string | undefined;
@@ -44,7 +45,7 @@ export class Logged {
   }
 }
 
-export type Matcher = (message: Logged) => boolean;
+export type Matcher = (message: LoggedMessage) => boolean;
 
 /** Every word or "quoted phrase" must be found, and none that has a minus before it. `#12` is request 12. */
 export function matcherOf({ filter, actor, onlyActor }: Focus): Matcher {
@@ -64,15 +65,15 @@ export function matcherOf({ filter, actor, onlyActor }: Focus): Matcher {
 /** The latest messages, numbered from 1. */
 export class MessageLog {
   count = 0;
-  private readonly ring: Logged[] = [];
+  private readonly ring: LoggedMessage[] = [];
 
-  add(line: () => TraceLine): Logged {
-    return (this.ring[this.count++ % MESSAGES_KEPT] = new Logged(this.count, line));
+  add(line: () => TraceLine): LoggedMessage {
+    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, line));
   }
 
   /** The last `limit` that match, of those after `serial`, oldest first. */
-  latest(serial: number, limit: number, matches: Matcher, searched = MESSAGES_KEPT): Logged[] {
-    const found: Logged[] = [];
+  latest(serial: number, limit: number, matches: Matcher, searched = MESSAGES_KEPT): LoggedMessage[] {
+    const found: LoggedMessage[] = [];
     const oldest = Math.max(serial, this.count - Math.min(searched, MESSAGES_KEPT));
     for (let index = this.count - 1; index >= oldest && found.length < limit; index--) {
       const message = this.ring[index % MESSAGES_KEPT];

@@ -10,7 +10,7 @@ import { ViewState } from './view-state.js';
 const TICK_MS = 40;
 /** After a longer stall, such as a closed lid, time does not leap ahead. */
 const MAX_STALL_MS = 250;
-const EVENTS_PER_LOOK = 256;
+const EVENTS_PER_CLOCK_CHECK = 256;
 const SPEED_WINDOW_MS = 1000;
 
 export interface PlayerOptions {
@@ -21,12 +21,12 @@ export interface PlayerOptions {
 /** Moves a source's time on as the users ask. It rests while no page is open, so that nobody misses the start. */
 export class Player {
   readonly changes$ = new Subject<void>();
-  stage: ViewState;
+  viewState: ViewState;
   speed: Speed;
   stopsAtViolation = true;
   achievedSpeed: number | null = null;
   private isPlaying: boolean;
-  /** Where it is hurrying to. */
+  /** The time that it is running to, at full speed. */
   private goal: { readonly timeNs: number; readonly watch?: Subscription } | undefined;
   private failure: string | undefined;
   private stoppedFor = '';
@@ -35,27 +35,27 @@ export class Player {
   private timer: NodeJS.Timeout | undefined;
   private lastTickMs = 0;
   /** At the slowest speeds a tick is worth less than a nanosecond. */
-  private owedNs = 0;
+  private fractionNs = 0;
   private window = { fromMs: 0, fromNs: 0, wasBehind: false };
 
   constructor(source: Source, { speed, isPaused }: PlayerOptions) {
-    this.stage = new ViewState(source);
+    this.viewState = new ViewState(source);
     this.speed = speed;
     this.isPlaying = !isPaused;
   }
 
   get status(): Frame['status'] {
-    if (this.failure !== undefined || this.stage.source.isOver) return 'over';
-    return this.goal ? 'hurrying' : this.isPlaying ? 'playing' : 'paused';
+    if (this.failure !== undefined || this.viewState.source.isOver) return 'over';
+    return this.goal ? 'fast-forward' : this.isPlaying ? 'playing' : 'paused';
   }
 
   get remark(): string {
-    return this.failure ?? (this.stage.source.remark || this.stoppedFor);
+    return this.failure ?? (this.viewState.source.remark || this.stoppedFor);
   }
 
   /** Call it when a page has subscribed to `changes$`, and after any change. */
   wake(): void {
-    const isMoving = this.status === 'playing' || this.status === 'hurrying';
+    const isMoving = this.status === 'playing' || this.status === 'fast-forward';
     if (isMoving && this.timer === undefined) {
       this.lastTickMs = performance.now();
       this.restartWindow();
@@ -78,19 +78,19 @@ export class Player {
   /** Runs until a message that matches has been delivered. */
   step(matches: Matcher): void {
     this.stop();
-    const watch = this.stage.logged$.pipe(filter(matches)).subscribe(() => this.stop());
-    this.hurry({ timeNs: MAX_TIME_NS, watch });
+    const watch = this.viewState.logged$.pipe(filter(matches)).subscribe(() => this.stop());
+    this.fastForward({ timeNs: MAX_TIME_NS, watch });
   }
 
   /** An earlier time is reached by running again from the start, without the faults that were injected. */
   goTo(timeNs: number): void {
-    const { source } = this.stage;
+    const { source } = this.viewState;
     if (timeNs < source.nowNs || timeNs === 0) {
-      if (!source.again) throw new InputError('A run on a server cannot be wound back');
-      this.restage(source.again());
+      if (!source.restarted) throw new InputError('A run on a server cannot be wound back');
+      this.replaceSource(source.restarted());
     }
     this.stop();
-    this.hurry({ timeNs });
+    this.fastForward({ timeNs });
   }
 
   setSpeed(speed: Speed): void {
@@ -103,21 +103,21 @@ export class Player {
   close(): void {
     clearTimeout(this.timer);
     this.stop();
-    this.stage.close();
+    this.viewState.close();
     this.changes$.complete();
   }
 
-  private restage(source: Source): void {
-    this.stage.close();
-    this.stage = new ViewState(source);
+  private replaceSource(source: Source): void {
+    this.viewState.close();
+    this.viewState = new ViewState(source);
     this.failure = undefined;
     this.restartWindow();
   }
 
-  private hurry(goal: NonNullable<Player['goal']>): void {
+  private fastForward(goal: NonNullable<Player['goal']>): void {
     this.goal = goal;
     // At once, so that quick presses of Step each count.
-    if (this.status === 'hurrying') this.work(goal.timeNs);
+    if (this.status === 'fast-forward') this.work(goal.timeNs);
     this.wake();
   }
 
@@ -127,15 +127,15 @@ export class Player {
     this.isPlaying = false;
     this.achievedSpeed = null;
     this.stoppedFor = why;
-    this.knownViolations = this.stage.violations;
+    this.knownViolations = this.viewState.violations;
   }
 
   private tick(): void {
     this.timer = undefined;
     if (!this.changes$.observed || this.status === 'paused' || this.status === 'over') return;
-    const { successor } = this.stage.source;
+    const { successor } = this.viewState.source;
     if (successor && this.goal) this.stop();
-    if (successor) this.restage(successor);
+    if (successor) this.replaceSource(successor);
     const startMs = performance.now();
     const elapsedMs = Math.min(startMs - this.lastTickMs, MAX_STALL_MS);
     const isBehind = !this.work(this.goal?.timeNs ?? this.dueNs(elapsedMs));
@@ -147,27 +147,27 @@ export class Player {
 
   private dueNs(elapsedMs: number): number {
     if (this.speed === 'max') return MAX_TIME_NS;
-    this.owedNs += elapsedMs * MS * this.speed;
-    const wholeNs = Math.floor(this.owedNs);
-    this.owedNs -= wholeNs;
-    return this.stage.source.nowNs + wholeNs;
+    this.fractionNs += elapsedMs * MS * this.speed;
+    const wholeNs = Math.floor(this.fractionNs);
+    this.fractionNs -= wholeNs;
+    return this.viewState.source.nowNs + wholeNs;
   }
 
   /** Says false if the tick was too short for all that was due. */
   private work(limitNs: number): boolean {
-    const { stage, goal } = this;
-    const { source } = stage;
+    const { viewState, goal } = this;
+    const { source } = viewState;
     const deadlineMs = performance.now() + TICK_MS;
     const watches = this.stopsAtViolation && (!goal || goal.watch !== undefined);
     try {
       for (let events = 1; ; events++) {
         const hasRun = source.advance(limitNs);
-        const isViolated = stage.violations > this.knownViolations;
-        this.knownViolations = stage.violations;
+        const isViolated = viewState.violations > this.knownViolations;
+        this.knownViolations = viewState.violations;
         if (watches && isViolated) this.stop('Stopped at a violation.');
         else if (goal && source.nowNs >= goal.timeNs) this.stop();
         if (!hasRun || !(this.goal ?? this.isPlaying)) return true;
-        if (events % EVENTS_PER_LOOK === 0 && performance.now() >= deadlineMs) return false;
+        if (events % EVENTS_PER_CLOCK_CHECK === 0 && performance.now() >= deadlineMs) return false;
       }
     } catch (error) {
       this.failure = `The run failed: ${reasonOf(error)}`;
@@ -180,13 +180,13 @@ export class Player {
     const { window, lastTickMs } = this;
     window.wasBehind ||= isBehind;
     if (lastTickMs - window.fromMs < SPEED_WINDOW_MS) return;
-    const speed = (this.stage.source.nowNs - window.fromNs) / ((performance.now() - window.fromMs) * MS);
+    const speed = (this.viewState.source.nowNs - window.fromNs) / ((performance.now() - window.fromMs) * MS);
     const isShort = this.speed === 'max' ? speed > 0 : window.wasBehind && speed < 0.9 * this.speed;
     this.achievedSpeed = isShort && this.status === 'playing' ? speed : null;
     this.restartWindow();
   }
 
   private restartWindow(): void {
-    this.window = { fromMs: performance.now(), fromNs: this.stage.source.nowNs, wasBehind: false };
+    this.window = { fromMs: performance.now(), fromNs: this.viewState.source.nowNs, wasBehind: false };
   }
 }

@@ -107,7 +107,7 @@ export interface Incident {
   readonly actors: readonly string[];
 }
 
-export interface Trouble {
+export interface ActiveFault {
   readonly actor: string;
   readonly fault: string;
   readonly port?: PortName;
@@ -117,8 +117,8 @@ export interface Frame {
   readonly type: 'frame';
   readonly setup?: Setup;
   readonly nowNs: number;
-  /** `hurrying`: flat out, to the end of a step or to a chosen time. */
-  readonly status: 'playing' | 'hurrying' | 'paused' | 'over';
+  /** `fast-forward`: flat out, to the end of a step or to a chosen time. */
+  readonly status: 'playing' | 'fast-forward' | 'paused' | 'over';
   /** Why it stopped, or what it waits for. */
   readonly remark: string;
   readonly speed: Speed;
@@ -127,11 +127,11 @@ export interface Frame {
   readonly stopsAtViolation: boolean;
   readonly messages: number;
   /** The latest message on each link that has carried one since this page's last frame. */
-  readonly flights: readonly MessageRow[];
+  readonly markers: readonly MessageRow[];
   /** Matching messages, oldest first. They follow on from the last frame's, unless `isFresh`. */
   readonly list: { readonly rows: readonly MessageRow[]; readonly isFresh: boolean };
   readonly drives: readonly DriveView[];
-  readonly troubles: readonly Trouble[];
+  readonly activeFaults: readonly ActiveFault[];
   readonly actor: ActorView | null;
   readonly workloads: readonly WorkloadRow[];
   /** Sent when they change. */

@@ -1,6 +1,6 @@
 import { formatDuration } from '../../shared/sim/time.js';
+import { shortened } from '../../shared/text/shorten.js';
 import { inRadix } from '../simulation/console/expect.js';
-import { shortened } from '../trace/words.js';
 import type { Register } from './protocol.js';
 
 const MAX_REGISTERS = 120;

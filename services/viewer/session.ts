@@ -28,16 +28,16 @@ const COMMAND: z.ZodType<Command> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('fault'), keys: z.record(TEXT, TEXT) }),
 ]);
 
-function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, camera: FrameBuilder): void {
+function execute(command: Exclude<Command, { type: 'ready' }>, player: Player, frames: FrameBuilder): void {
   switch (command.type) {
     case 'focus':
-      return camera.setFocus(command.focus);
+      return frames.setFocus(command.focus);
     case 'play':
       return player.play();
     case 'pause':
       return player.pause();
     case 'step':
-      return player.step(camera.matches);
+      return player.step(frames.matches);
     case 'speed':
       return player.setSpeed(command.speed);
     case 'stop-at-violation':
@@ -46,7 +46,7 @@ function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, 
     case 'go-to':
       return player.goTo(command.time.trim() === '0' ? 0 : parseDuration(command.time));
     case 'fault': {
-      const { model } = player.stage.source;
+      const { model } = player.viewState.source;
       if (!model) throw new InputError('Only a scenario that the viewer simulates can take a fault');
       model.injectFault(command.keys);
       return player.wake();
@@ -55,13 +55,13 @@ function carryOut(command: Exclude<Command, { type: 'ready' }>, player: Player, 
 }
 
 /** Serves one open page. It gets a frame only when it has drawn the last, so a slow one skips frames and holds nothing up. */
-export function attend(socket: WebSocket, player: Player): void {
-  const camera = new FrameBuilder(player);
+export function servePage(socket: WebSocket, player: Player): void {
+  const frames = new FrameBuilder(player);
   const [ready$, isBehind$] = [new Subject<void>(), new BehaviorSubject(true)];
   const send = (message: Frame | Answer): void => socket.send(JSON.stringify(message));
   const subscription = ready$.pipe(exhaustMap(() => isBehind$.pipe(filter(Boolean), take(1)))).subscribe(() => {
     isBehind$.next(false);
-    send(camera.frame());
+    send(frames.frame());
   });
   subscription.add(player.changes$.subscribe(() => isBehind$.next(true)));
   socket.on('close', () => subscription.unsubscribe());
@@ -73,7 +73,7 @@ export function attend(socket: WebSocket, player: Player): void {
       if (!command) throw new InputError('That is not a command of the viewer');
       if (command.type === 'ready') return ready$.next();
       to = command.type;
-      carryOut(command, player, camera);
+      execute(command, player, frames);
       if (to === 'go-to' || to === 'fault') send({ type: 'answer', to, error: null });
       if (to === 'focus') isBehind$.next(true);
     } catch (error) {

@@ -1,17 +1,16 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, STATUS_CODES, type IncomingMessage, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { WebSocketServer, type WebSocket } from 'ws';
-import { errorCode, InputError, MachineryError, reasonOf } from '../../shared/errors.js';
-import { packagePath } from '../../shared/package.js';
+import { errorCode, InputError, reasonOf } from '../../shared/errors.js';
+import { readBundle } from '../page/bundle.js';
 
 const LOOPBACK = '127.0.0.1';
 const SOCKET_PATH = '/socket';
 const MAX_COMMAND_BYTES = 2 ** 20;
-const FAREWELL_MS = 250;
+const CLOSE_TIMEOUT_MS = 250;
 
 const POLICY =
   "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
@@ -26,7 +25,7 @@ const HEADERS = {
 interface Reply {
   readonly status: number;
   readonly type: string;
-  readonly body: string | Buffer;
+  readonly body: string;
 }
 
 function refusal(status: number, why: string): Reply {
@@ -34,11 +33,7 @@ function refusal(status: number, why: string): Reply {
 }
 
 function bundled(name: string, type: string): [string, Reply] {
-  try {
-    return [`/${name}`, { status: 200, type, body: readFileSync(packagePath('dist', 'browser', name)) }];
-  } catch (error) {
-    throw new MachineryError(`Cannot read the page's file ${name}: ${reasonOf(error)}; run npm run build`);
-  }
+  return [`/${name}`, { status: 200, type, body: readBundle(name) }];
 }
 
 function html(page: string, token: string): string {
@@ -109,7 +104,7 @@ export class Site {
     this.server.closeAllConnections();
     const open = [...this.sockets.clients];
     const closed = open.map((socket) => new Promise((resolve) => socket.once('close', resolve).close(1001)));
-    await Promise.race([Promise.all(closed), sleep(FAREWELL_MS, undefined, { ref: false })]);
+    await Promise.race([Promise.all(closed), sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
     for (const socket of open) socket.terminate();
   }
 

@@ -1,5 +1,5 @@
 import { map, share, Subscription, type Observable } from 'rxjs';
-import { MessageLog, type Logged } from './message-log.js';
+import { MessageLog, type LoggedMessage } from './message-log.js';
 import type { Incident } from './protocol.js';
 import type { Source } from './sources/source.js';
 
@@ -8,7 +8,7 @@ const INCIDENTS_KEPT = 100;
 /** What has been seen of a source so far. It only listens. */
 export class ViewState {
   readonly log = new MessageLog();
-  readonly logged$: Observable<Logged>;
+  readonly logged$: Observable<LoggedMessage>;
   /** The latest, as a new list whenever there is one more. */
   incidents: readonly Incident[] = [];
   violations = 0;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Player, type PlayerOptions } from './player.js';
-import { attend } from './session.js';
+import { servePage } from './session.js';
 import { Site } from './site.js';
 import type { Source } from './sources/source.js';
 
@@ -16,7 +16,7 @@ export async function serveViewer(source: Source, options: ViewerOptions): Promi
   const player = new Player(source, options);
   let site: Site | undefined;
   try {
-    site = new Site('viewer', (socket) => attend(socket, player));
+    site = new Site('viewer', (socket) => servePage(socket, player));
     options.onListening(await site.listen(port));
     if (!signal.aborted) await once(signal, 'abort');
     signal.throwIfAborted();

@@ -2,3 +2,8 @@
 export function shortPath(path: string): string {
   return path.replace(/^workloads\.(?!total\.)/, '');
 }
+
+/** A varied value as one would type it. */
+export function valueText(value: unknown): string {
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

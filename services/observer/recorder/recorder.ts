@@ -4,11 +4,11 @@ import type { Observation, ObservationHub } from '../../../shared/sim/observatio
 import type { EndedRequest, RequestTracker } from '../requests.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { focusOf, groupOf, type Focus } from './focus.js';
-import { consider, type DriveRecording, type GroupRecording, type Recording } from './recording.js';
+import { addIfSlowest, type DriveRecording, type GroupRecording, type Recording } from './recording.js';
 import { cover, emptySeries, put, spread } from './series.js';
 
-/** Ends the present owner's turn at `timeNs`. */
-export function settleOwner(drive: DriveRecording, timeNs: number): void {
+/** Adds the present owner's time up to `timeNs`. */
+export function creditOwner(drive: DriveRecording, timeNs: number): void {
   const { owner, ownedSinceNs, heldNs } = drive;
   if (owner !== null) spread(heldNs[owner], ownedSinceNs, timeNs, timeNs - ownedSinceNs);
   drive.ownedSinceNs = timeNs;
@@ -42,7 +42,7 @@ export class Recorder {
     hub.of('reservation').subscribe(({ t, actor, fact }) => {
       const drive = this.drives.get(actor);
       if (!drive) return;
-      settleOwner(drive, t);
+      creditOwner(drive, t);
       drive.owner = fact.owner;
     });
   }
@@ -50,7 +50,7 @@ export class Recorder {
   recording(): Recording {
     for (const { slowest } of this.groups.values()) slowest.unfinished = [];
     for (const [id, { t, actor, fact }] of this.arrivals)
-      consider(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
+      addIfSlowest(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
     return structuredClone({ groups: [...this.groups], drives: [...this.drives] });
   }
 
@@ -71,7 +71,7 @@ export class Recorder {
     const servedNs = Math.max(Math.min(arrivedNs + queueNs + portWaitNs, t - 1), 0);
     if (failure === null) spread(bytes, servedNs, t, fact.bytes);
     if (t < this.scenario.warmupNs) return;
-    consider(failure === null ? slowest.ok : slowest.failed, { id: request, host: actor, arrivedNs, endedNs: t });
+    addIfSlowest(failure === null ? slowest.ok : slowest.failed, { id: request, host: actor, arrivedNs, endedNs: t });
   }
 
   /** The arm is taken to move at an even speed. */

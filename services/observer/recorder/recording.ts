@@ -47,12 +47,12 @@ export function bySlowness(endNs: number): (a: Candidate, b: Candidate) => numbe
   return (a, b) => latencyNs(b) - latencyNs(a) || a.arrivedNs - b.arrivedNs || a.id - b.id;
 }
 
-/** Any end serves, since a list holds requests of one outcome. */
-const AMONG_ALIKE = bySlowness(0);
+/** A list holds requests of one outcome, so the end of the run does not affect their order. */
+const WITHIN_OUTCOME = bySlowness(0);
 
-export function consider(slowest: Candidate[], candidate: Candidate): void {
+export function addIfSlowest(slowest: Candidate[], candidate: Candidate): void {
   let at = slowest.length;
-  while (at > 0 && AMONG_ALIKE(candidate, slowest[at - 1]) < 0) at--;
+  while (at > 0 && WITHIN_OUTCOME(candidate, slowest[at - 1]) < 0) at--;
   if (at === SLOWEST_KEPT) return;
   slowest.splice(at, 0, candidate);
   if (slowest.length > SLOWEST_KEPT) slowest.pop();
@@ -68,6 +68,7 @@ export function mergeRecording(recording: Recording, other: Recording): void {
       continue;
     }
     mergeSeries(ours.bytes, theirs.bytes);
-    for (const outcome of OUTCOMES) for (const each of theirs.slowest[outcome]) consider(ours.slowest[outcome], each);
+    for (const outcome of OUTCOMES)
+      for (const each of theirs.slowest[outcome]) addIfSlowest(ours.slowest[outcome], each);
   }
 }

@@ -59,8 +59,3 @@ export function pressable(press: () => void): Attributes {
     },
   };
 }
-
-/** At most `length` characters, ending in an ellipsis if any were cut. */
-export function clipped(text: string, length: number): string {
-  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
-}

@@ -1,6 +1,7 @@
 import type { PortName } from '../../../shared/sim/facts.js';
+import { shortened } from '../../../shared/text/shorten.js';
 import type { Outline } from '../outline.js';
-import { clipped, pressable, setText, svg } from './dom.js';
+import { pressable, setText, svg } from './dom.js';
 import { firstActors, layOut, type Box, type Wire } from './topology-layout.js';
 import './topology.css';
 
@@ -81,7 +82,7 @@ export class TopologyDrawing {
   /** The line under an actor's name, which is at first its type. */
   setCaption(actor: string, text: string): void {
     const figure = this.figures.get(actor);
-    if (figure) setText(figure.caption, clipped(text, CAPTION_LENGTH));
+    if (figure) setText(figure.caption, shortened(text, CAPTION_LENGTH));
   }
 
   /** Fills the bar along an actor's foot, from 0 to 1. */
@@ -111,7 +112,7 @@ export class TopologyDrawing {
   }
 
   /** Puts a mark on these actors, and takes it off the rest. */
-  mark(mark: 'selected' | 'troubled', actors: readonly string[]): void {
+  mark(mark: 'selected' | 'flagged', actors: readonly string[]): void {
     for (const [name, { group }] of this.figures) group.classList.toggle(mark, actors.includes(name));
   }
 
@@ -130,7 +131,7 @@ export class TopologyDrawing {
     const { onSelect } = this.options;
     const top = -height / 2;
     const track = { x: INSET - width / 2, y: trackY(box), height: role === 'drive' ? TRACK_HEIGHT : 2, rx: 2 };
-    const caption = svg('text', { class: 'caption', y: top + 29 }, clipped(type, CAPTION_LENGTH));
+    const caption = svg('text', { class: 'caption', y: top + 29 }, shortened(type, CAPTION_LENGTH));
     const gauge = svg('rect', { ...track, class: 'gauge', width: 0 });
     const group = svg(
       'g',

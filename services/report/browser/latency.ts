@@ -1,8 +1,9 @@
 import * as Plot from '@observablehq/plot';
 import { MS } from '../../../shared/sim/time.js';
 import { counted, percent } from '../../../shared/text/numbers.js';
+import { shortened } from '../../../shared/text/shorten.js';
 import type { BreakdownPart } from '../../observer/requests.js';
-import { clipped, h } from '../../page/browser/dom.js';
+import { h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData } from '../data.js';
 import { axisAt, Chart, fromZero, logTicks, titled } from './chart.js';
@@ -51,7 +52,7 @@ function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData, w
     fy: { domain: names, padding: 0.2 },
     color: { type: 'identity' },
     marks: [
-      Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: (name: string) => clipped(name, 13) }),
+      Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: (name: string) => shortened(name, 13) }),
       Plot.axisY({ anchor: 'left', ticks: 3, labelArrow: 'none' }),
       Plot.gridX(ticks),
       axisAt(ticks),
@@ -87,7 +88,7 @@ function breakdownPlot(workloads: RunData['workloads']['items'], width: number):
     marginTop: 4,
     height: 50 + workloads.length * 34,
     x: titled('Mean latency (ms)', { domain, grid: true, tickFormat: tick }),
-    y: { domain: workloads.map(([name]) => name), label: null, tickFormat: (name: string) => clipped(name, 16) },
+    y: { domain: workloads.map(([name]) => name), label: null, tickFormat: (name: string) => shortened(name, 16) },
     color: { type: 'identity' },
     marks: [
       Plot.barX(pieces, {

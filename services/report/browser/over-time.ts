@@ -1,9 +1,10 @@
 import * as Plot from '@observablehq/plot';
 import { formatDuration } from '../../../shared/sim/time.js';
 import { counted } from '../../../shared/text/numbers.js';
-import { clipped, fill, h } from '../../page/browser/dom.js';
+import { shortened } from '../../../shared/text/shorten.js';
+import { fill, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
-import type { Lane, RunData, Story } from '../data.js';
+import type { Lane, RunData, RequestDetail } from '../data.js';
 import { Chart, fromZero, titled } from './chart.js';
 import { figure, tick } from './format.js';
 import { caption, chooser, legend, section, seriesDash, thinned } from './parts.js';
@@ -38,7 +39,7 @@ export class OverTime {
   private readonly armLegend = h('span');
   private readonly marked = caption();
   private lane: Lane | undefined;
-  private story: Story | undefined;
+  private detail: RequestDetail | undefined;
 
   constructor(private readonly data: RunData) {
     const { history, virtualNs, groups, drives } = data;
@@ -99,8 +100,8 @@ export class OverTime {
     this.arm.element.scrollIntoView({ block: 'center' });
   }
 
-  showStory(story: Story): void {
-    const { id, arrivedNs, latencyNs, ending } = (this.story = story);
+  showRequest(detail: RequestDetail): void {
+    const { id, arrivedNs, latencyNs, ending } = (this.detail = detail);
     if (ending) this.chooseLane(ending.drive);
     fill(this.marked, `The dashed lines are the arrival and end of request ${id}.`);
     this.window.showTimes(arrivedNs - latencyNs, arrivedNs + 2 * latencyNs);
@@ -141,11 +142,11 @@ export class OverTime {
   }
 
   /** The warm-up, and the request that is being looked at. */
-  private landmarks(isLabelled = false): Plot.Markish[] {
-    const { story, window } = this;
+  private annotations(isLabelled = false): Plot.Markish[] {
+    const { detail, window } = this;
     const [start, end] = window.domain;
     const warmX = Math.min(this.data.warmupNs / window.unit.ns, end);
-    const ends = story ? [story.arrivedNs, story.arrivedNs + story.latencyNs].map((ns) => ns / window.unit.ns) : [];
+    const ends = detail ? [detail.arrivedNs, detail.arrivedNs + detail.latencyNs].map((ns) => ns / window.unit.ns) : [];
     const warmup = warmX > start ? [start] : [];
     return [
       Plot.rect(warmup, { x1: start, x2: warmX, fill: 'var(--line)', fillOpacity: 0.18 }),
@@ -177,7 +178,7 @@ export class OverTime {
         tickFormat: tick,
       }),
       marks: [
-        this.landmarks(true),
+        this.annotations(true),
         Plot.ruleY([0], { stroke: 'var(--line)' }),
         lines.map((points, group) => {
           const [stroke, strokeDasharray] = [seriesColour(group), seriesDash(group)];
@@ -215,7 +216,7 @@ export class OverTime {
           anchor: 'left',
           label: null,
           tickPadding: isTall ? 36 : 8,
-          tickFormat: (drive: string) => clipped(drive, isTall ? 8 : 12),
+          tickFormat: (drive: string) => shortened(drive, isTall ? 8 : 12),
           title: String,
         }),
         Plot.axisY(ticks, { anchor: 'left', labelArrow: 'none', tickFormat: (y: number) => String(Math.abs(y)) }),
@@ -226,7 +227,7 @@ export class OverTime {
           return Plot.areaY(held[index], { x: 'x', y1: 0, y2, fy: 'drive', curve: 'step-after', fill });
         }),
         Plot.ruleY([0], { stroke: 'var(--line)', strokeWidth: 0.5 }),
-        this.landmarks(),
+        this.annotations(),
       ],
     };
   }
@@ -251,7 +252,7 @@ export class OverTime {
         tickFormat: (cylinder: number) => (Number.isInteger(cylinder) ? tick(cylinder) : ''),
       }),
       marks: [
-        this.landmarks(),
+        this.annotations(),
         paths.map((points, arm) => {
           const [colour, curve] = [arms.length > 1 ? seriesColour(arm) : 'var(--series-2)', 'step-after'] as const;
           return [

@@ -2,7 +2,7 @@ import { formatDuration, MS } from '../../../shared/sim/time.js';
 import { counted, percent } from '../../../shared/text/numbers.js';
 import { fill, h } from '../../page/browser/dom.js';
 import { seriesColour } from '../../page/browser/theme.js';
-import type { RunData, Story } from '../data.js';
+import type { RunData, RequestDetail } from '../data.js';
 import { figure } from './format.js';
 import { PART_NAMES } from './latency.js';
 import { button, caption, legend, section, table, thinned } from './parts.js';
@@ -10,23 +10,23 @@ import { sequenceDiagram } from './sequence.js';
 
 const NAMES = Object.values(PART_NAMES);
 
-function task({ ending }: Story): string {
+function task({ ending }: RequestDetail): string {
   if (!ending) return '–';
   const { op, sectors, sector, drive, port } = ending;
   return `${op} ${counted(sectors, 'sector')} at ${sector} of ${drive}, port ${port.toUpperCase()}`;
 }
 
-function outcome({ ending }: Story): string {
+function outcome({ ending }: RequestDetail): string {
   return !ending ? 'unfinished' : ending.failure === null ? 'ended well' : `failed: ${ending.failure}`;
 }
 
-function mostly({ ending, latencyNs }: Story): string {
+function mostly({ ending, latencyNs }: RequestDetail): string {
   if (!ending || latencyNs === 0) return '–';
   const mostNs = Math.max(...ending.breakdownNs);
   return `${NAMES[ending.breakdownNs.indexOf(mostNs)]}, ${percent(mostNs / latencyNs)}`;
 }
 
-function breakdownBar({ ending }: Story): HTMLElement {
+function breakdownBar({ ending }: RequestDetail): HTMLElement {
   const pieces = (ending?.breakdownNs ?? []).map((ns, part) =>
     h('span', {
       style: `flex: ${ns}; background: ${seriesColour(part)}`,
@@ -37,39 +37,41 @@ function breakdownBar({ ending }: Story): HTMLElement {
 }
 
 /** The requests that have a sequence diagram, and the dialog in which it opens. */
-export class Stories {
-  private readonly dialog = h('dialog', { 'aria-labelledby': 'story-title' });
-  private readonly byId: ReadonlyMap<number, Story>;
-  private readonly slowest: readonly Story[];
+export class RequestDetails {
+  private readonly dialog = h('dialog', { 'aria-labelledby': 'request-title' });
+  private readonly byId: ReadonlyMap<number, RequestDetail>;
+  private readonly slowest: readonly RequestDetail[];
 
   constructor(
     private readonly data: RunData,
-    private readonly onLocate: (story: Story) => void,
+    private readonly onLocate: (detail: RequestDetail) => void,
   ) {
-    this.byId = new Map(data.stories.map((story) => [story.id, story]));
+    this.byId = new Map(data.details.map((detail) => [detail.id, detail]));
     this.slowest = data.slowest.flatMap((id) => this.byId.get(id) ?? []);
     this.dialog.addEventListener('click', ({ target }) => target === this.dialog && this.dialog.close());
   }
 
   /** Text that opens a workload's slowest request of one outcome, if that is here. */
-  slowestLink(workload: string | null, wanted: Story['outcome'], text: string): HTMLElement | string {
-    const story = this.slowest.find((each) => each.outcome === wanted && (workload ?? each.workload) === each.workload);
-    return story ? this.link(story, text, this.slowest) : text;
+  slowestLink(workload: string | null, wanted: RequestDetail['outcome'], text: string): HTMLElement | string {
+    const detail = this.slowest.find(
+      (each) => each.outcome === wanted && (workload ?? each.workload) === each.workload,
+    );
+    return detail ? this.link(detail, text, this.slowest) : text;
   }
 
   slowestSection(): HTMLElement {
     const { slowest, data } = this;
     const all = data.total.requests + data.total.failed + data.total.unfinished;
     const head = ['Request', 'Workload', 'What', 'Outcome', 'Mostly', 'Breakdown', 'Arrived, s', 'Latency, ms'];
-    const rows = slowest.map((story) => [
-      this.link(story, `Request ${story.id}`, slowest),
-      `${story.workload} on ${story.host}`,
-      task(story),
-      h('span', { class: story.outcome !== 'ok' && 'alert' }, outcome(story)),
-      mostly(story),
-      breakdownBar(story),
-      (story.arrivedNs / 1e9).toFixed(3),
-      `${story.ending ? '' : 'over '}${figure(story.latencyNs / MS)}`,
+    const rows = slowest.map((detail) => [
+      this.link(detail, `Request ${detail.id}`, slowest),
+      `${detail.workload} on ${detail.host}`,
+      task(detail),
+      h('span', { class: detail.outcome !== 'ok' && 'alert' }, outcome(detail)),
+      mostly(detail),
+      breakdownBar(detail),
+      (detail.arrivedNs / 1e9).toFixed(3),
+      `${detail.ending ? '' : 'over '}${figure(detail.latencyNs / MS)}`,
     ]);
     return section(
       'slowest',
@@ -92,20 +94,21 @@ export class Stories {
     if (violations.length === 0) return section('violations', 'Violations', caption('The checkers found none.'));
     const counts = Object.entries(violationCounts);
     const isAll = counts.reduce((sum, [, count]) => sum + count, 0) === violations.length;
-    const isTold = violations.every(({ requests }) => requests.every((id) => this.byId.has(id)));
+    const hasAllDiagrams = violations.every(({ requests }) => requests.every((id) => this.byId.has(id)));
     const rows = violations.map(({ kind, t, message, requests }) => {
-      const told = requests.flatMap((id) => this.byId.get(id) ?? []);
+      const detailed = requests.flatMap((id) => this.byId.get(id) ?? []);
       const links = requests.map((id) => {
-        const story = this.byId.get(id);
-        return story
-          ? this.link(story, `Request ${id}`, told, message)
+        const detail = this.byId.get(id);
+        return detail
+          ? this.link(detail, `Request ${id}`, detailed, message)
           : h('span', { class: 'muted' }, `Request ${id}`);
       });
       return [formatDuration(t), kind, h('div', { class: 'prose' }, message), h('div', { class: 'links' }, ...links)];
     });
     const cuts = [
       !isAll && 'the first 100 of each kind are listed.',
-      !isTold && 'only the earliest have diagrams; for any other request, use --trace and spindle trace --request ID.',
+      !hasAllDiagrams &&
+        'only the earliest have diagrams; for any other request, use --trace and spindle trace --request ID.',
     ];
     return section(
       'violations',
@@ -116,19 +119,19 @@ export class Stories {
     );
   }
 
-  private link(story: Story, text: string, among: readonly Story[], why?: string): HTMLElement {
-    const link = button(text, () => this.open(story, among, why), 'link');
-    link.title = `Open the messages of request ${story.id}`;
+  private link(detail: RequestDetail, text: string, among: readonly RequestDetail[], why?: string): HTMLElement {
+    const link = button(text, () => this.open(detail, among, why), 'link');
+    link.title = `Open the messages of request ${detail.id}`;
     link.setAttribute('aria-haspopup', 'dialog');
     return link;
   }
 
   /** Previous and Next move `among` others; `why` is the violation that names them. */
-  private open(story: Story, among: readonly Story[], why?: string, focused = 'Close'): void {
+  private open(detail: RequestDetail, among: readonly RequestDetail[], why?: string, focused = 'Close'): void {
     const { dialog } = this;
-    const { id, workload, host, arrivedNs, latencyNs, messages, ending } = story;
+    const { id, workload, host, arrivedNs, latencyNs, messages, ending } = detail;
     const step = (label: string, by: number): HTMLButtonElement => {
-      const next = among[among.indexOf(story) + by] as Story | undefined;
+      const next = among[among.indexOf(detail) + by] as RequestDetail | undefined;
       return Object.assign(
         button(label, () => next && this.open(next, among, why, label)),
         { disabled: !next },
@@ -136,7 +139,7 @@ export class Stories {
     };
     const locate = (): void => {
       dialog.close();
-      this.onLocate(story);
+      this.onLocate(detail);
     };
     const close = button('Close', () => dialog.close());
     const buttons = [step('Previous', -1), step('Next', 1), button('Show over time', locate), close];
@@ -145,24 +148,24 @@ export class Stories {
       dialog,
       h(
         'div',
-        { class: 'story' },
+        { class: 'request-detail' },
         h(
           'div',
           { class: 'controls' },
           h(
             'h2',
-            { id: 'story-title' },
-            `Request ${id}: ${ending ? '' : 'over '}${formatDuration(latencyNs)}, ${outcome(story)}`,
+            { id: 'request-title' },
+            `Request ${id}: ${ending ? '' : 'over '}${formatDuration(latencyNs)}, ${outcome(detail)}`,
           ),
           ...buttons,
         ),
         caption(
-          `${workload} on ${host}${ending ? `: ${task(story)}` : ''}. It arrived at ${formatDuration(arrivedNs)}, and took ${counted(messages, 'message')}.`,
+          `${workload} on ${host}${ending ? `: ${task(detail)}` : ''}. It arrived at ${formatDuration(arrivedNs)}, and took ${counted(messages, 'message')}.`,
         ),
         why && h('p', { class: 'alert' }, why),
-        parts && breakdownBar(story),
+        parts && breakdownBar(detail),
         parts && legend(parts, 'block'),
-        h('div', { class: 'diagram', role: 'group', tabindex: 0, 'aria-label': 'Messages' }, sequenceDiagram(story)),
+        h('div', { class: 'diagram', role: 'group', tabindex: 0, 'aria-label': 'Messages' }, sequenceDiagram(detail)),
       ),
     );
     if (!dialog.open) dialog.showModal();

@@ -3,14 +3,14 @@ import { counted, percent } from '../../../shared/text/numbers.js';
 import type { WorkloadResult } from '../../observer/result.js';
 import { h, type Child } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
-import type { RunData, Some } from '../data.js';
+import type { RunData, Truncated } from '../data.js';
 import { figure, millis } from './format.js';
 import { latencySection } from './latency.js';
 import { OverTime } from './over-time.js';
 import { button, caption, section, table, thinned, type Page } from './parts.js';
-import { Stories } from './request-details.js';
+import { RequestDetails } from './request-details.js';
 
-function cut({ items, of }: Some<unknown>, which: string, noun: string): Child {
+function cut({ items, of }: Truncated<unknown>, which: string, noun: string): Child {
   return items.length < of && thinned(`the ${which} ${items.length} of ${counted(of, noun)}; --json has all.`);
 }
 
@@ -18,18 +18,18 @@ function tile(value: Child, label: string, isAlert = false): HTMLElement {
   return h('div', { class: isAlert ? 'tile alert' : 'tile' }, h('dt', {}, label), h('dd', {}, value));
 }
 
-function summarySection(data: RunData, stories: Stories): HTMLElement {
+function summarySection(data: RunData, details: RequestDetails): HTMLElement {
   const { total, workloads, explanation, violationCounts } = data;
   const violations = Object.values(violationCounts).reduce((sum, count) => sum + count, 0);
   const inMs = (ms: number | null): string => (ms === null ? '–' : `${figure(ms)} ms`);
   const rowOf = (name: string | null, { latencyMs, ...counts }: WorkloadResult): Child[] => [
     name ?? h('em', {}, 'all'),
     figure(counts.requests),
-    stories.slowestLink(name, 'failed', figure(counts.failed)),
-    stories.slowestLink(name, 'unfinished', figure(counts.unfinished)),
+    details.slowestLink(name, 'failed', figure(counts.failed)),
+    details.slowestLink(name, 'unfinished', figure(counts.unfinished)),
     ...[counts.busyRejections, counts.mbitPerSecond].map(figure),
     ...[latencyMs.mean, latencyMs.p50, latencyMs.p95, latencyMs.p99].map(figure),
-    stories.slowestLink(name, 'ok', figure(latencyMs.max)),
+    details.slowestLink(name, 'ok', figure(latencyMs.max)),
   ];
   const latencies = ['Mean', 'p50', 'p95', 'p99', 'Slowest'].map((name) => `${name}, ms`);
   const experiments = explanation.experiments.map(({ set, alsoSet = [], why }) =>
@@ -44,8 +44,8 @@ function summarySection(data: RunData, stories: Stories): HTMLElement {
       tile(`${figure(total.mbitPerSecond)} Mbit/s`, 'Throughput'),
       tile(figure(total.requests), 'Requests that ended well'),
       tile(inMs(total.latencyMs.mean), 'Mean latency'),
-      tile(stories.slowestLink(null, 'ok', inMs(total.latencyMs.max)), 'Slowest'),
-      tile(stories.slowestLink(null, 'failed', figure(total.failed)), 'Failed', total.failed > 0),
+      tile(details.slowestLink(null, 'ok', inMs(total.latencyMs.max)), 'Slowest'),
+      tile(details.slowestLink(null, 'failed', figure(total.failed)), 'Failed', total.failed > 0),
       tile(violations > 0 ? h('a', { href: '#violations' }, figure(violations)) : '0', 'Violations', violations > 0),
     ),
     explanation.bottleneck && h('p', { class: 'verdict' }, explanation.bottleneck),
@@ -70,7 +70,7 @@ function hardwareSection({ topology, drives, resources, violations }: RunData, t
     drawing.setCaption(drive, `${types.get(drive)}, ${percent(share)}`);
   }
   drawing.mark(
-    'troubled',
+    'flagged',
     violations.flatMap(({ actors }) => actors),
   );
   const drawn = drawing.actors.length;
@@ -109,19 +109,19 @@ function hardwareSection({ topology, drives, resources, violations }: RunData, t
 
 export function runPage(data: RunData): Page {
   const time = new OverTime(data);
-  const stories = new Stories(data, (story) => time.showStory(story));
+  const details = new RequestDetails(data, (detail) => time.showRequest(detail));
   const warmup = data.warmupNs > 0 ? `, less ${formatDuration(data.warmupNs)} of warm-up in the figures` : '';
-  const [violations, isSound] = [stories.violationsSection(), data.violations.length === 0];
+  const [violations, hasNoViolation] = [details.violationsSection(), data.violations.length === 0];
   return {
     about: `${formatDuration(data.virtualNs)} of virtual time${warmup} · ${counted(data.drives.of, 'drive')} · ${counted(data.messages, 'message')} · seed ${data.seed}`,
     sections: [
-      summarySection(data, stories),
-      ...(isSound ? [] : [violations]),
+      summarySection(data, details),
+      ...(hasNoViolation ? [] : [violations]),
       hardwareSection(data, time),
       time.element,
       latencySection(data),
-      stories.slowestSection(),
-      ...(isSound ? [violations] : []),
+      details.slowestSection(),
+      ...(hasNoViolation ? [violations] : []),
     ],
   };
 }

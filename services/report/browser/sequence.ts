@@ -1,13 +1,13 @@
 import { formatDuration, MS } from '../../../shared/sim/time.js';
 import { counted } from '../../../shared/text/numbers.js';
 import { h } from '../../page/browser/dom.js';
-import type { Step, Story } from '../data.js';
+import type { Step, RequestDetail } from '../data.js';
 
 /** A pause or loop that takes this much of the latency is pointed out. */
 const NOTABLE_SHARE = 0.1;
 
 /** A sequence diagram made of text, so that it wraps, and can be searched and read aloud. Each actor has two columns. */
-export function sequenceDiagram({ actors, passages, latencyNs }: Story): HTMLElement {
+export function sequenceDiagram({ actors, stepGroups, latencyNs }: RequestDetail): HTMLElement {
   const middleOf = (actor: string): number => 2 * actors.indexOf(actor) + 3;
   const isNotable = (ns: number): boolean => ns > 0 && ns >= NOTABLE_SHARE * latencyNs;
   const row = (kind: string, ...cells: HTMLElement[]): HTMLElement => h('div', { class: `row ${kind}` }, ...cells);
@@ -30,13 +30,13 @@ export function sequenceDiagram({ actors, passages, latencyNs }: Story): HTMLEle
       : [step];
   };
 
-  const blocks = passages.flatMap((passage) => {
-    if ('omitted' in passage) {
-      const words = `Thinned: ${counted(passage.omitted, 'step')} over ${formatDuration(passage.untilNs - lastNs)} are left out here`;
-      lastNs = passage.untilNs;
+  const blocks = stepGroups.flatMap((group) => {
+    if ('omitted' in group) {
+      const words = `Thinned: ${counted(group.omitted, 'step')} over ${formatDuration(group.untilNs - lastNs)} are left out here`;
+      lastNs = group.untilNs;
       return [row('pause omitted', across(2, -1, 'words', words))];
     }
-    const { steps, times, untilNs } = passage;
+    const { steps, times, untilNs } = group;
     const [opening, ...rest] = steps.map(stepRows);
     if (times === 1) return [...opening, ...rest.flat()];
     lastNs = untilNs;

@@ -36,8 +36,8 @@ class SweepPlots {
   constructor(private readonly data: SweepData) {
     const { axes } = data;
     // Numbers make a better axis than words, and many values a better one than few.
-    const merit = ({ scale, steps }: SweepAxis): number => steps.length * (scale && steps.length > 1 ? 1e6 : 1);
-    this.order = axes.map((_, index) => index).sort((a, b) => merit(axes[b]) - merit(axes[a]));
+    const score = ({ scale, steps }: SweepAxis): number => steps.length * (scale && steps.length > 1 ? 1e6 : 1);
+    this.order = axes.map((_, index) => index).sort((a, b) => score(axes[b]) - score(axes[a]));
     this.held = axes.map(() => 0);
     this.isLogarithmic = suitsLogarithms(axes[this.order[0]]);
     this.fillControls();

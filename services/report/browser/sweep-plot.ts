@@ -1,6 +1,6 @@
 import * as Plot from '@observablehq/plot';
 import { shortPath } from '../../../shared/text/short-path.js';
-import { clipped } from '../../page/browser/dom.js';
+import { shortened } from '../../../shared/text/shorten.js';
 import { seriesColour } from '../../page/browser/theme.js';
 import type { SweepAxis, SweepRow } from '../data.js';
 import { axisAt, fromZero, logTicks, titled } from './chart.js';
@@ -87,7 +87,7 @@ function xAxis({ across, isLogarithmic }: SweepView, width: number): [Plot.Scale
   if (!across) return [titled('The scenario as it is', { domain: [-1, 1] }), axisAt([0], () => '')];
   const { scale, steps } = across;
   const roomPx = width - MARGIN_LEFT - MARGIN_RIGHT;
-  const name = clipped(axisName(across), Math.floor(width / LETTER_PX) - (scale ? scale.unit.length + 8 : 0));
+  const name = shortened(axisName(across), Math.floor(width / LETTER_PX) - (scale ? scale.unit.length + 8 : 0));
   if (scale) {
     const values = scale.values.toSorted((a, b) => a - b);
     const places = isLogarithmic ? values.map(Math.log) : values;
@@ -105,7 +105,7 @@ function xAxis({ across, isLogarithmic }: SweepView, width: number): [Plot.Scale
   const ticks = steps.map((_, step) => step).filter((step) => step % every === 0);
   const letters = Math.floor(roomPx / ticks.length / LETTER_PX);
   const textOf = (step: number): string => {
-    const lines = steps[step].slice(0, TICK_LINES).map((value) => clipped(value, letters));
+    const lines = steps[step].slice(0, TICK_LINES).map((value) => shortened(value, letters));
     return lines.join('\n');
   };
   return [titled(name, { domain: [-0.5, steps.length - 0.5] }), axisAt(ticks, textOf)];

@@ -31,8 +31,3 @@ export function summarise(runs: readonly SweepRun[], about: Omit<SweepSummary, '
   });
   return { ...about, metrics, rows };
 }
-
-/** A varied value as one would type it. */
-export function valueText(value: unknown): string {
-  return typeof value === 'string' ? value : JSON.stringify(value);
-}

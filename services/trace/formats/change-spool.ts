@@ -31,7 +31,7 @@ export class ChangeSpool {
     const run = new Float64Array(this.runLength * FIELDS);
     this.takeHeld().forEach((held, index) => run.set(held, index * FIELDS));
     try {
-      fs.writeFileSync((this.fd ??= namelessFile()), run);
+      fs.writeFileSync((this.fd ??= unlinkedFile()), run);
     } catch (error) {
       throw new MachineryError(`Cannot write a temporary file in ${tmpdir()}: ${reasonOf(error)}`);
     }
@@ -39,15 +39,15 @@ export class ChangeSpool {
   }
 
   *sorted(): Generator<Change> {
-    const agenda = new EventQueue<Cursor>();
+    const queue = new EventQueue<Cursor>();
     const advance = (changes: Iterator<Change>, rank: number): void => {
       const { done, value: change } = changes.next() as IteratorResult<Change, undefined>;
-      if (!done) agenda.add({ timeNs: change[0], rank, seq: 0, index: -1, changes, change });
+      if (!done) queue.add({ timeNs: change[0], rank, seq: 0, index: -1, changes, change });
     };
     for (let run = 0; run < this.runs; run++) advance(this.read(run), run);
     advance(this.takeHeld().values(), this.runs);
-    for (let cursor = agenda.first(); cursor; cursor = agenda.first()) {
-      agenda.takeFirst();
+    for (let cursor = queue.first(); cursor; cursor = queue.first()) {
+      queue.takeFirst();
       yield cursor.change;
       advance(cursor.changes, cursor.rank);
     }
@@ -71,7 +71,7 @@ export class ChangeSpool {
 }
 
 /** Unlinked at once, so that nothing is left however the process ends. */
-function namelessFile(): number {
+function unlinkedFile(): number {
   const folder = fs.mkdtempSync(join(tmpdir(), 'spindle-'));
   try {
     return fs.openSync(join(folder, 'changes'), 'w+');

@@ -1,8 +1,9 @@
 import type { TraceLine } from '../../../shared/sim/link.js';
 import { formatDuration } from '../../../shared/sim/time.js';
-import { Folder, likenessOf, type Fold } from '../fold.js';
+import { shortened } from '../../../shared/text/shorten.js';
+import { RepeatDetector, repeatKeyOf, type Repeat } from '../fold.js';
 import type { TraceRecord } from '../reader.js';
-import { messageInWords, noteInWords, printable, shortened } from '../words.js';
+import { messageInWords, noteInWords, printable } from '../words.js';
 import type { Exporter } from './exporter.js';
 
 interface Arrow {
@@ -27,18 +28,18 @@ function label(text: string): string {
 /** A sequence diagram, with repeats folded into loops. */
 export class MermaidExporter implements Exporter {
   private readonly ids = new Map<string, string>();
-  private readonly folder = new Folder<Arrow>((fold) => this.draw(fold));
+  private readonly repeats = new RepeatDetector<Arrow>((repeat) => this.draw(repeat));
   private text = 'sequenceDiagram\n';
   private chars = 0;
 
   add({ line }: TraceRecord): string {
     const words = messageInWords(line);
-    this.folder.add({ line, words }, likenessOf(line.subject, words));
+    this.repeats.add({ line, words }, repeatKeyOf(line.subject, words));
     return this.taken();
   }
 
   *end(): Iterable<string> {
-    this.folder.end();
+    this.repeats.end();
     yield this.taken();
   }
 
@@ -47,7 +48,7 @@ export class MermaidExporter implements Exporter {
     return 'the diagram is longer than the 50,000 characters that Mermaid draws; narrow it with --request, --from or --to';
   }
 
-  private draw({ items, times, last }: Fold<Arrow>): void {
+  private draw({ items, times, last }: Repeat<Arrow>): void {
     const statements = items.flatMap(({ line, words }) => {
       const [from, to] = [this.idOf(line.from), this.idOf(line.to)];
       const notes = (line.notes ?? []).map((note) => `Note over ${from}: ${label(noteInWords(note))}`);

@@ -3,15 +3,15 @@ import { planChart, type ChartPlan } from '../../charts/layout.js';
 import type { ChartShape } from '../../charts/shape.js';
 import { svg } from '../../page/browser/dom.js';
 
-const ruler = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
+const measurer = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
 
 /** Lays a chart out downwards or across, whichever is larger in a frame whose width is `aspect` times its height. */
 function bestPlan(shape: ChartShape, aspect: number, isLabelled: boolean): ChartPlan {
   const { fontFamily } = getComputedStyle(document.body);
   const widthOf = (text: string, isName: boolean): number => {
     // As in actor-panel.css.
-    ruler.font = `${isName ? '600 15px' : '12px'} ${fontFamily}`;
-    return ruler.measureText(text).width;
+    measurer.font = `${isName ? '600 15px' : '12px'} ${fontFamily}`;
+    return measurer.measureText(text).width;
   };
   const frameWidth = ({ width, height }: ChartPlan): number => Math.max(width, height * aspect);
   const [down, across] = [false, true].map((isAcross) =>

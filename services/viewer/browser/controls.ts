@@ -6,7 +6,7 @@ import type { Command, Frame, Setup, Speed } from '../protocol.js';
 import { clockTime, speedInWords } from './words.js';
 
 const SPEEDS: readonly Speed[] = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 10, 'max'];
-const STATUSES = { playing: 'Playing', hurrying: 'Running ahead', paused: 'Paused', over: 'Ended' };
+const STATUSES = { playing: 'Playing', 'fast-forward': 'Running ahead', paused: 'Paused', over: 'Ended' };
 
 function button(text: string, title: string, onclick: () => void, className?: string): HTMLButtonElement {
   return h('button', { type: 'button', title, onclick, class: className }, text);
@@ -90,7 +90,7 @@ export class Controls {
     setText(this.remark, (this.remark.title = remark));
     const managed = achievedSpeed === null ? '' : `managing ${speedInWords(achievedSpeed)} · `;
     setText(this.tally, `${managed}${count(messages)} ${messages === 1 ? 'message' : 'messages'}`);
-    setText(this.play, status === 'playing' || status === 'hurrying' ? 'Pause' : 'Play');
+    setText(this.play, status === 'playing' || status === 'fast-forward' ? 'Pause' : 'Play');
     this.element.dataset.status = status;
     this.play.disabled = this.step.disabled = status === 'over';
     this.progress.value = this.endNs ? nowNs / this.endNs : 0;

@@ -2,7 +2,7 @@ import { fill, h } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
 import type { Outline } from '../../page/outline.js';
 import type { DriveView, Frame, MessageRow, Setup } from '../protocol.js';
-import { Flights } from './message-markers.js';
+import { MessageMarkers } from './message-markers.js';
 import { aspectOf, fitTo, panel } from './panel.js';
 
 const [LEAST_SCALE, GREATEST_SCALE] = [0.6, 2.2];
@@ -33,7 +33,7 @@ export class HardwarePanel {
   private types = new Map<string, string>();
   private drives = new Map<string, Outline['drives'][number]>();
   private drawing: TopologyDrawing | undefined;
-  private flights: Flights | undefined;
+  private markers: MessageMarkers | undefined;
   private aspect = 0;
   private selected: string | null = null;
   private shown: Frame | undefined;
@@ -70,16 +70,16 @@ export class HardwarePanel {
     const { drawing } = this;
     if (!drawing) return;
     this.shown = frame;
-    this.latest = frame.flights.at(-1) ?? this.latest;
+    this.latest = frame.markers.at(-1) ?? this.latest;
     const isResting = frame.status === 'paused' && this.latest?.serial === frame.messages;
-    this.flights?.draw(frame.flights, isResting ? this.latest : undefined);
+    this.markers?.draw(frame.markers, isResting ? this.latest : undefined);
 
-    const troubles = JSON.stringify(frame.troubles);
-    const isRetroubled = this.drawnAs.get('') !== troubles;
-    if (isRetroubled) {
+    const activeFaults = JSON.stringify(frame.activeFaults);
+    const haveFaultsChanged = this.drawnAs.get('') !== activeFaults;
+    if (haveFaultsChanged) {
       this.drawnAs.clear();
-      this.drawnAs.set('', troubles);
-      this.drawTroubles(drawing, frame);
+      this.drawnAs.set('', activeFaults);
+      this.drawFaults(drawing, frame);
     }
     for (const view of frame.drives) {
       const [drive, text] = [this.drives.get(view.name), JSON.stringify(view)];
@@ -90,19 +90,19 @@ export class HardwarePanel {
         view.name,
         view.arms.map((cylinder) => cylinder / (drive.geometry.cylinders - 1)),
       );
-      if (!frame.troubles.some(({ actor }) => actor === view.name))
+      if (!frame.activeFaults.some(({ actor }) => actor === view.name))
         drawing.setCaption(view.name, captionOf(view, drive.type));
     }
   }
 
-  private drawTroubles(drawing: TopologyDrawing, { troubles }: Frame): void {
+  private drawFaults(drawing: TopologyDrawing, { activeFaults }: Frame): void {
     drawing.mark(
-      'troubled',
-      troubles.map(({ actor }) => actor),
+      'flagged',
+      activeFaults.map(({ actor }) => actor),
     );
     for (const name of drawing.actors) drawing.setCaption(name, this.types.get(name) ?? '');
     for (const wire of drawing.element.querySelectorAll('.cut')) wire.classList.remove('cut');
-    for (const { actor, fault, port } of troubles) {
+    for (const { actor, fault, port } of activeFaults) {
       drawing.setCaption(actor, fault);
       const cable = fault === 'cable-cut' && this.drives.get(actor)?.cables.find((each) => each.port === port);
       if (cable) drawing.route(cable.controller, actor, port)?.path.classList.add('cut');
@@ -112,12 +112,12 @@ export class HardwarePanel {
   private layOut(): void {
     this.aspect = aspectOf(this.frame);
     this.drawing = new TopologyDrawing(this.outline, { aspect: this.aspect, onSelect: this.onSelect });
-    this.flights = new Flights(this.drawing);
+    this.markers = new MessageMarkers(this.drawing);
     this.drawnAs.clear();
     fill(this.frame, this.drawing.element);
     fitTo(this.frame, this.drawing.element, LEAST_SCALE, GREATEST_SCALE);
     this.select(this.selected);
-    if (this.shown) this.draw({ ...this.shown, flights: [] });
+    if (this.shown) this.draw({ ...this.shown, markers: [] });
   }
 
   /** Islands are set in other rows only if the frame's shape has changed much. */

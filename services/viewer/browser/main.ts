@@ -23,14 +23,14 @@ const send = (command: Command): void => server$.next(command);
 let focus: Focus = { actor: null, chart: null, filter: '', onlyActor: false, drawn: [] };
 let actors: string[] = [];
 
-function look(change: Partial<Focus>): void {
+function changeFocus(change: Partial<Focus>): void {
   focus = { ...focus, ...change };
   send({ type: 'focus', focus });
   hardware.select(focus.actor);
   messages.select(focus.actor);
 }
 
-const select = (actor: string): void => look({ actor, chart: null });
+const select = (actor: string): void => changeFocus({ actor, chart: null });
 const selectNext = (offset: number): void =>
   select(actors[(actors.indexOf(focus.actor ?? '') + offset + actors.length) % actors.length] ?? null);
 
@@ -38,8 +38,8 @@ const faults = new FaultDialog(send);
 const controls = new Controls(send, { fault: () => faults.open(focus.actor), help: () => keyboard.help.showModal() });
 const [workloads, incidents] = [new WorkloadTable(), new Incidents(select)];
 const hardware = new HardwarePanel(select, workloads.element);
-const actorPanel = new ActorPanel(select, (chart) => look({ chart }));
-const messages = new MessageList(look);
+const actorPanel = new ActorPanel(select, (chart) => changeFocus({ chart }));
+const messages = new MessageList(changeFocus);
 const main = h('main', {}, hardware.element, messages.element, actorPanel.element);
 
 const keyboard = new Keyboard([
@@ -72,7 +72,7 @@ function setUp(setup: Setup): void {
   main.classList.toggle('chartless', setup.kind !== 'scenario');
   for (const part of [controls, faults, actorPanel, hardware]) part.setUp(setup);
   const firstActor = [...controllers, ...hosts].at(0)?.name ?? null;
-  look({ drawn: hardware.drawn, actor: focus.actor ?? firstActor });
+  changeFocus({ drawn: hardware.drawn, actor: focus.actor ?? firstActor });
 }
 
 function draw(frame: Frame): void {

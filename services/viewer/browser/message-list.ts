@@ -16,15 +16,18 @@ export class MessageList {
     spellcheck: 'false',
     'aria-label': 'Filter the messages',
     placeholder: 'Filter: words, -word, #request',
-    oninput: () => this.look({ filter: this.filter.value }),
+    oninput: () => this.changeFocus({ filter: this.filter.value }),
   });
-  private readonly only = h('input', { type: 'checkbox', onchange: () => this.look({ onlyActor: this.only.checked }) });
+  private readonly only = h('input', {
+    type: 'checkbox',
+    onchange: () => this.changeFocus({ onlyActor: this.only.checked }),
+  });
   private readonly actor = h('span');
   private readonly rows = h('tbody');
   private readonly none = h('p', { class: 'muted none' });
   private readonly scroller: HTMLElement;
 
-  constructor(private readonly look: (change: Partial<Focus>) => void) {
+  constructor(private readonly changeFocus: (change: Partial<Focus>) => void) {
     const headings = ['Time', 'From → to', 'Request', 'Message'].map((text) => h('th', {}, text));
     const table = h('table', {}, h('thead', {}, h('tr', {}, ...headings)), this.rows);
     this.scroller = h(
@@ -48,7 +51,7 @@ export class MessageList {
 
   draw({ list: { rows, isFresh }, messages, status }: Frame): void {
     // A line each while they move, so that the list does not jump.
-    const isMoving = status === 'playing' || status === 'hurrying';
+    const isMoving = status === 'playing' || status === 'fast-forward';
     const hasStopped = !isMoving && this.scroller.classList.contains('moving');
     this.scroller.classList.toggle('moving', isMoving);
     if (isFresh) this.rows.replaceChildren();
@@ -67,7 +70,7 @@ export class MessageList {
   }
 
   private row({ t, from, to, subject, request, words, notes }: MessageRow): HTMLElement {
-    const follow = (): void => this.look({ filter: (this.filter.value = `#${request}`) });
+    const follow = (): void => this.changeFocus({ filter: (this.filter.value = `#${request}`) });
     return h(
       'tr',
       {},

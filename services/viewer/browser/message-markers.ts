@@ -1,31 +1,32 @@
-import { clipped, svg } from '../../page/browser/dom.js';
+import { shortened } from '../../../shared/text/shorten.js';
+import { svg } from '../../page/browser/dom.js';
 import type { Route, TopologyDrawing } from '../../page/browser/topology.js';
 import type { MessageRow } from '../protocol.js';
 
 /** A real message takes nanoseconds. It is shown crossing its cable, just after it has arrived, slowly enough to see. */
-const FLIGHT_MS = 550;
-/** Of a flight. Messages that follow more closely on one cable are not drawn. */
+const CROSSING_MS = 550;
+/** As a share of a crossing. Messages that follow more closely on one cable are not drawn. */
 const LEAST_GAP = 0.3;
 /** Beyond this many marks, a cable gets one each way. */
-const CROWD = 40;
+const MANY_MARKERS = 40;
 const PATH_POINTS = 24;
 const LABEL_CHARS = 64;
 const LABEL_LINE = /.{1,26}(?:\s|$)|.{26}/gu;
 const LABEL_LINE_HEIGHT = 10;
 /** Where the latest message rests while time stands still. */
 const RESTING_SHARE = 0.6;
-const PREFERS_STILLNESS = matchMedia('(prefers-reduced-motion: reduce)');
+const PREFERS_REDUCED_MOTION = matchMedia('(prefers-reduced-motion: reduce)');
 
-interface Flight {
+interface Marker {
   readonly mark: SVGGElement;
   readonly points: readonly DOMPoint[];
   readonly startMs: number;
   readonly rests: boolean;
 }
 
-/** `age` is the share of the flight's time that has passed. */
-function place({ mark, points, rests }: Flight, age: number): void {
-  const share = PREFERS_STILLNESS.matches || (rests && age > RESTING_SHARE) ? RESTING_SHARE : age;
+/** `age` is the share of the crossing's time that has passed. */
+function place({ mark, points, rests }: Marker, age: number): void {
+  const share = PREFERS_REDUCED_MOTION.matches || (rests && age > RESTING_SHARE) ? RESTING_SHARE : age;
   const index = Math.floor(share * PATH_POINTS);
   const [from, to, part] = [points[index], points[index + 1], share * PATH_POINTS - index];
   const [x, y] = [from.x + part * (to.x - from.x), from.y + part * (to.y - from.y)];
@@ -33,12 +34,12 @@ function place({ mark, points, rests }: Flight, age: number): void {
 }
 
 /** Messages moving on a drawing's cables: discs towards the drives, diamonds towards the hosts. */
-export class Flights {
-  private readonly layer = svg('g', { class: 'flights', 'aria-hidden': 'true' });
-  private readonly flights = new Set<Flight>();
+export class MessageMarkers {
+  private readonly layer = svg('g', { class: 'markers', 'aria-hidden': 'true' });
+  private readonly markers = new Set<Marker>();
   private readonly tracks = new Map<SVGPathElement, DOMPoint[]>();
-  private readonly launchedMs = new Map<readonly DOMPoint[], [down: number, up: number]>();
-  private resting: { readonly serial: number; readonly flight: Flight | undefined } | undefined;
+  private readonly startedMs = new Map<readonly DOMPoint[], [down: number, up: number]>();
+  private resting: { readonly serial: number; readonly marker: Marker | undefined } | undefined;
   private isAnimating = false;
 
   constructor(private readonly drawing: TopologyDrawing) {
@@ -48,44 +49,45 @@ export class Flights {
   /** `latest` stays on its cable with its words beside it. */
   draw(messages: readonly MessageRow[], latest: MessageRow | undefined): void {
     if (latest?.serial !== this.resting?.serial) {
-      if (this.resting?.flight) this.land(this.resting.flight);
-      this.resting = latest && { serial: latest.serial, flight: this.launch(latest, true) };
+      if (this.resting?.marker) this.remove(this.resting.marker);
+      this.resting = latest && { serial: latest.serial, marker: this.start(latest, true) };
     }
-    for (const message of messages) if (message.serial !== latest?.serial) this.launch(message, false);
+    for (const message of messages) if (message.serial !== latest?.serial) this.start(message, false);
     if (!this.isAnimating) this.animate();
   }
 
-  private launch({ from, to, subject, words }: MessageRow, rests: boolean): Flight | undefined {
+  private start({ from, to, subject, words }: MessageRow, rests: boolean): Marker | undefined {
     const route = this.drawing.route(from, to, subject.slice(subject.lastIndexOf('.') + 1));
     if (!route) return undefined;
     const [track, way, startMs] = [this.trackOf(route), Number(route.isUpward), performance.now()];
-    const launchedMs = this.launchedMs.get(track) ?? [-Infinity, -Infinity];
-    if (!rests && startMs - launchedMs[way] < FLIGHT_MS * (this.flights.size > CROWD ? 1 : LEAST_GAP)) return undefined;
-    launchedMs[way] = startMs;
-    this.launchedMs.set(track, launchedMs);
+    const startedMs = this.startedMs.get(track) ?? [-Infinity, -Infinity];
+    if (!rests && startMs - startedMs[way] < CROSSING_MS * (this.markers.size > MANY_MARKERS ? 1 : LEAST_GAP))
+      return undefined;
+    startedMs[way] = startMs;
+    this.startedMs.set(track, startedMs);
     const shape = route.isUpward ? svg('path', { d: 'M0-4.5 4.5 0 0 4.5-4.5 0z' }) : svg('circle', { r: 3.5 });
-    const mark = svg('g', { class: `flight ${route.isUpward ? 'up' : 'down'}${rests ? ' resting' : ''}` }, shape);
-    const flight = { mark, points: route.isUpward ? track.toReversed() : track, startMs, rests };
+    const mark = svg('g', { class: `marker ${route.isUpward ? 'up' : 'down'}${rests ? ' resting' : ''}` }, shape);
+    const marker = { mark, points: route.isUpward ? track.toReversed() : track, startMs, rests };
     this.layer.append(mark);
-    if (rests) this.label(flight, words);
-    this.flights.add(flight);
-    place(flight, 0);
-    return flight;
+    if (rests) this.label(marker, words);
+    this.markers.add(marker);
+    place(marker, 0);
+    return marker;
   }
 
   /** On the side that has more room. */
-  private label({ mark, points }: Flight, words: string): void {
+  private label({ mark, points }: Marker, words: string): void {
     const { x, width } = this.drawing.element.viewBox.baseVal;
     const isLeft = points[Math.round(RESTING_SHARE * PATH_POINTS)].x > x + width / 2;
-    const lines = clipped(words, LABEL_CHARS).match(LABEL_LINE) ?? [];
+    const lines = shortened(words, LABEL_CHARS).match(LABEL_LINE) ?? [];
     const side = { x: isLeft ? -9 : 9, 'text-anchor': isLeft ? 'end' : 'start' };
     const yOf = (index: number): number => 3 + (index - (lines.length - 1) / 2) * LABEL_LINE_HEIGHT;
     mark.append(...lines.map((line, index) => svg('text', { ...side, y: yOf(index) }, line.trim())));
   }
 
-  private land(flight: Flight): void {
-    flight.mark.remove();
-    this.flights.delete(flight);
+  private remove(marker: Marker): void {
+    marker.mark.remove();
+    this.markers.delete(marker);
   }
 
   /** Points along a wire, from the top, in the whole drawing's units. */
@@ -106,14 +108,14 @@ export class Flights {
   private animate(): void {
     const nowMs = performance.now();
     this.isAnimating = false;
-    for (const flight of this.flights) {
-      const { startMs, rests } = flight;
-      const age = (nowMs - startMs) / FLIGHT_MS;
+    for (const marker of this.markers) {
+      const { startMs, rests } = marker;
+      const age = (nowMs - startMs) / CROSSING_MS;
       if (age >= 1 && !rests) {
-        this.land(flight);
+        this.remove(marker);
         continue;
       }
-      place(flight, age);
+      place(marker, age);
       this.isAnimating ||= age < 1;
     }
     if (this.isAnimating) requestAnimationFrame(() => this.animate());

@@ -34,7 +34,7 @@ function lineOf(subject: string, json: string): TraceLine | undefined {
 class NatsSource extends Playback implements Source {
   readonly isOver = false;
   runId: string | undefined;
-  private heardMs = 0;
+  private receivedMs = 0;
   private readonly finder = new OutlineFinder();
   private drawn = { version: -1, atMs: -Infinity, setup: undefined as Setup | undefined };
   private skipped = 0;
@@ -62,7 +62,7 @@ class NatsSource extends Playback implements Source {
   }
 
   get isSilent(): boolean {
-    return performance.now() - this.heardMs > SILENCE_MS;
+    return performance.now() - this.receivedMs > SILENCE_MS;
   }
 
   get remark(): string {
@@ -72,9 +72,9 @@ class NatsSource extends Playback implements Source {
     return this.skipped > 0 ? `The run does not wait for the viewer: ${this.skipped} messages were skipped.` : '';
   }
 
-  hear(runId: string, line: TraceLine): void {
+  receive(runId: string, line: TraceLine): void {
     if (this.runId === undefined) [this.runId, this.nowNs] = [runId, line.t];
-    this.heardMs = performance.now();
+    this.receivedMs = performance.now();
     this.finder.add(line);
     this.enqueue(line);
     if (this.queued <= MAX_QUEUED) return;
@@ -113,7 +113,7 @@ export async function watchServer(
       const line = isOther && !latest.isSilent ? undefined : lineOf(named.link, message.string());
       if (!line) return;
       if (isOther) latest = open();
-      latest.hear(named.runId, line);
+      latest.receive(named.runId, line);
     },
   });
   await bus.flush();

@@ -11,7 +11,7 @@ import { LiveSimulation } from '../../simulation/simulation.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';
 import { Mechanisms } from '../mechanisms.js';
-import type { Incident, Setup, Trouble, WorkloadRow } from '../protocol.js';
+import type { Incident, Setup, ActiveFault, WorkloadRow } from '../protocol.js';
 import type { Model, Source } from './source.js';
 
 const WORKLOADS_SHOWN = 50;
@@ -49,8 +49,8 @@ export class SimulationSource implements Source, Model {
     this.setup = { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults };
     this.network = installation.network;
     this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
-    merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((news) =>
-      this.mechanisms.add(news, news.t),
+    merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((event) =>
+      this.mechanisms.add(event, event.t),
     );
     this.incidents$ = merge(
       this.injected,
@@ -91,7 +91,7 @@ export class SimulationSource implements Source, Model {
     return true;
   }
 
-  again(): Source {
+  restarted(): Source {
     return new SimulationSource(this.scenario, this.options);
   }
 
@@ -129,7 +129,7 @@ export class SimulationSource implements Source, Model {
     return rows;
   }
 
-  troubles(): Trouble[] {
+  activeFaults(): ActiveFault[] {
     const { nowNs } = this;
     return this.faults
       .filter(({ atNs, forNs }) => atNs <= nowNs && nowNs < atNs + (forNs ?? Infinity))

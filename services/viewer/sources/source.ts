@@ -2,7 +2,7 @@ import type { Observable } from 'rxjs';
 import type { TraceLine } from '../../../shared/sim/link.js';
 import type { ChartView } from '../../../shared/sim/network.js';
 import type { Mechanisms } from '../mechanisms.js';
-import type { Incident, Setup, Trouble, WorkloadRow } from '../protocol.js';
+import type { Incident, Setup, ActiveFault, WorkloadRow } from '../protocol.js';
 
 /** A run that the viewer can play: a simulation, a saved trace, or what a NATS server carries. */
 export interface Source {
@@ -22,7 +22,7 @@ export interface Source {
   /** Runs the next event if it is due before `limitNs`. If none is, moves the clock towards there and says false. */
   advance(limitNs: number): boolean;
   /** The same run from time 0, where that can be had. */
-  again?(): Source;
+  restarted?(): Source;
   close(): void;
 }
 
@@ -32,7 +32,7 @@ export interface Model {
   radixOf(actor: string): number;
   /** While time moves they may be a moment old. */
   workloads(isStill: boolean): readonly WorkloadRow[];
-  troubles(): Trouble[];
+  activeFaults(): ActiveFault[];
   /** Bad keys throw `InputError`. */
   injectFault(keys: Readonly<Record<string, string>>): void;
 }

@@ -57,7 +57,7 @@ class TraceSource extends Playback implements Source {
     return super.advance(limitNs);
   }
 
-  again(): Source {
+  restarted(): Source {
     return new TraceSource(this.setup);
   }
 

@@ -4,16 +4,16 @@ import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { describeMessage, parseScenario, simulate } from '../../../index.js';
-import { phraseOf } from '../../../services/report/step-text.js';
+import { stepTextOf } from '../../../services/report/step-text.js';
 import { emptySeries, mergeSeries, spread } from '../../../services/observer/recorder/series.js';
-import { Transcript } from '../../../services/report/folded-steps.js';
+import { FoldedSteps } from '../../../services/report/folded-steps.js';
 import { scratch } from '../../support/cli.js';
 import { ACTOR, SPREAD, startNats, startWorker } from '../../support/nats.js';
 import { example, reportOf, subsystems } from './support.js';
 
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-const stepsIn = ({ passages }) => passages.flatMap(({ steps = [] }) => steps);
-const storyOf = ({ stories }, id) => stories.find((story) => story.id === id);
+const stepsIn = ({ stepGroups }) => stepGroups.flatMap(({ steps = [] }) => steps);
+const detailOf = ({ details }, id) => details.find((detail) => detail.id === id);
 
 /** A report, with the same run's trace and table of requests to hold it against. */
 async function withRecords(scenario) {
@@ -37,24 +37,24 @@ describe('against the trace and the table of requests', () => {
     const { data, result, lines, rows } = await withRecords(example(name, 'duration=600ms', 'warmup=0s'));
     const latencyNs = (row) => row.finishedNs - row.arrivedNs;
     const slowest = rows.toSorted((a, b) => latencyNs(b) - latencyNs(a) || a.arrivedNs - b.arrivedNs || a.id - b.id);
-    const ended = data.slowest.map((id) => storyOf(data, id)).filter(({ ending }) => ending);
+    const ended = data.slowest.map((id) => detailOf(data, id)).filter(({ ending }) => ending);
     expect(ended.length).toBeGreaterThan(0);
     expect(ended.slice(0, 10).map(({ id }) => id)).toEqual(slowest.slice(0, 10).map(({ id }) => id));
 
-    for (const story of ended) {
-      const row = rows.find(({ id }) => id === story.id)!;
-      const own = lines.filter(({ request, t }) => request === story.id && t <= row.finishedNs);
-      expect(story).toMatchObject({ host: row.host, latencyNs: latencyNs(row), messages: own.length });
+    for (const detail of ended) {
+      const row = rows.find(({ id }) => id === detail.id)!;
+      const own = lines.filter(({ request, t }) => request === detail.id && t <= row.finishedNs);
+      expect(detail).toMatchObject({ host: row.host, latencyNs: latencyNs(row), messages: own.length });
       // Unfolded, the diagram is the trace: each loop's first turn stands where it did there.
       let at = 0;
-      for (const { steps, times, omitted } of story.passages) {
+      for (const { steps, times, omitted } of detail.stepGroups) {
         if (omitted) break;
         const arrows = steps.filter(([, , to]) => to !== null);
         const expected = own.slice(at, at + arrows.length);
         expect(arrows).toEqual(expected.map((l) => [l.t - row.arrivedNs, l.from, l.to, describeMessage(l)]));
         at += arrows.length * times;
       }
-      if (story.passages.every(({ steps }) => steps)) expect(at).toBe(own.length);
+      if (detail.stepGroups.every(({ steps }) => steps)) expect(at).toBe(own.length);
     }
 
     const { bytes, lanes, bins } = data.history;
@@ -112,18 +112,18 @@ test('the page is the same byte for byte in every placement', async () => {
 
 test('a request that never ends is among the slowest, and says who kept it waiting', async () => {
   const { data } = await reportOf(example('study-crashed-holder', 'duration=8s'));
-  const story = storyOf(data, data.slowest[0]);
-  expect(story).toMatchObject({ workload: 'query', outcome: 'unfinished', latencyNs: 8e9 - story.arrivedNs });
-  const words = stepsIn(story).map((step) => step[3]);
+  const detail = detailOf(data, data.slowest[0]);
+  expect(detail).toMatchObject({ workload: 'query', outcome: 'unfinished', latencyNs: 8e9 - detail.arrivedNs });
+  const words = stepsIn(detail).map((step) => step[3]);
   expect(words.join('\n')).toMatch(/turned away: port a holds the drive, taken for request \d+ of batch/);
   expect(words.length).toBeLessThan(40);
   expect(data.violations[0].kind).toBe('starvation');
-  for (const id of data.violations[0].requests) expect(storyOf(data, id)).toBeDefined();
+  for (const id of data.violations[0].requests) expect(detailOf(data, id)).toBeDefined();
 });
 
 test('the warm-up has no place among the slowest', async () => {
   const { data } = await reportOf(example('dual-port', 'duration=1s', 'warmup=500ms'));
-  expect(Math.min(...data.stories.map(({ arrivedNs, latencyNs }) => arrivedNs + latencyNs))).toBeGreaterThan(5e8);
+  expect(Math.min(...data.details.map(({ arrivedNs, latencyNs }) => arrivedNs + latencyNs))).toBeGreaterThan(5e8);
 });
 
 test('4,800 drives and a hundred workloads give a page of bounded size', async () => {
@@ -138,14 +138,14 @@ test('4,800 drives and a hundred workloads give a page of bounded size', async (
 });
 
 test('a long request with no repeats keeps its start and end, and counts the rest', () => {
-  const transcript = new Transcript();
+  const folded = new FoldedSteps();
   const wordFor = (n) => String(n).replace(/\d/g, (digit) => 'ghijklmnop'[digit]);
-  for (let n = 0; n < 20_000; n++) transcript.add(n, phraseOf('host', 'disk', wordFor(n)));
-  const passages = transcript.end();
-  const steps = stepsIn({ passages });
-  expect(JSON.stringify(passages).length).toBeLessThan(25_000);
+  for (let n = 0; n < 20_000; n++) folded.add(n, stepTextOf('host', 'disk', wordFor(n)));
+  const stepGroups = folded.end();
+  const steps = stepsIn({ stepGroups });
+  expect(JSON.stringify(stepGroups).length).toBeLessThan(25_000);
   expect([steps[0][0], steps.at(-1)[0]]).toEqual([0, 19_999]);
-  expect(steps.length + sum(passages.map((passage) => ('omitted' in passage ? passage.omitted : 0)))).toBe(20_000);
+  expect(steps.length + sum(stepGroups.map((group) => ('omitted' in group ? group.omitted : 0)))).toBe(20_000);
 });
 
 test('a series keeps its total and its size, however it is split and merged', () => {

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { simulate } from '../../../index.js';
 import { converted } from '../../../services/trace/convert.js';
-import { Folder } from '../../../services/trace/fold.js';
+import { RepeatDetector } from '../../../services/trace/fold.js';
 import { TRACE_EXPORTS } from '../../../services/trace/format-names.js';
 import { ChangeSpool } from '../../../services/trace/formats/change-spool.js';
 import { TraceReader } from '../../../services/trace/reader.js';
@@ -163,7 +163,7 @@ describe('exports', () => {
     fc.assert(
       fc.property(fc.array(stretch), (stretches) => {
         const [word, folds] = [stretches.map(([part, times]) => part.repeat(times)).join(''), []];
-        const folder = new Folder(({ items, times }) => folds.push(items.join('').repeat(times)));
+        const folder = new RepeatDetector(({ items, times }) => folds.push(items.join('').repeat(times)));
         for (const letter of word) folder.add(letter, letter);
         folder.end();
         expect(folds.join('')).toBe(word);

@@ -40,7 +40,7 @@ test('one drive, by keyboard alone: step, charts, registers, filter, theme and t
   await page.keyboard.type('"unit select" iop0');
   await keys('Escape', 'ArrowRight');
   await text('.words').toMatch(/DIA:1 012524 unit select/);
-  await text('.flight.resting').toMatch(/DIA:/);
+  await text('.marker.resting').toMatch(/DIA:/);
   await text('.chart .leaf.lit .name').toBe('awaitingDrive');
   await text('.registers .changed:has(dt[title=busy]) dd').toBe('true');
   await count('.scroller tbody tr').toBe(1);
@@ -78,14 +78,14 @@ test('it plays by itself, with messages moving on the cables, until it is paused
   await text('.status').toBe('Playing');
   const places = new Set();
   await shown(async () => {
-    const marks = await page.$$eval('.flight', (all) => all.map((mark) => mark.getAttribute('transform')));
+    const marks = await page.$$eval('.marker', (all) => all.map((mark) => mark.getAttribute('transform')));
     for (const place of marks) places.add(place);
     return places.size;
   }).toBeGreaterThan(10);
   await page.getByRole('button', { name: 'Pause' }).click();
   await text('.status').toBe('Paused');
   const clock = await page.textContent('.clock');
-  await count('.flight:not(.resting)').toBe(0);
+  await count('.marker:not(.resting)').toBe(0);
   expect(await page.textContent('.clock')).toBe(clock);
 });
 
@@ -101,7 +101,7 @@ test('a fault from the dialog: a bad one is explained, and a violation stops the
   await page.getByRole('button', { name: 'Inject', exact: true }).click();
   await text('.incidents li').toBe('Injected { type: cable-cut, drive: disk, port: a, at: 10000000ns }');
   await count('.wire.cut.port-a').toBe(1);
-  await text('.troubled .caption').toBe('cable-cut');
+  await text('.flagged .caption').toBe('cable-cut');
 
   // The cut leaves port A's reservation held, so the query on port B starves once it has waited for 5 s.
   await keys(' ');

@@ -99,13 +99,13 @@ test('an injected fault is written out so that a scenario repeats the run', asyn
   const keys = { type: 'cable-cut', drive: 'disk', port: 'b', for: '100 ms' };
   expect(await page.ask({ type: 'fault', keys: { ...keys, port: 'c' } })).toMatch(/port.*one of a, b/);
   expect(await page.ask({ type: 'fault', keys })).toBeNull();
-  const { incidents, troubles } = await page.frame();
-  expect(troubles).toEqual([{ actor: 'disk', fault: 'cable-cut', port: 'b' }]);
+  const { incidents, activeFaults } = await page.frame();
+  expect(activeFaults).toEqual([{ actor: 'disk', fault: 'cable-cut', port: 'b' }]);
   await page.ask({ type: 'go-to', time: '1s' });
   const last = await page.frame(isOver);
   const { digest } = await simulate(example('dual-port.yaml', { set: [...SHORT, `faults=[${incidents[0].text}]`] }));
   expect(digest).not.toBe((await reference()).result.digest);
-  expect(last).toMatchObject({ remark: expect.stringContaining(digest), troubles: [] });
+  expect(last).toMatchObject({ remark: expect.stringContaining(digest), activeFaults: [] });
 });
 
 test('an arm is unknown until it moves in a run that was joined late', () => {

@@ -82,11 +82,11 @@ function open(): void {
     serialize: (event): StatelyInspectionEvent =>
       event.type === '@xstate.actor' ? { ...event, name: event.sessionId } : event,
   });
-  const greeting$ = fromEvent<MessageEvent<{ type?: string } | null>>(window, 'message').pipe(
+  const connected$ = fromEvent<MessageEvent<{ type?: string } | null>>(window, 'message').pipe(
     filter(({ origin, data }) => origin === STATELY_ORIGIN && data?.type === '@statelyai.connected'),
   );
   // The library drops what it is given before both of these.
-  combineLatest([greeting$, fromEvent(frame, 'load')])
+  combineLatest([connected$, fromEvent(frame, 'load')])
     .pipe(take(1))
     .subscribe(() => {
       inspector = opened;
