@@ -1,3 +1,4 @@
+import type { ExternalMemory } from '../../shared/disk/memory.js';
 import { InputError } from '../../shared/errors.js';
 import type { Mailbox, Message } from '../../shared/sim/actor.js';
 import { parseDuration, SECOND } from '../../shared/sim/time.js';
@@ -19,6 +20,8 @@ export interface ConsoleClock {
 export interface ConsoleCommand {
   /** As `wait CHANNEL [TIMEOUT]`. */
   readonly usage: string;
+  /** It neither moves time nor runs a chart, so it may be used in the middle of an event. */
+  readonly instant?: boolean;
   /** Reads the arguments, changing nothing, and gives what to run once all have proved good. Either may throw `InputError`. */
   parse(args: Arguments): (clock: ConsoleClock) => ReplyFields;
 }
@@ -28,8 +31,20 @@ export interface MemoryView {
   readonly unit: string;
   readonly size: number;
   readonly bits: number;
-  peek(address: number): number;
-  poke(address: number, value: number): void;
+  /** Whether its bus has an error for an address at which nothing answers. */
+  readonly hasBusError?: boolean;
+  peek(address: number, count: number): number[];
+  poke(address: number, values: readonly number[]): void;
+  /** Sends every access from now on to an emulator's memory, whose bytes lie in the order that `peek` shows. */
+  replace(external: ExternalMemory): void;
+}
+
+/** What a host's processor can see of a controller, or of one of its channels, without asking it. */
+export interface HostLines {
+  readonly controller: string;
+  readonly slot?: number;
+  /** A live object, always with the same keys. */
+  readonly flags: { readonly interrupt: boolean };
 }
 
 export const DEFAULT_TIMEOUT_NS = 10 * SECOND;
@@ -37,6 +52,8 @@ const NUMBER = /^(\d+|0o[0-7]+|0x[\da-f]+|0b[01]+)$/i;
 
 /** The words after a command's name, read from left to right. `what` is the word's name in the usage. */
 export class Arguments {
+  /** Numbers such as `0123` that have been read. They are decimal, which may not be what was meant. */
+  readonly leadingZeros: string[] = [];
   private readonly words: string[];
   private at = 0;
 
@@ -49,8 +66,9 @@ export class Arguments {
   }
 
   word(what: string): string {
-    if (this.remaining === 0) throw new InputError(`${what} is missing`);
-    return this.words[this.at++];
+    const word = this.next(what);
+    if (/^0\d+$/.test(word)) this.leadingZeros.push(word);
+    return word;
   }
 
   /** All the rest, as typed, for a command that takes no other argument. */
@@ -66,8 +84,8 @@ export class Arguments {
 
   duration(what: string, fallbackNs?: number): number {
     if (this.remaining === 0 && fallbackNs !== undefined) return fallbackNs;
-    const word = this.word(what);
-    return parseDuration(/^[\d.]+$/.test(word) && this.remaining > 0 ? word + this.word(what) : word);
+    const word = this.next(what);
+    return parseDuration(/^[\d.]+$/.test(word) && this.remaining > 0 ? word + this.next(what) : word);
   }
 
   timeout(): number {
@@ -76,7 +94,7 @@ export class Arguments {
 
   /** One of `choices`, by name. */
   choice<T>(what: string, choices: ReadonlyMap<string, T>): T {
-    const word = this.word(what);
+    const word = this.next(what);
     const choice = choices.get(word) ?? choices.get(word.toLowerCase()) ?? choices.get(word.toUpperCase());
     if (choice !== undefined) return choice;
     const names = [...choices.keys()];
@@ -86,6 +104,11 @@ export class Arguments {
 
   end(): void {
     if (this.remaining > 0) throw new InputError(`${quoted(this.words[this.at])} is one argument too many`);
+  }
+
+  private next(what: string): string {
+    if (this.remaining === 0) throw new InputError(`${what} is missing`);
+    return this.words[this.at++];
   }
 }
 

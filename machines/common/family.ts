@@ -5,7 +5,7 @@ import type { Geometry } from '../../shared/disk/geometry.js';
 import type { SectorValue } from '../../shared/disk/sector.js';
 import type { SeekTimes } from '../../shared/disk/seek.js';
 import type { Assembly, Mailbox } from '../../shared/sim/actor.js';
-import type { ConsoleCommand, MemoryView } from './console.js';
+import type { ConsoleCommand, HostLines, MemoryView } from './console.js';
 import type { Media } from './drive/media.js';
 import type { DriverCommand, DriverLine } from './host/driver.js';
 import type { WorkloadSpec } from './host/workload.js';
@@ -76,6 +76,7 @@ export interface HostHardware {
   /** Resets the host's interfaces as it loses power, or gets it back. The drivers are aborted after the loss. */
   setPower?(isOn: boolean): void;
   readonly memory: MemoryView;
+  readonly lines: readonly HostLines[];
   readonly commands: Readonly<Record<string, ConsoleCommand>>;
 }
 

@@ -8,11 +8,21 @@ interface Block {
   value: SectorValue;
 }
 
+/** Memory that an emulator keeps. No access wraps. `undefined` or false means that nothing answered at the address. */
+export interface ExternalMemory {
+  read(address: number, length: number): Uint8Array | undefined;
+  write(address: number, bytes: Uint8Array): boolean;
+}
+
 /**
  * A host's memory: sparse bytes, at first zero. A block that DMA put here stays a sector value until something looks
  * into it or overlaps it. Addresses wrap at `sizeBytes`. Wider units lie high byte first.
  */
 export class Memory {
+  /** Once set, it takes every access. */
+  external: ExternalMemory | undefined = undefined;
+  /** Whether external memory did not answer the last access. What a read did not get is zero. */
+  wasRefused = false;
   private readonly pages = new Map<number, Uint8Array>();
   private readonly blocks = new Map<number, Block>();
   private readonly blocksByPage = new Map<number, Set<Block>>();
@@ -22,7 +32,7 @@ export class Memory {
   putBlock(address: number, length: number, value: SectorValue): void {
     const same = this.blocks.get(address);
     if (same !== undefined && same.length === length) same.value = value;
-    else if (address + length > this.sizeBytes) this.write(address, bytesOf(value, length));
+    else if (this.external || address + length > this.sizeBytes) this.write(address, bytesOf(value, length));
     else {
       this.expand(address, length);
       const block = { address, length, value };
@@ -41,6 +51,15 @@ export class Memory {
 
   read(address: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
+    const { external } = this;
+    if (external) {
+      this.eachExternalRun(address, bytes, (at, run) => {
+        const answer = external.read(at, run.length);
+        if (answer) run.set(answer);
+        return answer !== undefined;
+      });
+      return bytes;
+    }
     this.eachRun(address, length, (page, offset, done, size) => {
       this.expand(page * PAGE_BYTES + offset, size);
       const stored = this.pages.get(page);
@@ -50,12 +69,25 @@ export class Memory {
   }
 
   write(address: number, bytes: ArrayLike<number>): void {
+    const { external } = this;
+    if (external) return this.eachExternalRun(address, new Uint8Array(bytes), (at, run) => external.write(at, run));
     this.eachRun(address, bytes.length, (page, offset, done, size) => {
       this.expand(page * PAGE_BYTES + offset, size);
       let stored = this.pages.get(page);
       if (!stored) this.pages.set(page, (stored = new Uint8Array(PAGE_BYTES)));
       for (let i = 0; i < size; i++) stored[offset + i] = bytes[done + i];
     });
+  }
+
+  /** Cuts an access where it wraps, and stops at the first part that is refused. */
+  private eachExternalRun(address: number, bytes: Uint8Array, move: (at: number, run: Uint8Array) => boolean): void {
+    this.wasRefused = false;
+    for (let done = 0; done < bytes.length && !this.wasRefused;) {
+      const at = (address + done) % this.sizeBytes;
+      const run = bytes.subarray(done, done + this.sizeBytes - at);
+      this.wasRefused = !move(at, run);
+      done += run.length;
+    }
   }
 
   private eachRun(

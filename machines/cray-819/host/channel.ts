@@ -1,4 +1,5 @@
 import { setup } from 'xstate';
+import { bytesOf } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
 import { SECTOR_BYTES } from '../../common/parallel-head-drive/cable.js';
 import type { ChannelEvent, HostChannel, Operation } from '../driver/host-interface.js';
@@ -57,6 +58,9 @@ export const hostChannelMachine = setup({
         channel.memory.putBlock(channel.address, event.parcels * PARCEL_BYTES, event.data);
         channel.parcels = event.parcels;
         channel.overflow = event.overflow;
+        // Only the console looks at a block's last parcel, and making its bytes is slow.
+        const bytes = event.parcels * PARCEL_BYTES;
+        if (channel.sender === null) channel.value = bytesOf(event.data, bytes).readUInt16BE(bytes - PARCEL_BYTES);
       } else if (event.type === 'response') {
         channel.memory.write(
           channel.address,

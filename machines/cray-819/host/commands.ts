@@ -9,15 +9,37 @@ export interface Attachment {
   readonly chart: Mailbox<HostChannelEvent>;
 }
 
+type ChannelFlags = Readonly<
+  Record<'interrupt' | 'accepted' | 'blockWaiting' | 'overflow', boolean> & { parcels: number }
+>;
+
+/** A live view of a channel. It interrupts when an input or output has moved its last parcel. */
+export function flagsOf(channel: HostChannel): ChannelFlags {
+  return {
+    get interrupt() {
+      return channel.isMoved;
+    },
+    get accepted() {
+      return channel.isAccepted;
+    },
+    get blockWaiting() {
+      return channel.isBlockWaiting;
+    },
+    get parcels() {
+      return channel.parcels;
+    },
+    get overflow() {
+      return channel.overflow;
+    },
+  };
+}
+
 /** The console commands of a `cray-1` or `station`. `controllers` is by name. */
 export function hostCommands(
   controllers: ReadonlyMap<string, Attachment>,
   memory: MemoryView,
 ): Record<string, ConsoleCommand> {
-  const transfer = (
-    type: 'input' | 'output',
-    replyOf: (channel: HostChannel, address: number) => ReplyFields,
-  ): ConsoleCommand => ({
+  const transfer = (type: 'input' | 'output', replyOf: (channel: HostChannel) => ReplyFields): ConsoleCommand => ({
     usage: `${type} CONTROLLER ADDRESS [TIMEOUT]`,
     parse(args) {
       const { channel, chart } = args.choice('CONTROLLER', controllers);
@@ -28,7 +50,7 @@ export function hostCommands(
         channel.sender = null;
         clock.inject(chart, { type, address, timeoutNs });
         clock.runUntil(() => channel.isMoved, timeoutNs);
-        return { ...replyOf(channel, address), timedOut: !channel.isMoved };
+        return { ...replyOf(channel), timedOut: !channel.isMoved };
       };
     },
   });
@@ -59,10 +81,8 @@ export function hostCommands(
         return (clock) => ({ timedOut: !clock.runUntil(() => !channel.isBlockWaiting, timeoutNs) });
       },
     },
-    input: transfer('input', ({ isMoved, parcels, overflow }, address) =>
-      isMoved
-        ? { parcels, value: memory.peek((address + parcels - 1) % memory.size), overflow }
-        : { parcels: 0, value: 0, overflow: false },
+    input: transfer('input', ({ isMoved, parcels, value, overflow }) =>
+      isMoved ? { parcels, value, overflow } : { parcels: 0, value: 0, overflow: false },
     ),
   };
 }

@@ -10,7 +10,7 @@ import { driverMachine, turnsMachine } from '../driver/driver.js';
 import type { HostChannel } from '../driver/host-interface.js';
 import { COMPUTERS, PARCEL_BYTES, type Computer } from '../links/channel.js';
 import { hostChannelMachine } from './channel.js';
-import { hostCommands, type Attachment } from './commands.js';
+import { flagsOf, hostCommands, type Attachment } from './commands.js';
 
 /** Assumed: one on each of a CRAY-1's twelve pairs of channels. */
 const MAX_CONTROLLERS = 12;
@@ -56,6 +56,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
       const view = sixteenBitView(memory, 'parcel');
       return {
         memory: view,
+        lines: [...attachments].map(([controller, { channel }]) => ({ controller, flags: flagsOf(channel) })),
         commands: hostCommands(attachments, view),
         driver({ controller, slot, drive }, line, workloads) {
           const name = `driver:${controller.name}/${slot}`;

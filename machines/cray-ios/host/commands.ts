@@ -29,6 +29,7 @@ export function iopCommands(channels: ReadonlyMap<string, ConsoleChannel>): Reco
     },
     flags: {
       usage: 'flags CHANNEL',
+      instant: true,
       parse(args) {
         const { flags } = args.choice('CHANNEL', channels).channel;
         return () => ({ ...flags });

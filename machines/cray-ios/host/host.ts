@@ -1,5 +1,6 @@
 import { Memory } from '../../../shared/disk/memory.js';
 import { US } from '../../../shared/sim/time.js';
+import type { HostLines } from '../../common/console.js';
 import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import { DIA_FUNCTIONS, DKA_FUNCTIONS } from '../codes.js';
@@ -25,6 +26,7 @@ export const crayIop: HostType = {
   build(actor, { interruptLatencyNs }, controllers) {
     const memory = new Memory(MEMORY_PARCELS * PARCEL_BYTES);
     const channels = new Map<string, ConsoleChannel>();
+    const lines: HostLines[] = [];
     for (const dcu of controllers) {
       const dma = dcuPort(dcu.name, 'dma');
       actor.listen(dma, actor.chart(dma, localMemoryMachine, { memory, dma: actor.port(dma) }));
@@ -34,11 +36,13 @@ export const crayIop: HostType = {
         const channel: IopChannel = { port: actor.port(name), flags, program: null, values: [], replies: 0 };
         const chart = actor.chart(name, iopChannelMachine, { channel, interruptLatencyNs });
         actor.listen(name, chart);
+        lines.push({ controller: dcu.name, slot, flags });
         channels.set(name, { channel, chart, functions: dcu.type === 'dcu-4' ? DKA_FUNCTIONS : DIA_FUNCTIONS });
       }
     }
     return {
       memory: sixteenBitView(memory, 'parcel'),
+      lines,
       commands: iopCommands(channels),
       driver({ controller, slot, drive }, line) {
         const name = dcuPort(controller.name, slot);

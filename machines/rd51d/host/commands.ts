@@ -75,15 +75,20 @@ export function decmateCommands(
         if (address + count > memory.size)
           throw new InputError(`${count} words from ${address} run past the end of memory, which has ${memory.size}`);
         return (clock) => {
-          let words = 0;
-          for (; words < count; words++) {
-            if (!awaitFlag(clock, DEFAULT_TIMEOUT_NS)) return { words, timedOut: true };
-            if (flags.done) break;
-            execute(clock, IOT.RDSR, 0);
-            const { ac } = execute(clock, IOT.RDTD, isIn ? 0 : memory.peek(address + words));
-            if (isIn) memory.poke(address + words, ac);
+          // Nothing else uses memory meanwhile, so one access does for all the words.
+          const values = isIn ? [] : memory.peek(address, count);
+          try {
+            for (let words = 0; words < count; words++) {
+              if (!awaitFlag(clock, DEFAULT_TIMEOUT_NS)) return { words, timedOut: true };
+              if (flags.done) return { words, timedOut: false };
+              execute(clock, IOT.RDSR, 0);
+              const { ac } = execute(clock, IOT.RDTD, isIn ? 0 : values[words]);
+              if (isIn) values.push(ac);
+            }
+            return { words: count, timedOut: false };
+          } finally {
+            if (isIn) memory.poke(address, values);
           }
-          return { words, timedOut: false };
         };
       },
     },

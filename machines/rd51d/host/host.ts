@@ -55,7 +55,7 @@ export const decmateIi: HostType = {
   radix: 8,
   resources: [CONTROLLER_RESOURCE],
   build(actor, { interruptLatencyNs }, controllers, paths) {
-    const memory = { ...sixteenBitView(new Memory(2 * MEMORY_WORDS), 'word'), bits: WORD_BITS };
+    const memory = sixteenBitView(new Memory(2 * MEMORY_WORDS), 'word', WORD_BITS);
     const flags = { dataRequest: false, done: false, error: false, interrupt: false };
     const processor: Processor = { bus: actor.port(BUS_PORT), flags, handler: null, consoleReply: null };
     const chart = actor.chart('processor', processorMachine, { processor });
@@ -63,6 +63,7 @@ export const decmateIi: HostType = {
     let group: DriverGroup | undefined;
     return {
       memory,
+      lines: controllers.map(({ name }) => ({ controller: name, flags })),
       commands: decmateCommands(processor, chart, memory, controllers.at(0)?.name),
       driver({ controller, slot }, line) {
         group ??= addDriverGroup(actor, processor, interruptLatencyNs, paths);

@@ -4,6 +4,7 @@ import { commandOf } from '../codes.js';
 import { HANDSHAKE_NS, SYSINT_NS } from '../links/user-bus.js';
 import { WORD_MASK } from '../../../shared/disk/words.js';
 import type { DriverGroup } from '../driver/dispatcher.js';
+import type { Adapter } from '../driver/host-interface.js';
 
 /** The console's side of one adapter. */
 export interface AdapterConsole {
@@ -27,6 +28,29 @@ function takeOver(adapterConsole: AdapterConsole, awaitsReady: boolean): void {
 
 function hasStatus({ adapter, listening }: DriverGroup): boolean {
   return adapter.offer !== null && (adapter.issuer === 'console' || !listening);
+}
+
+type InterfaceLines = Readonly<Record<'ready' | 'input' | 'status' | 'lastWord', number> & { interrupt: boolean }>;
+
+/** A live view of the lines of 4.2, 1 when active. The adapter interrupts on STATUS/. */
+export function linesOf(adapter: Adapter): InterfaceLines {
+  return {
+    get interrupt() {
+      return adapter.offer !== null;
+    },
+    get ready() {
+      return Number(adapter.ready);
+    },
+    get input() {
+      return Number(adapter.input);
+    },
+    get status() {
+      return Number(adapter.offer !== null);
+    },
+    get lastWord() {
+      return Number(adapter.lastWord);
+    },
+  };
 }
 
 /** The console commands of a `trident-host`. `consoles` is by formatter. */
@@ -78,14 +102,13 @@ export function hostCommands(
     },
     lines: {
       usage: 'lines CONTROLLER',
+      instant: true,
       parse(args) {
         const { adapter } = args.choice('CONTROLLER', consoles).group;
-        return () => ({
-          ready: Number(adapter.ready),
-          input: Number(adapter.input),
-          status: Number(adapter.offer !== null),
-          lastWord: Number(adapter.lastWord),
-        });
+        return () => {
+          const { ready, input, status, lastWord } = linesOf(adapter);
+          return { ready, input, status, lastWord };
+        };
       },
     },
     init: {

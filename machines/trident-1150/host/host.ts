@@ -7,7 +7,7 @@ import type { FormatterOptions } from '../options.js';
 import { DEVICE_WORDS, FIELD } from '../links/table.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { adapterMachine, idleAdapter } from './adapter.js';
-import { hostCommands, type AdapterConsole } from './commands.js';
+import { hostCommands, linesOf, type AdapterConsole } from './commands.js';
 import { dispatcherMachine, NO_UNIT, type DriverGroup } from '../driver/dispatcher.js';
 import type { Workspace } from '../driver/driver-state.js';
 import { driverMachine } from '../driver/driver.js';
@@ -57,6 +57,7 @@ export const tridentHost: HostType = {
     const consoles = new Map(controllers.map(({ name }) => [name, addAdapter(actor, name, memory)]));
     return {
       memory: sixteenBitView(memory, 'word'),
+      lines: [...consoles].map(([controller, { group }]) => ({ controller, flags: linesOf(group.adapter) })),
       commands: hostCommands(consoles, MEMORY_WORDS),
       driver({ controller, slot: unit, drive }, line) {
         const { group } = consoles.get(controller.name) as AdapterConsole;

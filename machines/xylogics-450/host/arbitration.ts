@@ -84,6 +84,13 @@ export function tenureOf(
   };
 }
 
+/** An emulator's memory has not answered for a block. It moves nothing more, and keeps the bus until its timer ends. */
+export function unanswered(tenure: Tenure, nowNs: number): Tenure {
+  const deadlineNs = Math.max(tenure.askedNs + TIMEOUT_NS, nowNs);
+  const [message, leftNs] = [{ ...tenure.message, bytes: 0 }, deadlineNs - nowNs];
+  return { ...tenure, message, deadlineNs, isUnanswered: true, burstNs: TIMEOUT_NS, soloSpeed: 1, leftNs };
+}
+
 /**
  * A sector is one message, sent when it has been read, but all except its last burst could have gone meanwhile. Gives
  * it the time for which the bus stood idle, and says how much it used.

@@ -5,7 +5,7 @@ import type { Backplane } from '../driver/backplane.js';
 import { type DmaRequest, type FromMemory, onEachBlock, type ToMemory } from '../links/multibus.js';
 import type { Arbitration, BoardSpec } from '../options.js';
 import type { BusState, Tenure } from './arbitration.js';
-import { advanceTo, arbitrate, creditIdleTime, isMoved, nextChangeNs, tenureOf } from './arbitration.js';
+import { advanceTo, arbitrate, creditIdleTime, isMoved, nextChangeNs, tenureOf, unanswered } from './arbitration.js';
 
 export const BUS_RESOURCE = 'multibus';
 
@@ -38,38 +38,50 @@ function answeredBytes(context: Context, master: number, { address, bytes }: Dma
   return fittedBytes >= reachOf(context, master) ? bytes : Math.min(Math.max(fittedBytes - address, 0), bytes);
 }
 
-/** Moves a block byte by byte: one that wraps at the top of the board's addresses, or runs out of memory. */
-function moveBytes(context: Context, { master, message }: Tenure): FromMemory {
-  const { memory } = context.backplane;
-  const addressOf = (i: number): number => (message.address + i) % reachOf(context, master);
-  const length = answeredBytes(context, master, message);
-  if (message.type === 'store-bytes' || message.type === 'store-data') {
-    const values = message.type === 'store-bytes' ? message.values : bytesOf(message.data, message.bytes);
-    for (let i = 0; i < length; i++) memory.write(addressOf(i), [values[i]]);
-    return { type: 'stored' };
-  }
-  const values = Array.from({ length }, (_, i) => memory.read(addressOf(i), 1)[0]);
-  if (message.type === 'fetch-iopb') return { type: 'iopb', values };
-  return { type: 'fetched', data: sectorOf(Uint8Array.from(values)) };
-}
-
 const STORED: FromMemory = { type: 'stored' };
 
-function move(context: Context, tenure: Tenure): FromMemory {
+/** Moves a block that wraps at the top of the board's addresses, or runs out of memory, in one or two parts. */
+function moveParts(context: Context, { master, message }: Tenure): FromMemory {
+  const { memory } = context.backplane;
+  const length = answeredBytes(context, master, message);
+  const isStore = message.type === 'store-bytes' || message.type === 'store-data';
+  const bytes = new Uint8Array(length);
+  if (message.type === 'store-bytes') bytes.set(message.values.slice(0, length));
+  if (message.type === 'store-data') bytes.set(bytesOf(message.data, length));
+  const reach = reachOf(context, master);
+  for (let done = 0; done < length && (done === 0 || !memory.wasRefused);) {
+    const address = (message.address + done) % reach;
+    const part = bytes.subarray(done, done + reach - address);
+    if (isStore) memory.write(address, part);
+    else part.set(memory.read(address, part.length));
+    done += part.length;
+  }
+  if (isStore) return STORED;
+  if (message.type === 'fetch-iopb') return { type: 'iopb', values: Array.from(bytes) };
+  return { type: 'fetched', data: sectorOf(bytes) };
+}
+
+function moveWhole(context: Context, tenure: Tenure): FromMemory {
   const { memory } = context.backplane;
   const { message } = tenure;
   const { address, bytes } = message;
-  if (tenure.isUnanswered) {
-    moveBytes(context, tenure);
-    return { type: 'dma-timeout', master: true };
-  }
-  if (!isMoved(tenure)) return { type: 'dma-timeout', master: false };
-  if (address + bytes > reachOf(context, tenure.master)) return moveBytes(context, tenure);
+  if (address + bytes > reachOf(context, tenure.master)) return moveParts(context, tenure);
   if (message.type === 'fetch-data') return { type: 'fetched', data: memory.getBlock(address, bytes) };
   if (message.type === 'fetch-iopb') return { type: 'iopb', values: Array.from(memory.read(address, bytes)) };
   if (message.type === 'store-data') memory.putBlock(address, bytes, message.data);
   else memory.write(address, message.values);
   return STORED;
+}
+
+/** The board's answer for a block whose time is up, or undefined if an emulator's memory has just refused it. */
+function move(context: Context, tenure: Tenure): FromMemory | undefined {
+  if (tenure.isUnanswered) {
+    moveParts(context, tenure);
+    return { type: 'dma-timeout', master: true };
+  }
+  if (!isMoved(tenure)) return { type: 'dma-timeout', master: false };
+  const answer = moveWhole(context, tenure);
+  return context.backplane.memory.wasRefused ? undefined : answer;
 }
 
 /** Takes a block off the bus, and tells observers how long other masters held it up. */
@@ -128,8 +140,9 @@ export const multibusMachine = setup({
       const { tenures } = context.bus;
       for (let at = tenures.length - 1; at >= 0; at--) {
         if (!isMoved(tenures[at]) && context.io.nowNs < tenures[at].deadlineNs) continue;
-        const tenure = endTenure(context, at);
-        context.masters[tenure.master].port.send(move(context, tenure));
+        const answer = move(context, tenures[at]);
+        if (answer) context.masters[endTenure(context, at).master].port.send(answer);
+        else tenures[at] = unanswered(tenures[at], context.io.nowNs);
       }
     },
   },

@@ -59,6 +59,7 @@ export function multibusCommands(
     },
     irq: {
       usage: 'irq CONTROLLER',
+      instant: true,
       parse(args) {
         const { lines } = args.choice('CONTROLLER', boards).board;
         return () => ({ irq: lines.irq });

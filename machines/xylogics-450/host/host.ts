@@ -2,6 +2,7 @@ import { Memory } from '../../../shared/disk/memory.js';
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
+import { byteView } from '../../common/memory-view.js';
 import { type SmdSpec, volumesOf } from '../drive/layout.js';
 import type { Backplane, IoPort } from '../driver/backplane.js';
 import { type DispatcherEvent, dispatcherMachine } from '../driver/dispatcher.js';
@@ -12,6 +13,17 @@ import { ADDRESS_SPACE_BYTES, type BoardSpec, HOST_OPTIONS, type HostOptions } f
 import { BUS_RESOURCE, multibusMachine } from './bus.js';
 import { type ConsoleBoard, multibusCommands } from './commands.js';
 import { ioPortMachine } from './io-port.js';
+
+function flagsOf({ lines }: IoPort): { readonly interrupt: boolean; readonly busy: boolean } {
+  return {
+    get interrupt() {
+      return lines.irq;
+    },
+    get busy() {
+      return lines.busy;
+    },
+  };
+}
 
 export const multibus: HostType<HostOptions> = {
   description: 'IEEE 796 Multibus system: a processor, up to 16 MiB of memory, and a bus that its controllers share',
@@ -43,13 +55,8 @@ export const multibus: HostType<HostOptions> = {
     });
     const swap = options.byteOrder === 'sun' ? 1 : 0;
     return {
-      memory: {
-        unit: 'byte',
-        size: options.memory,
-        bits: 8,
-        peek: (address) => memory.read(address ^ swap, 1)[0],
-        poke: (address, value) => memory.write(address ^ swap, [value]),
-      },
+      memory: { ...byteView(memory, options.memory, swap === 1), hasBusError: true },
+      lines: [...boards].map(([controller, { board }]) => ({ controller, flags: flagsOf(board) })),
       commands: multibusCommands(boards, swap),
       driver(path, line) {
         const { spec, board } = boards.get(path.controller.name) as ConsoleBoard;

@@ -133,7 +133,7 @@ export class Interpreter {
       parse: (args) => {
         const [address, length] = [this.address(args), args.number('COUNT', MAX_PEEK, 1)];
         this.checkRange(address, length);
-        return () => ({ values: Array.from({ length }, (_, i) => this.hardware.memory.peek(address + i)) });
+        return () => ({ values: this.hardware.memory.peek(address, length) });
       },
     },
     poke: {
@@ -146,7 +146,7 @@ export class Interpreter {
         );
         this.checkRange(address, values.length);
         return () => {
-          values.forEach((value, i) => memory.poke(address + i, value));
+          memory.poke(address, values);
           return {};
         };
       },
