@@ -3,7 +3,6 @@ import type { StreamSpec, TraceSpec } from '../../machines/common/host/workload.
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { quoted } from '../../shared/text/nearest.js';
 import { sectorsNeeded } from '../../shared/workload/trace/fit.js';
-import type { TraceFormat } from '../../shared/workload/trace/formats.js';
 import { scanTrace, type TraceScan } from '../../shared/workload/trace/scan.js';
 import { extentOn, type HostDrives } from './streams.js';
 import { MAX_REQUEST_SECTORS, type WorkloadEntry } from './workload-keys.js';
@@ -12,10 +11,10 @@ const SCANS_KEPT = 16;
 const scans = new Map<string, TraceScan>();
 
 /** A sweep checks one scenario many times, and must not read a long trace for each. */
-function scanOnce(path: string, format: TraceFormat | undefined, name: string): TraceScan {
+function scanOnce(path: string, { format, wait }: WorkloadEntry['keys'], name: string): TraceScan {
   const { ino, size, mtimeNs, ctimeNs } = statSync(path, { bigint: true });
-  const key = [format, ino, size, mtimeNs, ctimeNs, path].join(' ');
-  const scan = scans.get(key) ?? scanTrace(path, format, name);
+  const key = [format, wait, ino, size, mtimeNs, ctimeNs, path].join(' ');
+  const scan = scans.get(key) ?? scanTrace(path, format, name, wait);
   if (scans.size >= SCANS_KEPT) scans.clear();
   scans.set(key, scan);
   return scan;
@@ -47,7 +46,9 @@ export function readReplay(entry: WorkloadEntry, byHost: readonly HostDrives[]):
   const { reader, keys } = entry;
   const file = keys.file ?? entry.refuse('file', "is missing; give the trace's path");
   const path = reader.inputFile([...entry.path, 'file'], file).absolute;
-  const scan = scanOnce(path, keys.format, file);
+  const scan = scanOnce(path, keys, file);
+  if (scan.warning) reader.warn([...entry.path, 'file'], `${quoted(file)} ${scan.warning}`);
+  if (keys.wait && scan.format !== 'fio') reader.warn([...entry.path, 'wait'], `has no effect with format: ${scan.format}`);
   const drives = [...new Set(byHost.flatMap((ofHost) => ofHost.drives))].slice(0, scan.devices.length);
   const trace = { file, path, scan, fit: keys.fit, drives: drives.map(({ name }) => name) };
   checkFit(entry, trace, drives);

@@ -3,7 +3,7 @@ import * as policy from '../../machines/common/host/workload.js';
 import { duration, fields, oneOf, text, whole } from '../../machines/common/keys.js';
 import { MS, SECOND } from '../../shared/sim/time.js';
 import { FITS } from '../../shared/workload/trace/fit.js';
-import { TRACE_FORMATS } from '../../shared/workload/trace/formats.js';
+import { FIO_WAITS, TRACE_FORMATS } from '../../shared/workload/trace/formats.js';
 import type { KeyPath } from './document.js';
 import type { Reader } from './reader.js';
 import { LIMITS } from './scenario.js';
@@ -49,6 +49,9 @@ const WORKLOAD = fields({
   giveUpAfter: duration(1).default(60 * SECOND),
   file: text("a file's path").optional(),
   format: oneOf(TRACE_FORMATS).optional(),
+  wait: oneOf(FIO_WAITS)
+    .optional()
+    .describe("What a wait in fio's version 2 log means: microseconds since the last, or milliseconds since the start"),
   fit: oneOf(FITS).default('error'),
 });
 
@@ -68,7 +71,7 @@ function ignoredKeys({ pattern, rate }: Keys): [keys: (keyof Keys)[], reason: st
   const writesBack = pattern === 'update' || pattern === 'copy';
   const reason = `with pattern: ${pattern}`;
   return [
-    [pattern === 'trace' ? ['sectors', 'writes', 'think', 'depth', 'rate'] : ['file', 'format', 'fit'], reason],
+    [pattern === 'trace' ? ['sectors', 'writes', 'think', 'depth', 'rate'] : ['file', 'format', 'wait', 'fit'], reason],
     [writesBack ? ['writes'] : ['compute'], reason],
     [pattern === 'hotspot' ? [] : ['hotRequests', 'hotSpan'], reason],
     [rate === undefined || pattern === 'trace' ? [] : ['think', 'depth'], 'with rate, which makes the loop open'],

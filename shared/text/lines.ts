@@ -2,6 +2,7 @@ import { TextDecoder } from 'node:util';
 import { InputError } from '../errors.js';
 import { ByteReader } from './bytes.js';
 import { encodingOf, NUL_BYTES } from './encoding.js';
+import { Untar } from './tar.js';
 
 export interface Line {
   /** Counted from 1. */
@@ -26,6 +27,8 @@ export class LineSplitter {
   /** Characters still to come from the decoder that were acted on before the encoding was known. */
   private charactersTaken = 0;
   private afterCr = false;
+  /** Within a line that has already been given as too long. */
+  private isSkipping = false;
   private partial = '';
   private partialBytes = 0;
   private count = 0;
@@ -35,7 +38,7 @@ export class LineSplitter {
     private readonly maxLineBytes: number,
   ) {}
 
-  /** The lines that this chunk completes. */
+  /** The lines that this chunk completes, and one that it makes too long. */
   push(chunk: Uint8Array): Line[] {
     if (chunk.length === 0) return [];
     if (this.decoder) return this.split(this.decoder.decode(chunk, { stream: true }));
@@ -67,11 +70,17 @@ export class LineSplitter {
     if (this.afterCr && text.charCodeAt(0) === LF) text = text.slice(1);
     this.afterCr = text.endsWith('\r');
     const pieces = text.includes('\r') ? text.split(LINE_END) : text.split('\n');
+    if (this.isSkipping) pieces.shift();
+    if (pieces.length === 0) return [];
+    this.isSkipping = false;
     const rest = pieces.pop() ?? '';
     const lines = pieces.map((piece) => this.complete(piece));
     this.partialBytes += Buffer.byteLength(rest);
-    this.partial = this.partialBytes > this.maxLineBytes ? '' : this.partial + rest;
-    return lines;
+    this.partial += rest;
+    if (this.partialBytes <= this.maxLineBytes) return lines;
+    // Its end may never come.
+    this.isSkipping = true;
+    return [...lines, this.complete('')];
   }
 
   private complete(tail: string): Line {
@@ -85,9 +94,10 @@ export class LineSplitter {
   }
 }
 
-/** Pulls the lines of a text file, plain or gzipped, in constant memory. It closes itself at the end and on an error. */
+/** Pulls the lines of a text file, plain, gzipped or in a tar archive, in constant memory. It closes itself at the end and on an error. */
 export class LineReader {
   private readonly bytes: ByteReader;
+  private readonly chunks: Untar;
   private readonly splitter: LineSplitter;
   private lines: Line[] = [];
   private index = 0;
@@ -101,13 +111,14 @@ export class LineReader {
   ) {
     this.splitter = new LineSplitter(name, maxLineBytes);
     this.bytes = new ByteReader(path, name);
+    this.chunks = new Untar(this.bytes, name);
   }
 
   next(): Line | undefined {
     try {
       while (this.index === this.lines.length) {
         if (this.ended) return undefined;
-        const chunk = this.bytes.next();
+        const chunk = this.chunks.next();
         this.ended = chunk === undefined;
         this.lines = chunk ? this.splitter.push(chunk) : this.splitter.end();
         this.index = 0;

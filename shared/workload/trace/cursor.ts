@@ -25,7 +25,7 @@ export class TraceCursor {
     this.deviceIndex = new Map(scan.devices.map((device, index) => [device.name, index]));
     this.held = new RecordHeap(scan.reorderWindow + 1);
     this.unread = scan.reads + scan.writes;
-    this.source = new RequestSource(path, scan.format, name);
+    this.source = new RequestSource(path, scan.format, name, scan.dialect);
   }
 
   next(): TraceRecord | undefined {

@@ -1,8 +1,8 @@
 import { statSync } from 'node:fs';
 import { InputError, reasonOf } from '../../errors.js';
 import { detectFormat } from './detect.js';
-import type { TraceFormat } from './formats.js';
-import type { Entry } from './parser.js';
+import type { FioWait, TraceFormat } from './formats.js';
+import type { Dialect, Entry } from './parser.js';
 import { DisorderGauge, MAX_REORDER_WINDOW } from './reorder.js';
 import { RequestSource } from './source.js';
 import { NS_PER_SECOND } from './values.js';
@@ -37,6 +37,9 @@ export interface TraceScan {
   firstAtNs: number;
   /** The furthest that the file steps back, in requests; 0 where it is in order. */
   reorderWindow: number;
+  dialect?: Dialect;
+  /** What the user should know of how it was read, to follow the file's name. */
+  warning?: string;
 }
 
 function requireRegularFile(path: string, name: string): void {
@@ -114,17 +117,32 @@ function tally(source: RequestSource): Omit<TraceScan, 'format' | 'timeUnit'> {
   };
 }
 
-/** Checks every line of a trace, in constant memory. `name` stands for the file in messages. */
-export function scanTrace(path: string, format?: TraceFormat, name: string = path): TraceScan {
-  requireRegularFile(path, name);
-  format ??= detectFormat(path, name);
-  const source = new RequestSource(path, format, name);
+function scanAs(path: string, format: TraceFormat, name: string, dialect: Dialect): TraceScan | undefined {
+  const source = new RequestSource(path, format, name, dialect);
   try {
-    const scan = { format, timeUnit: source.parser.timeUnit, ...tally(source) };
-    if (scan.reads + scan.writes > 0) return scan;
-    const wanted = format === 'blkparse' ? 'Q event that reads or writes' : 'read or write of non-zero length';
-    throw new InputError(`${name}: holds no requests; expected at least one ${wanted} (format ${format})`);
+    const totals = tally(source);
+    if (totals.reads + totals.writes === 0) return undefined;
+    const warning = source.parser.warning?.();
+    return {
+      format,
+      timeUnit: source.parser.timeUnit,
+      ...totals,
+      ...(Object.keys(dialect).length > 0 && { dialect }),
+      ...(warning !== undefined && { warning }),
+    };
   } finally {
     source.close();
   }
+}
+
+/** Checks every line of a trace, in constant memory. `name` stands for the file in messages. */
+export function scanTrace(path: string, format?: TraceFormat, name: string = path, wait?: FioWait): TraceScan {
+  requireRegularFile(path, name);
+  format ??= detectFormat(path, name);
+  const scan =
+    scanAs(path, format, name, wait ? { wait } : {}) ??
+    (format === 'blkparse' ? scanAs(path, format, name, { event: 'D' }) : undefined);
+  if (scan) return scan;
+  const wanted = format === 'blkparse' ? 'Q or D event that reads or writes' : 'read or write of non-zero length';
+  throw new InputError(`${name}: holds no requests; expected at least one ${wanted} (format ${format})`);
 }

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { LineReader, type Line } from '../../text/lines.js';
 import type { TraceFormat } from './formats.js';
-import type { Entry, Instant, Parsed, TraceParser } from './parser.js';
+import type { Dialect, Entry, Instant, Parsed, TraceParser } from './parser.js';
 import { createParser } from './parsers/index.js';
 import { NS_PER_SECOND } from './values.js';
 
@@ -51,8 +51,9 @@ export class RequestSource {
     path: string,
     private readonly format: TraceFormat,
     private readonly name: string,
+    dialect?: Dialect,
   ) {
-    this.parser = createParser(format);
+    this.parser = createParser(format, dialect);
     this.lines = new TraceLines(path, name);
   }
 

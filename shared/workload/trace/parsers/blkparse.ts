@@ -16,10 +16,17 @@ const REPORT = [
   /^(?!\d+,\d+\s).* \(\d+(, \.\.\.)?\)$/,
 ];
 
-/** blkparse's default output. A request yields several events, of which Q, its arrival at the block layer, counts. */
+/** blkparse's default output. A request yields several events. One counts: Q, its arrival at the block layer, or D, its issue. */
 export class BlkparseParser implements TraceParser {
   readonly timeUnit = SECONDS.words;
   private started = false;
+
+ constructor(private readonly event: 'Q' | 'D' = 'Q') {}
+
+  warning(): string | undefined {
+    if (this.event === 'Q') return undefined;
+    return 'has no Q events, so its D events are replayed: requests as they went to the device, after merging and queueing';
+  }
 
   parse(text: string): Parsed {
     const event = EVENT.exec(text);
@@ -31,8 +38,8 @@ export class BlkparseParser implements TraceParser {
     this.started = true;
     const [, device, seconds, action, flags, rest = ''] = event;
     const time = decimalTime(seconds, SECONDS);
-    if (action !== 'Q' && action !== 'q') return 'skipped';
-    // D is a discard, and N moves no data.
+    if (action.toUpperCase() !== this.event) return 'skipped';
+    // Among the flags, D is a discard, and N moves no data.
     if (/[dn]/i.test(flags) || /^f+s?$/i.test(flags)) return 'skipped';
     const write = /w/i.test(flags);
     if (write === /r/i.test(flags)) throw new InputError(`expected flags with R, W, D or N, found ${quoted(flags)}`);

@@ -1,19 +1,36 @@
 import { InputError } from '../../../errors.js';
+import type { FioWait } from '../formats.js';
 import { Misfit, type Instant, type Parsed, type TraceParser } from '../parser.js';
-import { deviceName, MICROSECONDS, quoted, wholeNumber, wholeTime } from '../values.js';
+import { deviceName, MICROSECONDS, MILLISECONDS, quoted, wholeNumber, wholeTime } from '../values.js';
 
 const HEADER = /^fio\s+version\s+(\S+)\s+iolog$/i;
 
 const FILE_ACTIONS = ['add', 'open', 'close'];
-const IO_ACTIONS = ['read', 'write', 'wait', 'sync', 'datasync', 'sync_file_range', 'trim'];
+const IO_ACTIONS = ['read', 'write', 'wait', 'sync', 'datasync', 'syncfs', 'sync_file_range', 'trim'];
 /** fio's HOWTO, "Trace file format v2": shorter waits are discarded. */
 const MIN_WAIT_US = 100;
 
 /** fio's I/O log. Version 2 keeps time by `wait` lines; version 3 begins each line with it. */
 export class FioParser implements TraceParser {
-  readonly timeUnit = MICROSECONDS.words;
   private version: '2' | '3' | undefined;
   private waitedUs = 0;
+  private longestWait = 0;
+
+  constructor(private readonly waitIs: FioWait | undefined) {}
+
+  get timeUnit(): string {
+    return (this.waitIs === 'absolute-ms' && this.version !== '3' ? MILLISECONDS : MICROSECONDS).words;
+  }
+
+  warning(): string | undefined {
+    if (this.waitIs !== undefined && this.version === '3') return 'is of version 3, on which the key wait has no effect';
+    if (this.waitIs !== undefined || this.longestWait === 0) return undefined;
+    return (
+      `has waits that last ${this.waitedUs / 1000} ms in all, taken as fio's manual says: microseconds since the last wait. ` +
+      `fio itself takes each as milliseconds since the start, and would wait until ${this.longestWait} ms. ` +
+      'Choose with wait: relative-us or wait: absolute-ms'
+    );
+  }
 
   parse(text: string): Parsed {
     const version = HEADER.exec(text)?.[1];
@@ -54,9 +71,11 @@ export class FioParser implements TraceParser {
 
   private wait(text: string): Parsed {
     if (this.version === '3') throw new InputError('a version 3 log has no "wait"; each line begins with its time');
-    const waitUs = wholeNumber(text, 'the wait in microseconds');
-    if (waitUs < MIN_WAIT_US) return 'skipped';
-    this.waitedUs += waitUs;
+    const wait = wholeNumber(text, `the wait in ${this.timeUnit}`);
+    this.longestWait = Math.max(this.longestWait, wait);
+    if (this.waitIs === 'absolute-ms') this.waitedUs = this.longestWait * 1000;
+    else if (wait < MIN_WAIT_US) return 'skipped';
+    else this.waitedUs += wait;
     if (!Number.isSafeInteger(this.waitedUs)) throw new InputError('the waits add up to 2^53 microseconds or more');
     return 'ignored';
   }

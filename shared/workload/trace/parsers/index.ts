@@ -1,5 +1,5 @@
 import type { TraceFormat } from '../formats.js';
-import type { TraceParser } from '../parser.js';
+import type { Dialect, TraceParser } from '../parser.js';
 import { TableParser } from '../table.js';
 import { alibaba } from './alibaba.js';
 import { BlkparseParser } from './blkparse.js';
@@ -12,8 +12,8 @@ import { tencent } from './tencent.js';
 
 const TABLES = { disksim, msr, spc, mqsim, alibaba, tencent };
 
-export function createParser(format: TraceFormat): TraceParser {
-  if (format === 'blkparse') return new BlkparseParser();
-  if (format === 'fio') return new FioParser();
+export function createParser(format: TraceFormat, { event, wait }: Dialect = {}): TraceParser {
+  if (format === 'blkparse') return new BlkparseParser(event);
+  if (format === 'fio') return new FioParser(wait);
   return new TableParser(TABLES[format]);
 }
