@@ -60,6 +60,7 @@ function sectorsOf(name: string, type: DriveType): number | null {
     cables: [],
     formatted: true,
     image: null,
+    pack: null,
     saveImage: null,
     ...figures,
   };

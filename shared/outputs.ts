@@ -7,7 +7,7 @@ import { errorCode, InputError, MachineryError, reasonOf } from './errors.js';
 const BUFFER_CHARS = 1 << 18;
 
 /** Where a path leads, through symbolic links, even if nothing is there yet. */
-function realTarget(path: string): string {
+export function realTarget(path: string): string {
   if (fs.existsSync(path)) return fs.realpathSync(path);
   const isLink = fs.lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
   if (isLink) return realTarget(resolve(dirname(path), fs.readlinkSync(path)));

@@ -108,6 +108,7 @@ export type Report =
   | { readonly type: 'progress'; readonly doneNs: number; readonly fraction: number; readonly lines: Lines }
   | { readonly type: 'islands'; readonly tally: Tally | null; readonly receipts: readonly Receipt[] }
   | { readonly type: 'sectors'; readonly drive: string; readonly sectors: readonly [number, SectorValue][] }
+  | { readonly type: 'warning'; readonly message: string }
   | { readonly type: 'done'; readonly costs: Costs }
   | { readonly type: 'result'; readonly id: number; readonly result: unknown };
 

@@ -3,8 +3,11 @@ import type { DriveType } from '../../machines/common/family.js';
 import { duration, fields, flag, text, whole } from '../../machines/common/keys.js';
 import type { Cabling, DriveSpec } from '../../machines/common/spec.js';
 import { sectorCount, type Geometry } from '../../shared/disk/geometry.js';
+import { openImage, type ImageFile } from '../../shared/disk/image-file.js';
 import type { SeekTimes } from '../../shared/disk/seek.js';
+import { InputError } from '../../shared/errors.js';
 import { formatDuration, SECOND } from '../../shared/sim/time.js';
+import type { KeyPath } from './document.js';
 import type { Entry } from './groups.js';
 import type { Reader } from './reader.js';
 
@@ -26,6 +29,9 @@ export const DRIVE_KEYS = {
     max: duration(1).optional(),
   }).optional(),
   image: text("a file's path").optional(),
+  pack: text("a file's path")
+    .optional()
+    .describe('A disk that lasts: a raw image that is made if absent, and read and written in place'),
   saveImage: text("a file's path").optional(),
 };
 
@@ -61,6 +67,21 @@ function seekOf(reader: Reader, { path, keys, type }: DriveEntry): SeekTimes {
   return { minNs, averageNs, maxNs };
 }
 
+function checkImage(reader: Reader, path: KeyPath, written: string, { image, sectors, sectorBytes }: DriveSpec): void {
+  const capacity = sectors * sectorBytes;
+  let file: ImageFile;
+  try {
+    file = openImage(image as string, capacity, written);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return reader.refuse(path, error.message);
+  }
+  file.close();
+  const sizes = `${written} has ${file.isCutOff ? 'over ' : ''}${file.bytes} bytes, and the drive holds ${capacity}`;
+  if (file.bytes > capacity) reader.refuse(path, `${sizes}; use a larger drive or a shorter image`);
+  if (file.bytes < capacity) reader.warn(path, `${sizes}; the short image is padded with zeros`);
+}
+
 /** Checks a drive entry, and gives what makes the spec of each of its members. */
 export function driveSpecOf(
   reader: Reader,
@@ -68,8 +89,12 @@ export function driveSpecOf(
 ): (name: string, cables: readonly Cabling[]) => DriveSpec {
   const { path, keys, type, typeName, options } = entry;
   const refuse = (key: string, message: string): never => reader.refuse([...path, key], message);
-  if (keys.saveImage !== undefined && keys.count !== undefined)
-    refuse('saveImage', 'cannot be used in a group, whose members would share one file');
+  for (const key of ['saveImage', 'pack'] as const) {
+    if (keys[key] !== undefined && keys.count !== undefined)
+      refuse(key, 'cannot be used in a group, whose members would share one file');
+  }
+  if (keys.pack !== undefined && keys.image !== undefined)
+    refuse('pack', 'cannot be used with image; to start from a raw image, copy it and name the copy as the pack');
   if (keys.image !== undefined && !keys.formatted)
     refuse('image', 'needs a formatted drive; remove it, or formatted: false');
   const geometry = geometryOf(reader, entry);
@@ -86,6 +111,7 @@ export function driveSpecOf(
     disabledPorts: [],
     formatted: keys.formatted,
     image: image?.absolute ?? null,
+    pack: keys.pack === undefined ? null : reader.resolvePath(keys.pack),
     saveImage: keys.saveImage === undefined ? null : reader.resolvePath(keys.saveImage),
   };
   let isFirst = true;
@@ -94,12 +120,7 @@ export function driveSpecOf(
     const figures = type.configure?.(draft, keys, refuse);
     // Not a spread, which would give each member a hidden class of its own and slow the models that read it.
     const spec: DriveSpec = Object.assign({}, draft, { sectors: sectorCount(figures?.geometry ?? geometry) }, figures);
-    const capacity = spec.sectors * spec.sectorBytes;
-    if (image && isFirst) {
-      const sizes = `${keys.image} has ${image.bytes} bytes, and the drive holds ${capacity}`;
-      if (image.bytes > capacity) refuse('image', `${sizes}; use a larger drive or a shorter image`);
-      if (image.bytes < capacity) reader.warn([...path, 'image'], `${sizes}; the short image is padded with zeros`);
-    }
+    if (isFirst && keys.image !== undefined) checkImage(reader, [...path, 'image'], keys.image, spec);
     isFirst = false;
     return spec;
   };

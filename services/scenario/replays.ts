@@ -48,7 +48,8 @@ export function readReplay(entry: WorkloadEntry, byHost: readonly HostDrives[]):
   const path = reader.inputFile([...entry.path, 'file'], file).absolute;
   const scan = scanOnce(path, keys, file);
   if (scan.warning) reader.warn([...entry.path, 'file'], `${quoted(file)} ${scan.warning}`);
-  if (keys.wait && scan.format !== 'fio') reader.warn([...entry.path, 'wait'], `has no effect with format: ${scan.format}`);
+  if (keys.wait && scan.format !== 'fio')
+    reader.warn([...entry.path, 'wait'], `has no effect with format: ${scan.format}`);
   const drives = [...new Set(byHost.flatMap((ofHost) => ofHost.drives))].slice(0, scan.devices.length);
   const trace = { file, path, scan, fit: keys.fit, drives: drives.map(({ name }) => name) };
   checkFit(entry, trace, drives);

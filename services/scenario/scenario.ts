@@ -40,3 +40,17 @@ export const LIMITS = {
 export function inputsOf({ source }: Scenario): string[] {
   return [...(source.file === null ? [] : [source.file]), ...source.files.map(([, absolute]) => absolute)];
 }
+
+/** For work of many runs, such as `a sweep`: the first key that names a file which they would all write, and why not. */
+export function sharedDiskRefusal(
+  { drives }: Scenario,
+  work: string,
+): { readonly path: readonly string[]; readonly message: string } | undefined {
+  const drive = drives.find(({ saveImage, pack }) => saveImage || pack);
+  if (!drive) return undefined;
+  const key = drive.saveImage ? 'saveImage' : 'pack';
+  return {
+    path: ['drives', drive.entry, key],
+    message: `${key} cannot be used in ${work}, whose runs would share one file`,
+  };
+}

@@ -1,7 +1,7 @@
 import { traceLineOf } from '../../shared/sim/link.js';
 import { requestCsvRow } from '../observer/request-csv.js';
 import type { PlacementResult } from '../observer/result.js';
-import { saveSectors } from './images.js';
+import { imageParts, saveSectors } from './images.js';
 import { IslandRun } from './island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
 import type { Run } from './run.js';
@@ -45,7 +45,13 @@ async function runIsland(run: Run, island: Island, pacer: Pacer, onProgress: (sh
     builder.addReceipts(network.receipts());
     for (const drive of island.drives) {
       const image = run.images.get(drive.name);
-      if (image) saveSectors(image, drive, installation.userSectors(drive));
+      if (!image) continue;
+      for (const part of imageParts(installation, drive)) {
+        saveSectors(image, drive, part);
+        if (pacer.isDue) await pacer.pause();
+      }
+      const warning = installation.imageWarning(drive);
+      if (warning) run.onWarning?.(warning);
     }
   } finally {
     islandRun.close();

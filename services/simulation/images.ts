@@ -6,9 +6,15 @@ import type { SectorValue } from '../../shared/disk/sector.js';
 import { InputError } from '../../shared/errors.js';
 import type { Output, Outputs } from '../../shared/outputs.js';
 import type { Scenario } from '../scenario/scenario.js';
+import type { Installation } from './installation.js';
+import { claimPacks } from './packs.js';
 
-/** Claims each drive's `saveImage`. */
-export function addImageOutputs(outputs: Outputs, { drives, source }: Scenario): Map<string, Output> {
+const SECTORS_PER_PART = 256;
+
+/** Claims each drive's `saveImage`, and checks its `pack`. */
+export function addImageOutputs(outputs: Outputs, scenario: Scenario): Map<string, Output> {
+  const { drives, source } = scenario;
+  claimPacks(outputs, scenario);
   const images = new Map<string, Output>();
   for (const { name, saveImage } of drives) {
     if (saveImage === null) continue;
@@ -18,6 +24,12 @@ export function addImageOutputs(outputs: Outputs, { drives, source }: Scenario):
     images.set(name, output);
   }
   return images;
+}
+
+/** A drive's sectors a few at a time, so that the caller can heed Ctrl-C between them. There is always one part. */
+export function* imageParts(installation: Installation, drive: DriveSpec): Generator<[number, SectorValue][]> {
+  for (let from = 0; from < drive.sectors; from += SECTORS_PER_PART)
+    yield [...installation.userSectors(drive, from, from + SECTORS_PER_PART)];
 }
 
 /** Writes some of a drive's sectors to its image. It may be called again with more. */

@@ -5,12 +5,14 @@ import { emptyBacklog } from '../../machines/common/host/backlog.js';
 import { addSoftware } from '../../machines/common/host/software.js';
 import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
+import type { Pack } from '../../shared/disk/pack/pack.js';
 import { ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
 import type { Mailbox } from '../../shared/sim/actor.js';
 import { compiledEngine } from '../../shared/sim/compiled-engine.js';
 import type { EngineName } from '../../shared/sim/engine.js';
 import { Network, type NetworkOptions } from '../../shared/sim/network.js';
 import { xstateEngine, type Inspector } from '../../shared/sim/xstate-engine.js';
+import { openPack } from './packs.js';
 import { actorsOf, type Island, type Topology } from './topology.js';
 
 export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 'cross'> {
@@ -27,6 +29,9 @@ export class Installation {
   readonly drives = new Map<string, DriveHardware>();
   private readonly faultMailboxes = new Map<string, Mailbox<FaultEvent> | undefined>();
   private readonly images = new ImageReader();
+  private readonly packs: Pack[] = [];
+  /** Of the drives that have a `saveImage`. */
+  private readonly savedMedia = new Map<string, Media>();
 
   constructor(topology: Topology, island: Island, options: InstallOptions) {
     const { hub, noting, cross, actors = actorsOf(island) } = options;
@@ -64,13 +69,25 @@ export class Installation {
       );
       this.faultMailboxes.set(spec.name, hardware.faults);
     }
-    for (const spec of island.drives.filter(isHere)) {
-      const type = DRIVE_TYPES.of(spec);
-      const hardware = type.build(network.assembly(spec.name), spec, new Media(spec, type, this.images));
-      this.drives.set(spec.name, hardware);
-      this.faultMailboxes.set(spec.name, hardware.faults);
+    try {
+      for (const spec of island.drives.filter(isHere)) this.addDrive(spec);
+    } catch (error) {
+      this.close();
+      throw error;
     }
     for (const name of actors) for (const { id, fault } of topology.faults.get(name) ?? []) this.addFault(id, fault);
+  }
+
+  private addDrive(given: DriveSpec): void {
+    const pack = openPack(given);
+    if (pack) this.packs.push(pack);
+    const spec = pack ? { ...given, formatted: pack.formatted } : given;
+    const type = DRIVE_TYPES.of(spec);
+    const media = new Media(spec, type, this.images, pack);
+    const hardware = type.build(this.network.assembly(spec.name), spec, media);
+    if (spec.saveImage) this.savedMedia.set(spec.name, media);
+    this.drives.set(spec.name, hardware);
+    this.faultMailboxes.set(spec.name, hardware.faults);
   }
 
   /** Schedules a fault, whose times count from now. */
@@ -85,16 +102,37 @@ export class Installation {
   }
 
   /** What a drive that is here holds now, leaving out sectors of zeros. */
-  *userSectors({ name, sectors }: DriveSpec): Generator<[number, SectorValue]> {
+  *userSectors({ name, sectors }: DriveSpec, from = 0, end = sectors): Generator<[number, SectorValue]> {
     const drive = this.drives.get(name) as DriveHardware;
-    for (let sector = 0; sector < sectors; sector++) {
+    for (let sector = from; sector < Math.min(end, sectors); sector++) {
       const value = drive.userSector(sector);
       if (value !== ZERO_SECTOR) yield [sector, value];
     }
   }
 
+  /** What a drive that is here has now, and its `saveImage` cannot hold. */
+  imageWarning({ name, saveImage }: DriveSpec): string | undefined {
+    const lost = this.savedMedia.get(name)?.beyondImage() ?? [];
+    if (lost.length === 0) return undefined;
+    return `saveImage: ${saveImage} cannot hold all that ${name} has (${lost.join(', ')}); use pack to keep that too`;
+  }
+
+  flushPacks(): void {
+    for (const pack of this.packs) pack.flush();
+  }
+
   close(): void {
     this.network.close();
     this.images.close();
+    this.closePacks();
+  }
+
+  /** One that fails must not leave the others locked. */
+  private closePacks(): void {
+    try {
+      for (let pack = this.packs.pop(); pack; pack = this.packs.pop()) pack.close();
+    } finally {
+      if (this.packs.length > 0) this.closePacks();
+    }
   }
 }

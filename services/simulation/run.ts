@@ -17,6 +17,7 @@ export interface Run {
   readonly requests?: Output;
   /** By drive: where its `saveImage` goes. */
   readonly images: ReadonlyMap<string, Output>;
+  readonly onWarning?: (message: string) => void;
   readonly signal?: AbortSignal;
   /** Called now and then with the share that is done, from 0 to 1. */
   readonly onProgress?: (share: number) => void;

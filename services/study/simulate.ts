@@ -1,5 +1,6 @@
 import { InputError } from '../../shared/errors.js';
 import { Outputs } from '../../shared/outputs.js';
+import { Pacer } from '../../shared/pacer.js';
 import { REQUEST_CSV_HEADER } from '../observer/request-csv.js';
 import type { Result } from '../observer/result.js';
 import { ResultBuilder } from '../observer/tally.js';
@@ -9,6 +10,7 @@ import { runEmbedded } from '../simulation/embedded.js';
 import { addImageOutputs } from '../simulation/images.js';
 import { isDistributed, type PlacementOptions } from '../cluster/placement.js';
 import { checkOptions, type SimulationOptions } from '../simulation/options.js';
+import { withPackCopies } from '../simulation/packs.js';
 import type { Run } from '../simulation/run.js';
 import { Topology } from '../simulation/topology.js';
 
@@ -20,12 +22,14 @@ export interface SimulateOptions extends SimulationOptions, PlacementOptions {
   /** Calls the run off; `simulate` then rejects with the signal's reason, and leaves no output. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (share: number) => void;
+  /** Told, for one, when a `saveImage` cannot hold all that its drive has. */
+  readonly onWarning?: (message: string) => void;
 }
 
 /** Runs a scenario to its end. Bad input rejects with `InputError`; a lost server or a full disk, with `MachineryError`. */
 export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
   const { engine, intervalNs } = checkOptions(scenario, options);
-  const { inspect, signal, onProgress, natsCreds } = options;
+  const { inspect, signal, onProgress, onWarning, natsCreds } = options;
   requireEnd(scenario);
   if (inspect && isDistributed(options)) throw new InputError('--inspect works in one process only');
   const outputs = new Outputs([...inputsOf(scenario), ...(natsCreds === undefined ? [] : [natsCreds])]);
@@ -49,17 +53,27 @@ export async function simulate(scenario: Scenario, options: SimulateOptions = {}
       requests,
       images,
       signal,
+      onWarning,
       onProgress: onProgress && ((share) => onProgress(share * runShare)),
     };
     // The NATS client and the report's libraries load only for those who use them.
-    const placement = isDistributed(options)
-      ? await (await import('../cluster/run/coordinator.js')).runDistributed(run, options)
-      : await runEmbedded(run);
-    const result = builder.result(placement, performance.now() - startMs);
-    if (report) {
-      const { writeRunReport } = await import('../report/run-report.js');
-      await writeRunReport(report, run, result, (share) => onProgress?.(runShare + share * (1 - runShare)));
-    }
+    const carryOut = async (): Promise<Result> => {
+      const placement = isDistributed(options)
+        ? await (await import('../cluster/run/coordinator.js')).runDistributed(run, options)
+        : await runEmbedded(run);
+      return builder.result(placement, performance.now() - startMs);
+    };
+    const result = !report
+      ? await carryOut()
+      : await withPackCopies(scenario, async (asItBegan) => {
+          const reported = await carryOut();
+          const { writeRunReport } = await import('../report/run-report.js');
+          const replayed = asItBegan === scenario ? run : { ...run, topology: new Topology(asItBegan) };
+          await writeRunReport(report, replayed, reported, (share) => onProgress?.(runShare + share * (1 - runShare)));
+          return reported;
+        });
+    // A Ctrl-C that has come by now must keep the outputs from their places.
+    if (signal) await new Pacer(signal).pause();
     return result;
   });
 }

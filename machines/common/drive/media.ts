@@ -1,11 +1,41 @@
 import type { ImageLayout, ImageReader } from '../../../shared/disk/image.js';
+import type { Pack, PackDrive } from '../../../shared/disk/pack/pack.js';
 import { SectorStore } from '../../../shared/disk/sector-store.js';
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { DriveType } from '../family.js';
 import type { DriveSpec } from '../spec.js';
 
+declare module '../spec.js' {
+  // eslint-disable-next-line @typescript-eslint/no-unused-vars
+  interface DriveSpec<O> {
+    readonly pack: string | null;
+  }
+}
+
+const TORN = 'torn sectors';
+const EXTRA_FIELDS = 'spare and CE sectors';
+
 export function imageLayoutOf(spec: DriveSpec, type: DriveType): ImageLayout {
   return { sectors: spec.sectors, sectorBytes: spec.sectorBytes, swapped: type.swapsImageBytes?.(spec) ?? false };
+}
+
+function asFormatted(spec: DriveSpec, type: DriveType, sector: number): SectorValue {
+  return spec.formatted && type.formattedSector ? type.formattedSector(spec, sector) : ZERO_SECTOR;
+}
+
+export function packDriveOf(spec: DriveSpec, type: DriveType): PackDrive {
+  const { geometry, sectors, sectorBytes, formatted } = spec;
+  const layout = imageLayoutOf(spec, type);
+  const format = Object.entries(spec.options).filter(([key]) => type.formatKeys?.includes(key));
+  const drive = { type: spec.type, ...geometry, sectorBytes, swapped: layout.swapped, ...Object.fromEntries(format) };
+  return {
+    layout,
+    label: { drive, formatted },
+    *sectors() {
+      if (!formatted || !type.formattedSector) return;
+      for (let sector = 0; sector < sectors; sector++) yield [sector, asFormatted(spec, type, sector)];
+    },
+  };
 }
 
 /** Something recorded on a drive that is not its sectors' data. Values survive JSON, and are never changed in place. */
@@ -15,6 +45,41 @@ export interface MediaTable<T> extends Iterable<[number, T]> {
   has(key: number): boolean;
   set(key: number, value: T): void;
   delete(key: number): void;
+}
+
+class PackTable<T> implements MediaTable<T> {
+  private readonly entries: ReadonlyMap<number, T>;
+
+  constructor(
+    private readonly pack: Pack,
+    private readonly name: string,
+  ) {
+    this.entries = pack.table(name) as ReadonlyMap<number, T>;
+  }
+
+  get size(): number {
+    return this.entries.size;
+  }
+
+  get(key: number): T | undefined {
+    return this.entries.get(key);
+  }
+
+  has(key: number): boolean {
+    return this.entries.has(key);
+  }
+
+  set(key: number, value: T): void {
+    this.pack.record(this.name, key, value);
+  }
+
+  delete(key: number): void {
+    this.pack.record(this.name, key);
+  }
+
+  [Symbol.iterator](): Iterator<[number, T]> {
+    return this.entries[Symbol.iterator]();
+  }
 }
 
 /**
@@ -30,7 +95,10 @@ export class Media {
     private readonly spec: DriveSpec,
     private readonly type: DriveType,
     private readonly images: ImageReader,
-  ) {}
+    private readonly pack?: Pack,
+  ) {
+    if (pack) this.torn = this.table(TORN);
+  }
 
   /** The key of a data field that no linear sector names: a spare, one mapped out, one on a CE cylinder. */
   extraKey(spot: number): number {
@@ -41,23 +109,29 @@ export class Media {
   initial(sector: number): SectorValue {
     const { spec, type } = this;
     if (sector >= spec.sectors) return ZERO_SECTOR;
-    if (spec.image !== null)
-      return this.images.read(spec.image, sector, spec.sectorBytes, imageLayoutOf(spec, type).swapped);
-    return spec.formatted && type.formattedSector ? type.formattedSector(spec, sector) : ZERO_SECTOR;
+    if (spec.image !== null) return this.images.read(spec.image, imageLayoutOf(spec, type), sector);
+    return asFormatted(spec, type, sector);
   }
 
   read(key: number): SectorValue {
-    return this.written.get(key) ?? this.initial(key);
+    const { pack, spec } = this;
+    if (!pack) return this.written.get(key) ?? this.initial(key);
+    return key < spec.sectors ? pack.read(key) : (this.table<SectorValue>(EXTRA_FIELDS).get(key) ?? ZERO_SECTOR);
   }
 
   /** Whether it holds anything but what the format left. */
   isWritten(key: number): boolean {
+    if (this.pack)
+      return key < this.spec.sectors ? this.read(key) !== this.initial(key) : this.table(EXTRA_FIELDS).has(key);
     return this.written.get(key) !== undefined || (this.spec.image !== null && key < this.spec.sectors);
   }
 
   write(key: number, value: SectorValue): void {
+    const { pack } = this;
+    if (pack) return pack.together(() => this.writeToPack(pack, key, value));
     this.written.set(key, value);
     this.torn?.delete(key);
+    if (key >= this.spec.sectors) this.table<SectorValue>(EXTRA_FIELDS).set(key, value);
   }
 
   /** A write that stopped after `bytes` of the field. Its check bits do not fit until it is written again. */
@@ -84,6 +158,7 @@ export class Media {
 
   /** `name` is part of a pack's format, and tells users what a raw image lacks: `sector headers`. */
   table<T>(name: string): MediaTable<T> {
+    if (this.pack) return new PackTable(this.pack, name);
     const tables = (this.tables ??= new Map<string, Map<number, unknown>>());
     if (!tables.has(name)) tables.set(name, new Map());
     return tables.get(name) as Map<number, T>;
@@ -91,11 +166,27 @@ export class Media {
 
   /** A pack gets all of these changes or none, however the process ends. */
   together(change: () => void): void {
-    change();
+    if (this.pack) this.pack.together(change);
+    else change();
+  }
+
+  /** What the drive has that a raw image cannot hold, in words. */
+  beyondImage(): string[] {
+    const tables = [...(this.pack?.tables ?? this.tables ?? [])];
+    const held = tables.filter(([name, table]) =>
+      name === EXTRA_FIELDS ? [...table.values()].some((value) => value !== ZERO_SECTOR) : table.size > 0,
+    );
+    return [...held.map(([name]) => name).sort(), ...(this.spec.formatted ? [] : ['unformatted tracks'])];
+  }
+
+  private writeToPack(pack: Pack, key: number, value: SectorValue): void {
+    if (key < this.spec.sectors) pack.write(key, value);
+    else pack.record(EXTRA_FIELDS, key, pack.asBytes(value));
+    this.torn?.delete(key);
   }
 
   private put(key: number, value: SectorValue, isTorn: boolean): void {
     this.write(key, value);
-    if (isTorn) (this.torn ??= this.table('torn sectors')).set(key, true);
+    if (isTorn) (this.torn ??= this.table(TORN)).set(key, true);
   }
 }

@@ -4,7 +4,15 @@ import { PLACEMENTS } from '../../cluster/placement.js';
 import { simulate, type SimulateOptions } from '../../study/simulate.js';
 import type { ScenarioOptions } from '../../scenario/parse.js';
 import { EXIT, interruptible } from '../exit.js';
-import { durationFlag, engineOption, outputFlag, scenarioFor, withScenarioFlags, withWorkerFlags } from '../flags.js';
+import {
+  durationFlag,
+  engineOption,
+  outputFlag,
+  scenarioFor,
+  warn,
+  withScenarioFlags,
+  withWorkerFlags,
+} from '../flags.js';
 import { withProgress } from '../progress.js';
 
 interface RunFlags extends Omit<SimulateOptions, 'inspect'>, ScenarioOptions {
@@ -21,7 +29,7 @@ async function run(path: string, flags: RunFlags): Promise<void> {
       : undefined;
     try {
       return await withProgress('Simulating', (onProgress) =>
-        simulate(scenario, { ...flags, inspect: inspector?.inspect, signal, onProgress }),
+        simulate(scenario, { ...flags, inspect: inspector?.inspect, signal, onProgress, onWarning: warn }),
       );
     } finally {
       await inspector?.close();

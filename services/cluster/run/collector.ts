@@ -53,6 +53,8 @@ export class Collector {
     } else if (report.type === 'sectors') {
       const [image, drive] = [images.get(report.drive), topology.scenario.drives.find((d) => d.name === report.drive)];
       if (image && drive) saveSectors(image, drive, report.sectors);
+    } else if (report.type === 'warning') {
+      this.run.onWarning?.(report.message);
     } else if (report.type === 'done') {
       this.costs.set(worker, report.costs);
       this.advance(worker, Infinity, 1);

@@ -1,6 +1,6 @@
 import { InputError, MachineryError } from '../../../shared/errors.js';
 import type { PlacementResult } from '../../observer/result.js';
-import { LIMITS } from '../../scenario/scenario.js';
+import { LIMITS, type Scenario } from '../../scenario/scenario.js';
 import type { JobFile } from '../protocol.js';
 import {
   checkPlacement,
@@ -9,6 +9,7 @@ import {
   type PlacementOptions,
   type WorkerCounts,
 } from '../placement.js';
+import { openPack } from '../../simulation/packs.js';
 import type { Run } from '../../simulation/run.js';
 import type { Topology } from '../../simulation/topology.js';
 import { Collector } from './collector.js';
@@ -32,13 +33,27 @@ function workerCountsFor({ ranks, islands }: Topology, options: PlacementOptions
   return workerCountsOf({ remote: options.remote, workers: actors }, actors);
 }
 
+/** A worker writes a pack in place, so it must be one of our own. It is given only files that exist. */
+function packsFor({ drives, source }: Scenario, { remote }: WorkerCounts): [written: string, absolute: string][] {
+  const entries = (source.document as { drives?: Record<string, { pack?: string }> }).drives;
+  return drives.flatMap((drive) => {
+    const { name, entry, pack } = drive;
+    if (!pack) return [];
+    if (remote > 0)
+      throw new InputError(`drives.${name}.pack cannot be used with --remote, whose workers have only copies of files`);
+    openPack(drive)?.close();
+    return [...new Set([entries?.[entry]?.pack ?? pack, pack])].map((written): [string, string] => [written, pack]);
+  });
+}
+
 /** Carries a run out on workers, over NATS. */
 export function runDistributed(run: Run, options: PlacementOptions): Promise<PlacementResult> {
   checkPlacement(options);
   const { topology, trace, requests, images, signal } = run;
   const { placement = 'islands', nats, natsCreds } = options;
   const temporaryPaths = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
-  const [workerCounts, inputs] = [workerCountsFor(topology, options), { files: topology.scenario.source.files }];
+  const workerCounts = workerCountsFor(topology, options);
+  const inputs = { files: [...topology.scenario.source.files, ...packsFor(topology.scenario, workerCounts)] };
   return withCluster(
     { nats, natsCreds, workerCounts, inputs, hasQueue: false, temporaryPaths, signal },
     ({ pool, files }) => coordinate(run, pool, placement, files),

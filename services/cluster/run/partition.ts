@@ -1,13 +1,13 @@
 import { traceLineOf } from '../../../shared/sim/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import type { Ordered } from '../../../shared/bus/merge.js';
-import type { SectorValue } from '../../../shared/disk/sector.js';
 import { MachineryError } from '../../../shared/errors.js';
 import type { Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 import type { ObserverOptions } from '../../observer/observers.js';
 import { requestCsvRow } from '../../observer/request-csv.js';
 import { planOf, type Plan } from './plan.js';
+import { imageParts } from '../../simulation/images.js';
 import type { Installation } from '../../simulation/installation.js';
 import { IslandRun } from '../../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
@@ -19,7 +19,6 @@ import type { Session } from '../session/session.js';
 
 const REPORT_EVERY_MS = 200;
 const CHARS_PER_REPORT = 1 << 17;
-const SECTORS_PER_REPORT = 256;
 
 /** One worker's part of a run. */
 export class Partition {
@@ -144,15 +143,14 @@ export class Partition {
 
   private async sendImages({ drives }: Island, installation: Installation): Promise<void> {
     for (const drive of drives.filter(({ name, saveImage }) => saveImage !== null && installation.drives.has(name))) {
-      const sectors: [number, SectorValue][] = [];
-      const send = (): Promise<void> =>
-        this.session.report({ type: 'sectors', drive: drive.name, sectors: sectors.splice(0) });
-      for (const sector of installation.userSectors(drive)) {
-        if (sectors.push(sector) < SECTORS_PER_REPORT) continue;
-        await send();
+      let isFirst = true;
+      for (const sectors of imageParts(installation, drive)) {
+        if (isFirst || sectors.length > 0) await this.session.report({ type: 'sectors', drive: drive.name, sectors });
+        isFirst = false;
         if (this.pacer.isDue) await this.pacer.pause();
       }
-      await send();
+      const message = installation.imageWarning(drive);
+      if (message) await this.session.report({ type: 'warning', message });
     }
   }
 }

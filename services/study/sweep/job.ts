@@ -5,6 +5,7 @@ import type { JobContext, JobKind } from '../../cluster/jobs.js';
 import type { Result } from '../../observer/result.js';
 import { simulate } from '../simulate.js';
 import { parseScenario } from '../../scenario/parse.js';
+import { sharedDiskRefusal } from '../../scenario/scenario.js';
 
 /** What the runs of one sweep have in common. It survives JSON. */
 export interface SweepBase {
@@ -37,14 +38,13 @@ async function runJob(base: SweepBase, { set, seed }: SweepJob, { inputs, signal
   const { name, document, engine } = base;
   try {
     const scenario = parseScenario(document, { name, set, seed, needsEnd: true, ...inputs });
-    if (scenario.drives.some(({ saveImage }) => saveImage !== null)) throw new InputError(NO_SAVING);
+    const refusal = sharedDiskRefusal(scenario, 'a sweep');
+    if (refusal) throw new InputError(refusal.message);
     return await simulate(scenario, { engine, signal });
   } catch (error) {
     throw atPoint([...set, `seed=${seed}`], error);
   }
 }
-
-export const NO_SAVING = 'saveImage cannot be used in a sweep, whose runs would share one file';
 
 /** Adds the point to a message about bad input. */
 export function atPoint(set: readonly string[], error: unknown): unknown {

@@ -6,9 +6,9 @@ import type { Pacer } from '../../../shared/pacer.js';
 import { isRecord, parseYaml, type ScenarioDocument } from '../../scenario/document.js';
 import { overridden } from '../../scenario/overrides.js';
 import { checkScenario } from '../../scenario/parse.js';
-import { LIMITS, type Scenario } from '../../scenario/scenario.js';
+import { LIMITS, sharedDiskRefusal, type Scenario } from '../../scenario/scenario.js';
 import { combinationCount, combinations, type Axis } from './axes.js';
-import { atPoint, NO_SAVING } from './job.js';
+import { atPoint } from './job.js';
 
 /** What is varied, by path. */
 export type Point = Readonly<Record<string, unknown>>;
@@ -60,8 +60,8 @@ export async function planSweep(
     try {
       const document = set.reduce((before, assignment) => overridden(before, assignment, '--vary'), base);
       scenario = checkScenario(document, { resolvePath, needsEnd: true }, null);
-      const saved = scenario.drives.find(({ saveImage }) => saveImage !== null);
-      if (saved) throw new InputError(`${document.locate(['drives', saved.entry, 'saveImage'])}: ${NO_SAVING}`);
+      const refusal = sharedDiskRefusal(scenario, 'a sweep');
+      if (refusal) throw new InputError(`${document.locate(refusal.path)}: ${refusal.message}`);
       if (scenario.seed > Number.MAX_SAFE_INTEGER - seeds) throw new InputError('The last seed would pass 2^53');
     } catch (error) {
       throw atPoint(set, error);

@@ -1,6 +1,7 @@
 import { map, merge, Subject, type Observable } from 'rxjs';
 import { HOST_TYPES } from '../../../machines/catalogue.js';
 import type { FaultSpec } from '../../../machines/common/spec.js';
+import { InputError } from '../../../shared/errors.js';
 import { traceLineOf, type TraceLine } from '../../../shared/sim/link.js';
 import type { PortName } from '../../../shared/sim/facts.js';
 import type { ChartView, Network } from '../../../shared/sim/network.js';
@@ -43,6 +44,12 @@ export class SimulationSource implements Source, Model {
     private readonly options: SimulationOptions,
   ) {
     const { source, durationNs, hosts, controllers, drives } = scenario;
+    const packed = drives.find(({ pack }) => pack);
+    if (packed) {
+      throw new InputError(
+        `${source.name}: drives.${packed.entry}.pack cannot be used in the viewer, which runs a scenario again to go back; use image`,
+      );
+    }
     const simulation = (this.simulation = new LiveSimulation(scenario, options));
     const { hub, installation, violations$ } = simulation;
     const [outline, faults] = [outlineOf(scenario), faultForms(scenario)];

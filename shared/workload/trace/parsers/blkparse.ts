@@ -21,7 +21,7 @@ export class BlkparseParser implements TraceParser {
   readonly timeUnit = SECONDS.words;
   private started = false;
 
- constructor(private readonly event: 'Q' | 'D' = 'Q') {}
+  constructor(private readonly event: 'Q' | 'D' = 'Q') {}
 
   warning(): string | undefined {
     if (this.event === 'Q') return undefined;

@@ -23,7 +23,8 @@ export class FioParser implements TraceParser {
   }
 
   warning(): string | undefined {
-    if (this.waitIs !== undefined && this.version === '3') return 'is of version 3, on which the key wait has no effect';
+    if (this.waitIs !== undefined && this.version === '3')
+      return 'is of version 3, on which the key wait has no effect';
     if (this.waitIs !== undefined || this.longestWait === 0) return undefined;
     return (
       `has waits that last ${this.waitedUs / 1000} ms in all, taken as fio's manual says: microseconds since the last wait. ` +
