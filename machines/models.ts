@@ -59,6 +59,8 @@ function sectorsOf(name: string, type: DriveType): number | null {
     options,
     cables: [],
     formatted: true,
+    phase: 0,
+    phaseSeed: null,
     image: null,
     pack: null,
     saveImage: null,

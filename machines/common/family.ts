@@ -7,6 +7,7 @@ import type { SeekTimes } from '../../shared/disk/seek.js';
 import type { Assembly, Mailbox } from '../../shared/sim/actor.js';
 import type { ConsoleCommand, HostLines, MemoryView } from './console.js';
 import type { Media } from './drive/media.js';
+import type { Cpu } from './host/cpu.js';
 import type { DriverCommand, DriverLine } from './host/driver.js';
 import type { WorkloadSpec } from './host/workload.js';
 import type {
@@ -34,12 +35,15 @@ export interface Family {
   describe(line: TraceLine): string | undefined;
   /** The levels that one of its messages shows, such as `{ busy: true, done: false }`, for a waveform. */
   signals?(line: TraceLine): Readonly<Record<string, boolean | number>> | undefined;
-  /** Refuses what only the whole scenario shows to be impossible. It is given every family's hardware. */
-  check?(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse): void;
+  /** Refuses what only the whole scenario shows to be impossible, and warns of idle keys. It sees every family. */
+  check?(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse, warn: Warn): void;
 }
 
 /** Ends validation with a message about the scenario key at `path`. */
 export type Refuse = (path: readonly (string | number)[], message: string) => never;
+
+/** Warns that the key at `path` cannot affect the run. It says nothing unless the scenario wrote that key. */
+export type Warn = (path: readonly (string | number)[], message: string) => void;
 
 interface TypeBase {
   /** One line for the catalogue. */
@@ -62,6 +66,7 @@ export interface HostType<O = object> extends TypeBase {
     spec: HostSpec<O>,
     controllers: readonly ControllerSpec[],
     paths: readonly Path[],
+    cpu: Cpu,
   ): HostHardware;
 }
 

@@ -1,14 +1,16 @@
 import * as z from 'zod';
 import { reasonOf } from '../../shared/errors.js';
 import { parseDuration } from '../../shared/sim/time.js';
-import { quoted, suggestion } from '../../shared/text/nearest.js';
 
 /** Kinds of scenario value, with messages that say what would be accepted. */
 
 export function whole(min: number, max = Number.MAX_SAFE_INTEGER): z.ZodNumber {
   const error =
     max === Number.MAX_SAFE_INTEGER ? `a whole number, ${min} or more` : `a whole number from ${min} to ${max}`;
-  return z.number({ error }).refine((value) => Number.isInteger(value) && value >= min && value <= max, { error });
+  return z
+    .number({ error })
+    .refine((value) => Number.isInteger(value) && value >= min && value <= max, { error })
+    .meta({ type: 'integer', minimum: min, maximum: max });
 }
 
 export function flag(): z.ZodBoolean {
@@ -16,14 +18,18 @@ export function flag(): z.ZodBoolean {
 }
 
 /** One of some lower-case words, written in either case. */
-export function oneOf<const T extends readonly string[]>(words: T): z.ZodType<T[number]> {
+export function oneOf<const T extends readonly string[]>(words: T): z.ZodType<T[number], T[number]> {
   const lower = (value: unknown): unknown => (typeof value === 'string' ? value.trim().toLowerCase() : value);
-  return z.preprocess(lower, z.enum(words, { error: `one of ${words.join(', ')}` }));
+  return z.preprocess(lower, z.enum(words, { error: `one of ${words.join(', ')}` })) as z.ZodType<T[number], T[number]>;
 }
 
+const DURATION_TEXT = z
+  .string({ error: 'a duration with a unit (ns, us, ms, s, min, h), as 2.5ms' })
+  .meta({ pattern: '^\\s*(\\d+\\.?\\d*|\\.\\d+)([eE][+-]?\\d+)?\\s*([nNuUµμmM]?[sS]|[mM][iI][nN]|[hHdD])\\s*$' });
+
 /** Parses to nanoseconds. */
-export function duration(minNs = 0): z.ZodType<number> {
-  return z.string({ error: 'a duration with a unit (ns, us, ms, s, min, h), as 2.5ms' }).transform((text, context) => {
+export function duration(minNs = 0): z.ZodType<number, string> {
+  return DURATION_TEXT.transform((text, context) => {
     try {
       const ns = parseDuration(text);
       if (ns >= minNs) return ns;
@@ -39,13 +45,10 @@ export function text(what: string): z.ZodString {
   return z.string({ error: what }).min(1, { error: what });
 }
 
-/** A map that has only these keys. */
+/** A map that has only these keys. Its message for any other key is the list of them. */
 export function fields<S extends z.ZodRawShape>(shape: S): z.ZodObject<S, z.core.$strict> {
   const keys = Object.keys(shape);
   return z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? `unknown key ${quoted(issue.keys[0])}; ${suggestion(issue.keys[0], keys)}`
-        : `a map with keys among ${keys.join(', ')}`,
+    error: ({ code }) => `${code === 'unrecognized_keys' ? '' : 'a map with keys among '}${keys.join(', ')}`,
   }) as z.ZodObject<S, z.core.$strict>;
 }

@@ -14,6 +14,7 @@ interface ActorSpec<O> {
 
 export interface HostSpec<O = object> extends ActorSpec<O> {
   readonly interruptLatencyNs: number;
+  readonly interruptCostNs: number;
 }
 
 export interface ControllerSpec<O = object> extends ActorSpec<O> {
@@ -43,6 +44,10 @@ export interface DriveFigures {
 export interface DriveSpec<O = object> extends ActorSpec<O>, DriveFigures {
   readonly cables: readonly Cabling[];
   readonly formatted: boolean;
+  /** The share of a turn by which it is past index at time 0. */
+  readonly phase: number;
+  /** The seed that `phase` was drawn from, or null where it was given. */
+  readonly phaseSeed: number | null;
   /** Absolute paths. */
   readonly image: string | null;
   readonly saveImage: string | null;

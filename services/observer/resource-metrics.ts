@@ -1,4 +1,5 @@
 import { CONTROLLER_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
+import { CPU_RESOURCE } from '../../machines/common/host/cpu.js';
 import type { Hardware } from '../../machines/common/spec.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
@@ -23,7 +24,11 @@ export class ResourceMetrics {
         owner,
         names.map((name) => ({ name, busy: idleMeter(warmupNs), waitNs: zeroSum(), uses: 0 })),
       );
-    for (const host of hosts) declare(host.name, HOST_TYPES.of(host).resources);
+    for (const host of hosts)
+      declare(host.name, [
+        ...(HOST_TYPES.of(host).resources ?? []),
+        ...(host.interruptCostNs > 0 ? [CPU_RESOURCE] : []),
+      ]);
     for (const controller of controllers) declare(controller.name, CONTROLLER_TYPES.of(controller).resources);
     hub.of('resource').subscribe(({ t, actor, fact }) => {
       const tally = this.byOwner.get(actor)?.find(({ name }) => name === fact.name);

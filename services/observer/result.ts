@@ -1,6 +1,7 @@
 import type { PortName } from '../../shared/sim/facts.js';
 import type { BreakdownPart } from './requests.js';
 import type { Violation, ViolationKind } from './violations.js';
+import type { Warning } from './warnings.js';
 
 /** What a run gives. All but `placement` and `wallMs` is the same for the same scenario, seed and Spindle version. */
 export interface Result {
@@ -19,6 +20,8 @@ export interface Result {
   readonly violations: readonly Violation[];
   /** How many there were of each kind that occurred. */
   readonly violationCounts: Readonly<Partial<Record<ViolationKind, number>>>;
+  /** By workload. A result that a sweep recorded with version 0.1 has none. */
+  readonly warnings: readonly Warning[];
   /** Only where an interval was asked for. */
   readonly timeline?: readonly TimelineBin[];
 }

@@ -2,6 +2,7 @@ import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js
 import { emptyRecording, mergeRecording, type Recording } from './recorder/recording.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { driveResult, type DriveTally } from './drive-metrics.js';
+import { withExpectations } from './expectations.js';
 import { binCount, gridOf } from './grid.js';
 import type { Buckets } from './histogram.js';
 import type { ObserverOptions } from './observers.js';
@@ -9,6 +10,7 @@ import { resourceResult, type ResourceTally } from './resource-metrics.js';
 import type { PlacementResult, Result, WorkloadResult } from './result.js';
 import { Timeline, type TimelineTally } from './timeline.js';
 import { earliest, mergeViolations, type ViolationTally } from './violations.js';
+import { fewSamples } from './warnings.js';
 import { emptyWorkloadTally, mergeWorkloadTally, workloadResult, type WorkloadTally } from './workload-metrics.js';
 
 /** What the observers of some islands saw. It survives JSON. */
@@ -85,7 +87,8 @@ export class ResultBuilder {
       Object.fromEntries(byName(tallies).map(([name, tally]) => [name, resultOf(tally, warmupNs, virtualNs)]));
     const total = emptyWorkloadTally();
     for (const workload of this.workloads.values()) mergeWorkloadTally(total, workload);
-    return {
+    const workloads = withSources(this.scenario, each(this.workloads, workloadResult));
+    const result: Result = {
       version: 1,
       seed,
       virtualNs,
@@ -93,15 +96,17 @@ export class ResultBuilder {
       digest: digestOf(this.receipts),
       wallMs: Math.round(wallMs),
       placement,
-      workloads: withSources(this.scenario, each(this.workloads, workloadResult)),
+      workloads,
       total: workloadResult(total, warmupNs, virtualNs),
       drives: each(this.drives, driveResult),
       resources: each(this.resources, resourceResult),
       violations: earliest(this.violations.kept),
       violationCounts: Object.fromEntries(byName(Object.entries(this.violations.counts))),
+      warnings: Object.entries(workloads).flatMap(([name, workload]) => [...fewSamples(name, workload)]),
       ...(this.timeline && {
         timeline: this.timeline.bins([...this.workloads.keys()], byName(this.drives), virtualNs),
       }),
     };
+    return withExpectations(result, this.scenario.expect);
   }
 }

@@ -1,6 +1,17 @@
 import { compareNames } from '../../shared/sim/digest.js';
 
-export type ViolationKind = 'corruption' | 'exclusion' | 'lost-update' | 'deadlock' | 'starvation';
+export const VIOLATION_KINDS = [
+  'corruption',
+  'exclusion',
+  'lost-update',
+  'deadlock',
+  'starvation',
+  'livelock',
+  'expectation',
+  'invariant',
+  'program-error',
+] as const;
+export type ViolationKind = (typeof VIOLATION_KINDS)[number];
 
 export interface Violation {
   readonly kind: ViolationKind;

@@ -17,6 +17,12 @@ interface PortCable {
 
 const PORT = /^([^/\s]+)\s*(?:\/\s*(\d+))?$/;
 
+/** Reads `CONTROLLER` or `CONTROLLER/SLOT`. */
+export function parsePort(written: unknown): { name: string; slot: number | undefined } | undefined {
+  const match = typeof written === 'string' ? PORT.exec(written.trim()) : null;
+  return match ? { name: match[1], slot: match[2] === undefined ? undefined : Number(match[2]) } : undefined;
+}
+
 function portCablesOf(reader: Reader, entry: DriveEntry, controllers: Groups<ControllerSpec>): PortCable[] {
   const { keys, type, typeName } = entry;
   if (keys.a === undefined && keys.b === undefined)
@@ -27,9 +33,8 @@ function portCablesOf(reader: Reader, entry: DriveEntry, controllers: Groups<Con
   return memberNames(entry).flatMap((drive, member) =>
     ports.map((port) => {
       const [path, written] = [[...entry.path, port], keys[port] as string];
-      const [, name, slot] =
-        PORT.exec(written.trim()) ??
-        reader.refuse(path, `must be CONTROLLER or CONTROLLER/SLOT, not ${quoted(written)}`);
+      const { name, slot } =
+        parsePort(written) ?? reader.refuse(path, `must be CONTROLLER or CONTROLLER/SLOT, not ${quoted(written)}`);
       const controller = controllers.memberFor(path, name, member);
       const { drives, slots } = CONTROLLER_TYPES.of(controller);
       if (!drives.includes(typeName)) {
@@ -38,8 +43,8 @@ function portCablesOf(reader: Reader, entry: DriveEntry, controllers: Groups<Con
           `${controller.name} is a ${controller.type}, which takes ${drives.join(', ')}, not a ${typeName}`,
         );
       }
-      if (Number(slot) >= slots) reader.refuse(path, `a ${controller.type} has no slot ${slot}; use 0 to ${slots - 1}`);
-      return { path, drive, port, controller, slot: slot === undefined ? undefined : Number(slot) };
+      if ((slot ?? 0) >= slots) reader.refuse(path, `a ${controller.type} has no slot ${slot}; use 0 to ${slots - 1}`);
+      return { path, drive, port, controller, slot };
     }),
   );
 }
@@ -50,7 +55,7 @@ export function cableDrives(
   entries: readonly DriveEntry[],
   controllers: Groups<ControllerSpec>,
 ): Map<string, Cabling[]> {
-  const wanted = entries.flatMap((entry) => portCablesOf(reader, entry, controllers));
+  const wanted = entries.flatMap((entry) => reader.attempt(() => portCablesOf(reader, entry, controllers)) ?? []);
   const taken = new Map<string, PortCable>();
   for (const cable of [
     ...wanted.filter(({ slot }) => slot !== undefined),
@@ -58,13 +63,14 @@ export function cableDrives(
   ]) {
     const { controller, path } = cable;
     const { slots } = CONTROLLER_TYPES.of(controller);
-    if (cable.slot === undefined) for (cable.slot = 0; taken.has(`${controller.name}/${cable.slot}`);) cable.slot++;
+    if (cable.slot === undefined)
+      for (cable.slot = 0; cable.slot < slots && taken.has(`${controller.name}/${cable.slot}`);) cable.slot++;
     if (cable.slot >= slots)
-      reader.refuse(path, `${controller.name} has no free slot for ${cable.drive}: a ${controller.type} has ${slots}`);
+      reader.report(path, `${controller.name} has no free slot for ${cable.drive}: a ${controller.type} has ${slots}`);
     const place = `${controller.name}/${cable.slot}`;
     const holder = taken.get(place);
     if (holder)
-      reader.refuse(path, `${place} is already cabled to port ${holder.port} of ${holder.drive}; use a free slot`);
+      reader.report(path, `${place} is already cabled to port ${holder.port} of ${holder.drive}; use a free slot`);
     taken.set(place, cable);
   }
   const cables = new Map<string, Cabling[]>();

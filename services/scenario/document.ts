@@ -1,9 +1,10 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import { InputError, reasonOf } from '../../shared/errors.js';
 import { readStart } from '../../shared/read-start.js';
 import { decodeText } from '../../shared/text/decode.js';
-import { quoted } from '../../shared/text/nearest.js';
+import { repairComments, repairSpaces, withPlainSpaces } from './lookalikes.js';
+import { errorOf, type Problem } from './problems.js';
 import { LIMITS } from './scenario.js';
+import { TOO_DEEP, YamlText } from './yaml.js';
 
 export type KeyPath = readonly (string | number)[];
 
@@ -11,12 +12,18 @@ export type KeyPath = readonly (string | number)[];
 export interface ScenarioDocument {
   readonly name: string;
   readonly data: unknown;
+  /** What was wrong with its text, but did not stop it being read. */
+  readonly problems?: readonly Problem[];
   /** As `study.yaml:12`. */
   locate(path: KeyPath): string;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
+  return path.reduce((node, step) => (node as Record<PropertyKey, unknown> | null | undefined)?.[step], root);
 }
 
 function tooLarge(name: string): InputError {
@@ -33,73 +40,71 @@ export function readScenarioFile(path: string): ScenarioDocument {
     throw new InputError(`Cannot read the scenario ${path}: ${reasonOf(error)}`);
   }
   if (bytes.length > LIMITS.scenarioBytes) throw tooLarge(path);
-  return parseYaml(decodeText(bytes, path), path);
+  return parseScenarioText(decodeText(bytes, path), path);
 }
 
 export function documentOf(textOrObject: unknown, name: string): ScenarioDocument {
-  if (typeof textOrObject !== 'string') return { name, data: textOrObject, locate: () => name };
+  if (typeof textOrObject !== 'string') return { name, data: checkNesting(textOrObject, name), locate: () => name };
   if (Buffer.byteLength(textOrObject) > LIMITS.scenarioBytes) throw tooLarge(name);
-  return parseYaml(textOrObject.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), name);
+  return parseScenarioText(textOrObject.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n'), name);
 }
 
-/** JSON is YAML too. */
+/** A value in YAML or JSON, as an override or a console command gives one. */
 export function parseYaml(text: string, name: string): ScenarioDocument {
-  const lineCounter = new LineCounter();
-  const at = (offset: number): string => `${name}:${lineCounter.linePos(offset).line}`;
+  const document = parseText(text, name);
+  if (document.problems?.length) throw errorOf(document.problems);
+  return document;
+}
+
+function parseText(text: string, name: string, earlier: readonly Problem[] = []): ScenarioDocument {
+  const yaml = new YamlText(text, name);
+  const problems = [...earlier, ...yaml.problems];
+  return { name, data: checkNesting(yaml.data, name), problems, locate: (path) => yaml.locate(path) };
+}
+
+/** Where odd spaces or JSON comments spoil the text, it is read without them, so that its other errors show too. */
+function parseScenarioText(text: string, name: string): ScenarioDocument {
+  const comments = repairComments(text, name);
+  const spaces = repairSpaces(comments?.text ?? text, name);
+  const repair = spaces ?? comments;
+  if (!repair) return parseText(text, name);
+  const problems = [...(comments?.problems ?? []), ...(spaces?.problems ?? [])];
+  const repaired = unlessBad(() => parseText(repair.text, name, problems));
+  const original = comments ? undefined : unlessBad(() => parseText(text, name));
+  if (repaired instanceof InputError) {
+    if (original && !(original instanceof InputError)) return original;
+    throw new InputError(`${errorOf(problems).message}\n${repaired.message}`);
+  }
+  return original && !(original instanceof InputError) && isAlike(original.data, repaired.data) ? original : repaired;
+}
+
+function unlessBad(parse: () => ScenarioDocument): ScenarioDocument | InputError {
   try {
-    // The library's own check for repeated keys takes time that grows with the square of a map's size.
-    const document = parseDocument(text, {
-      lineCounter,
-      merge: true,
-      uniqueKeys: false,
-      prettyErrors: false,
-      logLevel: 'error',
-    });
-    const [problem] = [...document.errors, ...document.warnings];
-    if (problem?.code === 'MULTIPLE_DOCS')
-      throw new InputError(`${at(problem.pos[0])}: a file holds one scenario, but a second starts here`);
-    if (problem?.code === 'RESOURCE_EXHAUSTION')
-      throw new InputError(`${at(problem.pos[0])}: lists or maps are nested too deeply; close them, or use fewer`);
-    if (problem) throw new InputError(`${at(problem.pos[0])}: this is not valid YAML or JSON: ${problem.message}`);
-    refuseRepeatedKeys(document, at);
-    return { name, data: document.toJS({ maxAliasCount: 10_000 }), locate: (path) => at(offsetOf(document, path)) };
+    return parse();
   } catch (error) {
-    throw error instanceof InputError
-      ? error
-      : new InputError(`${name}: this is not valid YAML or JSON: ${reasonOf(error)}`);
+    if (error instanceof InputError) return error;
+    throw error;
   }
 }
 
-function refuseRepeatedKeys(document: Document, at: (offset: number) => string): void {
-  visit(document, {
-    Map(_, { items }) {
-      const seen = new Set<string>();
-      for (const { key } of items) {
-        if (!isScalar(key)) throw new InputError(`${at(startOf(key) ?? 0)}: a key must be a plain word`);
-        const word = String(key.value);
-        if (seen.has(word))
-          throw new InputError(`${at(startOf(key) ?? 0)}: the key ${quoted(word)} is given twice; keep one`);
-        seen.add(word);
-      }
-    },
-  });
+/** Whether the odd spaces were all within text, where a file's name may rightly have one. */
+function isAlike(original: unknown, repaired: unknown): boolean {
+  const flatten = (data: unknown): string =>
+    JSON.stringify(data, (_key, value: unknown) => (typeof value === 'string' ? withPlainSpaces(value).trim() : value));
+  return flatten(original) === flatten(repaired);
 }
 
-function startOf(node: unknown): number | undefined {
-  return isNode(node) ? node.range?.[0] : undefined;
-}
-
-/** Where the deepest part of `path` that the text has begins. */
-function offsetOf(document: Document, path: KeyPath): number {
-  let node: unknown = document.contents;
-  let offset = startOf(node) ?? 0;
-  for (const step of path) {
-    if (isAlias(node)) node = node.resolve(document);
-    const pair = isMap(node)
-      ? node.items.find(({ key }) => isScalar(key) && String(key.value) === String(step))
-      : undefined;
-    node = isSeq(node) ? node.items[Number(step)] : pair?.value;
-    offset = startOf(pair ? pair.key : node) ?? offset;
+/** Aliases, and objects that a program made, can nest deeper than any text, or hold themselves. */
+function checkNesting(data: unknown, name: string): unknown {
+  let level = new Set([data]);
+  for (let depth = 0; level.size > 0; depth++) {
+    const inner = new Set<unknown>();
+    for (const node of level) {
+      if (typeof node !== 'object' || node === null) continue;
+      if (depth === LIMITS.nesting) throw new InputError(`${name}: ${TOO_DEEP}`);
+      for (const value of Object.values(node)) if (typeof value === 'object') inner.add(value);
+    }
+    level = inner;
   }
-  return offset;
+  return data;
 }

@@ -1,19 +1,32 @@
 import * as z from 'zod';
 import { DRIVE_TYPES, FAULT_TYPES } from '../../machines/catalogue.js';
+import type { FaultType } from '../../machines/common/family.js';
 import { duration, fields, text } from '../../machines/common/keys.js';
 import type { DriveSpec, FaultSpec } from '../../machines/common/spec.js';
-import type { KeyPath } from './document.js';
+import { valueAt, type KeyPath } from './document.js';
 import type { HardwareGroups } from './hardware.js';
 import type { Reader } from './reader.js';
 import { LIMITS } from './scenario.js';
 
-const TIMING_KEYS = { type: z.string(), at: duration().default(0), for: duration(1).optional() };
+export const TIMING_KEYS = {
+  type: z.string().describe('The kind of fault'),
+  at: duration().default(0).describe('When it begins; by default at 0s'),
+  for: duration(1).optional().describe('How long it lasts; by default to the end'),
+};
+
+export function faultKeys({ target, options }: FaultType): z.ZodRawShape {
+  return { ...TIMING_KEYS, [target]: text(`a ${target}'s name`).describe(`The ${target}, or a group`), ...options };
+}
 
 /** One fault as written. A group as its target makes one for each member. */
 export function readFault(reader: Reader, path: KeyPath, entry: unknown, groups: HardwareGroups): FaultSpec[] {
+  return reader.checkAll(() => faultsOf(reader, path, entry, groups));
+}
+
+function faultsOf(reader: Reader, path: KeyPath, entry: unknown, groups: HardwareGroups): FaultSpec[] {
   const [typeName, type] = reader.typeOf(path, entry, FAULT_TYPES);
-  const schema = fields({ ...TIMING_KEYS, [type.target]: text(`a ${type.target}'s name`), ...type.options });
-  const keys: Record<string, unknown> = reader.read(path, schema, entry);
+  groups[`${type.target}s`].checkName([...path, type.target], valueAt(entry, [type.target]));
+  const keys: Record<string, unknown> = reader.read(path, fields(faultKeys(type)), entry);
   const options = Object.fromEntries(Object.keys(type.options ?? {}).map((key) => [key, keys[key]]));
   const targetPath = [...path, type.target];
   return groups[`${type.target}s`].named(targetPath, keys[type.target] as string).map((target) => {
@@ -43,7 +56,7 @@ export function readFaults(reader: Reader, value: unknown, groups: HardwareGroup
   const entries = reader.read(['faults'], z.array(z.unknown(), { error: 'a list of faults' }), value ?? []);
   let count = 0;
   return entries.flatMap((entry, index) => {
-    const faults = readFault(reader, ['faults', index], entry, groups);
+    const faults = reader.attempt(() => faultsOf(reader, ['faults', index], entry, groups)) ?? [];
     if ((count += faults.length) > LIMITS.faults)
       reader.refuse(['faults', index], 'brings the scenario over the limit of 1,000,000 faults');
     return faults;

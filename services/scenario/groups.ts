@@ -24,6 +24,8 @@ export class Groups<T extends { readonly name: string; readonly entry: string }>
     private readonly reader: Reader,
     private readonly kind: string,
     readonly all: readonly T[],
+    /** Entries that had errors. Whatever names one is not checked. */
+    private readonly faulty: ReadonlySet<string> = new Set(),
   ) {
     for (const spec of all) {
       const group = this.members.get(spec.entry);
@@ -33,19 +35,24 @@ export class Groups<T extends { readonly name: string; readonly entry: string }>
     for (const spec of all) {
       if (spec.name === spec.entry) continue;
       if (this.members.has(spec.name))
-        reader.refuse([`${kind}s`, spec.name], `is also a member of the group ${spec.entry}; rename one`);
+        reader.report([`${kind}s`, spec.name], `is also a member of the group ${spec.entry}; rename one`);
       this.members.set(spec.name, [spec]);
     }
   }
 
   named(path: KeyPath, name: string): readonly T[] {
-    return (
-      this.members.get(name) ??
-      this.reader.refuse(
-        path,
-        `there is no ${this.kind} named ${quoted(name)}; ${suggestion(name, [...this.members.keys()])}`,
-      )
-    );
+    const { reader, kind, faulty } = this;
+    const members = this.members.get(name);
+    if (members) return members;
+    const isMemberOf = (entry: string): boolean => name.startsWith(entry) && /^\d*$/.test(name.slice(entry.length));
+    if (reader.isFaulty([`${kind}s`]) || [...faulty].some(isMemberOf)) reader.abandon();
+    const known = [...this.members.keys(), ...faulty];
+    return reader.refuse(path, `there is no ${kind} named ${quoted(name)}; ${suggestion(name, known)}`);
+  }
+
+  /** Reports a name that is unknown, even if the entry that has it is not fit to be checked further. */
+  checkName(path: KeyPath, name: unknown): void {
+    if (typeof name === 'string' && name !== '') this.reader.attempt(() => this.named(path, name));
   }
 
   /** The one that member `index` of another group gets. */

@@ -42,7 +42,7 @@ export function overridden(document: ScenarioDocument, assignment: string, flag 
   const isOverridden = (path: KeyPath): boolean =>
     steps.slice(0, added ? 2 : steps.length).every((step, depth) => step === String(path[depth]));
   return {
-    name: document.name,
+    ...document,
     data,
     locate: (path) => (isOverridden(path) ? `${document.name}, ${origin}${added}` : document.locate(path)),
   };

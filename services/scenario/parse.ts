@@ -1,17 +1,16 @@
 import { dirname, resolve } from 'node:path';
-import * as z from 'zod';
 import { hasEnd } from '../../machines/common/host/workload.js';
-import { duration, fields, whole } from '../../machines/common/keys.js';
 import { pathsByHost } from '../../machines/common/spec.js';
 import { FAMILIES } from '../../machines/families.js';
 import { InputError } from '../../shared/errors.js';
-import { formatDuration, SECOND } from '../../shared/sim/time.js';
+import { formatDuration } from '../../shared/sim/time.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
 import { readFaults } from './faults.js';
 import { readHardware } from './hardware.js';
 import { overridden } from './overrides.js';
 import { Reader } from './reader.js';
 import type { Scenario } from './scenario.js';
+import { TOP } from './top-keys.js';
 import { readWorkloads } from './workloads.js';
 
 export interface ScenarioOptions {
@@ -30,21 +29,6 @@ export interface ParseOptions extends ScenarioOptions {
   /** Decides where each path leads, in place of `directory`. */
   readonly resolvePath?: (written: string) => string;
 }
-
-const section = z.unknown().optional();
-
-const TOP = fields({
-  version: z.literal(1, { error: '1, the only version that this Spindle reads' }).optional(),
-  seed: whole(0).default(1),
-  duration: duration(1).optional(),
-  warmup: duration().default(0),
-  starvationAfter: duration(1).default(5 * SECOND),
-  hosts: section,
-  controllers: section,
-  drives: section,
-  workloads: section,
-  faults: section,
-});
 
 /** Reads and checks a YAML or JSON file. Bad input throws `InputError`. */
 export function loadScenario(path: string, options: ScenarioOptions = {}): Scenario {
@@ -65,20 +49,37 @@ export function withOverrides(written: ScenarioDocument, { set = [], seed }: Sce
 export function checkScenario(written: ScenarioDocument, options: ParseOptions, file: string | null): Scenario {
   const document = withOverrides(written, options);
   const reader = new Reader(document, options.resolvePath ?? ((path) => resolve(options.directory ?? '.', path)));
-  if (document.data === null || document.data === undefined)
+  return reader.checkAll(() => {
+    const checked = readScenario(reader, document.data);
+    const directory = resolve(options.directory ?? '.');
+    const source = {
+      name: document.name,
+      file,
+      directory,
+      document: structuredClone(document.data),
+      files: [...reader.files],
+    };
+    const scenario = { ...checked, warnings: reader.warnings, source };
+    const endless = options.needsEnd && !reader.isFaulty(['duration']) && endlessWorkload(scenario);
+    if (endless) reader.refuse(['workloads', endless], NO_END);
+    return scenario;
+  });
+}
+
+function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' | 'source'> {
+  if (data === null || data === undefined)
     reader.refuse([], 'the scenario is empty; `spindle init` writes one to start from');
-  const top = reader.read([], TOP, document.data);
-  if (top.duration !== undefined && top.warmup >= top.duration) {
-    reader.refuse(['warmup'], `must be less than the duration, ${formatDuration(top.duration)}`);
-  }
+  const top = reader.read([], TOP, data, ['version']);
+  if (top.duration !== undefined && top.warmup >= top.duration)
+    reader.report(['warmup'], `must be less than the duration, ${formatDuration(top.duration)}`);
 
   const groups = readHardware(reader, top);
   const hardware = { hosts: groups.hosts.all, controllers: groups.controllers.all, drives: groups.drives.all };
   const workloads = readWorkloads(reader, top.workloads, groups, pathsByHost(hardware));
-  const faults = readFaults(reader, top.faults, groups);
-  for (const family of FAMILIES) family.check?.(hardware, workloads, reader.refuse);
-
-  const scenario: Scenario = {
+  const faults = reader.attempt(() => readFaults(reader, top.faults, groups)) ?? [];
+  for (const family of groups.isPartial ? [] : FAMILIES)
+    reader.attempt(() => family.check?.(hardware, workloads, reader.refuse, reader.warnIfWritten));
+  return {
     version: 1,
     seed: top.seed,
     durationNs: top.duration ?? null,
@@ -87,12 +88,8 @@ export function checkScenario(written: ScenarioDocument, options: ParseOptions, 
     ...hardware,
     workloads,
     faults,
-    warnings: reader.warnings,
-    source: { name: document.name, file, document: structuredClone(document.data), files: [...reader.files] },
+    expect: top.expect ?? [],
   };
-  const endless = options.needsEnd && endlessWorkload(scenario);
-  if (endless) reader.refuse(['workloads', endless], NO_END);
-  return scenario;
 }
 
 const NO_END =

@@ -1,12 +1,14 @@
 import { accessSync, constants, statSync } from 'node:fs';
-import type { ZodType } from 'zod';
-import type { Refuse } from '../../machines/common/family.js';
+import type { core, ZodType } from 'zod';
+import type { Refuse, Warn } from '../../machines/common/family.js';
 import { InputError, reasonOf } from '../../shared/errors.js';
 import { compareNames } from '../../shared/sim/digest.js';
-import { quoted, suggestion } from '../../shared/text/nearest.js';
-import { isRecord, type KeyPath, type ScenarioDocument } from './document.js';
+import { nearest, quoted, suggestion } from '../../shared/text/nearest.js';
+import { isRecord, valueAt, type KeyPath, type ScenarioDocument } from './document.js';
+import { oddSpaceIn } from './lookalikes.js';
+import { errorOf, MAX_PROBLEMS, type Problem } from './problems.js';
 
-const NAME = /^[A-Za-z][A-Za-z0-9_-]{0,63}$/;
+export const NAME = /^[A-Za-z][A-Za-z0-9_-]{0,63}$/;
 
 function shown(value: unknown): string {
   if (typeof value === 'string') return quoted(value);
@@ -15,54 +17,129 @@ function shown(value: unknown): string {
   return isRecord(value) ? 'a map' : String(value);
 }
 
-function valueAt(root: unknown, path: readonly PropertyKey[]): unknown {
-  return path.reduce((node, step) => (node as Record<PropertyKey, unknown> | null | undefined)?.[step], root);
+function messageOf(issue: core.$ZodIssue, given: unknown): string {
+  if (issue.code === 'custom' && issue.params?.isSentence) return issue.message;
+  return given === undefined ? `is missing; give ${issue.message}` : `must be ${issue.message}, not ${shown(given)}`;
 }
 
-/** Reads parts of a document, and reports what is wrong with them: the file, the line, the key, and what is accepted. */
+/** Ends the checking of one part of a scenario, whose cause has been reported. */
+class Abandoned extends Error {}
+
+/**
+ * Reads parts of a document, and collects what is wrong with them: the file, the line, the key, and what is accepted.
+ * It goes on after an error, but skips whatever depends on the part that was wrong.
+ */
 export class Reader {
   readonly warnings: string[] = [];
   readonly files = new Map<string, string>();
+  /** Where a key of an entry was written, if not in that entry. */
+  readonly origins = new Map<string, KeyPath>();
+  private readonly problems: Problem[];
+  private readonly faultyKeys = new Set<string>();
 
   constructor(
     private readonly document: ScenarioDocument,
     /** Turns a path as written into an absolute one. */
     readonly resolvePath: (written: string) => string,
-  ) {}
-
-  readonly refuse: Refuse = (path, message) => {
-    throw new InputError(this.about(path, message));
-  };
-
-  warn(path: KeyPath, message: string): void {
-    const warning = this.about(path, message);
-    if (!this.warnings.includes(warning)) this.warnings.push(warning);
+  ) {
+    this.problems = [...(document.problems ?? [])];
   }
 
-  read<T>(path: KeyPath, schema: ZodType<T>, value: unknown): T {
+  /** Gives what `check` gives, or throws one `InputError` with all that was wrong. */
+  checkAll<T>(check: () => T): T {
+    const value = this.attempt(check);
+    if (this.problems.length > 0) throw errorOf(this.problems);
+    return value as T;
+  }
+
+  /** Checks one part. Undefined if it was refused. */
+  attempt<T>(check: () => T): T | undefined {
+    try {
+      return check();
+    } catch (error) {
+      if (error instanceof Abandoned) return undefined;
+      throw error;
+    }
+  }
+
+  /** Reads another file, whose `InputError` names its own place, and joins the scenario's errors. */
+  include<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.problems.push({ place: '', message: error.message });
+      return this.abandon();
+    }
+  }
+
+  /** Notes an error, unless that key has one already, and goes on. */
+  report(path: KeyPath, message: string): void {
+    if (this.isFaulty(path)) return;
+    this.faultyKeys.add(path.join('.'));
+    const problem = this.about(path, message);
+    if (this.problems.some((other) => other.place === problem.place && other.message === problem.message)) return;
+    if (this.problems.push(problem) > MAX_PROBLEMS) throw errorOf(this.problems);
+  }
+
+  isFaulty(path: KeyPath): boolean {
+    return this.faultyKeys.has(path.join('.'));
+  }
+
+  /** Notes an error, and leaves the present `attempt`. */
+  readonly refuse: Refuse = (path, message) => {
+    this.report(path, message);
+    return this.abandon();
+  };
+
+  /** Leaves the present `attempt`, because of an error that has been noted already. */
+  abandon(): never {
+    if (this.problems.length === 0) throw new Error('A check was abandoned with no error to report');
+    throw new Abandoned();
+  }
+
+  warn(path: KeyPath, text: string): void {
+    const { place, message } = this.about(path, text);
+    if (!this.warnings.includes(`${place}: ${message}`)) this.warnings.push(`${place}: ${message}`);
+  }
+
+  readonly warnIfWritten: Warn = (path, message) => {
+    const isInherited = this.origins.has(path.join('.'));
+    if (isInherited || valueAt(this.document.data, path) !== undefined) this.warn(path, message);
+  };
+
+  /**
+   * Reports every bad key of a map, and reads it as if they were left out, or spelt right. It abandons the map if one
+   * that is needed or `essential` is bad, since later checks would then report errors that are not there.
+   */
+  read<T>(path: KeyPath, schema: ZodType<T>, value: unknown, essential: readonly string[] = []): T {
     const result = schema.safeParse(value);
     if (result.success) return result.data;
-    // A misspelt key also makes a needed one go missing; the spelling is the cause.
     const { issues } = result.error;
-    const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
-    const at = [...path, ...(issue.path as KeyPath)];
-    if (issue.code === 'unrecognized_keys') return this.refuse([...at, issue.keys[0]], issue.message);
-    if (issue.code === 'custom' && issue.params?.isSentence) return this.refuse(at, issue.message);
-    const given = valueAt(value, issue.path);
-    return this.refuse(
-      at,
-      given === undefined ? `is missing; give ${issue.message}` : `must be ${issue.message}, not ${shown(given)}`,
-    );
+    const misspelt = issues.find((issue) => issue.code === 'unrecognized_keys' && issue.path.length === 0);
+    if (misspelt?.code === 'unrecognized_keys')
+      return this.read(path, schema, this.respelt(path, misspelt, value as Record<string, unknown>), essential);
+    for (const issue of issues) {
+      const at = [...path, ...(issue.path as KeyPath)];
+      if (issue.code === 'unrecognized_keys') this.respelt(at, issue, {});
+      else this.report(at, messageOf(issue, valueAt(value, issue.path)));
+    }
+    const bad = issues.map((issue) => issue.path[0] as string);
+    if (!isRecord(value) || bad.some((key) => value[key] === undefined || essential.includes(key))) this.abandon();
+    return this.read(path, schema, Object.fromEntries(Object.entries(value).filter(([key]) => !bad.includes(key))));
   }
 
   /** The named entries of a section, in name order, so that the file's own order changes nothing. */
   entries(section: string, value: unknown): [string, unknown][] {
     if (value === undefined || value === null) return [];
-    if (!isRecord(value)) return this.refuse([section], `must be a map from names to settings, not ${shown(value)}`);
+    if (!isRecord(value)) {
+      this.report([section], `must be a map from names to settings, not ${shown(value)}`);
+      return [];
+    }
     const entries = Object.entries(value).sort(([a], [b]) => compareNames(a, b));
     for (const [name] of entries) {
       if (NAME.test(name)) continue;
-      this.refuse([section, name], 'is not a name; use a letter, then at most 63 letters, digits, _ or -');
+      this.report([section, name], 'is not a name; use a letter, then at most 63 letters, digits, _ or -');
     }
     return entries;
   }
@@ -97,8 +174,26 @@ export class Reader {
     }
   }
 
-  private about(path: KeyPath, message: string): string {
+  /** Reports unknown keys, and gives the map with each renamed to the key that it is near, or else left out. */
+  private respelt(path: KeyPath, issue: core.$ZodIssueUnrecognizedKeys, map: Record<string, unknown>): object {
+    const known = issue.message.split(', ');
+    const respelt = Object.fromEntries(Object.entries(map).filter(([key]) => known.includes(key)));
+    for (const key of issue.keys) {
+      this.report([...path, key], `unknown key ${quoted(key)}; ${suggestion(key, known)}`);
+      const meant = nearest(key, known);
+      if (meant === undefined || Object.hasOwn(respelt, meant)) continue;
+      respelt[meant] = map[key];
+      // The guess may be wrong, so nothing is said of that key.
+      this.faultyKeys.add([...path, meant].join('.'));
+    }
+    return respelt;
+  }
+
+  private about(given: KeyPath, message: string): Problem {
+    const path = this.origins.get(given.slice(0, 3).join('.'))?.concat(given.slice(3)) ?? given;
     const key = path.map((step) => (/^[\w-]{1,64}$/.test(String(step)) ? step : quoted(String(step)))).join('.');
-    return `${this.document.locate(path)}: ${key && `${key}: `}${message}`;
+    const space = oddSpaceIn(key + message);
+    const cause = space ? ` (there is ${space} in it)` : '';
+    return { place: this.document.locate(path), message: `${key && `${key}: `}${message}${cause}` };
   }
 }

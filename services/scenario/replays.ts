@@ -46,7 +46,7 @@ export function readReplay(entry: WorkloadEntry, byHost: readonly HostDrives[]):
   const { reader, keys } = entry;
   const file = keys.file ?? entry.refuse('file', "is missing; give the trace's path");
   const path = reader.inputFile([...entry.path, 'file'], file).absolute;
-  const scan = scanOnce(path, keys, file);
+  const scan = reader.include(() => scanOnce(path, keys, file));
   if (scan.warning) reader.warn([...entry.path, 'file'], `${quoted(file)} ${scan.warning}`);
   if (keys.wait && scan.format !== 'fio')
     reader.warn([...entry.path, 'wait'], `has no effect with format: ${scan.format}`);

@@ -10,6 +10,8 @@ export interface Scenario extends Hardware {
   readonly starvationAfterNs: number;
   readonly workloads: readonly WorkloadSpec[];
   readonly faults: readonly FaultSpec[];
+  /** Conditions on the result, as written. */
+  readonly expect: readonly string[];
   readonly warnings: readonly string[];
   readonly source: ScenarioSource;
 }
@@ -19,6 +21,8 @@ export interface ScenarioSource {
   readonly name: string;
   /** The absolute path of its file, if it has one. */
   readonly file: string | null;
+  /** What its paths are relative to. */
+  readonly directory: string;
   /** The scenario as written, after overrides. It survives JSON, and parses to the same scenario again. */
   readonly document: unknown;
   /** The images and traces that it reads: each path as written, and where that is. */
@@ -27,9 +31,11 @@ export interface ScenarioSource {
 
 export const LIMITS = {
   scenarioBytes: 10 * 2 ** 20,
+  nesting: 64,
   actors: 100_000,
   streams: 1_000_000,
   faults: 1_000_000,
+  conditions: 1000,
   depth: 65_536,
   processes: 256,
   sweepPoints: 100_000,

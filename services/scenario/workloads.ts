@@ -1,10 +1,11 @@
 import type { StreamSpec, TraceSpec, WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { Path } from '../../machines/common/spec.js';
+import { valueAt } from './document.js';
 import type { HardwareGroups } from './hardware.js';
 import type { Reader } from './reader.js';
 import { readReplay } from './replays.js';
 import { LIMITS } from './scenario.js';
-import { drivesByHost, streamsOf } from './streams.js';
+import { drivesByHost, streamsOf, type HostDrives } from './streams.js';
 import { readEntry, type WorkloadEntry } from './workload-keys.js';
 
 function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: TraceSpec | null): WorkloadSpec {
@@ -13,6 +14,7 @@ function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: Tra
     pattern: keys.pattern,
     streams,
     sectors: keys.sectors,
+    sizes: keys.sizes,
     writes: keys.pattern === 'update' || keys.pattern === 'copy' ? 0 : keys.writes,
     hotRequests: keys.hotRequests,
     hotSpan: keys.hotSpan,
@@ -22,7 +24,7 @@ function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: Tra
     requests: keys.requests ?? null,
     thinkNs: keys.think,
     depth: keys.depth,
-    rate: trace ? null : (keys.rate ?? null),
+    rate: trace ? null : (keys.rate ?? (keys.totalRate === undefined ? null : keys.totalRate / streams.length)),
     computeNs: keys.compute,
     schedule: keys.schedule,
     reserve: keys.reserve ?? null,
@@ -36,23 +38,42 @@ function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: Tra
   };
 }
 
+/** The keys whose errors depend on what a host reaches, which is not known if some of the hardware was refused. */
+const REACH_KEYS = ['host', 'drives', 'path', 'fit'];
+
+function entryOf(reader: Reader, name: string, written: unknown, groups: HardwareGroups): WorkloadEntry {
+  for (const [key, group] of Object.entries({ host: groups.hosts, drives: groups.drives })) {
+    for (const each of [valueAt(written, [key])].flat()) group.checkName(['workloads', name, key], each);
+  }
+  const entry = readEntry(reader, name, written);
+  if (!groups.isPartial) return entry;
+  return {
+    ...entry,
+    refuse: (key, message) => (REACH_KEYS.includes(key) ? reader.abandon() : entry.refuse(key, message)),
+  };
+}
+
+function workloadOf(entry: WorkloadEntry, byHost: readonly HostDrives[]): WorkloadSpec {
+  if (entry.keys.pattern !== 'trace') return specOf(entry, streamsOf(entry, byHost), null);
+  const [trace, streams] = readReplay(entry, byHost);
+  return specOf(entry, streams, trace);
+}
+
 export function readWorkloads(
   reader: Reader,
   value: unknown,
   groups: HardwareGroups,
   paths: ReadonlyMap<string, readonly Path[]>,
 ): WorkloadSpec[] {
-  const entries = reader.entries('workloads', value).map(([name, written]) => readEntry(reader, name, written));
   // Counted before any stream is made. One that spans drives counts once for each.
   let pairs = 0;
-  for (const entry of entries) {
-    for (const { drives } of drivesByHost(entry, groups, paths)) pairs += drives.length;
+  const entries = reader.entries('workloads', value).flatMap(([name, written]) => {
+    const entry = reader.attempt(() => entryOf(reader, name, written, groups));
+    const byHost = entry && reader.attempt(() => drivesByHost(entry, groups, paths));
+    if (!entry || !byHost) return [];
+    for (const { drives } of byHost) pairs += drives.length;
     if (pairs > LIMITS.streams) reader.refuse(entry.path, 'brings the scenario over the limit of 1,000,000 streams');
-  }
-  return entries.map((entry) => {
-    const byHost = drivesByHost(entry, groups, paths);
-    const [trace, streams] =
-      entry.keys.pattern === 'trace' ? readReplay(entry, byHost) : [null, streamsOf(entry, byHost)];
-    return specOf(entry, streams, trace);
+    return [{ entry, byHost }];
   });
+  return entries.flatMap(({ entry, byHost }) => reader.attempt(() => workloadOf(entry, byHost)) ?? []);
 }

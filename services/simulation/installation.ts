@@ -2,6 +2,7 @@ import { CONTROLLER_TYPES, DRIVE_TYPES, HOST_TYPES } from '../../machines/catalo
 import { Media } from '../../machines/common/drive/media.js';
 import type { DriveHardware, HostHardware } from '../../machines/common/family.js';
 import { emptyBacklog } from '../../machines/common/host/backlog.js';
+import { Cpu } from '../../machines/common/host/cpu.js';
 import { addSoftware } from '../../machines/common/host/software.js';
 import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
@@ -53,7 +54,8 @@ export class Installation {
     for (const spec of island.hosts.filter(isHere)) {
       const { name } = spec;
       const [actor, paths] = [network.assembly(name), topology.paths.get(name) ?? []];
-      const hardware = HOST_TYPES.of(spec).build(actor, spec, topology.controllers.get(name) ?? [], paths);
+      const cpu = new Cpu(spec, paths.length);
+      const hardware = HOST_TYPES.of(spec).build(actor, spec, topology.controllers.get(name) ?? [], paths, cpu);
       const [hostIndex, streams] = [topology.hostIndexes.get(name) as number, topology.streams.get(name) ?? []];
       this.hosts.set(name, hardware);
       this.faultMailboxes.set(

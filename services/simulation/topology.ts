@@ -4,6 +4,7 @@ import { pathsByHost, slotPort } from '../../machines/common/spec.js';
 import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
 import { linkPair, type Link } from '../../shared/sim/link.js';
 import { compareNames } from '../../shared/sim/digest.js';
+import { withCurrentPhases } from '../scenario/phase.js';
 import type { Scenario } from '../scenario/scenario.js';
 
 /** Actors joined by cables. Islands never wait for one another. */
@@ -33,6 +34,7 @@ function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
 
 /** Who is joined to whom in a scenario, indexed so that any part of it can be built alone. */
 export class Topology {
+  readonly scenario: Scenario;
   /** Each actor's place in name order. */
   readonly ranks: ReadonlyMap<string, number>;
   /** In the order of their first hosts. */
@@ -45,7 +47,8 @@ export class Topology {
   readonly streams = new Map<string, HostSoftware['streams'][number][]>();
   readonly faults = new Map<string, { readonly id: number; readonly fault: FaultSpec }[]>();
 
-  constructor(readonly scenario: Scenario) {
+  constructor(given: Scenario) {
+    const scenario = (this.scenario = withCurrentPhases(given));
     this.ranks = new Map(
       actorsOf(scenario)
         .sort(compareNames)

@@ -1,6 +1,6 @@
 /**
- * Where the platters are, as a function of time. Every spindle is at index at time 0. An angle is a fraction of a
- * revolution from index. `rpm` is whole, so the pattern repeats each minute and the arithmetic stays exact.
+ * Where the platters are, as a function of time. An angle is a fraction of a revolution from index, and `phase` is
+ * the angle at time 0. `rpm` is whole, so the pattern repeats each minute and the arithmetic stays exact.
  */
 
 const MINUTE_NS = 60e9;
@@ -9,17 +9,18 @@ export function revolutionNs(rpm: number): number {
   return MINUTE_NS / rpm;
 }
 
-export function angleAt(rpm: number, timeNs: number): number {
-  const turns = ((timeNs % MINUTE_NS) * rpm) / MINUTE_NS;
+export function angleAt(rpm: number, timeNs: number, phase = 0): number {
+  const turns = ((timeNs % MINUTE_NS) * rpm) / MINUTE_NS + phase;
   return turns - Math.floor(turns);
 }
 
 /** The first whole nanosecond, at or after `timeNs`, when `angle` is under the heads. */
-export function nextPassNs(rpm: number, timeNs: number, angle: number): number {
+export function nextPassNs(rpm: number, timeNs: number, angle: number, phase = 0): number {
+  const ahead = angle - phase;
   const minuteNs = Math.floor(timeNs / MINUTE_NS) * MINUTE_NS;
   const sinceNs = timeNs - minuteNs;
   const periodNs = MINUTE_NS / rpm;
-  const turn = Math.floor(sinceNs / periodNs - angle);
-  const passNs = Math.round((turn + angle) * periodNs);
-  return minuteNs + (passNs >= sinceNs ? passNs : Math.round((turn + 1 + angle) * periodNs));
+  const turn = Math.floor(sinceNs / periodNs - ahead);
+  const passNs = Math.round((turn + ahead) * periodNs);
+  return minuteNs + (passNs >= sinceNs ? passNs : Math.round((turn + 1 + ahead) * periodNs));
 }

@@ -36,6 +36,12 @@ export function formatDuration(ns: number): string {
   return `${value >= 1000 ? Math.round(value) : Number(value.toPrecision(4))} ${unit}`;
 }
 
+/** A duration exactly, as a scenario would write it: `2500us`. */
+export function durationText(ns: number): string {
+  const [unit, unitNs] = Object.entries({ s: SECOND, ms: MS, us: US }).find(([, size]) => ns % size === 0) ?? ['ns', 1];
+  return `${ns / unitNs}${unit}`;
+}
+
 /** Text with a unit, as `2.5ms`, or whole nanoseconds. */
 export type Duration = string | number;
 

@@ -40,7 +40,10 @@ export interface WorkloadSpec {
   readonly name: string;
   readonly pattern: (typeof PATTERNS)[number];
   readonly streams: readonly StreamSpec[];
+  /** With `sizes`, the largest of them. */
   readonly sectors: number;
+  /** Where requests differ in size: each size, in rising order. */
+  readonly sizes: readonly (readonly [sectors: number, weight: number])[] | null;
   readonly writes: number;
   /** For `hotspot`: this share of the requests goes to that share of the span. */
   readonly hotRequests: number;
@@ -52,7 +55,7 @@ export interface WorkloadSpec {
   readonly requests: number | null;
   readonly thinkNs: number;
   readonly depth: number;
-  /** Arrivals a second, or null for a closed loop. */
+  /** Arrivals a second for each stream, or null for a closed loop. */
   readonly rate: number | null;
   readonly computeNs: number;
   readonly schedule: (typeof SCHEDULES)[number];

@@ -1,5 +1,6 @@
+import { metricOf } from '../../observer/metric-path.js';
 import type { Result } from '../../observer/result.js';
-import { defaultMetrics, metricOf } from './metrics.js';
+import { defaultMetrics } from './metrics.js';
 import type { Point } from './plan.js';
 import { estimateOf, type Estimate } from './statistics.js';
 
