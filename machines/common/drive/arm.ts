@@ -1,18 +1,30 @@
 import { setup } from 'xstate';
 import { seekNs, type SeekCurve } from '../../../shared/disk/seek.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { takeSeekError, type Conditions } from './conditions.js';
+import { unexpected } from '../unexpected.js';
+import { takeSeekError, type Conditions, type PowerLost } from './conditions.js';
 
-/** The part of an arm's state that the drive's logic reads. `cylinder` changes on arrival. */
+/** The part of an arm's state that the drive's logic reads. In motion, `cylinder` is the one that it left. */
 export interface ArmPosition {
   cylinder: number;
   moving: boolean;
+  /** Where the latest motion was to, when it began, and when it ends or ended. */
+  target: number;
+  leftNs: number;
+  arrivesNs: number;
   /** A seek failed; it stays so until a recalibration succeeds. */
   seekError: boolean;
 }
 
 export function restingArm(): ArmPosition {
-  return { cylinder: 0, moving: false, seekError: false };
+  return { cylinder: 0, moving: false, target: 0, leftNs: 0, arrivesNs: 0, seekError: false };
+}
+
+/** Where an arm is, or between two cylinders the higher. Assumed: it crosses them at an even rate. */
+export function cylinderAt({ cylinder, moving, target, leftNs, arrivesNs }: ArmPosition, nowNs: number): number {
+  if (!moving) return cylinder;
+  if (nowNs >= arrivesNs) return target;
+  return Math.ceil(cylinder + ((target - cylinder) * (nowNs - leftNs)) / (arrivesNs - leftNs));
 }
 
 /** `durationNs` replaces the curve's time. */
@@ -39,14 +51,16 @@ interface Input {
 }
 
 interface Context extends Input {
-  target: number;
   travelNs: number;
   failing: boolean;
 }
 
-/** A head positioner. It takes no seek while it moves or has a seek error; a recalibration is always taken. */
+/**
+ * A head positioner. It takes no seek while it moves or has a seek error. A recalibration is always taken, and starts
+ * from wherever the arm has got to.
+ */
 export const armMachine = setup({
-  types: {} as { context: Context; input: Input; events: ArmCommand },
+  types: {} as { context: Context; input: Input; events: ArmCommand | PowerLost },
   guards: {
     isFailing: ({ context }) => context.failing,
   },
@@ -55,31 +69,41 @@ export const armMachine = setup({
   },
   actions: {
     startMoving: ({ context, event }) => {
-      const { position, arm, curve } = context;
-      const [fromCylinder, toCylinder] = [position.cylinder, event.type === 'seek' ? event.cylinder : 0];
-      context.target = toCylinder;
+      if (event.type === 'power-lost') return;
+      const { position, arm, curve, io } = context;
+      const fromCylinder = (position.cylinder = cylinderAt(position, io.nowNs));
+      const toCylinder = (position.target = event.type === 'seek' ? event.cylinder : 0);
       context.failing = (event.type === 'seek' || event.canFail === true) && takeSeekError(context.conditions);
       const goodNs = event.durationNs ?? (seekNs(curve, fromCylinder, toCylinder) || context.noMotionNs);
       context.travelNs = context.failing ? (context.failureNs ?? goodNs) : goodNs;
       position.moving = true;
+      position.leftNs = io.nowNs;
+      position.arrivesNs = io.nowNs + Math.min(goodNs, context.travelNs);
       if (toCylinder === fromCylinder && context.travelNs <= context.noMotionNs) return;
-      context.io.observe({ type: 'seek', arm, fromCylinder, toCylinder, durationNs: context.travelNs });
+      io.observe({ type: 'seek', arm, fromCylinder, toCylinder, durationNs: context.travelNs });
     },
-    stop: ({ context: { position, target, failing, logic, arm } }) => {
-      position.cylinder = target;
+    stop: ({ context: { position, failing, logic, arm } }) => {
+      position.cylinder = position.target;
       position.moving = false;
       position.seekError = failing;
       logic.post({ type: failing ? 'seek-failed' : 'on-cylinder', arm });
     },
+    retract: ({ context }) => void Object.assign(context.position, restingArm()),
+    unexpected,
   },
 }).createMachine({
   id: 'arm',
-  context: ({ input }) => ({ ...input, target: 0, travelNs: 0, failing: false }),
+  context: ({ input }) => ({ ...input, travelNs: 0, failing: false }),
   initial: 'onCylinder',
-  on: { recalibrate: { target: '.seeking', actions: 'startMoving' } },
+  on: {
+    recalibrate: { target: '.seeking', actions: 'startMoving' },
+    'power-lost': { target: '.onCylinder', actions: 'retract' },
+    '*': { actions: 'unexpected' },
+  },
   states: {
     onCylinder: { on: { seek: { target: 'seeking', actions: 'startMoving' } } },
     seeking: {
+      on: { seek: {} },
       after: {
         travelTime: [
           { guard: 'isFailing', target: 'seekError', actions: 'stop' },
@@ -87,6 +111,6 @@ export const armMachine = setup({
         ],
       },
     },
-    seekError: {},
+    seekError: { on: { seek: {} } },
   },
 });

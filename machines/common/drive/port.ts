@@ -1,7 +1,8 @@
 import { not, setup } from 'xstate';
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
-import type { Conditions } from './conditions.js';
+import { unexpected } from '../unexpected.js';
+import { isCutOff, type Conditions, type PowerLost } from './conditions.js';
 
 /** What a message on the cable means to the dual-port logic. Each is an event of the port's chart. */
 export type PortUse =
@@ -27,8 +28,8 @@ export interface DualPort<M extends Message> {
   readonly conditions: Conditions;
   readonly cables: Readonly<Record<PortName, Port<M>>>;
   readonly ports: Readonly<Record<PortName, Mailbox<PortEvent>>>;
-  /** How many ports are waiting for the command to end. */
-  waiting: number;
+  /** The ports that wait for the command to end, in the order that they asked. */
+  readonly waiting: PortName[];
 }
 
 /** A command as the drive's logic gets it, with the port that it came from. */
@@ -46,7 +47,7 @@ interface CommandEvent {
   readonly command: Message;
 }
 
-type PortEvent = CommandEvent | { readonly type: 'command-ended' | 'stolen' };
+type PortEvent = CommandEvent | PowerLost | { readonly type: 'command-ended' | 'stolen' };
 
 interface Input {
   readonly io: Io;
@@ -56,22 +57,18 @@ interface Input {
 }
 
 interface Context extends Input {
-  held: PortEvent | null;
-  heldRequest: number;
+  /** A select or steal that waits, and what the same port has sent since. */
+  readonly held: { readonly event: PortEvent; readonly request: number }[];
 }
 
-/** Sends on a port's cable, unless it is cut. */
+/** Sends on a port's cable, unless it is cut or the drive has no power. */
 export function sendOn<M extends Message>(drive: DualPort<M>, port: PortName, message: M, afterNs = 0): void {
-  if (port === 'a') {
-    if (drive.conditions.cut.a === 0) drive.cables.a.send(message, afterNs);
-  } else if (drive.conditions.cut.b === 0) drive.cables.b.send(message, afterNs);
+  if (!isCutOff(drive.conditions, port)) (port === 'a' ? drive.cables.a : drive.cables.b).send(message, afterNs);
 }
 
 export function endCommand<M extends Message>(drive: DualPort<M>): void {
   drive.busy = false;
-  if (drive.waiting === 0) return;
-  drive.ports.a.post({ type: 'command-ended' });
-  drive.ports.b.post({ type: 'command-ended' });
+  for (const port of drive.waiting) drive.ports[port].post({ type: 'command-ended' });
 }
 
 const REJECT_IF_HELD = { guard: not('isDriveFree'), actions: ['countRejection', 'refuse'] } as const;
@@ -105,22 +102,23 @@ export const portMachine = setup({
       drive.owner = null;
       io.observe({ type: 'reservation', owner: null });
     },
-    hold: ({ context, event }) => {
-      context.held = event;
-      context.heldRequest = context.io.request;
+    hold: ({ context: { held, io }, event }) => void held.push({ event, request: io.request }),
+    startWaiting: ({ context: { drive, port } }) => void drive.waiting.push(port),
+    stopWaiting: ({ context: { drive, port } }) => void drive.waiting.splice(drive.waiting.indexOf(port), 1),
+    replayHeld: ({ context: { drive, port, held, io } }) => {
+      for (const { event, request } of held.splice(0)) {
+        io.request = request;
+        drive.ports[port].post(event);
+      }
     },
-    startWaiting: ({ context }) => void context.drive.waiting++,
-    stopWaiting: ({ context }) => void context.drive.waiting--,
-    tryHeld: ({ context: { drive, port, held, io, heldRequest } }) => {
-      io.request = heldRequest;
-      if (held) drive.ports[port].post(held);
-    },
+    dropHeld: ({ context }) => void (context.held.length = 0),
+    unexpected,
   },
 }).createMachine({
   id: 'port',
-  context: ({ input }) => ({ ...input, held: null, heldRequest: 0 }),
+  context: ({ input }) => ({ ...input, held: [] }),
   initial: 'unreserved',
-  on: { open: { actions: 'pass' } },
+  on: { open: { actions: 'pass' }, '*': { actions: 'unexpected' } },
   states: {
     unreserved: {
       on: {
@@ -129,13 +127,17 @@ export const portMachine = setup({
         release: [REJECT_IF_HELD, { actions: 'refuse' }],
         owner: [REJECT_IF_HELD, { actions: 'refuse' }],
         free: [REJECT_IF_HELD, { actions: 'pass' }],
+        'power-lost': {},
+        // The loss of power that ended this port's wait also ends the command.
+        'command-ended': {},
       },
     },
     waitingForCommandEnd: {
       entry: 'startWaiting',
       exit: 'stopWaiting',
       on: {
-        'command-ended': { target: 'unreserved', actions: 'tryHeld' },
+        'command-ended': { target: 'unreserved', actions: 'replayHeld' },
+        'power-lost': { target: 'unreserved', actions: 'dropHeld' },
         select: { actions: 'hold' },
         steal: { actions: 'hold' },
         release: { actions: 'hold' },
@@ -146,6 +148,7 @@ export const portMachine = setup({
     reserved: {
       on: {
         stolen: 'unreserved',
+        'power-lost': { target: 'unreserved', actions: 'release' },
         select: { actions: 'pass' },
         steal: { actions: 'pass' },
         release: [
@@ -168,12 +171,11 @@ export function addPorts<C extends Message, M extends Message>(
 ): DualPort<M> {
   const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
   const cables = { a: actor.port<M>('a'), b: actor.port<M>('b') };
-  const drive: DualPort<M> = { owner: null, asking: 'a', busy: false, conditions, cables, ports, waiting: 0 };
+  const drive: DualPort<M> = { owner: null, asking: 'a', busy: false, conditions, cables, ports, waiting: [] };
   for (const port of ['a', 'b'] as const) {
     const chart = actor.chart(`port-${port}`, portMachine, { port, drive, logic });
-    const { cut } = conditions;
     actor.listen<C>(port, (command) => {
-      if ((port === 'a' ? cut.a : cut.b) === 0) chart.post({ type: useOf(command), command });
+      if (!isCutOff(conditions, port)) chart.post({ type: useOf(command), command });
       return undefined;
     });
   }

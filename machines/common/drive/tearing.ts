@@ -1,0 +1,21 @@
+import type { SectorValue } from '../../../shared/disk/sector.js';
+import type { Io } from '../../../shared/sim/actor.js';
+import type { PortName } from '../../../shared/sim/facts.js';
+import type { Media } from './media.js';
+
+export interface CutWrite {
+  readonly port: PortName;
+  /** The data field's key in the media. */
+  readonly key: number;
+  /** The linear sector, or -1. */
+  readonly sector: number;
+  readonly data: SectorValue;
+  /** How much of `data` was recorded. */
+  readonly bytes: number;
+}
+
+/** Records a write that stopped in mid-sector, and tells the observers. */
+export function tearSector(io: Pick<Io, 'observe'>, media: Media, { port, key, sector, data, bytes }: CutWrite): void {
+  media.tear(key, data, bytes);
+  io.observe({ type: 'torn', port, sector, bytes });
+}
