@@ -1,0 +1,16 @@
+import { formatDuration, SECOND } from '../sim/time.js';
+
+type Sink = (lines: string) => void;
+
+const toStandardError: Sink = (lines) => void process.stderr.write(lines);
+let sink = toStandardError;
+
+/** Has what programs log go elsewhere, as a worker's goes to its coordinator. With nothing, back to standard error. */
+export function redirectProgramLog(to = toStandardError): void {
+  sink = to;
+}
+
+export function writeProgramLog(nowNs: number, who: string, text: string): void {
+  const time = nowNs < SECOND ? formatDuration(nowNs) : `${(nowNs / SECOND).toFixed(6)} s`;
+  sink(`${text.replace(/^/gm, `[${time} ${who}] `)}\n`);
+}
