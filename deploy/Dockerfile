@@ -11,7 +11,10 @@ FROM node:20-bookworm-slim
 RUN apt-get update \
   && apt-get install -y --no-install-recommends nats-server \
   && rm -rf /var/lib/apt/lists/*
-# The command is bundled, and needs no node_modules.
+# The command is bundled, and needs other packages only to bundle users' programs.
+COPY --from=build /src/node_modules/acorn /app/node_modules/acorn
+COPY --from=build /src/node_modules/esbuild /app/node_modules/esbuild
+COPY --from=build /src/node_modules/@esbuild /app/node_modules/@esbuild
 COPY --from=build /src/package.json /app/package.json
 COPY --from=build /src/dist /app/dist
 COPY --from=build /src/examples /app/examples

@@ -15,7 +15,7 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const fetchedServer = join(root, '.cache', 'nats', 'nats-server');
 if (existsSync(fetchedServer)) process.env.SPINDLE_NATS_SERVER ??= fetchedServer;
 
-const IMPORT = /(?:^import .* from |import\()'(?!\.|node:)([^']+)'/gm;
+const IMPORT = /(?:^import .* from |import\(|\bload\()'(?!\.|node:)([^']+)'/gm;
 const PROGRAM = `
 import { createSimulation, loadScenario, simulate, type Result } from 'spindle-sim';
 const scenario = loadScenario('dual-port.yaml', { set: ['duration=200ms'] });

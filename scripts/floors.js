@@ -7,7 +7,7 @@ const FAMILY = [['links'], ['drive'], ['controller'], ['driver'], ['host']];
 /** The subfolders of each folder, lowest floor first. One that is not named is on a floor above them all. */
 const FLOORS = {
   '.': [['shared'], ['machines'], ['services'], ['scripts'], ['test']],
-  shared: [['text', 'ecc'], ['sim'], ['disk', 'bus'], ['workload']],
+  shared: [['text', 'ecc'], ['sim'], ['disk', 'bus', 'program'], ['workload']],
   machines: [['common']],
   'machines/common': [['drive'], ['host']],
   'machines/cray-ios/drive': [['dcu-5']],

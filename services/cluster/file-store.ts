@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream, createWriteStream, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -10,6 +10,7 @@ import { nanos } from '@nats-io/transport-node';
 import { serverName } from '../../shared/bus/access.js';
 import type { NatsBus } from '../../shared/bus/nats-bus.js';
 import { MachineryError, reasonOf } from '../../shared/errors.js';
+import type { ProgramBundle } from '../../shared/program/bundle.js';
 import type { JobInputs } from './jobs.js';
 import type { JobFile } from './protocol.js';
 
@@ -38,33 +39,33 @@ export async function inJetStream<T>(bus: NatsBus, what: string, act: () => Prom
   }
 }
 
-/** `paths` is by hash. */
+/** `sources` is by hash: each a file's path, or the bytes themselves. */
 export function putFiles(
   bus: NatsBus,
   runId: string,
-  paths: ReadonlyMap<string, string>,
+  sources: ReadonlyMap<string, string | Buffer>,
   signal: AbortSignal,
 ): Promise<void> {
   return inJetStream(bus, 'Sending files to remote workers', async () => {
     const store = await new Objm(jetstream(bus.connection)).create(bucketOf(runId), { ttl: nanos(KEPT_MS) });
-    for (const [name, path] of paths) {
+    for (const [name, source] of sources) {
       const gzip = createGzip({ level: 1, chunkSize: 1 << 17 });
       await Promise.all([
-        pipeline(createReadStream(path), gzip, { signal }),
+        pipeline(typeof source === 'string' ? createReadStream(source) : Readable.from([source]), gzip, { signal }),
         store.put({ name }, Readable.toWeb(gzip) as ReadableStream<Uint8Array>),
       ]);
     }
   });
 }
 
-/** Copies a job's files into `folder`, each checked and named by its hash. Gives where each path as written now leads. */
+/** Copies a job's files into `folder`, each checked and named by its hash. */
 export async function getFiles(
   bus: NatsBus,
   runId: string,
   files: readonly JobFile[],
   folder: string,
   signal: AbortSignal,
-): Promise<JobInputs['files']> {
+): Promise<JobInputs> {
   await inJetStream(bus, 'Fetching the files of the job', async () => {
     const store = await new Objm(jetstream(bus.connection)).open(bucketOf(runId));
     for (const [hash, { written, bytes }] of new Map(files.map((file) => [file.hash, file]))) {
@@ -87,7 +88,12 @@ export async function getFiles(
       await pipeline(Readable.fromWeb(object.data), createGunzip({ chunkSize: 1 << 18 }), checked, file, { signal });
     }
   });
-  return files.map(({ written, hash }) => [written, join(folder, hash as string)]);
+  const pathOf = ({ hash }: JobFile): string => join(folder, hash as string);
+  const bundleIn = (file: JobFile): ProgramBundle => JSON.parse(readFileSync(pathOf(file), 'utf8')) as ProgramBundle;
+  return {
+    files: files.filter(({ isProgram }) => !isProgram).map((file) => [file.written, pathOf(file)]),
+    programs: files.filter(({ isProgram }) => isProgram).map((file) => [file.written, bundleIn(file)]),
+  };
 }
 
 /** Removes whichever of a run's streams exist, as far as the server lets us. */

@@ -4,14 +4,14 @@ import type { ParseOptions } from '../scenario/parse.js';
 import type { ScenarioSource } from '../scenario/scenario.js';
 
 /** All that some scenario of the work reads. */
-export type JobInputs = Pick<ScenarioSource, 'files'>;
+export type JobInputs = Pick<ScenarioSource, 'files' | 'programs'>;
 
 /** Options for `parseScenario` that lead to a job's inputs, and nowhere else on the worker's machine. */
-export type InputAccess = Required<Pick<ParseOptions, 'resolvePath'>>;
+export type InputAccess = Required<Pick<ParseOptions, 'resolvePath' | 'loadProgram'>>;
 
-export function accessTo({ files }: JobInputs): InputAccess {
-  const paths = new Map(files);
-  return { resolvePath: (written) => paths.get(written) ?? devNull };
+export function accessTo({ files, programs }: JobInputs): InputAccess {
+  const [paths, bundles] = [new Map(files), new Map(programs)];
+  return { resolvePath: (written) => paths.get(written) ?? devNull, loadProgram: (written) => bundles.get(written) };
 }
 
 export interface JobContext {

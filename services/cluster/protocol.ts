@@ -33,6 +33,8 @@ export const HELLO = z.object({ workerId: ID, name: LABEL, version: LABEL });
 const FILE = z.object({
   written: z.string(),
   bytes: z.number().int().min(0),
+  /** Whether it is a program's bundle. */
+  isProgram: z.boolean().optional(),
   /** Its SHA-256 and its name in the object store; null where all the workers are the coordinator's own children. */
   hash: z
     .string()
@@ -104,6 +106,8 @@ export interface Costs {
 
 export type Report =
   | { readonly type: 'ready' }
+  /** What a program has logged. */
+  | { readonly type: 'log'; readonly lines: string }
   /** No later report has a line from before `doneNs`. `fraction` is how much of the worker's work is done. */
   | { readonly type: 'progress'; readonly doneNs: number; readonly fraction: number; readonly lines: Lines }
   | { readonly type: 'islands'; readonly tally: Tally | null; readonly receipts: readonly Receipt[] }

@@ -3,6 +3,7 @@ import { hasEnd } from '../../machines/common/host/workload.js';
 import { pathsByHost } from '../../machines/common/spec.js';
 import { FAMILIES } from '../../machines/families.js';
 import { InputError } from '../../shared/errors.js';
+import type { ProgramBundle } from '../../shared/program/bundle.js';
 import { formatDuration } from '../../shared/sim/time.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
 import { readFaults } from './faults.js';
@@ -28,6 +29,8 @@ export interface ParseOptions extends ScenarioOptions {
   readonly directory?: string;
   /** Decides where each path leads, in place of `directory`. */
   readonly resolvePath?: (written: string) => string;
+  /** Gives each program ready bundled, in place of reading its files. */
+  readonly loadProgram?: (written: string) => ProgramBundle | undefined;
 }
 
 /** Reads and checks a YAML or JSON file. Bad input throws `InputError`. */
@@ -48,7 +51,8 @@ export function withOverrides(written: ScenarioDocument, { set = [], seed }: Sce
 
 export function checkScenario(written: ScenarioDocument, options: ParseOptions, file: string | null): Scenario {
   const document = withOverrides(written, options);
-  const reader = new Reader(document, options.resolvePath ?? ((path) => resolve(options.directory ?? '.', path)));
+  const { resolvePath = (path) => resolve(options.directory ?? '.', path), loadProgram } = options;
+  const reader = new Reader(document, resolvePath, loadProgram);
   return reader.checkAll(() => {
     const checked = readScenario(reader, document.data);
     const directory = resolve(options.directory ?? '.');
@@ -58,6 +62,8 @@ export function checkScenario(written: ScenarioDocument, options: ParseOptions, 
       directory,
       document: structuredClone(document.data),
       files: [...reader.files],
+      programs: [...reader.programs],
+      programFiles: [...reader.programFiles],
     };
     const scenario = { ...checked, warnings: reader.warnings, source };
     const endless = options.needsEnd && !reader.isFaulty(['duration']) && endlessWorkload(scenario);

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { realpathSync, statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, posix, resolve } from 'node:path';
 import type * as Acorn from 'acorn';
@@ -15,8 +15,8 @@ const BUNDLES_KEPT = 16;
 
 export interface BundledProgram {
   readonly bundle: ProgramBundle;
-  /** The absolute paths of the program and its imports. */
-  readonly sources: readonly string[];
+  /** The program and its imports: each path as a scenario would write it, and where that is. */
+  readonly sources: readonly (readonly [written: string, absolute: string])[];
 }
 
 const bundled = new Map<string, BundledProgram & { readonly versions: string }>();
@@ -31,9 +31,9 @@ function loadTools(): { esbuild: typeof Esbuild; acorn: typeof Acorn } {
   }
 }
 
-function versionsOf(paths: readonly string[]): string {
-  return paths
-    .map((path) => statSync(path, { bigint: true, throwIfNoEntry: false }))
+function versionsOf(sources: BundledProgram['sources']): string {
+  return sources
+    .map(([, path]) => statSync(path, { bigint: true, throwIfNoEntry: false }))
     .map((stats) => [stats?.ino, stats?.size, stats?.mtimeNs, stats?.ctimeNs].join(' '))
     .join();
 }
@@ -47,7 +47,7 @@ function problemOf({ text, location }: Esbuild.Message, shown: (file: string) =>
 
 function build(written: string, absolute: string): BundledProgram {
   const { esbuild, acorn } = loadTools();
-  const folder = dirname(absolute);
+  const folder = dirname(realpathSync(absolute));
   // Paths follow the one in the scenario, so that messages are the same wherever it is run from.
   const shown = (file: string): string => posix.join(posix.dirname(written.replaceAll('\\', '/')), file);
   let built;
@@ -71,7 +71,9 @@ function build(written: string, absolute: string): BundledProgram {
     const [first] = (error as Partial<Esbuild.BuildFailure>).errors ?? [];
     throw first ? new InputError(problemOf(first, shown)) : error;
   }
-  const [code, mapText] = ['.js', '.js.map'].map((end) => built.outputFiles.find(({ path }) => path.endsWith(end))?.text);
+  const [code, mapText] = ['.js', '.js.map'].map(
+    (end) => built.outputFiles.find(({ path }) => path.endsWith(end))?.text,
+  );
   if (code === undefined || mapText === undefined) throw new InputError(`${written} is not TypeScript or JavaScript`);
   if (code.length > MAX_BUNDLE_BYTES) throw new InputError(`${written} with its imports is over the limit of 16 MiB`);
   const [entry] = Object.values(built.metafile.outputs).flatMap(({ entryPoint }) => entryPoint ?? []);
@@ -88,7 +90,10 @@ function build(written: string, absolute: string): BundledProgram {
   }
   return {
     bundle: { code: instrument(code, tree), map: JSON.stringify(map) },
-    sources: Object.keys(built.metafile.inputs).map((file) => resolve(folder, file)),
+    sources: Object.keys(built.metafile.inputs).map((file) => [
+      file === entry ? written : shown(file),
+      resolve(folder, file),
+    ]),
   };
 }
 

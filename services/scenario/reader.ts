@@ -2,11 +2,13 @@ import { accessSync, constants, statSync } from 'node:fs';
 import type { core, ZodType } from 'zod';
 import type { Refuse, Warn } from '../../machines/common/family.js';
 import { InputError, reasonOf } from '../../shared/errors.js';
+import type { ProgramBundle } from '../../shared/program/bundle.js';
 import { compareNames } from '../../shared/sim/digest.js';
 import { nearest, quoted, suggestion } from '../../shared/text/nearest.js';
 import { isRecord, valueAt, type KeyPath, type ScenarioDocument } from './document.js';
 import { oddSpaceIn } from './lookalikes.js';
 import { errorOf, MAX_PROBLEMS, type Problem } from './problems.js';
+import { bundleProgram } from './programs.js';
 
 export const NAME = /^[A-Za-z][A-Za-z0-9_-]{0,63}$/;
 
@@ -32,6 +34,8 @@ class Abandoned extends Error {}
 export class Reader {
   readonly warnings: string[] = [];
   readonly files = new Map<string, string>();
+  readonly programs = new Map<string, ProgramBundle>();
+  readonly programFiles = new Map<string, string>();
   /** Where a key of an entry was written, if not in that entry. */
   readonly origins = new Map<string, KeyPath>();
   private readonly problems: Problem[];
@@ -41,6 +45,7 @@ export class Reader {
     private readonly document: ScenarioDocument,
     /** Turns a path as written into an absolute one. */
     readonly resolvePath: (written: string) => string,
+    private readonly loadProgram?: (written: string) => ProgramBundle | undefined,
   ) {
     this.problems = [...(document.problems ?? [])];
   }
@@ -162,12 +167,34 @@ export class Reader {
 
   /** A file that the scenario reads. */
   inputFile(path: KeyPath, written: string): { readonly absolute: string; readonly bytes: number } {
+    const file = this.readableFile(path, written);
+    this.files.set(written, file.absolute);
+    return file;
+  }
+
+  /** A program that the scenario runs. It is bundled, and not run. */
+  program(path: KeyPath, written: string): void {
+    if (this.loadProgram) {
+      const sent = this.loadProgram(written) ?? this.refuse(path, `${quoted(written)} was not sent with the job`);
+      return void this.programs.set(written, sent);
+    }
+    const { absolute } = this.readableFile(path, written);
+    try {
+      const { bundle, sources } = bundleProgram(written, absolute);
+      this.programs.set(written, bundle);
+      for (const [name, source] of sources) this.programFiles.set(name, source);
+    } catch (error) {
+      if (error instanceof InputError) this.refuse(path, error.message);
+      throw error;
+    }
+  }
+
+  private readableFile(path: KeyPath, written: string): { readonly absolute: string; readonly bytes: number } {
     try {
       const absolute = this.resolvePath(written);
       const stats = statSync(absolute);
       if (!stats.isFile()) throw new Error(stats.isDirectory() ? 'it is a folder' : 'it is not a regular file');
       accessSync(absolute, constants.R_OK);
-      this.files.set(written, absolute);
       return { absolute, bytes: stats.size };
     } catch (error) {
       return this.refuse(path, `cannot read ${JSON.stringify(written)}: ${reasonOf(error)}`);

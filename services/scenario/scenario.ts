@@ -1,5 +1,6 @@
 import type { WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { FaultSpec, Hardware } from '../../machines/common/spec.js';
+import type { Programs } from '../../shared/program/bundle.js';
 
 /** A checked scenario, with groups expanded and defaults filled in. Lists are in name order, a group's members by number. */
 export interface Scenario extends Hardware {
@@ -27,6 +28,9 @@ export interface ScenarioSource {
   readonly document: unknown;
   /** The images and traces that it reads: each path as written, and where that is. */
   readonly files: readonly (readonly [written: string, absolute: string])[];
+  readonly programs: Programs;
+  /** Likewise for the programs and all that they import, where this process bundled them. */
+  readonly programFiles: readonly (readonly [written: string, absolute: string])[];
 }
 
 export const LIMITS = {
@@ -44,7 +48,10 @@ export const LIMITS = {
 
 /** The files that no output may replace. */
 export function inputsOf({ source }: Scenario): string[] {
-  return [...(source.file === null ? [] : [source.file]), ...source.files.map(([, absolute]) => absolute)];
+  return [
+    ...(source.file === null ? [] : [source.file]),
+    ...[...source.files, ...source.programFiles].map(([, absolute]) => absolute),
+  ];
 }
 
 /** For work of many runs, such as `a sweep`: the first key that names a file which they would all write, and why not. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { INSERTED, positionOf } from './instrument.js';
 
@@ -27,12 +28,24 @@ export type Programs = readonly (readonly [written: string, bundle: ProgramBundl
 export const SCRIPT_NAME = 'spindle-program';
 const FRAME = new RegExp(`${SCRIPT_NAME}:(\\d+):(\\d+)`, 'g');
 
+const hashes = new WeakMap<ProgramBundle, string>();
 const sourceMaps = new WeakMap<ProgramBundle, SourceMap>();
 
 export function bundleOf(programs: Programs, written: string): ProgramBundle {
   const found = programs.find(([name]) => name === written);
   if (!found) throw new Error(`The scenario has no bundle of the program ${written}`);
   return found[1];
+}
+
+/** A bundle as workers are sent it. */
+export function bundleText({ code, map }: ProgramBundle): string {
+  return JSON.stringify({ code, map });
+}
+
+export function bundleHash(bundle: ProgramBundle): string {
+  let hash = hashes.get(bundle);
+  if (!hash) hashes.set(bundle, (hash = createHash('sha256').update(bundleText(bundle)).digest('hex')));
+  return hash;
 }
 
 /** Whether it may export a checker. Only running it would tell for certain. */

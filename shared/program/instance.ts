@@ -30,7 +30,7 @@ export class ProgramInstance implements Hooks {
   private lastSite = 0;
   private isSiteNew = false;
   /** For errors that were made outside the program's stack. */
-  private origins: WeakMap<object, string> | undefined;
+  private callers: WeakMap<object, number | Error> | undefined;
   private readCpuAtMs = 0;
   private startCpuMs: number | undefined;
   private tracing: { left: number; outermost: string[]; readonly untilMs: number } | undefined;
@@ -59,7 +59,8 @@ export class ProgramInstance implements Hooks {
 
   failWith(thrown: unknown, prefix = ''): void {
     const stack = types.isNativeError(thrown) ? String(thrown.stack) : '';
-    const where = this.origins?.get(thrown as object) ?? this.whereIn(stack);
+    const caller = this.callers?.get(thrown as object);
+    const where = caller === undefined ? this.whereIn(stack) : this.sourceOf(caller);
     this.fail(prefix + textOf(thrown).slice(0, MAX_ERROR_CHARS), where);
   }
 
@@ -76,10 +77,13 @@ export class ProgramInstance implements Hooks {
     return this.lastSite;
   }
 
+  sourceOf(caller: number | Error): string | undefined {
+    return typeof caller === 'number' ? sourceOfSite(this.context.bundle, caller) : this.whereIn(String(caller.stack));
+  }
+
   /** Puts an error down to the call that `takeCaller` gave. */
   blame(error: Error, caller: number | Error): void {
-    const where = typeof caller === 'number' ? sourceOfSite(this.context.bundle, caller) : this.whereIn(String(caller.stack));
-    if (where !== undefined) (this.origins ??= new WeakMap()).set(error, where);
+    (this.callers ??= new WeakMap()).set(error, caller);
   }
 
   /** The latest marked call or `throw`, as `FILE:LINE`. */

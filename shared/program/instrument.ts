@@ -11,7 +11,8 @@ const TICK = { loop: 'if($spindleTick());else ', block: '$spindleTick();', expre
 const MARKED_CALLS = new Set(['read', 'write', 'reserve', 'release', 'sleep', 'reject']);
 
 /** Matches every insertion. */
-export const INSERTED = /if\(\$spindleTick\(\)\);else |\$spindleTick\(\)(?:;|\?0:)|,?\.\.\.\$spindleSite\(\d+\)|\$spindleSite\(\d+\),/g;
+export const INSERTED =
+  /if\(\$spindleTick\(\)\);else |\$spindleTick\(\)(?:;|\?0:)|,?\.\.\.\$spindleSite\(\d+\)|\$spindleSite\(\d+\),/g;
 
 /** A site is a line and a column of the bundle in one number, which is never 0. */
 function siteOf({ loc }: AnyNode): number {
@@ -25,7 +26,7 @@ export function positionOf(site: number): [line: number, column: number] {
 }
 
 function* nodesOf(root: AnyNode): Generator<AnyNode> {
-  for (const left = [root]; left.length > 0; ) {
+  for (const left = [root]; left.length > 0;) {
     const node = left.pop() as AnyNode;
     yield node;
     for (const child of Object.values(node).flat() as (AnyNode | null)[])
@@ -48,7 +49,9 @@ function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
     case 'FunctionDeclaration':
     case 'FunctionExpression':
     case 'ArrowFunctionExpression':
-      return node.body.type === 'BlockStatement' ? [node.body.start + 1, TICK.block] : [node.body.start, TICK.expression];
+      return node.body.type === 'BlockStatement'
+        ? [node.body.start + 1, TICK.block]
+        : [node.body.start, TICK.expression];
     case 'ThrowStatement':
       return [node.argument.start, `$spindleSite(${siteOf(node)}),`];
     case 'CallExpression': {

@@ -10,6 +10,10 @@ export function redirectProgramLog(to = toStandardError): void {
   sink = to;
 }
 
+export function relayProgramLog(lines: string): void {
+  sink(lines);
+}
+
 export function writeProgramLog(nowNs: number, who: string, text: string): void {
   const time = nowNs < SECOND ? formatDuration(nowNs) : `${(nowNs / SECOND).toFixed(6)} s`;
   sink(`${text.replace(/^/gm, `[${time} ${who}] `)}\n`);

@@ -7,12 +7,13 @@ import { JOB_KINDS } from '../job-kinds.js';
 interface WorkerFlags {
   readonly nats?: string;
   readonly natsCreds?: string;
+  readonly allowPrograms?: boolean;
   /** How Spindle starts its own processes and threads. */
   readonly child?: boolean;
   readonly heartbeat?: boolean;
 }
 
-async function work({ nats, natsCreds, child, heartbeat }: WorkerFlags): Promise<void> {
+async function work({ nats, natsCreds, allowPrograms, child, heartbeat }: WorkerFlags): Promise<void> {
   if (child) return (await import('../../cluster/worker/child.js')).runChild(JOB_KINDS);
   if (heartbeat) return (await import('../../cluster/session/heartbeat.js')).runHeartbeatThread();
   if (nats === undefined) throw new InputError('A worker needs --nats URL: the server through which it is offered');
@@ -22,6 +23,7 @@ async function work({ nats, natsCreds, child, heartbeat }: WorkerFlags): Promise
     runDaemon({
       access,
       kinds: JOB_KINDS,
+      allowsPrograms: allowPrograms === true,
       signal,
       announce: (line) => process.stdout.write(`${line}\n`),
       log: (line) => process.stderr.write(`${line}\n`),
@@ -31,6 +33,7 @@ async function work({ nats, natsCreds, child, heartbeat }: WorkerFlags): Promise
 
 export function addWorkerCommand(program: Command): void {
   withServerFlags(program.command('worker').description('offer one core of this machine to runs and sweeps'))
+    .option('--allow-programs', 'take jobs with programs; anyone admitted to the server can then run code here')
     .addOption(new Option('--child').hideHelp())
     .addOption(new Option('--heartbeat').hideHelp())
     .addHelpText(

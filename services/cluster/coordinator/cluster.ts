@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { fileHash } from '../../../shared/file-hash.js';
+import { bundleHash, bundleText } from '../../../shared/program/bundle.js';
 import type { JobInputs } from '../jobs.js';
 import type { JobFile } from '../protocol.js';
 import type { PlacementOptions, WorkerCounts } from '../placement.js';
@@ -29,10 +30,11 @@ export interface Cluster {
 
 /** Sets up a server, workers and files around `work`, and leaves none of them behind, however it ends. */
 export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cluster) => Promise<T>): Promise<T> {
-  const { workerCounts, inputs, hasQueue, temporaryPaths, warn } = options;
+  const { workerCounts, hasQueue, temporaryPaths, warn } = options;
+  const inputs = { files: options.inputs.files, programs: options.inputs.programs };
   const processes = new LocalProcesses(options, hasQueue, temporaryPaths);
   const cancellation = new Cancellation(options.signal);
-  const sharesFiles = workerCounts.remote > 0 && inputs.files.length > 0;
+  const sharesFiles = workerCounts.remote > 0 && inputs.files.length + inputs.programs.length > 0;
   let [bus, pool]: [NatsBus?, WorkerPool?] = [];
   try {
     const children = Array.from({ length: workerCounts.local }, () => processes.startChild());
@@ -45,6 +47,8 @@ export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cl
         bytes: statSync(path).size,
         hash: sharesFiles ? await cancellation.race(fileHash(path)) : null,
       });
+    for (const [written, bundle] of inputs.programs)
+      files.push({ written, bytes: Buffer.byteLength(bundleText(bundle)), hash: bundleHash(bundle), isProgram: true });
     const connecting = processes.access(cancellation.signal).then((access) => NatsBus.connect(access, 'coordinator'));
     bus = await cancellation.race(connecting).catch((error: unknown) => {
       connecting.then((late) => late.close()).catch(() => undefined);
@@ -58,7 +62,11 @@ export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cl
     // Only now are there workers to remove the streams, should this process be killed.
     if (sharesFiles) {
       const { putFiles } = await import('../file-store.js');
-      const sources = new Map(files.map(({ hash }, index) => [hash as string, inputs.files[index][1]]));
+      const contents = [
+        ...inputs.files.map(([, path]) => path),
+        ...inputs.programs.map(([, bundle]) => Buffer.from(bundleText(bundle))),
+      ];
+      const sources = new Map(files.map(({ hash }, index) => [hash as string, contents[index]]));
       await cancellation.race(putFiles(bus, pool.runId, sources, cancellation.signal));
     }
     return await work({ bus, pool, files });

@@ -5,6 +5,7 @@ import { Signal, type Cancellation } from '../../../shared/bus/cancellation.js';
 import { INVITATIONS, runSubjects } from '../../../shared/bus/subjects.js';
 import { MachineryError } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
+import { relayProgramLog } from '../../../shared/program/log.js';
 import { errorOf, HELLO, randomId, WORKER_TIMEOUT_MS, type Order, type Report } from '../protocol.js';
 
 export const JOIN_WITHIN_MS = 10_000;
@@ -133,7 +134,8 @@ export class WorkerPool {
       sendOn: this.subjects.toWorker(id),
       receiveOn: this.subjects.fromWorker(id),
       timeoutMs: WORKER_TIMEOUT_MS,
-      onMessage: (report) => this.guarded(() => this.onReport(member, report)),
+      onMessage: (report) =>
+        this.guarded(() => (report.type === 'log' ? relayProgramLog(report.lines) : this.onReport(member, report))),
       onClose: (reason) => {
         const error = errorOf(reason, name);
         if (error) this.cancellation.stop(error);

@@ -53,10 +53,10 @@ export function runDistributed(run: Run, options: PlacementOptions): Promise<Pla
   const { placement = 'islands', nats, natsCreds } = options;
   const temporaryPaths = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
   const workerCounts = workerCountsFor(topology, options);
-  const inputs = { files: [...topology.scenario.source.files, ...packsFor(topology.scenario, workerCounts)] };
-  return withCluster(
-    { nats, natsCreds, workerCounts, inputs, hasQueue: false, temporaryPaths, signal },
-    ({ pool, files }) => coordinate(run, pool, placement, files),
+  const { files, programs } = topology.scenario.source;
+  const inputs = { files: [...files, ...packsFor(topology.scenario, workerCounts)], programs };
+  return withCluster({ nats, natsCreds, workerCounts, inputs, hasQueue: false, temporaryPaths, signal }, (cluster) =>
+    coordinate(run, cluster.pool, placement, cluster.files),
   );
 }
 

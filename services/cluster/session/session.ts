@@ -87,6 +87,11 @@ export class Session {
     return this.orders.shift() as Order;
   }
 
+  /** For those who cannot wait for room. */
+  send(report: Report): void {
+    this.stream.send(report);
+  }
+
   /** Sends a report, and waits until there is room for more. */
   async report(report: Report): Promise<void> {
     this.stream.send(report);

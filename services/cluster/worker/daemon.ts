@@ -6,7 +6,7 @@ import { serverName, type Access } from '../../../shared/bus/access.js';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { INVITATIONS } from '../../../shared/bus/subjects.js';
-import { reasonOf } from '../../../shared/errors.js';
+import { MachineryError, reasonOf } from '../../../shared/errors.js';
 import { packageVersion } from '../../../shared/package.js';
 import type { JobKinds } from '../jobs.js';
 import { COORDINATOR_TIMEOUT_MS, INVITATION, randomId, type Assignment } from '../protocol.js';
@@ -20,6 +20,7 @@ const IDLE_QUEUE = 'idle';
 export interface DaemonOptions {
   readonly access: Access;
   readonly kinds: JobKinds;
+  readonly allowsPrograms: boolean;
   readonly signal: AbortSignal;
   /** Each takes one line. */
   announce(line: string): void;
@@ -71,12 +72,20 @@ function nextInvitation(bus: NatsBus): Promise<string> {
   });
 }
 
-async function serveRun(bus: NatsBus, runId: string, { kinds, signal, log }: DaemonOptions): Promise<void> {
+async function serveRun(
+  bus: NatsBus,
+  runId: string,
+  { kinds, allowsPrograms, signal, log }: DaemonOptions,
+): Promise<void> {
   const session = new Session(bus, { runId, workerId: randomId(), timeoutMs: COORDINATOR_TIMEOUT_MS, signal });
   let title: string | undefined;
   const outcome = await session.serve((assignment) => {
     title = `${assignment.type === 'run' ? 'run' : assignment.kind} ${runId}`;
     log(`Joined ${title}`);
+    if (!allowsPrograms && assignment.files.some(({ isProgram }) => isProgram))
+      throw new MachineryError(
+        'the job has a program, which is code; start the worker with --allow-programs to run it',
+      );
     return withFiles({ bus, session, kinds }, assignment);
   });
   if (outcome.end === 'orphaned') await removeStreams(bus, runId);
@@ -87,14 +96,14 @@ async function serveRun(bus: NatsBus, runId: string, { kinds, signal, log }: Dae
 }
 
 async function withFiles(context: WorkContext, assignment: Assignment): Promise<void> {
-  if (assignment.files.length === 0) return work(context, assignment, { files: [] });
+  if (assignment.files.length === 0) return work(context, assignment, { files: [], programs: [] });
   const folder = mkdtempSync(join(tmpdir(), 'spindle-'));
   const remove = (): void => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
   process.on('exit', remove);
   try {
     const { cancellation, runId } = context.session;
-    const files = await cancellation.race(getFiles(context.bus, runId, assignment.files, folder, cancellation.signal));
-    await work(context, assignment, { files });
+    const held = await cancellation.race(getFiles(context.bus, runId, assignment.files, folder, cancellation.signal));
+    await work(context, assignment, held);
   } finally {
     process.off('exit', remove);
     remove();

@@ -1,6 +1,7 @@
 import { KEEPALIVE } from '../../../shared/bus/flow-controlled-stream.js';
 import type { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { MachineryError } from '../../../shared/errors.js';
+import { redirectProgramLog } from '../../../shared/program/log.js';
 import { accessTo, type JobInputs, type JobKinds } from '../jobs.js';
 import { checked, type Assignment } from '../protocol.js';
 import { Partition } from '../run/partition.js';
@@ -18,6 +19,8 @@ export interface WorkContext {
 
 function needsHeartbeatThread(assignment: Assignment): boolean {
   if (assignment.type === 'run' && assignment.isLarge) return true;
+  // A program may compute for 5 s.
+  if (assignment.files.some(({ isProgram }) => isProgram)) return true;
   return assignment.files.reduce((sum, { bytes }) => sum + bytes, 0) > LARGE_INPUT_BYTES;
 }
 
@@ -29,6 +32,7 @@ export async function work(
 ): Promise<void> {
   const inputs = accessTo(held);
   const heartbeat = needsHeartbeatThread(assignment) ? new Heartbeat(bus.access) : undefined;
+  redirectProgramLog((lines) => session.send({ type: 'log', lines }));
   try {
     heartbeat?.repeat(session.sendOn, KEEPALIVE);
     if (assignment.type === 'run') return await new Partition(session, assignment, inputs).run();
@@ -41,6 +45,7 @@ export async function work(
     const { consumeJobs } = await import('../queue/consumer.js');
     await consumeJobs({ bus, session, heartbeat, runJob: (payload) => runner.run(checked(kind.payload, payload)) });
   } finally {
+    redirectProgramLog();
     await heartbeat?.stop();
   }
 }

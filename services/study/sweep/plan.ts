@@ -1,12 +1,13 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../../shared/errors.js';
 import { fileHash } from '../../../shared/file-hash.js';
+import { bundleHash, type ProgramBundle } from '../../../shared/program/bundle.js';
 import { compareNames } from '../../../shared/sim/digest.js';
 import type { Pacer } from '../../../shared/pacer.js';
 import { isRecord, parseYaml, type ScenarioDocument } from '../../scenario/document.js';
 import { overridden } from '../../scenario/overrides.js';
 import { checkScenario } from '../../scenario/parse.js';
-import { LIMITS, sharedDiskRefusal, type Scenario } from '../../scenario/scenario.js';
+import { inputsOf, LIMITS, sharedDiskRefusal, type Scenario } from '../../scenario/scenario.js';
 import { combinationCount, combinations, type Axis } from './axes.js';
 import { atPoint } from './job.js';
 
@@ -17,13 +18,16 @@ export interface PlannedPoint {
   readonly point: Point;
   readonly set: readonly string[];
   readonly firstSeed: number;
-  /** A hash of its scenario, less the seed, and of the files that it reads. */
+  /** A hash of its scenario, less the seed, and of the files and programs that it reads. */
   readonly key: string;
 }
 
 export interface SweepPlan {
   readonly points: readonly PlannedPoint[];
   readonly files: ReadonlyMap<string, string>;
+  readonly programs: ReadonlyMap<string, ProgramBundle>;
+  /** All that no output may replace. */
+  readonly inputPaths: ReadonlySet<string>;
   readonly warnings: ReadonlySet<string>;
   /** Some points' scenarios, no two of which name the same things, to check metrics against. */
   readonly samples: readonly Scenario[];
@@ -54,6 +58,7 @@ export async function planSweep(
   }
   const [points, files, warnings] = [[] as PlannedPoint[], new Map<string, string>(), new Set<string>()];
   const [samples, hashes] = [new Map<string, Scenario>(), new Map<string, string>()];
+  const [programs, inputPaths] = [new Map<string, ProgramBundle>(), new Set<string>()];
   for (const pairs of combinations(axes)) {
     const set = pairs.map(([path, text]) => `${path}=${text}`);
     let scenario: Scenario;
@@ -74,6 +79,11 @@ export async function planSweep(
       files.set(written, absolute);
       hash.update(hashes.get(absolute) as string);
     }
+    for (const [written, bundle] of source.programs) {
+      programs.set(written, bundle);
+      hash.update(bundleHash(bundle));
+    }
+    for (const path of inputsOf(scenario)) inputPaths.add(path);
     for (const warning of scenario.warnings) warnings.add(warning);
     if (samples.size >= SAMPLES_KEPT) samples.delete([...samples.keys()][SAMPLES_KEPT - 1]);
     samples.set(namesIn(scenario), scenario);
@@ -81,5 +91,5 @@ export async function planSweep(
     points.push({ point, set, firstSeed: seed, key: hash.digest('hex') });
     if (pacer.isDue) await pacer.pause();
   }
-  return { points, files, warnings, samples: [...samples.values()] };
+  return { points, files, programs, inputPaths, warnings, samples: [...samples.values()] };
 }

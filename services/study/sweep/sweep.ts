@@ -52,8 +52,8 @@ function originOf(scenario: Scenario | string): Origin {
     return { document: readScenarioFile(scenario), file, resolvePath: (path) => resolve(dirname(file), path) };
   }
   checkOptions(scenario, {});
-  const { document, name, file, files } = scenario.source;
-  const known = new Map(files);
+  const { document, name, file, files, programFiles } = scenario.source;
+  const known = new Map([...programFiles, ...files]);
   const resolvePath = (path: string): string => known.get(path) ?? resolve(file === null ? '.' : dirname(file), path);
   return { document: documentOf(document, name), file, resolvePath };
 }
@@ -65,7 +65,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
   const axes = parseAxes(options.vary ?? []);
   const origin = originOf(scenario);
   const document = withOverrides(origin.document, options);
-  const { points, files, warnings, samples } = await planSweep(
+  const { points, files, programs, inputPaths, warnings, samples } = await planSweep(
     document,
     { axes, seeds },
     origin.resolvePath,
@@ -75,7 +75,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
   checkMetrics(metrics, samples);
   for (const warning of warnings) onWarning?.(warning);
 
-  const outputs = new Outputs([origin.file, natsCreds, ...files.values()].filter((path) => typeof path === 'string'));
+  const outputs = new Outputs([origin.file, natsCreds, ...inputPaths].filter((path) => typeof path === 'string'));
   return outputs.during(async () => {
     const report = options.report === undefined ? undefined : outputs.add(options.report, '--report');
     const record = options.out === undefined ? undefined : new SweepRecord(outputs.claim(options.out, '--out'));
@@ -95,7 +95,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
       onProgress?.(++finished / jobs.length);
     };
     const shared = { name: document.name, document: document.data, engine };
-    const inputs = { files: [...files] };
+    const inputs = { files: [...files], programs: [...programs] };
     const spec = { kind: SWEEP_JOB, shared, inputs, largestBatch: jobs.length, signal, onWarning };
     try {
       if (jobs.length > 0) {

@@ -54,7 +54,7 @@ async function expectAsLocal(command) {
 
 describe('a job pool', () => {
   const shared = { name: 'base', document: oneDrive({ pattern: 'random', requests: 1 }), engine: 'compiled' };
-  const spec = { kind: SWEEP_JOB, shared, inputs: { files: [] }, largestBatch: 2 };
+  const spec = { kind: SWEEP_JOB, shared, inputs: { files: [], programs: [] }, largestBatch: 2 };
   const jobsOf = (counts) => counts.map((n, index) => ({ index, set: [`workloads.load.requests=${n}`], seed: 1 }));
 
   it.each([{}, { workers: 2 }])('stays open for batches that depend on the last, with %j', async (placement) => {
@@ -213,7 +213,7 @@ describe('a sweep on a queue', () => {
 
     const base = { name: 'base', document: FILES['s.json'], engine: 'compiled' };
     const jobs = [{ index: 0, set: ['workloads.load.depth=0'], seed: 4 }];
-    const spec = { kind: SWEEP_JOB, shared: base, inputs: { files: [] }, largestBatch: 1 };
+    const spec = { kind: SWEEP_JOB, shared: base, inputs: { files: [], programs: [] }, largestBatch: 1 };
     await expect(withJobPool(spec, { nats: url, remote: 1 }, (pool) => pool.run(jobs))).rejects.toMatchObject({
       name: 'InputError',
       message: expect.stringContaining('(at the point workloads.load.depth=0 seed=4)'),
