@@ -76,8 +76,8 @@ export interface HostHardware {
    * still during a `host-pause`. `workloads` are this host's on that drive.
    */
   driver(path: Path, line: DriverLine, workloads: readonly WorkloadSpec[]): Mailbox<DriverCommand>;
-  /** How many transfers that path's driver can have under way; by default 1. */
-  maxAccesses?(path: Path): number;
+  /** How many transfers that path's driver can have under way; by default 1. `isSorted` if the queue has a `schedule` to keep. */
+  maxAccesses?(path: Path, isSorted: boolean): number;
   /** Resets the host's interfaces as it loses power, or gets it back. The drivers are aborted after the loss. */
   setPower?(isOn: boolean): void;
   readonly memory: MemoryView;
@@ -145,6 +145,8 @@ export interface DriveHardware {
 export interface FaultType<O = object> extends TypeBase {
   /** The scenario key that names its owner. */
   readonly target: 'host' | 'controller' | 'drive';
+  /** A key that may name it instead. */
+  readonly orTarget?: 'drive';
   /** The types that can suffer it; any, if missing. */
   readonly types?: readonly string[];
   /** For a drive's fault: refuses options that this drive cannot have. */

@@ -2,6 +2,7 @@ import * as z from 'zod';
 import type { PortName } from '../../shared/sim/facts.js';
 import type { FaultType } from './family.js';
 import { oneOf, whole } from './keys.js';
+import type { FaultSpec, Hardware } from './spec.js';
 
 export interface FlawOptions {
   readonly sector: number;
@@ -59,4 +60,34 @@ export const COMMON_FAULTS: Readonly<Record<string, FaultType>> = {
   'write-protect': { description: "As the drive's write-protect switch", target: 'drive' },
   'cable-cut': cableCut,
   'host-crash': { description: 'The host stops where it is, reservations held', target: 'host' },
+  'host-pause': { description: "The host's software stands still, and then goes on where it was", target: 'host' },
+  'power-loss': {
+    description: 'A host stops with its controllers, or a drive stops and drops its reservation',
+    target: 'host',
+    orTarget: 'drive',
+  },
 };
+
+/** The scenario keys that may name a fault's owner. A fault has exactly one of them. */
+export function targetKeysOf({ target, orTarget }: FaultType): FaultType['target'][] {
+  return orTarget === undefined ? [target] : [target, orTarget];
+}
+
+/** The key that names this fault's owner in a scenario. */
+export function targetKeyOf({ target }: FaultSpec, { hosts, controllers }: Hardware): FaultType['target'] {
+  if (hosts.some(({ name }) => name === target)) return 'host';
+  return controllers.some(({ name }) => name === target) ? 'controller' : 'drive';
+}
+
+/**
+ * Who else is told of a `power-loss`, by its target. A host's controllers stop with it. A drive's hosts are warned,
+ * since a drive that any select reserves gives no sign of having dropped its reservation meanwhile.
+ */
+export function powerDependents({ controllers, drives }: Hardware): Map<string, string[]> {
+  const dependents = new Map<string, string[]>();
+  for (const { name, hosts } of controllers) dependents.set(hosts[0], [...(dependents.get(hosts[0]) ?? []), name]);
+  const hostsOf = new Map(controllers.map(({ name, hosts }) => [name, hosts]));
+  for (const { name, cables } of drives)
+    dependents.set(name, [...new Set(cables.flatMap(({ controller }) => hostsOf.get(controller) ?? []))]);
+  return dependents;
+}

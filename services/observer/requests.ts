@@ -54,7 +54,9 @@ export class RequestTracker {
     const seekNs = Math.min(times.seekNs, (leftNs -= transferNs));
     const rotationNs = Math.min(times.rotationNs, (leftNs -= seekNs));
     const pathWaitNs = Math.min(entry.pathWaitNs, (leftNs -= rotationNs));
-    const breakdownNs = [queueNs, portWaitNs, pathWaitNs, seekNs, rotationNs, transferNs, leftNs - pathWaitNs];
+    // An access that overlaps others waits for them in the driver or the controller, which is queueing too.
+    const behindNs = Math.min(fact.behindNs, (leftNs -= pathWaitNs));
+    const breakdownNs = [queueNs + behindNs, portWaitNs, pathWaitNs, seekNs, rotationNs, transferNs, leftNs - behindNs];
     this.ended.next({ t, actor, rank, request, fact, breakdownNs });
   }
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { DRIVE_TYPES, FAULT_TYPES } from '../../machines/catalogue.js';
 import type { FaultType } from '../../machines/common/family.js';
+import { targetKeysOf } from '../../machines/common/faults.js';
 import { duration, fields, text } from '../../machines/common/keys.js';
 import type { DriveSpec, FaultSpec } from '../../machines/common/spec.js';
 import { valueAt, type KeyPath } from './document.js';
@@ -14,8 +15,15 @@ export const TIMING_KEYS = {
   for: duration(1).optional().describe('How long it lasts; by default to the end'),
 };
 
-export function faultKeys({ target, options }: FaultType): z.ZodRawShape {
+export function faultKeys({ options, target: usual }: FaultType, target = usual): z.ZodRawShape {
   return { ...TIMING_KEYS, [target]: text(`a ${target}'s name`).describe(`The ${target}, or a group`), ...options };
+}
+
+function targetKeyIn(reader: Reader, path: KeyPath, entry: object, name: string, type: FaultType): FaultType['target'] {
+  const allowed = targetKeysOf(type);
+  const given = allowed.filter((key) => Object.hasOwn(entry, key));
+  if (allowed.length === 1 || given.length === 1) return given[0] ?? type.target;
+  return reader.refuse(path, `${name} needs ${allowed.join(' or ')}${given.length > 0 ? ', but not both' : ''}`);
 }
 
 /** One fault as written. A group as its target makes one for each member. */
@@ -25,11 +33,12 @@ export function readFault(reader: Reader, path: KeyPath, entry: unknown, groups:
 
 function faultsOf(reader: Reader, path: KeyPath, entry: unknown, groups: HardwareGroups): FaultSpec[] {
   const [typeName, type] = reader.typeOf(path, entry, FAULT_TYPES);
-  groups[`${type.target}s`].checkName([...path, type.target], valueAt(entry, [type.target]));
-  const keys: Record<string, unknown> = reader.read(path, fields(faultKeys(type)), entry);
+  const targetKey = targetKeyIn(reader, path, entry as object, typeName, type);
+  groups[`${targetKey}s`].checkName([...path, targetKey], valueAt(entry, [targetKey]));
+  const keys: Record<string, unknown> = reader.read(path, fields(faultKeys(type, targetKey)), entry);
   const options = Object.fromEntries(Object.keys(type.options ?? {}).map((key) => [key, keys[key]]));
-  const targetPath = [...path, type.target];
-  return groups[`${type.target}s`].named(targetPath, keys[type.target] as string).map((target) => {
+  const targetPath = [...path, targetKey];
+  return groups[`${targetKey}s`].named(targetPath, keys[targetKey] as string).map((target) => {
     if (type.types && !type.types.includes(target.type)) {
       reader.refuse(
         targetPath,
@@ -43,7 +52,7 @@ function faultsOf(reader: Reader, path: KeyPath, entry: unknown, groups: Hardwar
       forNs: (keys.for as number | undefined) ?? null,
       options,
     };
-    if (type.target === 'drive') {
+    if (targetKey === 'drive') {
       type.check?.(fault, target as DriveSpec, DRIVE_TYPES.of(target), (key, message) =>
         reader.refuse([...path, key], message),
       );

@@ -13,6 +13,7 @@ import { byWholeNumber, names } from './values.js';
 export const MAX_REQUEST_SECTORS = 2 ** 22;
 
 const MAX_SIZES = 1024;
+const MAX_PRIORITY = 1_000_000;
 
 const SHARE = 'a number from 0 to 1';
 const RATE = 'a number of requests a second, above 0';
@@ -40,6 +41,7 @@ export const WORKLOAD = fields({
   hotSpan: share.default(0.1).describe('For hotspot: the share of the span that is hot'),
   stripe: whole(1).optional().describe("Stripes over each host's drives, in units of this many sectors"),
   at: duration().default(0).describe('When it starts'),
+  until: duration().optional().describe('The time after which it issues nothing'),
   requests: whole(1).optional().describe('How many requests each stream issues'),
   think: duration().default(0).describe('In a closed loop, the pause after each request'),
   depth: whole(1, LIMITS.depth)
@@ -51,6 +53,7 @@ export const WORKLOAD = fields({
     .default(2 * MS)
     .describe('For update and copy: the time from the read to the write'),
   schedule: oneOf(policy.SCHEDULES).default('fifo').describe('The order in which its queued requests are served'),
+  priority: whole(-MAX_PRIORITY, MAX_PRIORITY).default(0).describe("In a host's queue for a drive, higher goes first"),
   reserve: z
     .union([oneOf(policy.RESERVE_POLICIES), whole(1)], {
       error: `${policy.RESERVE_POLICIES.join(', ')} or a number of requests`,
@@ -133,6 +136,8 @@ export function readEntry(reader: Reader, name: string, written: unknown): Workl
     reader.report([...path, 'totalRate'], 'cannot be used with rate; keep one');
   if (keys.stripe !== undefined && ['update', 'copy', 'trace'].includes(keys.pattern))
     refuse('stripe', `cannot be used with pattern: ${keys.pattern}; use sequential, random or hotspot`);
+  if (keys.until !== undefined && keys.until < keys.at)
+    reader.warnIfWritten([...path, 'until'], 'is earlier than at, so the workload issues nothing');
   for (const [ignored, reason] of ignoredKeys(keys)) {
     for (const key of ignored) reader.warnIfWritten([...path, key], `has no effect ${reason}`);
   }

@@ -3,7 +3,7 @@ import { Media } from '../../machines/common/drive/media.js';
 import type { DriveHardware, HostHardware } from '../../machines/common/family.js';
 import { emptyBacklog } from '../../machines/common/host/backlog.js';
 import { Cpu } from '../../machines/common/host/cpu.js';
-import { addSoftware } from '../../machines/common/host/software.js';
+import { addSoftware, type HostPower } from '../../machines/common/host/software.js';
 import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
 import { ImageReader } from '../../shared/disk/image.js';
 import type { Pack } from '../../shared/disk/pack/pack.js';
@@ -11,6 +11,7 @@ import { ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
 import type { Mailbox } from '../../shared/sim/actor.js';
 import { compiledEngine } from '../../shared/sim/compiled-engine.js';
 import type { EngineName } from '../../shared/sim/engine.js';
+import type { HostState } from '../../shared/sim/facts.js';
 import { Network, type NetworkOptions } from '../../shared/sim/network.js';
 import { xstateEngine, type Inspector } from '../../shared/sim/xstate-engine.js';
 import { openPack } from './packs.js';
@@ -28,13 +29,18 @@ export class Installation {
   readonly network: Network;
   readonly hosts = new Map<string, HostHardware>();
   readonly drives = new Map<string, DriveHardware>();
+  private readonly powers = new Map<string, HostPower>();
   private readonly faultMailboxes = new Map<string, Mailbox<FaultEvent> | undefined>();
   private readonly images = new ImageReader();
   private readonly packs: Pack[] = [];
   /** Of the drives that have a `saveImage`. */
   private readonly savedMedia = new Map<string, Media>();
 
-  constructor(topology: Topology, island: Island, options: InstallOptions) {
+  constructor(
+    private readonly topology: Topology,
+    island: Island,
+    options: InstallOptions,
+  ) {
     const { hub, noting, cross, actors = actorsOf(island) } = options;
     const engine = options.engine === 'xstate' ? xstateEngine(options.inspect) : compiledEngine;
     const network = (this.network = new Network({
@@ -58,10 +64,10 @@ export class Installation {
       const hardware = HOST_TYPES.of(spec).build(actor, spec, topology.controllers.get(name) ?? [], paths, cpu);
       const [hostIndex, streams] = [topology.hostIndexes.get(name) as number, topology.streams.get(name) ?? []];
       this.hosts.set(name, hardware);
-      this.faultMailboxes.set(
-        name,
-        addSoftware(actor, hardware, { spec, seed, hostIndex, hostCount: allHosts.length, paths, streams, backlog }),
-      );
+      const hostCount = allHosts.length;
+      const power = addSoftware(actor, hardware, { spec, seed, hostIndex, hostCount, paths, streams, backlog });
+      this.powers.set(name, power);
+      this.faultMailboxes.set(name, power);
     }
     for (const spec of island.controllers.filter(isHere)) {
       const hardware = CONTROLLER_TYPES.of(spec).build(
@@ -77,7 +83,8 @@ export class Installation {
       this.close();
       throw error;
     }
-    for (const name of actors) for (const { id, fault } of topology.faults.get(name) ?? []) this.addFault(id, fault);
+    for (const name of actors)
+      for (const { id, fault } of topology.faults.get(name) ?? []) this.scheduleFault(name, id, fault);
   }
 
   private addDrive(given: DriveSpec): void {
@@ -94,10 +101,18 @@ export class Installation {
 
   /** Schedules a fault, whose times count from now. */
   addFault(id: number, fault: FaultSpec): void {
+    for (const name of this.topology.recipientsOf(fault)) this.scheduleFault(name, id, fault);
+  }
+
+  hostState(name: string): HostState {
+    return (this.powers.get(name) as HostPower).context.state;
+  }
+
+  private scheduleFault(name: string, id: number, fault: FaultSpec): void {
     const { network } = this;
-    const mailbox = this.faultMailboxes.get(fault.target);
-    if (!mailbox) throw new Error(`${fault.target} takes no ${fault.type} fault`);
-    const [actor, startNs] = [network.assembly(fault.target), network.nowNs + fault.atNs];
+    const mailbox = this.faultMailboxes.get(name);
+    if (!mailbox) throw new Error(`${name} takes no ${fault.type} fault`);
+    const [actor, startNs] = [network.assembly(name), network.nowNs + fault.atNs];
     if (startNs === network.nowNs) network.inject(mailbox, { type: 'fault-began', id, fault });
     else actor.scheduleFirst(startNs, mailbox, { type: 'fault-began', id, fault });
     if (fault.forNs !== null) actor.scheduleFirst(startNs + fault.forNs, mailbox, { type: 'fault-ended', id, fault });

@@ -1,4 +1,5 @@
 import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
+import { powerDependents } from '../../machines/common/faults.js';
 import type { HostSoftware } from '../../machines/common/host/software.js';
 import { pathsByHost, slotPort } from '../../machines/common/spec.js';
 import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
@@ -46,6 +47,7 @@ export class Topology {
   readonly slots = new Map<string, (DriveSpec | undefined)[]>();
   readonly streams = new Map<string, HostSoftware['streams'][number][]>();
   readonly faults = new Map<string, { readonly id: number; readonly fault: FaultSpec }[]>();
+  private powerDependents: Map<string, string[]> | undefined;
 
   constructor(given: Scenario) {
     const scenario = (this.scenario = withCurrentPhases(given));
@@ -70,8 +72,17 @@ export class Topology {
     for (const workload of scenario.workloads) {
       for (const stream of workload.streams) append(this.streams, stream.host, { workload, stream });
     }
-    scenario.faults.forEach((fault, id) => append(this.faults, fault.target, { id, fault }));
+    scenario.faults.forEach((fault, id) => {
+      for (const actor of this.recipientsOf(fault)) append(this.faults, actor, { id, fault });
+    });
     this.islands = findIslands(scenario, linksOf(scenario));
+  }
+
+  /** The actors that are told of a fault, its target first. */
+  recipientsOf({ type, target }: FaultSpec): string[] {
+    if (type !== 'power-loss') return [target];
+    this.powerDependents ??= powerDependents(this.scenario);
+    return [target, ...(this.powerDependents.get(target) ?? [])];
   }
 }
 

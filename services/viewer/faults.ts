@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { FAULT_TYPES } from '../../machines/catalogue.js';
-import type { FaultSpec } from '../../machines/common/spec.js';
+import { targetKeyOf, targetKeysOf } from '../../machines/common/faults.js';
+import type { FaultSpec, Hardware } from '../../machines/common/spec.js';
 import { parseYaml } from '../scenario/document.js';
 import { readFault } from '../scenario/faults.js';
 import { Groups } from '../scenario/groups.js';
@@ -30,7 +31,10 @@ function fieldOf(key: string, schema: z.core.$ZodType): Field {
 
 /** The faults that some actor of this scenario can suffer. */
 export function faultForms(scenario: Scenario): FaultForm[] {
-  const forms = [...FAULT_TYPES].map(([type, { description, target, types, options = {} }]) => ({
+  const choices = [...FAULT_TYPES].flatMap(([type, fault]) =>
+    targetKeysOf(fault).map((target) => ({ ...fault, type, target })),
+  );
+  const forms = choices.map(({ type, description, target, types, options = {} }) => ({
     type,
     description,
     targetKey: target,
@@ -44,11 +48,12 @@ export function faultForms(scenario: Scenario): FaultForm[] {
 
 /** Checks a fault from the page's form as a scenario's would be. Empty fields are left out. */
 export function readTypedFault(scenario: Scenario, keys: Readonly<Record<string, string>>): FaultSpec[] {
-  const targetKey = FAULT_TYPES.get(keys.type)?.target;
+  const type = FAULT_TYPES.get(keys.type);
+  const targetKeys: string[] = type ? targetKeysOf(type) : [];
   const data = Object.fromEntries(
     Object.entries(keys)
       .filter(([, text]) => text.trim() !== '')
-      .map(([key, text]) => [key, key === targetKey ? text : parseYaml(text, key).data]),
+      .map(([key, text]) => [key, targetKeys.includes(key) ? text : parseYaml(text, key).data]),
   );
   const reader = new Reader({ name: 'fault', data, locate: () => 'fault' }, (path) => path);
   return readFault(reader, [], data, {
@@ -59,11 +64,11 @@ export function readTypedFault(scenario: Scenario, keys: Readonly<Record<string,
 }
 
 /** As an entry of a scenario's `faults`. */
-export function faultInWords(fault: FaultSpec): string {
+export function faultInWords(fault: FaultSpec, hardware: Hardware): string {
   const { type, target, options, atNs, forNs } = fault;
   const keys = {
     type,
-    [FAULT_TYPES.of(fault).target]: target,
+    [targetKeyOf(fault, hardware)]: target,
     ...options,
     at: `${atNs}ns`,
     for: forNs && `${forNs}ns`,

@@ -50,6 +50,14 @@ export interface ChartHandle<M extends AnyStateMachine> extends Mailbox<EventFro
 /** Picks the chart that takes a message; `undefined` drops it. */
 export type Route<M extends Message> = (message: M) => Mailbox<never> | undefined;
 
+/** Charts that can be made to stand still, as a host's software does. */
+export interface Suspendable {
+  /** Stops their timers, and holds back the events that come for them. */
+  suspend(): void;
+  /** Their timers go on where they were. The held events follow in order, at this instant, after any posted now. */
+  resume(): void;
+}
+
 /** Puts an actor together from charts. */
 export interface Assembly {
   readonly name: string;
@@ -57,6 +65,8 @@ export interface Assembly {
   /** A chart by name, whether or not it has been added yet. */
   mailbox<E extends Message>(chart: string): Mailbox<E>;
   chart<M extends AnyStateMachine>(name: string, machine: M, input: Omit<InputFrom<M>, 'io'>): ChartHandle<M>;
+  /** Groups the charts that `add` adds. */
+  suspendable(add: () => void): Suspendable;
   /** Says where messages that arrive on `port` go. */
   listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>): void;
   /** An event at a set time, such as power-on: a chart's initial state has no entry actions. */

@@ -81,6 +81,12 @@ export class Chart implements RunningChart, Io, Mailbox<Message> {
     this.scheduler.cancel(this.afterTimers[slot]);
   }
 
+  runningTimers(): Entry[] {
+    return [...this.timers, ...this.afterTimers].filter(
+      (timer): timer is Entry => timer !== undefined && timer.index >= 0,
+    );
+  }
+
   private timerFor(type: string): Entry | undefined {
     for (const timer of this.timers) if (timer.event.type === type) return timer;
     return undefined;

@@ -70,6 +70,11 @@ export interface WaitFact {
 export interface ArrivalFact {
   readonly type: 'arrival';
   readonly workload: string;
+  /** A striped request names the first drive of its set. */
+  readonly drive: string;
+  readonly op: Operation;
+  readonly sector: number;
+  readonly sectors: number;
 }
 
 /** From a host, when its driver starts on one drive's share of a request. */
@@ -83,10 +88,19 @@ export interface AccessBeganFact {
   readonly data: readonly SectorValue[];
 }
 
+/** From a host, when its driver has moved part of that access. Several may be under way on one drive. */
+export interface AccessProgressFact {
+  readonly type: 'access-progress';
+  readonly drive: string;
+  /** So far. */
+  readonly sectors: number;
+}
+
 /** From a host, when that access is over. */
 export interface AccessEndedFact {
   readonly type: 'access-ended';
   readonly drive: string;
+  readonly port: PortName;
   readonly ok: boolean;
   /** What a good read delivered; otherwise empty. */
   readonly data: readonly SectorValue[];
@@ -118,6 +132,8 @@ export interface RequestFact {
   readonly failure: string | null;
   readonly queueNs: number;
   readonly portWaitNs: number;
+  /** How long the driver had it before the last of the path's other accesses ended. */
+  readonly behindNs: number;
 }
 
 /** From a host, when the current request is first turned away, and means to ask again. */
@@ -160,10 +176,14 @@ export interface UpdateEndedFact {
   readonly written: boolean;
 }
 
-/** From a host, when it crashes or starts again. */
+export type HostState = 'running' | 'paused' | 'crashed' | 'unpowered';
+
+/** From a host, when it stops or goes on. */
 export interface HostFact {
   readonly type: 'host';
+  /** False while it is crashed or unpowered. */
   readonly up: boolean;
+  readonly state: HostState;
 }
 
 export type Fact =
@@ -176,6 +196,7 @@ export type Fact =
   | WaitFact
   | ArrivalFact
   | AccessBeganFact
+  | AccessProgressFact
   | AccessEndedFact
   | CountFact
   | RequestFact

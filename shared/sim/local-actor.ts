@@ -1,12 +1,13 @@
 import type { AnyStateMachine, InputFrom } from 'xstate';
 import type { Envelope, Link } from './link.js';
-import type { Assembly, ChartHandle, Mailbox, Message, Port, Route } from './actor.js';
+import type { Assembly, ChartHandle, Mailbox, Message, Port, Route, Suspendable } from './actor.js';
 import { Chart, type ChartOwner } from './chart.js';
 import { RunningHash } from './digest.js';
 import type { Engine } from './engine.js';
 import { isNoted, type Fact, type Note } from './facts.js';
 import type { ObservationOrder } from './observations.js';
 import { Entry, type Inlet, type Scheduler } from './scheduler.js';
+import { ChartGroup } from './suspension.js';
 
 /** What the actors of one network share. */
 export interface NetworkContext {
@@ -91,6 +92,17 @@ export class LocalActor implements Assembly, ChartOwner {
     return chart as ChartHandle<M>;
   }
 
+  suspendable(add: () => void): Suspendable {
+    const added = (): Chart[] => [...this.charts.values()].filter((chart) => chart.machineId);
+    const before = new Set(added());
+    add();
+    const { scheduler } = this.shared;
+    const charts = added().filter((chart) => !before.has(chart));
+    return new ChartGroup(scheduler, charts, ({ chart, event, request }) =>
+      this.once(scheduler.nowNs, FIRST_RANK + this.rank, chart, event, request),
+    );
+  }
+
   listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>): void {
     const inlet = this.inlets.get(port);
     if (!inlet) return;
@@ -121,8 +133,8 @@ export class LocalActor implements Assembly, ChartOwner {
     }
   }
 
-  private once(timeNs: number, rank: number, chart: Chart, event: Message): void {
+  private once(timeNs: number, rank: number, chart: Chart, event: Message, request = 0): void {
     const { scheduler } = this.shared;
-    scheduler.addTimer(new Entry(chart), timeNs - scheduler.nowNs, rank, this.seq++, 0, event);
+    scheduler.addTimer(new Entry(chart), timeNs - scheduler.nowNs, rank, this.seq++, request, event);
   }
 }

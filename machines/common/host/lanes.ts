@@ -13,6 +13,7 @@ interface Lane {
 export interface Lanes {
   readonly lanes: Lane[];
   count: number;
+  firstTurn: number;
   nextTurn: number;
   /** Where the last piece ended, and which way `look` is sweeping. */
   lastSector: number;
@@ -23,7 +24,7 @@ export interface Lanes {
 const SCHEDULE_WINDOW = 4096;
 
 export function emptyLanes(): Lanes {
-  return { lanes: [], count: 0, nextTurn: 0, lastSector: 0, rising: true };
+  return { lanes: [], count: 0, firstTurn: 0, nextTurn: 0, lastSector: 0, rising: true };
 }
 
 function laneOf({ lanes }: Lanes, workload: WorkloadSpec): Lane {
@@ -39,17 +40,48 @@ export function addPiece(waiting: Lanes, piece: Piece): void {
   waiting.count++;
 }
 
-/** Workloads go in order of arrival, and each one's `schedule` picks among its own pieces. There must be one. */
-export function takePiece(waiting: Lanes): Piece {
-  let lane = waiting.lanes[0];
-  for (let i = 1; i < waiting.lanes.length; i++) {
-    const other = waiting.lanes[i];
-    if ((firstOf(other.turns) ?? Infinity) < (firstOf(lane.turns) ?? Infinity)) lane = other;
-  }
-  const { schedule } = lane.workload;
+/** Returns a piece that was taken, ahead of all that wait. */
+export function putBack(waiting: Lanes, piece: Piece): void {
+  const { pieces, turns } = laneOf(waiting, piece.workload);
+  pieces.items.splice(pieces.head, 0, piece);
+  turns.items.splice(turns.head, 0, --waiting.firstTurn);
+  waiting.count++;
+}
+
+function goesBefore(a: Lane, b: Lane): boolean {
+  const [turnA, turnB] = [firstOf(a.turns), firstOf(b.turns)];
+  if (turnA === undefined || turnB === undefined) return turnA !== undefined;
+  return (b.workload.priority - a.workload.priority || turnA - turnB) < 0;
+}
+
+/** Workloads go by priority, and then in order of arrival. Some piece must be waiting. */
+function nextLane({ lanes }: Lanes): Lane {
+  let lane = lanes[0];
+  for (let i = 1; i < lanes.length; i++) if (goesBefore(lanes[i], lane)) lane = lanes[i];
+  return lane;
+}
+
+/** Each workload's `schedule` picks among its own pieces. */
+function nextOffset(waiting: Lanes, { workload: { schedule }, pieces }: Lane): number {
+  return schedule === 'fifo' ? 0 : nearest(waiting, pieces, schedule === 'look');
+}
+
+function take(waiting: Lanes, lane: Lane, offset: number): Piece {
   waiting.count--;
   takeFrom(lane.turns);
-  return takeFrom(lane.pieces, schedule === 'fifo' ? 0 : nearest(waiting, lane.pieces, schedule === 'look'));
+  return takeFrom(lane.pieces, offset);
+}
+
+export function takePiece(waiting: Lanes): Piece {
+  const lane = nextLane(waiting);
+  return take(waiting, lane, nextOffset(waiting, lane));
+}
+
+/** Takes the next piece only if it is `wanted`. No other goes in its place. */
+export function takePieceIf(waiting: Lanes, isWanted: (piece: Piece) => boolean): Piece | undefined {
+  const lane = nextLane(waiting);
+  const offset = nextOffset(waiting, lane);
+  return isWanted(lane.pieces.items[lane.pieces.head + offset]) ? take(waiting, lane, offset) : undefined;
 }
 
 function nearest(waiting: Lanes, pieces: Fifo<Piece>, onwardOnly: boolean): number {

@@ -1,39 +1,55 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import type { DriverReport } from './driver.js';
+import { SECOND } from '../../../shared/sim/time.js';
+import type { DriverReport, Progress } from './driver.js';
 import type { RecoveryEvent, Route } from './route.js';
 
 interface Input {
   readonly io: Io<{ type: 'watchdog' }>;
   readonly route: Route;
-  readonly queue: Mailbox<DriverReport>;
+  readonly queue: Mailbox<DriverReport | Progress>;
   /** Whether the host reaches the drive's other port too. */
   readonly hasSpare: boolean;
   /** How long sound hardware may take to answer. */
   readonly answerNs: number;
 }
 
-type Event = RecoveryEvent | DriverReport | { readonly type: 'watchdog' };
+type Event = RecoveryEvent | DriverReport | Progress | { readonly type: 'watchdog' };
+
+/** A lost path is tried for this long after the drive was last wanted, so that a run with a cable cut for good ends. */
+const PROBE_FOR_NS = 24 * 3600 * SECOND;
+/** The pause between probes grows to this share of the time since then, which keeps them to a few hundred. */
+const PROBE_SHARE = 1 / 60;
+
+const RECOVER = [
+  { guard: 'hasSpare', target: '#path-recovery.asking.releasingBlind' },
+  { target: '#path-recovery.waiting' },
+] as const;
+const SETTLED = { target: '#path-recovery.idle', actions: ['markFree', 'returnDriver'] } as const;
 
 /**
- * Looks after a path that has failed, so that a mended cable does not leave the drive reserved for good. A driver
- * reports `released` whether or not the drive heard, so only an answer to `acquire` shows that the path is back.
+ * Sees to it in the background that a path keeps no reservation which the host meant to give up: after a cut cable, and
+ * after a release that the drive may not have heard. Only an answer to `acquire` shows that a lost path is back.
  */
 export const pathRecoveryMachine = setup({
   types: {} as { context: Input; input: Input; events: Event },
   guards: {
     hasSpare: ({ context }) => context.hasSpare,
-    isStillWanted: ({ context: { io, route } }) => io.nowNs < route.probeUntilNs,
+    isStillWanted: ({ context: { io, route } }) => io.nowNs < route.wantedNs + PROBE_FOR_NS,
     isSilent: ({ context: { io, route, answerNs } }) => io.nowNs >= route.line.silentFromNs + answerNs,
+    isUnconfirmed: ({ event }) => event.type === 'released' && event.unconfirmed === true,
+    isAboutAccess: ({ event }) => 'access' in event && event.access !== undefined,
   },
   delays: {
-    probeInterval: ({ context }) => Math.max(context.route.probeEveryNs, context.answerNs),
+    probeInterval: ({ context: { io, route, answerNs } }) =>
+      Math.max(route.probeEveryNs, answerNs, Math.floor((io.nowNs - route.wantedNs) * PROBE_SHARE)),
   },
   actions: {
     command: ({ context: { io, route, answerNs } }, type: 'acquire' | 'release') => {
       if (!route.recovering) return;
       io.request = 0;
       route.probing = true;
+      route.mayHold ||= type === 'acquire';
       route.line.silentFromNs = route.line.giveUpNs = io.nowNs;
       route.driver.post({ type });
       io.setTimer({ type: 'watchdog' }, answerNs);
@@ -45,18 +61,26 @@ export const pathRecoveryMachine = setup({
       context.io.clearTimer('watchdog');
     },
     markUp: ({ context }) => void (context.route.down = false),
+    markFree: ({ context: { route } }) => {
+      if (route.recovering) route.mayHold = false;
+    },
     returnDriver: ({ context: { route, queue } }) => {
       route.recovering = false;
       route.listening.chart = queue;
+    },
+    // The queue may have handed the driver over again since it asked for it.
+    stopListening: ({ context: { route, queue } }) => {
+      if (!route.recovering) route.listening.chart = queue;
     },
   },
 }).createMachine({
   id: 'path-recovery',
   context: ({ input }) => ({ ...input }),
   initial: 'idle',
-  on: { reclaim: { target: '.idle', actions: 'returnDriver' } },
+  on: { reclaim: { target: '.idle', actions: 'stopListening' } },
   states: {
-    idle: { on: { recover: [{ guard: 'hasSpare', target: 'asking.releasingBlind' }, 'waiting'] } },
+    idle: { on: { recover: RECOVER, confirm: 'unconfirmed' } },
+    unconfirmed: { on: { recover: RECOVER }, after: { probeInterval: 'asking.releasingAgain' } },
     waiting: {
       after: {
         probeInterval: [
@@ -69,19 +93,25 @@ export const pathRecoveryMachine = setup({
       initial: 'probing',
       exit: 'endCommand',
       on: {
-        failed: 'waiting',
+        failed: [{ guard: 'isAboutAccess' }, { target: 'waiting' }],
         watchdog: [{ guard: 'isSilent', target: 'waiting', actions: 'abort' }, { actions: 'keepWatching' }],
       },
       states: {
         releasingBlind: { entry: { type: 'command', params: 'release' }, on: { released: '#path-recovery.waiting' } },
         probing: {
           entry: { type: 'command', params: 'acquire' },
-          on: { acquired: 'releasing', busy: { target: '#path-recovery.idle', actions: ['markUp', 'returnDriver'] } },
+          on: { acquired: 'releasing', busy: { ...SETTLED, actions: ['markUp', ...SETTLED.actions] } },
         },
         releasing: {
           entry: { type: 'command', params: 'release' },
-          on: { released: { target: '#path-recovery.idle', actions: ['markUp', 'returnDriver'] } },
+          on: {
+            released: [
+              { guard: 'isUnconfirmed', target: '#path-recovery.unconfirmed', actions: 'markUp' },
+              { ...SETTLED, actions: ['markUp', ...SETTLED.actions] },
+            ],
+          },
         },
+        releasingAgain: { entry: { type: 'command', params: 'release' }, on: { released: SETTLED } },
       },
     },
   },

@@ -1,9 +1,17 @@
-import { and, not } from 'xstate';
-import { BROKEN_UPDATE, CRASHED, NO_ANSWER, NO_PORT, queueSetup, TURNED_AWAY } from './queue-setup.js';
+import { and, not, or } from 'xstate';
+import { CRASHED, NO_ANSWER, NO_PORT, TURNED_AWAY } from './failures.js';
+import { queueSetup } from './queue-setup.js';
 import { queueContext } from './queue-state.js';
 
 const RELEASED = '#drive-queue.released';
-const TRANSFERRING = '#drive-queue.serving.transferring';
+const UNSURE = '#drive-queue.unsure';
+const SERVED = '#drive-queue.served';
+const ACQUIRED = '#drive-queue.serving.acquired';
+
+/** A report that was on its way when its access was aborted. */
+const IGNORE_STALE = { guard: 'isStale' } as const;
+const COUNT_RETRY = { type: 'count', params: 'retries' } as const;
+const FINISH_ONE = ['endAccess', 'noteServed', 'finish', 'turnToOldest', 'startOverlapping'] as const;
 
 /** A host's queue for one drive. All policy is here: when to reserve, retry, steal, fail over, release and give up. */
 export const queueMachine = queueSetup.createMachine({
@@ -12,26 +20,37 @@ export const queueMachine = queueSetup.createMachine({
   initial: 'idle',
   on: {
     enqueue: { actions: 'add' },
-    'transaction-ended': { guard: 'endsOwnTransaction', actions: 'closeTransaction' },
-    retried: { actions: 'countRetry' },
-    corrected: { actions: 'countCorrection' },
+    reserve: { actions: 'add' },
+    release: { actions: 'noteRelease' },
+    retried: { actions: COUNT_RETRY },
+    corrected: { actions: { type: 'count', params: 'corrected' } },
+    progress: { actions: 'reportProgress' },
     watchdog: { actions: 'resetWatchdog' },
+    'drive-lost-power': { actions: 'doubtHold' },
+    resume: { actions: 'postponeDeadlines' },
     crash: '.crashed',
   },
   states: {
-    idle: { on: { enqueue: { target: 'serving', actions: 'take' } } },
-    released: { always: [{ guard: 'hasWaiting', target: 'serving', actions: 'takeNext' }, 'idle'] },
+    idle: {
+      on: {
+        enqueue: { guard: 'needsNoReservation', target: 'serving', actions: 'take' },
+        reserve: { target: 'released', actions: 'add' },
+      },
+    },
+    released: {
+      always: [
+        { guard: 'hasReservation', target: 'reservationLost' },
+        { guard: 'hasWaiting', target: 'serving', actions: 'takeNext' },
+        'idle',
+      ],
+    },
     serving: {
       initial: 'reserving',
       on: {
         crash: { target: 'crashed', actions: { type: 'fail', params: CRASHED } },
         failed: [
-          {
-            guard: and(['isUnreachable', 'hasUntriedPath', not('needsUnbrokenHold')]),
-            target: '.reserving',
-            actions: 'losePath',
-          },
-          { guard: 'isUnreachable', target: 'released', actions: ['losePath', 'finish'] },
+          IGNORE_STALE,
+          { guard: 'isUnreachable', target: '.unreachable', actions: 'losePath' },
           { target: 'unsure', actions: 'finish' },
         ],
         watchdog: [
@@ -47,15 +66,15 @@ export const queueMachine = queueSetup.createMachine({
             asking: {
               entry: { type: 'ask', params: 'acquire' },
               on: {
-                acquired: { target: TRANSFERRING, actions: 'noteAcquired' },
-                busy: { target: 'rejected', actions: 'addPortWait' },
+                acquired: { target: ACQUIRED, actions: 'noteAcquired' },
+                busy: [IGNORE_STALE, { target: 'rejected', actions: ['addPortWait', 'noteNotHeld'] }],
               },
             },
             rejected: {
               entry: ['noteRefusal', { type: 'failOverdue', params: NO_PORT }],
               always: [
-                { guard: 'failsWhenBusy', target: RELEASED, actions: { type: 'fail', params: TURNED_AWAY } },
-                { guard: 'isTimeToGiveUp', target: RELEASED, actions: { type: 'fail', params: NO_PORT } },
+                { guard: 'failsWhenBusy', target: UNSURE, actions: { type: 'fail', params: TURNED_AWAY } },
+                { guard: 'isTimeToGiveUp', target: UNSURE, actions: { type: 'fail', params: NO_PORT } },
                 { guard: 'isTimeToSteal', target: 'stealing' },
                 'pausing',
               ],
@@ -69,74 +88,110 @@ export const queueMachine = queueSetup.createMachine({
             stealing: {
               entry: { type: 'ask', params: 'steal' },
               on: {
-                acquired: { target: TRANSFERRING, actions: ['addPortWait', 'countSteal', 'noteAcquired'] },
+                acquired: { target: ACQUIRED, actions: ['addPortWait', 'countSteal', 'noteAcquired'] },
                 busy: [
-                  { guard: 'isTimeToGiveUp', target: 'rejected', actions: 'addPortWait' },
-                  { target: 'pausing', actions: ['addPortWait', 'noteRefusal'] },
+                  IGNORE_STALE,
+                  { guard: 'isTimeToGiveUp', target: 'rejected', actions: ['addPortWait', 'noteNotHeld'] },
+                  { target: 'pausing', actions: ['addPortWait', 'noteNotHeld', 'noteRefusal'] },
                 ],
               },
             },
           },
         },
-        reserved: { always: [{ guard: 'wantsOtherPort', target: 'changingPort' }, 'transferring'] },
-        changingPort: { entry: 'release', on: { released: 'reserving' } },
-        transferring: {
-          entry: 'transfer',
-          exit: 'endAccess',
+        acquired: { always: [{ guard: 'isReserve', target: SERVED, actions: 'grant' }, 'transferring'] },
+        // A `reserve` asks afresh, since the drive may have been taken while the host believed it held.
+        reserved: {
+          always: [{ guard: or(['needsOtherPort', 'isReserve']), target: 'releasingFirst' }, 'transferring'],
+        },
+        releasingFirst: {
+          entry: 'release',
           on: {
-            transferred: { target: '#drive-queue.served', actions: ['noteProgress', 'openTransaction', 'finish'] },
-            failed: { guard: not('isUnreachable'), target: '#drive-queue.served', actions: ['noteProgress', 'finish'] },
+            released: { target: 'reserving', actions: 'noteReleased' },
+            failed: { target: 'reserving', actions: 'losePath' },
+          },
+        },
+        transferring: {
+          entry: ['startAccess', 'startOverlapping'],
+          exit: ['endAccess', 'withdrawAccesses'],
+          on: {
+            enqueue: { actions: ['add', 'startOverlapping'] },
+            transferred: [
+              IGNORE_STALE,
+              { guard: 'isOneOfSeveral', actions: FINISH_ONE },
+              { target: SERVED, actions: ['noteServed', 'finish'] },
+            ],
+            failed: [
+              IGNORE_STALE,
+              { guard: and([not('isUnreachable'), 'isOneOfSeveral']), actions: FINISH_ONE },
+              { guard: not('isUnreachable'), target: SERVED, actions: ['noteServed', 'finish'] },
+            ],
             busy: [
-              {
-                guard: 'needsUnbrokenHold',
-                target: RELEASED,
-                actions: ['noteRefusal', { type: 'fail', params: BROKEN_UPDATE }],
-              },
+              IGNORE_STALE,
+              { guard: 'needsUnbrokenHold', target: UNSURE, actions: ['failAsLost', 'noteRefusal'] },
               { target: 'reserving.rejected', actions: 'restartClock' },
             ],
+            // The driver's next retry could reserve the drive anew.
+            'drive-lost-power': { guard: 'hasReservation', target: 'unanswered', actions: ['abort', 'losePath'] },
           },
+        },
+        unreachable: {
+          always: [
+            { guard: 'needsUnbrokenHold', target: RELEASED, actions: 'failAsLost' },
+            { guard: 'hasUntriedPath', target: 'reserving' },
+            { target: RELEASED, actions: 'finish' },
+          ],
         },
         unanswered: {
           entry: { type: 'failOverdue', params: NO_ANSWER },
           always: [
-            { guard: 'needsUnbrokenHold', target: RELEASED, actions: { type: 'fail', params: BROKEN_UPDATE } },
+            { guard: 'needsUnbrokenHold', target: RELEASED, actions: 'failAsLost' },
             { guard: 'isTimeToGiveUp', target: RELEASED, actions: { type: 'fail', params: NO_ANSWER } },
-            { target: 'reserving', actions: 'countRetry' },
+            { target: 'reserving', actions: COUNT_RETRY },
           ],
         },
       },
     },
     served: {
       always: [
-        { guard: 'isInTransaction', target: 'inTransaction' },
+        { guard: 'hasReservation', target: 'inReservation' },
         { guard: 'holdsForGood', target: 'holding' },
         { guard: 'mayServeMore', target: 'lingering' },
         'releasing',
       ],
     },
-    inTransaction: {
+    inReservation: {
       always: [
-        { guard: not('isInTransaction'), target: 'served' },
+        { guard: 'isLost', target: 'unsure' },
         { guard: 'hasAdmitted', target: 'serving.reserved', actions: 'takeNext' },
+        { guard: and(['isReleased', 'isExplicit']), target: 'releasing', actions: 'closeReservation' },
+        { guard: 'isReleased', target: 'served', actions: ['closeReservation', 'answerRelease'] },
       ],
+    },
+    reservationLost: {
+      always: { guard: 'isReleased', target: 'released', actions: ['closeReservation', 'answerRelease'] },
     },
     holding: {
       always: { guard: 'hasWaiting', target: 'serving.reserved', actions: 'takeNext' },
-      on: { enqueue: { target: 'serving.reserved', actions: 'take' } },
+      on: {
+        enqueue: { guard: 'needsNoReservation', target: 'serving.reserved', actions: 'take' },
+        'drive-lost-power': 'released',
+      },
     },
     lingering: {
       always: { guard: 'hasWaiting', target: 'serving.reserved', actions: 'takeNext' },
       after: { sameInstant: 'releasing' },
     },
-    // After a crash, or a failure to reserve, the host cannot tell whether it has the drive.
+    // After a crash, a loss or a failure to reserve, the host cannot tell whether it has the drive.
     unsure: { always: [{ guard: 'shouldRelease', target: 'releasing' }, 'released'] },
     releasing: {
       entry: 'release',
+      exit: 'answerRelease',
       on: {
         released: [
           { guard: 'yields', target: 'yielding', actions: 'noteReleased' },
           { target: 'released', actions: 'noteReleased' },
         ],
+        failed: [IGNORE_STALE, { target: 'released', actions: 'losePath' }],
         watchdog: [
           { guard: 'isSilent', target: 'released', actions: ['resetWatchdog', 'abort', 'losePath'] },
           { actions: ['resetWatchdog', 'keepWatching'] },
@@ -144,6 +199,13 @@ export const queueMachine = queueSetup.createMachine({
       },
     },
     yielding: { after: { yieldTime: 'released' } },
-    crashed: { entry: 'halt', on: { restart: 'unsure' } },
+    crashed: {
+      entry: ['abortAll', 'failAll'],
+      on: {
+        // These arrived during a pause that the crash cut short.
+        enqueue: { actions: ['add', 'failAll'] },
+        restart: { target: 'unsure', actions: 'recoverOtherRoute' },
+      },
+    },
   },
 });

@@ -1,7 +1,6 @@
 import type { Mailbox } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
-import { SECOND } from '../../../shared/sim/time.js';
-import type { DriverCommand, DriverLine, DriverReport } from './driver.js';
+import type { DriverCommand, DriverLine, DriverReport, Progress } from './driver.js';
 import type { WorkloadSpec } from './workload.js';
 
 /** What a host has given one controller to do. */
@@ -12,7 +11,7 @@ export interface ControllerLoad {
 }
 
 export interface RecoveryEvent {
-  readonly type: 'recover' | 'reclaim';
+  readonly type: 'recover' | 'confirm' | 'reclaim';
 }
 
 /** One way to a drive, and what the host believes of it. The queue and the path's recovery take turns at its driver. */
@@ -20,31 +19,41 @@ export interface Route {
   readonly port: PortName;
   readonly driver: Mailbox<DriverCommand>;
   readonly line: DriverLine;
+  readonly maxAccesses: number;
   readonly load: ControllerLoad;
   /** Null on a drive with one port, where a forgotten reservation harms nobody. */
-  readonly recovery: Mailbox<RecoveryEvent | DriverReport> | null;
+  readonly recovery: Mailbox<RecoveryEvent | DriverReport | Progress> | null;
   /** Who hears the driver. */
-  readonly listening: { chart: Mailbox<DriverReport> };
+  readonly listening: { chart: Mailbox<DriverReport | Progress> };
+  /** It has asked for the drive, and is not known to have been refused or to have released it. */
+  mayHold: boolean;
   /** It failed or fell silent, and has not answered since. */
   down: boolean;
   /** Recovery has the driver, and with `probing` has given it a command. */
   recovering: boolean;
   probing: boolean;
   probeEveryNs: number;
-  probeUntilNs: number;
+  /** When the host last wanted the drive. */
+  wantedNs: number;
 }
 
-/** A lost path is tried for this long after the drive was last wanted, or for `giveUpAfter` if that is longer. */
-const PROBE_FOR_NS = 60 * SECOND;
-
-/** Has a path tried in the background until it answers, and freed of any reservation that it was left with. */
-export function recover(route: Route, { pathTimeoutNs, giveUpAfterNs }: WorkloadSpec, nowNs: number): void {
+function handOver(route: Route, type: RecoveryEvent['type'], { pathTimeoutNs }: WorkloadSpec, nowNs: number): void {
+  if (route.recovery === null) return;
   route.probeEveryNs = pathTimeoutNs;
-  route.probeUntilNs = nowNs + Math.max(giveUpAfterNs, PROBE_FOR_NS);
-  if (route.recovering || route.recovery === null) return;
+  route.wantedNs = nowNs;
   route.recovering = true;
   route.listening.chart = route.recovery;
-  route.recovery.post({ type: 'recover' });
+  route.recovery.post({ type });
+}
+
+/** Has a path tried in the background until it answers, and freed of any reservation that it was left with. */
+export function recover(route: Route, workload: WorkloadSpec, nowNs: number): void {
+  handOver(route, 'recover', workload, nowNs);
+}
+
+/** Has a release repeated in the background, unless the path is used again first. */
+export function confirmRelease(route: Route, workload: WorkloadSpec, nowNs: number): void {
+  handOver(route, 'confirm', workload, nowNs);
 }
 
 /** Takes the driver back. Recovery goes on listening until the abort is through, so no late answer reaches the queue. */

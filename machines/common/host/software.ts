@@ -1,12 +1,12 @@
 import { revolutionNs } from '../../../shared/disk/rotation.js';
-import type { Assembly, Mailbox } from '../../../shared/sim/actor.js';
+import type { Assembly, ChartHandle, Mailbox } from '../../../shared/sim/actor.js';
 import { seededRandom } from '../../../shared/sim/random.js';
 import type { HostHardware } from '../family.js';
-import type { FaultEvent, HostSpec, Path } from '../spec.js';
+import type { HostSpec, Path } from '../spec.js';
 import { shareOf, type Backlog } from './backlog.js';
-import type { DriverReport } from './driver.js';
+import type { DriverLine } from './driver.js';
 import { pathRecoveryMachine } from './path-recovery.js';
-import type { Serials, Target } from './piece.js';
+import type { QueueAnswer, Serials, Target } from './piece.js';
 import { powerMachine } from './power.js';
 import type { QueueEvent } from './queue-setup.js';
 import { queueMachine } from './queue.js';
@@ -14,7 +14,7 @@ import { replayOf } from './replay.js';
 import type { ControllerLoad, Route } from './route.js';
 import type { StreamEvent } from './stream-setup.js';
 import { streamMachine } from './stream.js';
-import { isDualPorted, reservePolicyOn, type StreamSpec, type WorkloadSpec } from './workload.js';
+import { isDualPorted, reservePolicyOn, type Extent, type StreamSpec, type WorkloadSpec } from './workload.js';
 
 export interface HostSoftware {
   readonly spec: HostSpec;
@@ -27,13 +27,16 @@ export interface HostSoftware {
   readonly backlog: Backlog;
 }
 
+/** Where a host's faults go, and what they have made of it. */
+export type HostPower = ChartHandle<typeof powerMachine>;
+
 /** Sound hardware answers within this many full seeks, revolutions and interrupts, unless its driver says otherwise. */
 const SLOWEST_ANSWER_ROUNDS = 4;
 
 class Installer {
   readonly queues = new Map<string, Mailbox<QueueEvent>>();
   private readonly loads = new Map<string, ControllerLoad>();
-  private readonly workloadsByDrive = new Map<string, WorkloadSpec[]>();
+  private readonly pathsByDrive: Map<string, Path[]>;
   private readonly serials: Serials;
 
   constructor(
@@ -43,26 +46,29 @@ class Installer {
   ) {
     const { hostIndex, hostCount } = software;
     this.serials = { nextRequest: hostIndex + 1, nextStamp: hostIndex + 1, stride: hostCount };
-    for (const { workload, stream } of software.streams) {
+    this.pathsByDrive = new Map();
+    for (const path of software.paths)
+      this.pathsByDrive.set(path.drive.name, [...(this.pathsByDrive.get(path.drive.name) ?? []), path]);
+  }
+
+  /** Adds a queue and its drivers for each drive that a workload uses. */
+  addQueues(): void {
+    const workloadsByDrive = new Map<string, WorkloadSpec[]>();
+    for (const { workload, stream } of this.software.streams) {
       for (const { drive } of stream.extents) {
-        const workloads = this.workloadsByDrive.get(drive) ?? [];
+        const workloads = workloadsByDrive.get(drive) ?? [];
         workloads.push(workload);
-        this.workloadsByDrive.set(drive, workloads);
+        workloadsByDrive.set(drive, workloads);
       }
     }
+    for (const [drive, workloads] of workloadsByDrive) this.addQueue(drive, workloads);
   }
 
   addStream(workload: WorkloadSpec, { extents }: StreamSpec, index: number): Mailbox<StreamEvent> {
     const { actor, serials, software } = this;
     const { seed, backlog } = software;
     const name = `stream:${workload.name}:${extents[0].drive}`;
-    const stream = actor.mailbox<StreamEvent>(name);
-    const targets = extents.map(({ drive, start, span }): Target => {
-      const paths = software.paths.filter((path) => path.drive.name === drive);
-      const [reserve, { sectorBytes }] = [reservePolicyOn(paths[0].drive, workload), paths[0].drive];
-      const queue = this.queues.get(drive) ?? this.addQueue(paths);
-      return { drive, start, span, sectorBytes, reserve, queue, stream };
-    });
+    const targets = this.targetsOf(workload, extents, actor.mailbox(name));
     const replay = workload.trace && replayOf(workload.trace, targets, workload.requests);
     if (replay) actor.onClose(() => replay.cursor?.close());
     const chart = actor.chart(name, streamMachine, {
@@ -79,47 +85,81 @@ class Installer {
     return chart;
   }
 
-  private addQueue(paths: readonly Path[]): Mailbox<QueueEvent> {
-    const { actor, serials, software } = this;
-    const { name: drive, seek, rpm } = paths[0].drive;
-    const roundNs = seek.maxNs + revolutionNs(rpm) + software.spec.interruptLatencyNs;
-    const answerNs = Math.ceil(SLOWEST_ANSWER_ROUNDS * roundNs);
-    const queue = actor.mailbox<QueueEvent>(`queue:${drive}`);
-    const routes = paths.map((path) => this.addRoute(path, queue, paths.length > 1, answerNs));
-    this.queues.set(drive, actor.chart(`queue:${drive}`, queueMachine, { drive, routes, serials, answerNs }));
-    return queue;
+  private targetsOf(workload: WorkloadSpec, extents: readonly Extent[], stream: Mailbox<QueueAnswer>): Target[] {
+    return extents.map(({ drive, start, span }) => {
+      const [{ drive: spec }] = this.pathsByDrive.get(drive) as Path[];
+      const [reserve, queue] = [reservePolicyOn(spec, workload), this.queues.get(drive) as Mailbox<QueueEvent>];
+      return { drive, start, span, sectorBytes: spec.sectorBytes, reserve, queue, stream };
+    });
   }
 
-  private addRoute(path: Path, queue: Mailbox<DriverReport>, hasSpare: boolean, answerNs: number): Route {
-    const { actor, loads } = this;
+  /** A path may wait at its controller behind any of the drives there, so the slowest of them counts. */
+  private answerNsOf(own: readonly Path[]): number {
+    const { paths, spec } = this.software;
+    const neighbours = paths.filter(({ controller }) => own.some((path) => path.controller === controller));
+    const roundNs = Math.max(...neighbours.map(({ drive }) => drive.seek.maxNs + revolutionNs(drive.rpm)));
+    return Math.ceil(SLOWEST_ANSWER_ROUNDS * (roundNs + spec.interruptLatencyNs));
+  }
+
+  private addQueue(drive: string, workloads: readonly WorkloadSpec[]): void {
+    const { actor, serials } = this;
+    const paths = this.pathsByDrive.get(drive) as Path[];
+    const [name, answerNs] = [`queue:${drive}`, this.answerNsOf(paths)];
+    const queue = actor.mailbox<QueueEvent>(name);
+    const routes = paths.map((path) => {
+      const route = this.addRoute(path, queue, workloads);
+      const hasSpare = paths.length > 1;
+      if (route.recovery) actor.chart(recoveryName(path), pathRecoveryMachine, { route, queue, hasSpare, answerNs });
+      return route;
+    });
+    const topPriority = workloads.reduce((top, { priority }) => Math.max(top, priority), -Infinity);
+    this.queues.set(drive, actor.chart(name, queueMachine, { drive, routes, serials, answerNs, topPriority }));
+  }
+
+  private addRoute(path: Path, queue: DriverLine['client'], workloads: readonly WorkloadSpec[]): Route {
+    const { actor, hardware, loads } = this;
     const { port, drive, controller } = path;
-    const [name, listening] = [`recovery:${drive.name}:${port}`, { chart: queue }];
-    const recovery = isDualPorted(drive) ? actor.mailbox(name) : null;
-    const client = recovery ? { post: (report: DriverReport) => listening.chart.post(report) } : queue;
+    const listening = { chart: queue };
+    const recovery = isDualPorted(drive) ? actor.mailbox(recoveryName(path)) : null;
+    const client: DriverLine['client'] = recovery ? { post: (report) => listening.chart.post(report) } : queue;
     const line = { client, silentFromNs: 0, giveUpNs: 0 };
     const load = loads.get(controller.name) ?? { pieces: 0, sectors: 0 };
     loads.set(controller.name, load);
-    const route: Route = {
+    const isSorted = workloads.some(({ schedule }) => schedule !== 'fifo');
+    return {
       port,
-      driver: this.hardware.driver(path, line, this.workloadsByDrive.get(drive.name) ?? []),
+      driver: hardware.driver(path, line, workloads),
       line,
+      maxAccesses: hardware.maxAccesses?.(path, isSorted) ?? 1,
       load,
       recovery,
       listening,
+      mayHold: false,
       down: false,
       recovering: false,
       probing: false,
       probeEveryNs: 0,
-      probeUntilNs: 0,
+      wantedNs: 0,
     };
-    if (recovery) actor.chart(name, pathRecoveryMachine, { route, queue, hasSpare, answerNs });
-    return route;
   }
 }
 
-/** Gives a host its streams, and a queue and drivers for each drive that they use. Returns where its faults go. */
-export function addSoftware(actor: Assembly, hardware: HostHardware, software: HostSoftware): Mailbox<FaultEvent> {
+function recoveryName({ drive, port }: Path): string {
+  return `recovery:${drive.name}:${port}`;
+}
+
+/** Gives a host its streams, and a queue and drivers for each drive that they use. */
+export function addSoftware(actor: Assembly, hardware: HostHardware, software: HostSoftware): HostPower {
   const installer = new Installer(actor, hardware, software);
+  const { queues } = installer;
+  const suspendable = actor.suspendable(() => installer.addQueues());
   const streams = software.streams.map(({ workload, stream }, index) => installer.addStream(workload, stream, index));
-  return actor.chart('power', powerMachine, { programs: [...streams, ...installer.queues.values()] });
+  return actor.chart('power', powerMachine, {
+    host: actor.name,
+    streams,
+    listeners: [...queues.values()],
+    queues,
+    software: suspendable,
+    setPower: (isOn) => hardware.setPower?.(isOn),
+  });
 }

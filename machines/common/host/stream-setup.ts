@@ -1,12 +1,12 @@
 import { and, not, setup } from 'xstate';
 import { firstOf } from '../../../shared/sim/fifo.js';
 import { nextGapNs } from '../../../shared/workload/arrivals.js';
-import type { PieceEnded, PowerEvent } from './piece.js';
+import { failureOf, type PieceEnded, type PowerEvent, type QueueAnswer } from './piece.js';
 import { readOn } from './replay.js';
 import * as stream from './stream-state.js';
 import type { StreamContext, StreamInput } from './stream-state.js';
 
-export type StreamEvent = PieceEnded | PowerEvent | { readonly type: 'start' | 'pause-ended' };
+export type StreamEvent = QueueAnswer | PowerEvent | { readonly type: 'start' | 'delay-ended' };
 
 function endOf(event: StreamEvent): PieceEnded {
   return event as PieceEnded;
@@ -14,7 +14,7 @@ function endOf(event: StreamEvent): PieceEnded {
 
 /** A request may fail in no time at all, so a failure is always followed by a pause. */
 function thinkNs({ workload }: StreamContext, ended: PieceEnded): number {
-  return stream.failureOf(ended) === null ? workload.thinkNs : Math.max(workload.thinkNs, workload.retryDelayNs);
+  return failureOf(ended) === null ? workload.thinkNs : Math.max(workload.thinkNs, workload.retryDelayNs);
 }
 
 export const streamSetup = setup({
@@ -22,12 +22,14 @@ export const streamSetup = setup({
   guards: {
     isClosedLoop: ({ context: { workload } }) => workload.rate === null && workload.trace === null,
     hasMoreToIssue: ({ context }) => stream.hasMoreToIssue(context),
+    isArrivalPastEnd: ({ context }) => stream.isPastEnd(context.workload, context.arrivalNs),
+    isHostPaused: ({ context }) => context.isHostPaused,
     hasOutstanding: ({ context }) => context.outstanding > 0,
     awaitsOtherPieces: ({ event }) => (endOf(event).piece.whole?.piecesLeft ?? 1) > 1,
     isReadToWriteBack: ({ event }) => stream.isReadToWriteBack(endOf(event)),
     isComplete: and([not('awaitsOtherPieces'), not('isReadToWriteBack')]),
     thinks: ({ context, event }) => thinkNs(context, endOf(event)) > 0,
-    wasComputing: ({ context }) => firstOf(context.pauses)?.read !== null,
+    wasComputing: ({ context }) => firstOf(context.delays)?.read !== null,
   },
   delays: {
     nextArrival: ({ context }) => context.arrivalNs - context.io.nowNs,
@@ -55,13 +57,21 @@ export const streamSetup = setup({
       context.outstanding--;
       if (piece.follows !== null) stream.endTransaction(context, piece.follows, failure === null);
     },
-    startThinking: ({ context, event }) => stream.pause(context, thinkNs(context, endOf(event)), null),
-    endThinking: ({ context }) => void stream.endPause(context),
+    startThinking: ({ context, event }) => stream.delay(context, thinkNs(context, endOf(event)), null),
+    endThinking: ({ context }) => void stream.endDelay(context),
     startComputing: ({ context, event }) => stream.startComputing(context, endOf(event)),
-    writeBack: ({ context }) => stream.writeBack(context, stream.endPause(context).read as PieceEnded),
+    writeBack: ({ context }) => stream.writeBack(context, stream.endDelay(context).read as PieceEnded),
     stop: ({ context }) => {
       context.crashedNs = context.io.nowNs;
-      stream.forgetPauses(context);
+      stream.forgetDelays(context);
+    },
+    standStill: ({ context }) => {
+      context.isHostPaused = true;
+      context.io.clearTimer('delay-ended');
+    },
+    goOn: ({ context, event }) => {
+      context.isHostPaused = false;
+      if (event.type === 'resume') stream.postponeDelays(context, event.pausedNs);
     },
     postponeTrace: ({ context: { replay, io, crashedNs } }) => {
       if (replay !== null) replay.originNs += io.nowNs - crashedNs;

@@ -8,14 +8,15 @@ import { incremented } from '../../../shared/workload/counter.js';
 import type { TraceRecord } from '../../../shared/workload/trace/cursor.js';
 import { fitted } from '../../../shared/workload/trace/fit.js';
 import { addToBacklog, weightOfData, type Backlog, type BacklogShare } from './backlog.js';
-import { takeRequestId, type Piece, type PieceEnded, type Serials, type Striped, type Target } from './piece.js';
+import { failureOf, newPiece, newReservation, requestFact, takeRequestId } from './piece.js';
+import type { Piece, PieceEnded, Serials, Striped, Target } from './piece.js';
 import { readOn, targetOf, type Replay } from './replay.js';
 import { writesBack, type WorkloadSpec } from './workload.js';
 
 /** The context of a stream, and the making and reporting of its requests. */
 
 export interface StreamInput {
-  readonly io: Io<{ type: 'pause-ended' }>;
+  readonly io: Io<{ type: 'delay-ended' }>;
   readonly index: number;
   readonly workload: WorkloadSpec;
   readonly targets: readonly Target[];
@@ -27,8 +28,8 @@ export interface StreamInput {
 }
 
 /** Time to think, or with `read` to compute. */
-interface Pause {
-  readonly endsNs: number;
+interface Delay {
+  endsNs: number;
   readonly read: PieceEnded | null;
 }
 
@@ -41,18 +42,34 @@ export interface StreamContext extends StreamInput {
   /** Where `sequential` and `copy` go next, from the span's start. */
   offset: number;
   /** In the order that they end. */
-  pauses: Fifo<Pause>;
+  delays: Fifo<Delay>;
   arrivalNs: number;
   crashedNs: number;
+  isHostPaused: boolean;
 }
 
 export function streamContext(input: StreamInput): StreamContext {
   const [spans, { stripe }] = [input.targets.map(({ span }) => span), input.workload];
   const span = stripe === null ? Math.min(...spans) : stripedSpan(spans, stripe);
-  return { ...input, span, issued: 0, outstanding: 0, offset: 0, pauses: emptyFifo(), arrivalNs: 0, crashedNs: 0 };
+  return {
+    ...input,
+    span,
+    issued: 0,
+    outstanding: 0,
+    offset: 0,
+    delays: emptyFifo(),
+    arrivalNs: 0,
+    crashedNs: 0,
+    isHostPaused: false,
+  };
 }
 
-export function hasMoreToIssue({ workload, issued, replay }: StreamContext): boolean {
+export function isPastEnd({ untilNs }: WorkloadSpec, timeNs: number): boolean {
+  return untilNs !== null && timeNs > untilNs;
+}
+
+export function hasMoreToIssue({ workload, issued, replay, io }: StreamContext): boolean {
+  if (isPastEnd(workload, io.nowNs)) return false;
   return replay !== null ? replay.record !== null : workload.requests === null || issued < workload.requests;
 }
 
@@ -66,33 +83,34 @@ function nextOffset(context: StreamContext): number {
   return offset;
 }
 
-function arrive({ io, workload, serials }: StreamContext): void {
+function arrive(
+  { io, workload, serials }: StreamContext,
+  drive: string,
+  op: Operation,
+  sector: number,
+  sectors: number,
+): void {
   io.request = takeRequestId(serials);
-  io.observe({ type: 'arrival', workload: workload.name });
+  io.observe({ type: 'arrival', workload: workload.name, drive, op, sector, sectors });
 }
 
 function enqueue(context: StreamContext, target: Target, op: Operation, offset: number, sectors: number): Piece {
   const { io } = context;
   addToBacklog(context.backlog, context.share, +1);
-  const piece: Piece = {
-    request: io.request,
-    workload: context.workload,
-    target,
-    op,
-    sector: target.start + offset,
-    sectors,
-    arrivedNs: io.nowNs,
-    whole: null,
-    follows: null,
-    data: null,
-  };
+  const piece = newPiece(context.workload, target, io.request, op, target.start + offset, sectors, io.nowNs);
   target.queue.post({ type: 'enqueue', piece });
   return piece;
+}
+
+function enqueueRequest(context: StreamContext, target: Target, op: Operation, offset: number, sectors: number): Piece {
+  arrive(context, target.drive, op, target.start + offset, sectors);
+  return enqueue(context, target, op, offset, sectors);
 }
 
 function enqueueStriped(context: StreamContext, stripe: number, op: Operation, offset: number): void {
   const { targets, workload } = context;
   const whole: Striped = { sector: offset, sectors: workload.sectors, bytes: 0, piecesLeft: 0, failure: null };
+  arrive(context, targets[0].drive, op, offset, whole.sectors);
   for (let drive = 0; drive < targets.length; drive++) {
     const from = sectorsOnDrive(offset, stripe, targets.length, drive);
     const sectors = sectorsOnDrive(offset + whole.sectors, stripe, targets.length, drive) - from;
@@ -107,7 +125,7 @@ function enqueueRecord(context: StreamContext, replay: Replay): void {
   const record = replay.record as TraceRecord;
   const target = targetOf(replay, record) as Target;
   const { offset, sectors } = fitted(record, replay.trace.scan.devices[record.device], replay.trace.fit, target);
-  enqueue(context, target, record.write ? 'write' : 'read', offset, sectors);
+  enqueueRequest(context, target, record.write ? 'write' : 'read', offset, sectors);
   readOn(replay);
 }
 
@@ -116,20 +134,22 @@ export function issue(context: StreamContext): void {
   const { workload, replay } = context;
   context.issued++;
   context.outstanding++;
-  arrive(context);
   if (replay !== null) return enqueueRecord(context, replay);
   const op = workload.writes > 0 && nextFraction(context.random) < workload.writes ? 'write' : 'read';
-  if (workload.stripe !== null) enqueueStriped(context, workload.stripe, op, nextOffset(context));
-  else enqueue(context, context.targets[0], op, nextOffset(context), workload.sectors);
+  if (workload.stripe !== null) return enqueueStriped(context, workload.stripe, op, nextOffset(context));
+  const target = context.targets[0];
+  const piece = enqueueRequest(context, target, op, nextOffset(context), workload.sectors);
+  if (target.reserve === 'transaction' && writesBack(workload))
+    piece.reservation = newReservation(workload, target, piece.request);
 }
 
 /** The second half of an update or copy. */
 export function writeBack(context: StreamContext, { piece: read, port }: PieceEnded): void {
   const { io, targets } = context;
   const [source, target, data] = [read.target, targets[targets.length - 1], read.data as SectorValue[]];
-  arrive(context);
-  const write = enqueue(context, target, 'write', read.sector - source.start, read.sectors);
+  const write = enqueueRequest(context, target, 'write', read.sector - source.start, read.sectors);
   write.follows = read;
+  if (target === source) write.reservation = read.reservation;
   write.data = target === source ? data.map((value) => incremented(value, target.sectorBytes)) : data;
   if (target !== source && (source.reserve === 'transaction' || source.reserve === 'hold'))
     io.observe({ type: 'keeping', drive: source.drive, port, wanted: target.drive });
@@ -137,10 +157,6 @@ export function writeBack(context: StreamContext, { piece: read, port }: PieceEn
 
 export function isReadToWriteBack({ piece, failure }: PieceEnded): boolean {
   return piece.op === 'read' && failure === null && writesBack(piece.workload);
-}
-
-export function failureOf({ piece, failure }: PieceEnded): string | null {
-  return piece.whole?.failure ?? failure;
 }
 
 /** A piece of a striped request has ended, and others have not. */
@@ -151,25 +167,9 @@ export function notePiece({ backlog, share }: StreamContext, ended: PieceEnded):
   whole.failure = failureOf(ended);
 }
 
-export function report({ io, workload, index, backlog, share }: StreamContext, ended: PieceEnded): void {
-  const { piece } = ended;
-  const { target, whole } = piece;
+export function report({ io, index, backlog, share }: StreamContext, ended: PieceEnded): void {
   addToBacklog(backlog, share, -1);
-  io.observe({
-    type: 'request',
-    workload: workload.name,
-    stream: index,
-    drive: target.drive,
-    port: ended.port,
-    op: piece.op,
-    sector: whole === null ? piece.sector : whole.sector,
-    sectors: whole === null ? piece.sectors : whole.sectors,
-    bytes: whole === null ? piece.sectors * target.sectorBytes : whole.bytes,
-    arrivedNs: piece.arrivedNs,
-    failure: failureOf(ended),
-    queueNs: ended.queueNs,
-    portWaitNs: ended.portWaitNs,
-  });
+  io.observe(requestFact(ended, index));
 }
 
 export function startComputing(context: StreamContext, read: PieceEnded): void {
@@ -178,39 +178,46 @@ export function startComputing(context: StreamContext, read: PieceEnded): void {
   addToBacklog(context.backlog, context.share, weightOfData(sectors));
   if (workload.pattern === 'update')
     io.observe({ type: 'update-read', workload: workload.name, drive: target.drive, sector, sectors });
-  pause(context, workload.computeNs, read);
+  delay(context, workload.computeNs, read);
 }
 
 export function endTransaction({ io, workload, backlog, share }: StreamContext, read: Piece, written: boolean): void {
   addToBacklog(backlog, share, -weightOfData(read.sectors));
-  const { drive, reserve, queue } = read.target;
+  const { drive, queue } = read.target;
   if (workload.pattern === 'update') io.observe({ type: 'update-ended', drive, read: read.request, written });
-  if (reserve === 'transaction') queue.post({ type: 'transaction-ended', read });
+  if (read.reservation !== null) queue.post({ type: 'release', reservation: read.reservation });
 }
 
-export function pause({ io, pauses }: StreamContext, durationNs: number, read: PieceEnded | null): void {
-  const { items, head } = pauses;
+export function delay({ io, delays }: StreamContext, durationNs: number, read: PieceEnded | null): void {
+  const { items, head } = delays;
   const endsNs = io.nowNs + durationNs;
   let at = items.length;
   for (; at > head && items[at - 1].endsNs > endsNs; at--) items[at] = items[at - 1];
   items[at] = { endsNs, read };
-  if (at === head) io.setTimer({ type: 'pause-ended' }, durationNs);
+  if (at === head) io.setTimer({ type: 'delay-ended' }, durationNs);
 }
 
-export function endPause({ io, pauses }: StreamContext): Pause {
-  const ended = takeFrom(pauses);
-  const next = firstOf(pauses);
-  if (next !== undefined) io.setTimer({ type: 'pause-ended' }, next.endsNs - io.nowNs);
+export function endDelay({ io, delays }: StreamContext): Delay {
+  const ended = takeFrom(delays);
+  const next = firstOf(delays);
+  if (next !== undefined) io.setTimer({ type: 'delay-ended' }, next.endsNs - io.nowNs);
   return ended;
 }
 
+/** Thinking and computing stand still while the host is paused. */
+export function postponeDelays({ io, delays }: StreamContext, pausedNs: number): void {
+  for (const each of delays.items.slice(delays.head)) each.endsNs += pausedNs;
+  const next = firstOf(delays);
+  if (next !== undefined) io.setTimer({ type: 'delay-ended' }, next.endsNs - io.nowNs);
+}
+
 /** What was being computed is never written. */
-export function forgetPauses(context: StreamContext): void {
-  for (const { read } of context.pauses.items.slice(context.pauses.head)) {
+export function forgetDelays(context: StreamContext): void {
+  for (const { read } of context.delays.items.slice(context.delays.head)) {
     if (read === null) continue;
     context.outstanding--;
     endTransaction(context, read.piece, false);
   }
-  context.pauses = emptyFifo();
-  context.io.clearTimer('pause-ended');
+  context.delays = emptyFifo();
+  context.io.clearTimer('delay-ended');
 }

@@ -13,6 +13,8 @@ export const streamMachine = streamSetup.createMachine({
       { guard: 'isReadToWriteBack', actions: ['report', 'startComputing'] },
       { actions: ['report', 'complete'] },
     ],
+    pause: { actions: 'standStill' },
+    resume: { actions: 'goOn' },
   },
   states: {
     waiting: { on: { start: { target: 'running', actions: 'openTrace' }, crash: 'crashedEarly' } },
@@ -21,10 +23,15 @@ export const streamMachine = streamSetup.createMachine({
       initial: 'starting',
       on: {
         crash: 'crashed',
-        'pause-ended': [{ guard: 'wasComputing', actions: 'writeBack' }, { actions: ['endThinking', 'issue'] }],
+        'delay-ended': [{ guard: 'wasComputing', actions: 'writeBack' }, { actions: ['endThinking', 'issue'] }],
       },
       states: {
-        starting: { always: [{ guard: 'isClosedLoop', target: 'closedLoop', actions: 'fillDepth' }, 'planning'] },
+        starting: {
+          always: [
+            { guard: not('isClosedLoop'), target: 'planning' },
+            { guard: not('isHostPaused'), target: 'closedLoop', actions: 'fillDepth' },
+          ],
+        },
         closedLoop: {
           always: { guard: not('hasMoreToIssue'), target: 'draining' },
           on: {
@@ -35,7 +42,10 @@ export const streamMachine = streamSetup.createMachine({
           },
         },
         planning: { always: [{ guard: 'hasMoreToIssue', target: 'openLoop', actions: 'planArrival' }, 'draining'] },
-        openLoop: { after: { nextArrival: { target: 'planning', actions: 'issue' } } },
+        openLoop: {
+          always: { guard: 'isArrivalPastEnd', target: 'draining' },
+          after: { nextArrival: { target: 'planning', actions: 'issue' } },
+        },
         draining: { always: { guard: not('hasOutstanding'), target: '#stream.finished', actions: 'stop' } },
       },
     },

@@ -51,6 +51,8 @@ export interface WorkloadSpec {
   readonly stripe: number | null;
   readonly trace: TraceSpec | null;
   readonly atNs: number;
+  /** After this it issues nothing; null for no end. */
+  readonly untilNs: number | null;
   /** How many each stream issues, or null for no end. */
   readonly requests: number | null;
   readonly thinkNs: number;
@@ -59,6 +61,7 @@ export interface WorkloadSpec {
   readonly rate: number | null;
   readonly computeNs: number;
   readonly schedule: (typeof SCHEDULES)[number];
+  readonly priority: number;
   /** Null leaves it to the drive: `request` with two ports cabled, else `hold`. */
   readonly reserve: ReservePolicy | null;
   readonly yieldNs: number;
@@ -71,7 +74,7 @@ export interface WorkloadSpec {
 }
 
 export function hasEnd(workload: WorkloadSpec): boolean {
-  return workload.requests !== null || workload.trace !== null;
+  return workload.requests !== null || workload.untilNs !== null || workload.trace !== null;
 }
 
 /** Whether each thing that it issues is a read and then a write. */
@@ -79,7 +82,7 @@ export function writesBack({ pattern }: WorkloadSpec): boolean {
   return pattern === 'update' || pattern === 'copy';
 }
 
-/** About how many requests each stream will report, for a progress bar; 0 where it has no end. */
+/** About how many requests each stream will report, for a progress bar; 0 where that is not known. */
 export function expectedRequests(workload: WorkloadSpec): number {
   const { requests, trace, streams } = workload;
   if (trace) return Math.min(trace.scan.reads + trace.scan.writes, requests ?? Infinity) / streams.length;

@@ -1,4 +1,4 @@
-import { expectedRequests, hasEnd, type WorkloadSpec } from '../../../machines/common/host/workload.js';
+import { expectedRequests, type WorkloadSpec } from '../../../machines/common/host/workload.js';
 import type { DriveSpec } from '../../../machines/common/spec.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { MS, SECOND } from '../../../shared/sim/time.js';
@@ -13,13 +13,14 @@ export function expectedLoad({ scenario, streams }: Topology, island: Island): n
   const drives = new Map(island.drives.map((drive) => [drive.name, { drive, load: 0, busyNs: 0 }]));
   const durationNs = scenario.durationNs ?? Infinity;
   for (const { workload, stream } of island.hosts.flatMap(({ name }) => streams.get(name) ?? [])) {
-    const most = hasEnd(workload) ? expectedRequests(workload) : Infinity;
+    const most = expectedRequests(workload) || Infinity;
     for (const extent of stream.extents) {
       const use = drives.get(extent.drive);
       if (!use) continue;
       const sectors = meanSectors(workload, use.drive);
       const serviceNs = serviceTimeNs(use.drive, sectors, workload.pattern === 'sequential');
-      const inTime = Math.max(durationNs - workload.atNs, 0) / gapNs(workload, serviceNs);
+      const inTime =
+        Math.max(Math.min(durationNs, workload.untilNs ?? Infinity) - workload.atNs, 0) / gapNs(workload, serviceNs);
       const requests = Math.min(most, inTime) / stream.extents.length;
       use.load += requests * (sectors + SECTORS_PER_REQUEST);
       use.busyNs += requests * serviceNs;

@@ -41,7 +41,12 @@ export class FaultDialog {
 
   setUp(setup: Setup): void {
     this.setup = setup;
-    fill(this.type, ...setup.faults.map(({ type }) => h('option', {}, type)));
+    const labelOf = (type: string, targetKey: string): string =>
+      setup.faults.filter((form) => form.type === type).length > 1 ? `${type} (${targetKey})` : type;
+    fill(
+      this.type,
+      ...setup.faults.map(({ type, targetKey }) => h('option', { value: type }, labelOf(type, targetKey))),
+    );
   }
 
   /** `actor` is offered first, where it can suffer the fault. */

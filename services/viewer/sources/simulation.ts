@@ -153,7 +153,13 @@ export class SimulationSource implements Source, Model {
       this.simulation.installation.addFault(this.nextFaultId++, fault);
       const timed = { ...fault, atNs: t + fault.atNs };
       this.faults.push(timed);
-      this.injected.next({ t, kind: 'fault', text: faultInWords(timed), actors: [fault.target], isViolation: false });
+      this.injected.next({
+        t,
+        kind: 'fault',
+        text: faultInWords(timed, this.scenario),
+        actors: [fault.target],
+        isViolation: false,
+      });
     }
     this.digest = undefined;
   }
