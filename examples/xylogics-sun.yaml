@@ -5,5 +5,5 @@ hosts:
 controllers:
   xy: { type: xylogics-450, host: sun, addressing: 24 }
 drives:
-  eagle: { type: fujitsu-2351, a: xy/0 }
+  eagle: { type: fujitsu-2351, a: xy/0, driveType: 0, spares: 1, runtBytes: 195 } # Sun's format, with a spare to slip to
   small: { type: cdc-9762, a: xy/1 }

@@ -85,9 +85,9 @@ function describeDma(line: TraceLine): string | undefined {
 }
 
 const PLAIN_CABLE_MESSAGES = new Map([
-  ['select', 'Unit Select'],
   ['release', 'Release'],
   ['recalibrate', 'Fault Clear, Recalibrate'],
+  ['drop-gate', 'Read and Write Gate off'],
   ['sample', 'sample Unit Selected'],
   ['still-seeking', 'Unit Selected, seeking'],
   ['still-searching', 'Unit Selected, searching'],
@@ -105,6 +105,7 @@ function describeCable(line: TraceLine): string | undefined {
   const { type } = line;
   const lines = bitsOf(LINE, line.lines).map((name) => wordsFor(LINE, LINE[name as keyof typeof LINE]));
   const head = `head ${Number(line.head)}`;
+  if (type === 'select') return line.release === true ? 'Unit Select, Release' : 'Unit Select';
   if (type === 'unit-selected') return ['Unit Selected', ...lines].join(', ');
   if (type === 'seek-end') return ['Seek End', ...lines].join(', ');
   if (type === 'seek') return `seek to cylinder ${Number(line.cylinder)}`;
@@ -135,5 +136,6 @@ export function xylogicsSignals(line: TraceLine): Record<string, boolean> | unde
   if (type === 'release') return { selected: false };
   if (type !== 'unit-selected' && type !== 'seek-end') return undefined;
   const has = (bit: number): boolean => (Number(line.lines) & bit) !== 0;
-  return { selected: !has(LINE.BUSY), ready: has(LINE.READY), onCylinder: has(LINE.ON_CYLINDER) };
+  const selected = !has(LINE.BUSY) && line.released !== true;
+  return { selected, ready: has(LINE.READY), onCylinder: has(LINE.ON_CYLINDER) };
 }

@@ -83,6 +83,27 @@ export function idleBoard(options: ControllerOptions, host: Port<FromBoard>): Bo
   };
 }
 
+/** What power-up and INIT/ restore, beyond a Controller Reset (2.5.12). */
+export function restoreDefaults(board: Board): void {
+  board.sizes = DEFAULT_SIZES;
+  board.unit = 0;
+  for (const view of board.units) view.isTimed = false;
+}
+
+/** Leaves the board as at power-up. The manual does not say that this releases any drive. */
+export function clearBoard(board: Board): void {
+  restoreDefaults(board);
+  board.pointer.fill(0);
+  board.csr = board.accessError = 0;
+  board.throttle = FIRST_THROTTLE;
+  for (const view of board.units) clearView(view);
+}
+
+export function clearView(view: UnitView): void {
+  view.lines = 0;
+  view.sectoring = NO_SECTORING;
+}
+
 const READY_ON_CYLINDER = LINE.READY | LINE.ON_CYLINDER;
 
 export function readCsr({ csr, options, units, unit }: Board): number {

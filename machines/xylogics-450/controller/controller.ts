@@ -40,7 +40,7 @@ export const controller: ControllerType<ControllerOptions> = {
     });
     const dma = actor.chart('dma', dmaMachine, { board, memory: actor.port(dmaPort(name)), firmware, sequencer });
     actor.chart('sequencer', sequencerMachine, { board, cables, units, dma, firmware });
-    actor.chart('firmware', firmwareMachine, { self: firmware, board, units, dma, sequencer });
+    actor.chart('firmware', firmwareMachine, { self: firmware, registers, board, units, dma, sequencer });
     actor.listen(dmaPort(name), dma);
     actor.listen(ioPort(name), actor.chart('registers', registersMachine, { self: registers, board, firmware }));
     return { faults: firmware };

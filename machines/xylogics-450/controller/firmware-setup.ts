@@ -2,6 +2,7 @@ import { setup } from 'xstate';
 import { sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
 import { US } from '../../../shared/sim/time.js';
 import {
+  blankIopb,
   BYTE,
   CODE,
   COMM,
@@ -15,7 +16,7 @@ import {
   wordAt,
 } from '../codes.js';
 import type { FromMemory } from '../links/multibus.js';
-import { isSet, showLines } from './board.js';
+import { clearBoard, isSet, showLines } from './board.js';
 import * as chains from './chain.js';
 import { END } from './chain.js';
 import { timeoutCode } from './dma.js';
@@ -88,6 +89,8 @@ function retrySeek(context: Context, iopb: Iopb): void {
 export const firmwareSetup = setup({
   types: {} as { context: Context; input: Input; events: FirmwareEvent },
   guards: {
+    isPowerLoss: ({ event }) => 'fault' in event && event.fault.type === 'power-loss',
+    isLastPowerLoss: ({ context }) => context.powerLosses === 1,
     hasAccessError: ({ context: { board, chain } }) =>
       board.accessError !== 0 && (chain.pending.length > 0 || chain.next === END),
     // Without overlapped seeks, the IOPB in process is completed first.
@@ -164,13 +167,14 @@ export const firmwareSetup = setup({
     dispatch: ({ context }) => context.self.post(COMMAND_EVENTS[context.iopb.command]),
     retrySeek: ({ context }) => retrySeek(context, context.iopb),
     startSequencer: ({ context }) => context.sequencer.post({ type: 'transfer', iopb: context.iopb }),
-    senseDrive: ({ context: { units, board } }) => units[board.unit].post({ type: 'sense' }),
+    senseDrive: ({ context: { units, iopb } }) =>
+      units[iopb.unit].post({ type: 'sense', release: !hasMode(iopb, IMODE.HDP) }),
     enterDriveStatus: ({ context }) => iopbs.enterDriveStatus(context.board, context.iopb),
     setDriveSize: ({ context: { board, iopb } }) =>
       void (board.sizes = board.sizes.with(iopbs.driveTypeOf(iopb), iopbs.sizeIn(iopb))),
     enterSelfTestResult: ({ context: { iopb, failingTests } }) =>
       void (iopb.code = failingTests.length > 0 ? Math.min(...failingTests) : 0),
-    noteFault: ({ context: { failingTests }, event }) => {
+    noteSelfTestFault: ({ context: { failingTests }, event }) => {
       if (event.type !== 'fault-began' && event.type !== 'fault-ended') return;
       const code = SELF_TEST_CODES[(event.fault.options as { test: keyof typeof SELF_TEST_CODES }).test];
       if (event.type === 'fault-began') failingTests.push(code);
@@ -193,7 +197,7 @@ export const firmwareSetup = setup({
     },
     failDma: ({ context, event }) => void (context.iopb.code = timeoutCode(event)),
     releaseDrive: ({ context: { iopb, units } }) => {
-      if (iopbs.selectsDrive(iopb)) units[iopb.unit].post({ type: hasMode(iopb, IMODE.HDP) ? 'abandon' : 'release' });
+      if (iopbs.movesHeads(iopb)) units[iopb.unit].post({ type: hasMode(iopb, IMODE.HDP) ? 'abandon' : 'release' });
     },
     enterResult: ({ context: { board, iopb } }) => {
       iopb.code = board.accessError || iopb.code;
@@ -235,6 +239,15 @@ export const firmwareSetup = setup({
       for (const unit of units) unit.post({ type: 'abandon' });
       chain.holders.fill(null);
     },
-    releaseLastDrive: ({ context: { units, board } }) => units[board.unit].post({ type: 'release' }),
+    countPowerLoss: ({ context }, change: number) => void (context.powerLosses += change),
+    powerOff: ({ context }) => {
+      clearBoard(context.board);
+      context.iopb = iopbs.iopbOf(0, blankIopb(), 0);
+      context.bufferAddress = 0;
+      showLines(context.board);
+      context.registers.post({ type: 'power-off' });
+    },
+    powerOn: ({ context }) => context.registers.post({ type: 'power-on' }),
+    releaseLastDrive: ({ context: { units, board } }) => units[board.unit].post({ type: 'sense', release: true }),
   },
 });

@@ -7,7 +7,7 @@ import { type Chain, type ChainContext } from './chain.js';
 import { type DmaCommand } from './dma.js';
 import * as iopbs from './iopb.js';
 import { type Iopb } from './iopb.js';
-import { type RegisterEvent } from './registers.js';
+import { type PowerEvent, type RegisterEvent } from './registers.js';
 import type { SequencerCommand, TransferEnded } from './sequencer-state.js';
 import type { Positioned, Sensed } from './unit.js';
 
@@ -40,6 +40,7 @@ export type FirmwareEvent =
 
 export interface Input extends Omit<ChainContext, 'chain'> {
   readonly self: Mailbox<CommandEvent>;
+  readonly registers: Mailbox<PowerEvent>;
   readonly dma: Mailbox<DmaCommand>;
   readonly sequencer: Mailbox<SequencerCommand>;
 }
@@ -58,6 +59,8 @@ export interface Context extends Input {
   bufferAddress: number;
   /** The codes of the self tests that would fail. */
   readonly failingTests: number[];
+  /** How many of the host's power losses are in force. */
+  powerLosses: number;
 }
 
 export function initialContext(input: Input): Context {
@@ -70,6 +73,7 @@ export function initialContext(input: Input): Context {
     hasInterrupted: false,
     bufferAddress: 0,
     failingTests: [],
+    powerLosses: 0,
   };
 }
 

@@ -19,14 +19,21 @@ export const firmwareMachine = firmwareSetup.createMachine({
   initial: 'idle',
   on: {
     reset: '.resetting',
-    'fault-began': { actions: 'noteFault' },
-    'fault-ended': { actions: 'noteFault' },
+    'fault-began': [
+      { guard: 'isPowerLoss', target: '.unpowered', actions: { type: 'countPowerLoss', params: 1 } },
+      { actions: 'noteSelfTestFault' },
+    ],
+    'fault-ended': [
+      { guard: not('isPowerLoss'), actions: 'noteSelfTestFault' },
+      { guard: 'isLastPowerLoss', target: '.idle', actions: [{ type: 'countPowerLoss', params: -1 }, 'powerOn'] },
+      { actions: { type: 'countPowerLoss', params: -1 } },
+    ],
   },
   states: {
     idle: { on: { go: { target: 'chaining', actions: 'beginChain' }, update: 'updating' } },
+    unpowered: { entry: ['resetParts', 'powerOff'] },
     resetting: {
-      entry: ['resetParts', 'senseDrive'],
-      on: { sensed: { actions: 'releaseLastDrive' } },
+      entry: ['resetParts', 'releaseLastDrive'],
       after: { resetTime: { target: 'idle', actions: 'clearBusy' } },
     },
     updating: {

@@ -29,9 +29,6 @@ export interface Operation {
   advance(iopb: Iopb): void;
 }
 
-/** Assumed: the gap, sync bits, header and its check bits. */
-const HEADER_FIELD_BYTES = 40;
-
 function headOf({ head, size }: Iopb): number {
   return (head + headOffsetOf(size)) & 0xff;
 }
@@ -81,7 +78,7 @@ function sectorsLeftOnTrack({ count, size, sector }: Iopb): number {
 function trackSizeError({ iopb, sectoring, format }: Transfer): number {
   const { slots, slotBytes, runtBytes, bytesPerSecond } = sectoring;
   const sectors = iopb.size.maxSector + 1;
-  if (runtBytes > 0 && runtBytes < HEADER_FIELD_BYTES) return CODE.LAST_SECTOR_TOO_SMALL;
+  if (runtBytes > 0 && runtBytes < track.IN_SLOT.HEADER_END) return CODE.LAST_SECTOR_TOO_SMALL;
   const isRuntShort = runtBytes > 0 && runtBytes < track.minRuntBytes(bytesPerSecond);
   const fits = slotBytes >= track.MIN_SLOT_BYTES[format] && sectors <= fullSlotsOf(sectoring);
   return isRuntShort || !fits || slots > sectors + track.EXTRA_SLOTS ? CODE.ILLEGAL_SECTOR_SIZE : 0;

@@ -3,7 +3,7 @@ import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import { CODE, CSR, REGISTER } from '../codes.js';
 import { ACCESS_NS, type RegisterAccess, type ToBoard } from '../links/multibus.js';
-import { type Board, DEFAULT_SIZES, isSet, latchLines, readCsr } from './board.js';
+import { type Board, isSet, latchLines, readCsr, restoreDefaults } from './board.js';
 
 /** How long the next access is held off. 2.3.3 allows 20 µs for the first; 2.3.2.3 gives the others. */
 const ADDRESS_NS = 10 * US;
@@ -13,6 +13,10 @@ export const RESET_NS = 80 * US;
 /** What the registers tell the firmware. */
 export interface RegisterEvent {
   readonly type: 'go' | 'update' | 'reset' | 'attention' | 'conflict';
+}
+
+export interface PowerEvent {
+  readonly type: 'power-off' | 'power-on';
 }
 
 /** What an access does, by its register, its direction and the GO bit (table 2-1). */
@@ -58,7 +62,7 @@ const CONFLICT = { guard: 'isBusy', target: 'holdingOff', actions: ['conflict', 
 
 /** The six I/O registers (2.3). */
 export const registersMachine = setup({
-  types: {} as { context: Context; input: Input; events: ToBoard | AccessEvent },
+  types: {} as { context: Context; input: Input; events: ToBoard | AccessEvent | PowerEvent },
   guards: {
     hasAccess: ({ context }) => context.lists.length > 0,
     isBusy: ({ context }) => isSet(context.board, CSR.GBSY),
@@ -107,10 +111,11 @@ export const registersMachine = setup({
       context.board.pointer.fill(0);
       context.firmware.post({ type: 'reset' });
     },
-    restoreDefaults: ({ context: { board } }) => {
-      board.sizes = DEFAULT_SIZES;
-      board.unit = 0;
-      for (const view of board.units) view.isTimed = false;
+    restoreDefaults: ({ context }) => restoreDefaults(context.board),
+    // With no board to answer, each access ends in the processor's bus timeout.
+    timeOutAccesses: ({ context }) => {
+      while (context.lists.pop()) context.board.host.send({ type: 'xack', value: 0, busy: false, irq: false });
+      context.at = 0;
     },
     acknowledge: ({ context }, holdOffNs: number) => {
       const { board, lists } = context;
@@ -127,7 +132,11 @@ export const registersMachine = setup({
   id: 'xylogics-450-registers',
   context: ({ input }) => ({ ...input, lists: [], at: 0, value: 0, holdOffNs: 0 }),
   initial: 'ready',
-  on: { io: { actions: 'enqueue' }, init: { actions: 'enqueue' } },
+  on: {
+    io: { actions: 'enqueue' },
+    init: { actions: 'enqueue' },
+    'power-off': { target: '.unpowered', actions: 'timeOutAccesses' },
+  },
   states: {
     ready: { on: { io: { target: 'decoding', actions: 'enqueue' }, init: { target: 'decoding', actions: 'enqueue' } } },
     decoding: {
@@ -140,6 +149,13 @@ export const registersMachine = setup({
         'update-iopb': [CONFLICT, { target: 'holdingOff', actions: ['update', acknowledge(CSR_NS)] }],
         'controller-reset': { target: 'holdingOff', actions: ['reset', acknowledge(RESET_NS)] },
         'bus-init': { target: 'holdingOff', actions: ['restoreDefaults', 'reset', acknowledge(RESET_NS)] },
+      },
+    },
+    unpowered: {
+      on: {
+        io: { actions: ['enqueue', 'timeOutAccesses'] },
+        init: { actions: ['enqueue', 'timeOutAccesses'] },
+        'power-on': 'ready',
       },
     },
     holdingOff: { after: { holdOff: [{ guard: 'hasAccess', target: 'decoding' }, { target: 'ready' }] } },

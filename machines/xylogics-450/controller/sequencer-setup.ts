@@ -135,6 +135,7 @@ export const sequencerSetup = setup({
       context.cables[context.iopb.unit].send(context.operation.gate(context, data));
       context.isFirst = false;
     },
+    dropGate: ({ context }) => context.cables[context.iopb.unit].send({ type: 'drop-gate' }),
     sample: ({ context }) => context.cables[context.iopb.unit].send({ type: 'sample' }),
     takeFailure: ({ context: { iopb, board }, event }) => {
       const code =

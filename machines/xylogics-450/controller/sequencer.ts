@@ -3,6 +3,7 @@ import { ECC_MODE } from '../codes.js';
 import { sequencerSetup } from './sequencer-setup.js';
 import { initialContext } from './sequencer-state.js';
 
+const IDLE = '#xylogics-450-sequencer.idle';
 const DECIDING = '#xylogics-450-sequencer.working.deciding';
 
 /**
@@ -44,6 +45,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
           entry: 'openGate',
           initial: 'awaitingSector',
           on: {
+            reset: { target: IDLE, actions: 'dropGate' },
             'read-data': { target: 'checkingEcc', actions: 'storeBlock' },
             written: { target: 'deciding', actions: ['dropBlock', 'advance'] },
             failed: { target: 'deciding', actions: 'takeFailure' },
@@ -84,7 +86,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
           },
         },
         emptyingFifo: {
-          always: { guard: not('isDmaUnderWay'), target: '#xylogics-450-sequencer.idle', actions: 'report' },
+          always: { guard: not('isDmaUnderWay'), target: IDLE, actions: 'report' },
         },
       },
     },

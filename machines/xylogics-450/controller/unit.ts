@@ -3,7 +3,7 @@ import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
 import { SECOND, US } from '../../../shared/sim/time.js';
 import { CODE } from '../codes.js';
 import { ANSWER_NS, LINE, SILENCE_NS, type ToDrive, type ToUnit } from '../links/cable.js';
-import { type Board, NO_SECTORING, type UnitView } from './board.js';
+import { type Board, clearView, NO_SECTORING, type UnitView } from './board.js';
 
 /** The longest wait for the other port or for a seek (2.4.4.1, code 04). */
 const OPERATION_TIMEOUT_NS = 2 * SECOND;
@@ -28,7 +28,8 @@ export interface Position {
 }
 
 /** `sense` selects the drive and latches its lines, whatever they are. `abandon` leaves it as it is. */
-export type UnitCommand = Position | { readonly type: 'sense' | 'release' | 'abandon' };
+export type UnitCommand =
+  Position | { readonly type: 'sense'; readonly release: boolean } | { readonly type: 'release' | 'abandon' };
 
 interface Input {
   readonly io: Io;
@@ -87,7 +88,11 @@ export const unitMachine = setup({
       context.recalibrate = event.recalibrate;
       context.askedNs = context.io.nowNs;
     },
-    select: ({ context }) => context.cable.send({ type: 'select' }),
+    select: ({ context, event }) => {
+      // Until the drive answers, this port may have it.
+      context.view.lines &= ~LINE.BUSY;
+      context.cable.send({ type: 'select', release: event.type === 'sense' && event.release });
+    },
     release: ({ context }) => context.cable.send({ type: 'release' }),
     sample: ({ context }) => context.cable.send({ type: 'sample' }),
     recalibrate: ({ context }) => {
@@ -105,10 +110,7 @@ export const unitMachine = setup({
       if (event.type === 'unit-selected')
         view.sectoring = event.lines & (LINE.READY | LINE.FAULT) ? event : NO_SECTORING;
     },
-    clearLines: ({ context: { view } }) => {
-      view.lines = 0;
-      view.sectoring = NO_SECTORING;
-    },
+    clearLines: ({ context }) => clearView(context.view),
     countPortWait: ({ context }) => context.io.observe({ type: 'wait', kind: 'portWait', durationNs: RESELECT_NS }),
     reportLines: ({ context }) => report(context, driveErrorOf(context)),
     reportTimeout: ({ context }) => report(context, CODE.OPERATION_TIMEOUT),

@@ -1,4 +1,3 @@
-import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { seekCurve } from '../../../shared/disk/seek.js';
 import { US } from '../../../shared/sim/time.js';
 import { armMachine, restingArm } from '../../common/drive/arm.js';
@@ -47,6 +46,7 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
       format: FORMAT_KEY,
       runtBytes: whole(0, MIN_SLOT_BYTES[450] - 1).default(model.runtBytes),
     },
+    formatKeys: ['driveType', 'spares', 'interleave', 'format', 'runtBytes'],
     swapsImageBytes: ({ options }) => options.byteSwap,
     configure(spec, _given, refuse) {
       const { slots, runtBytes, bytesPerSecond } = layoutOf(spec);
@@ -61,11 +61,12 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
       return { sectors: volumesOf(spec).reduce((sum, { sectors }) => sum + sectors, 0) };
     },
     build(actor, spec, media) {
+      const { rpm, phase } = spec;
       const { cylinders } = spec.geometry;
       const logic = actor.mailbox<SmdEvent>('logic');
       const conditions = soundConditions(spec);
       const position = restingArm();
-      const surfaces = new Surfaces(spec, media, conditions);
+      const surfaces = new Surfaces(spec, media);
       const arm = actor.chart('arm', armMachine, {
         arm: 0,
         position,
@@ -76,17 +77,12 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
         logic,
       });
       const drive = addPorts<ToDrive, FromDrive>(actor, conditions, portUseOf, logic);
-      actor.chart('logic', smdMachine, { rpm: spec.rpm, cylinders, surfaces, drive, arm, position });
-      const spotOf = (sector: number): number => {
-        const { cylinder, head, slot } = surfaces.locate(sector);
-        return surfaces.spot(cylinder, head, slot);
-      };
+      actor.chart('logic', smdMachine, { rpm, phase, cylinders, surfaces, media, drive, arm, position });
+      const parts = [arm, drive.ports.a, drive.ports.b];
+      const spotOf = (sector: number): number => surfaces.spotOf(sector);
       return {
-        faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf, logic }),
-        userSector(sector) {
-          const { cylinder, head, slot, found } = surfaces.locate(sector);
-          return found ? surfaces.data(cylinder, head, slot) : ZERO_SECTOR;
-        },
+        faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf, logic, parts }),
+        userSector: (sector) => media.read(sector),
       };
     },
   };

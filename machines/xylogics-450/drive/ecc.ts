@@ -5,13 +5,15 @@ import { SECTOR_BYTES } from '../codes.js';
 /** The manual does not give the polynomial. This stand-in has its strength; bytes go to the disk low bit first. */
 export const ECC = STAND_IN_32_BURST_11;
 export const CHECK_BYTES = 4;
+/** Inverts every check bit, which the code never takes for a short burst. */
+export const UNCORRECTABLE = 0xffffffff | 0;
 const WORD_BITS = 16;
 
-/** A data field and its check bytes. `checkErrors` inverts bits of those, read as a little-endian word. */
-export function recordedField(data: SectorValue, checkErrors: number): Buffer {
+/** A data field and its check bytes. `wrongBits` inverts bits of those, read as a little-endian word. */
+export function recordedField(data: SectorValue, wrongBits: number): Buffer {
   const field = bytesOf(data, SECTOR_BYTES + CHECK_BYTES);
   field.set(checkBytes(ECC, field.subarray(0, SECTOR_BYTES), 'low-first'), SECTOR_BYTES);
-  field.writeInt32LE(field.readInt32LE(SECTOR_BYTES) ^ checkErrors, SECTOR_BYTES);
+  field.writeInt32LE(field.readInt32LE(SECTOR_BYTES) ^ wrongBits, SECTOR_BYTES);
   return field;
 }
 

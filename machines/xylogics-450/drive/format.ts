@@ -10,6 +10,12 @@ export const DEFECT_MAP_BYTES = 24;
 export const SPARE_HEADER = 0xdddddddd;
 export const RUNT_HEADER = 0xeeeeeeee;
 
+/**
+ * Assumed: how many bytes after the sector pulse the header's sync bits begin and its check bytes end, and likewise the
+ * data field. A slot can be caught until its header begins.
+ */
+export const IN_SLOT = { HEADER: 16, HEADER_END: 40, DATA: 64, DATA_END: 64 + SECTOR_BYTES + 4 };
+
 /** The shortest slot that holds a sector. Table 3-5 gives 600; 630 is assumed, from its 32 sectors in 20,160 bytes. */
 export const MIN_SLOT_BYTES: Readonly<Record<Format, number>> = { 440: 630, 450: 600 };
 /** A track may have this many slots beyond its data sectors, and a search compares as many more headers (2.4.4.1). */

@@ -1,28 +1,37 @@
 import { setup } from 'xstate';
-import type { Operation } from '../../../shared/sim/facts.js';
-import { sendOn } from '../../common/drive/port.js';
-import { type Failure, type FromDrive, type Gate, LINE } from '../links/cable.js';
-import { sectorIn } from './format.js';
+import type { Operation, PortName } from '../../../shared/sim/facts.js';
+import { isCutOff } from '../../common/drive/conditions.js';
+import { type FromPort, sendOn } from '../../common/drive/port.js';
+import { type Failure, type FromDrive, type Gate, LINE, type ToDrive } from '../links/cable.js';
 import { type Context, type Input, linesOf, type SmdEvent } from './logic-state.js';
-import { passingNs, planPass, readPass, writePass } from './pass.js';
+import { passingNs, planPass } from './pass.js';
+import { readPass } from './read-pass.js';
+import { cutWriteShort, finishWrite } from './write-pass.js';
 
 export const SMD_FAULT = 'smd-fault';
 
-function showStatus({ drive, surfaces }: Context, lines: number): void {
+function senderOf(event: SmdEvent): PortName {
+  return (event as FromPort<ToDrive>).port;
+}
+
+function showStatus({ drive, surfaces }: Context, port: PortName, lines: number, released: boolean): void {
   const { slots, slotBytes, runtBytes, bytesPerSecond } = surfaces.layout;
-  sendOn(drive, drive.asking, {
+  const wholeBytes = Math.floor(slotBytes);
+  sendOn(drive, port, {
     type: 'unit-selected',
     lines,
+    released,
     slots,
-    slotBytes: Math.floor(slotBytes),
+    slotBytes: wholeBytes,
     runtBytes,
     bytesPerSecond,
   });
 }
 
-function inhibitOf({ conditions, faulted }: Context, op: Operation): Failure | null {
+/** Why a pass cannot go on. An open cable deselects the drive (5.2, Open Cable Detect). */
+function inhibitOf({ conditions, faulted, port }: Context, op: Operation): Failure | null {
   if (faulted) return 'fault';
-  if (conditions.notReady > 0) return 'not-ready';
+  if (conditions.notReady > 0 || isCutOff(conditions, port)) return 'not-ready';
   return op === 'write' && conditions.writeProtected > 0 ? 'write-protect' : null;
 }
 
@@ -31,11 +40,9 @@ function reportPass(context: Context, op: Operation, bytes: number): void {
   const { gate } = pass;
   const elapsedNs = io.nowNs - pass.startedNs;
   const transferNs = Math.min(elapsedNs, passingNs(context, bytes));
-  const sector =
-    bytes > 0 && (gate.type === 'read' || gate.type === 'write')
-      ? surfaces.linearSector(pass.cylinder, gate.head, sectorIn(gate.header))
-      : -1;
-  // A write that never found its sector has only read headers.
+  const isSector = bytes > 0 && (gate.type === 'read' || gate.type === 'write');
+  const sector = isSector ? surfaces.sectorWithKey(pass.key) : -1;
+  // A write that did not finish counts as a search.
   io.observe({
     type: 'transfer',
     port,
@@ -64,17 +71,21 @@ export const smdSetup = setup({
     passTime: ({ context }) => context.pass.endsNs - context.io.nowNs,
   },
   actions: {
-    showStatus: ({ context }) => showStatus(context, linesOf(context)),
-    showBusy: ({ context }) => showStatus(context, LINE.BUSY),
-    answerSample: ({ context: { drive } }, type: 'still-seeking' | 'still-searching') =>
-      sendOn(drive, drive.asking, { type }),
+    showStatus: ({ context, event }) => {
+      if (event.type !== 'select') return;
+      showStatus(context, event.port, linesOf(context), event.release);
+      if (event.release) context.drive.ports[event.port].post({ type: 'release', command: { type: 'release' } });
+    },
+    showBusy: ({ context, event }) => showStatus(context, senderOf(event), LINE.BUSY, false),
+    answerSample: ({ context: { drive }, event }, type: 'still-seeking' | 'still-searching') =>
+      sendOn(drive, senderOf(event), { type }),
     latchFault: ({ context, event }) => {
       if (event.type !== 'conditions-changed' || event.cause.fault.type !== SMD_FAULT) return;
       context.faultCauses += event.cause.type === 'fault-began' ? 1 : -1;
       context.faulted = true;
     },
     takeCylinder: ({ context, event }) => {
-      context.port = context.drive.asking;
+      context.port = senderOf(event);
       context.target = event.type === 'seek' ? event.cylinder : 0;
     },
     clearFault: ({ context }) => {
@@ -85,13 +96,15 @@ export const smdSetup = setup({
     moveArm: ({ context }) => context.arm.post({ type: 'seek', cylinder: context.target }),
     returnToZero: ({ context }) => context.arm.post({ type: 'recalibrate' }),
     signalSeekEnd: ({ context }) => sendOn(context.drive, context.port, { type: 'seek-end', lines: linesOf(context) }),
-    refuseHead: ({ context: { drive } }) => sendOn(drive, drive.asking, { type: 'failed', reason: 'no-head' }),
+    refuseHead: ({ context: { drive }, event }) =>
+      sendOn(drive, senderOf(event), { type: 'failed', reason: 'no-head' }),
     beginPass: ({ context, event }) => {
-      context.port = context.drive.asking;
-      planPass(context, event as Gate, context.position.cylinder, context.io.nowNs);
+      context.port = senderOf(event);
+      planPass(context, event as Gate, context.position.cylinder);
     },
+    stopReading: ({ context }) => reportPass(context, 'read', 0),
+    stopWriting: ({ context }) => reportPass(context, 'write', cutWriteShort(context) ? context.pass.bytes : 0),
     reportFailure: ({ context }, op: Operation) => {
-      reportPass(context, op, 0);
       const reason = inhibitOf(context, op) ?? (context.pass.failure as Failure);
       sendOn(context.drive, context.port, { type: 'failed', reason });
     },
@@ -101,7 +114,7 @@ export const smdSetup = setup({
     },
     write: ({ context }) => {
       reportPass(context, 'write', context.pass.bytes);
-      writePass(context);
+      finishWrite(context);
       sendOn(context.drive, context.port, WRITTEN);
     },
   },

@@ -1,27 +1,27 @@
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import type { PortName } from '../../../shared/sim/facts.js';
 import type { ArmCommand, ArmPosition, ArmReport } from '../../common/drive/arm.js';
-import type { ConditionsChanged } from '../../common/drive/conditions.js';
-import { type DualPort, type Refused } from '../../common/drive/port.js';
+import type { ConditionsEvent } from '../../common/drive/conditions.js';
+import type { Media } from '../../common/drive/media.js';
+import { type DualPort, type FromPort, type Refused } from '../../common/drive/port.js';
 import { type FromDrive, LINE, type ToDrive } from '../links/cable.js';
 import { type PassContext } from './pass.js';
 import type { Surfaces } from './surfaces.js';
 
-export type SmdEvent = ToDrive | Refused<ToDrive> | ArmReport | ConditionsChanged;
+export type SmdEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsEvent;
 
 export interface Input {
   readonly io: Io;
   readonly rpm: number;
+  readonly phase: number;
   readonly cylinders: number;
   readonly surfaces: Surfaces;
+  readonly media: Media;
   readonly drive: DualPort<FromDrive>;
   readonly arm: Mailbox<ArmCommand>;
   readonly position: ArmPosition;
 }
 
 export interface Context extends Input, PassContext {
-  /** The port that gave the command under way. */
-  port: PortName;
   target: number;
   /** A seek was beyond the last cylinder. Like the arm's own seek error, it stays until a recalibration. */
   hasInvalidAddress: boolean;
@@ -45,10 +45,13 @@ export function initialContext(input: Input): Context {
   return {
     ...input,
     conditions: input.drive.conditions,
+    checkErrors: input.media.table('check bits'),
     pass: {
       gate: { type: 'read-defects', head: 0, format: 450 },
       cylinder: 0,
+      head: 0,
       slot: 0,
+      key: 0,
       failure: null,
       startedNs: 0,
       bytes: 0,

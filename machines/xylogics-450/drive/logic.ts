@@ -1,4 +1,5 @@
 import { not, or } from 'xstate';
+import type { Operation } from '../../../shared/sim/facts.js';
 import { smdSetup } from './logic-setup.js';
 import { initialContext } from './logic-state.js';
 
@@ -8,9 +9,33 @@ const gate = <T extends string>(target: T) =>
     { target, actions: 'beginPass' },
   ] as const;
 
+type Stop = 'stopReading' | 'stopWriting';
+
+const fail = (op: Operation, stop: Stop) =>
+  ({ target: 'idle', actions: [stop, { type: 'reportFailure', params: op }] }) as const;
+
+/** A pass of the head, which `stop` ends wherever it has got to. */
+const pass = (op: Operation, stop: Stop) =>
+  ({
+    always: { guard: { type: 'isInhibited', params: op }, ...fail(op, stop) },
+    on: {
+      sample: { actions: { type: 'answerSample', params: 'still-searching' } },
+      'drop-gate': { target: 'idle', actions: stop },
+      select: { target: 'idle', actions: [stop, 'showStatus'] },
+      release: { target: 'idle', actions: stop },
+      'power-lost': { target: 'idle', actions: [stop, 'clearFault'] },
+    },
+    after: {
+      passTime: [
+        { guard: 'hasSearchFailed', ...fail(op, stop) },
+        { target: 'idle', actions: op },
+      ],
+    },
+  }) as const;
+
 /**
  * The logic of a Storage Module Drive, with the standard dual-channel option less its release timer and priority
- * select. Unit Select or Release ends whatever the drive was doing, but the arm finishes its move.
+ * select. Unit Select or Release ends a pass, but the arm finishes its move.
  */
 export const smdMachine = smdSetup.createMachine({
   id: 'smd-drive',
@@ -20,6 +45,7 @@ export const smdMachine = smdSetup.createMachine({
     select: { target: '.idle', actions: 'showStatus' },
     release: '.idle',
     refused: { guard: 'isSelectRefused', actions: 'showBusy' },
+    'power-lost': { target: '.idle', actions: 'clearFault' },
     'conditions-changed': { actions: 'latchFault' },
   },
   states: {
@@ -63,33 +89,7 @@ export const smdMachine = smdSetup.createMachine({
         },
       },
     },
-    reading: {
-      always: {
-        guard: { type: 'isInhibited', params: 'read' },
-        target: 'idle',
-        actions: { type: 'reportFailure', params: 'read' },
-      },
-      on: { sample: { actions: { type: 'answerSample', params: 'still-searching' } } },
-      after: {
-        passTime: [
-          { guard: 'hasSearchFailed', target: 'idle', actions: { type: 'reportFailure', params: 'read' } },
-          { target: 'idle', actions: 'read' },
-        ],
-      },
-    },
-    writing: {
-      always: {
-        guard: { type: 'isInhibited', params: 'write' },
-        target: 'idle',
-        actions: { type: 'reportFailure', params: 'write' },
-      },
-      on: { sample: { actions: { type: 'answerSample', params: 'still-searching' } } },
-      after: {
-        passTime: [
-          { guard: 'hasSearchFailed', target: 'idle', actions: { type: 'reportFailure', params: 'write' } },
-          { target: 'idle', actions: 'write' },
-        ],
-      },
-    },
+    reading: pass('read', 'stopReading'),
+    writing: pass('write', 'stopWriting'),
   },
 });

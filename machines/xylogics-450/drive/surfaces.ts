@@ -1,43 +1,60 @@
 import { addressOf } from '../../../shared/disk/geometry.js';
-import { bytesOf, sectorOf, type SectorValue, ZERO_SECTOR } from '../../../shared/disk/sector.js';
-import { applyFlaws, type Conditions, takeFlaws } from '../../common/drive/conditions.js';
-import type { Media } from '../../common/drive/media.js';
-import { SECTOR_BYTES } from '../codes.js';
+import type { Media, MediaTable } from '../../common/drive/media.js';
 import type { Format } from '../options.js';
-import { recordedField, reverseBits } from './ecc.js';
 import * as track from './format.js';
 import { type Layout, layoutOf, type SmdSpec, type Volume, volumesOf, volumeWith } from './layout.js';
 
-/** A slot that has no header. */
+/** In place of a header: nothing was ever written in the slot, or its header was cut short and fails its ECC. */
 export const BLANK = -1;
-/** Inverts every check bit, which the code never takes for a short burst. */
-const UNREADABLE = 0xffffffff | 0;
-const HEAD_NUMBERS = 256;
-/** The fixed bytes of the maker's record (2.5.17.3.8). */
-const DEFECT_MAP = { SYNC: 0x19, LAST: 0xf0, LAST_AT: 21 };
+export const TORN_HEADER = -2;
 
-interface Recorded {
-  readonly format: Format;
-  readonly headers: number[];
+export function isReadable(header: number): boolean {
+  return header !== BLANK && header !== TORN_HEADER;
 }
 
-/** What is recorded on a drive's surfaces. A track that has not been changed is worked out, and has no table. */
+const HEAD_NUMBERS = 256;
+
+export interface TrackAddress {
+  readonly cylinder: number;
+  readonly head: number;
+}
+
+export interface SlotAddress extends TrackAddress {
+  readonly slot: number;
+}
+
+/** Part of a pack's format. */
+interface Recorded {
+  readonly format: Format;
+  readonly headers: readonly number[];
+}
+
+function trackNumber({ cylinder, head }: TrackAddress): number {
+  return cylinder * HEAD_NUMBERS + head;
+}
+
+/**
+ * The headers on a drive's surfaces, and so where each sector lies. A standard track, one laid out as the scenario's
+ * keys say, is worked out and needs no list of headers.
+ */
 export class Surfaces {
   readonly layout: Layout;
   private readonly volumes: readonly Volume[];
   private readonly places: Uint8Array;
-  private readonly changed = new Map<number, Recorded>();
-  /** Check bytes that disagree with their data, as the bits that differ, by spot. */
-  private readonly checkErrors = new Map<number, number>();
+  /** The tracks that are neither standard nor blank. */
+  private readonly recorded: MediaTable<Recorded>;
+  /** The standard tracks of a drive that came blank. */
+  private readonly formatted: MediaTable<true>;
 
   constructor(
     private readonly spec: SmdSpec,
     private readonly media: Media,
-    private readonly conditions: Conditions,
   ) {
     this.layout = layoutOf(spec);
     this.volumes = volumesOf(spec);
     this.places = track.placesOf(spec.geometry.sectorsPerTrack, spec.options.interleave);
+    this.recorded = media.table('sector headers');
+    this.formatted = media.table('track formats');
   }
 
   volumeOf(head: number): Volume | undefined {
@@ -47,130 +64,114 @@ export class Surfaces {
     return undefined;
   }
 
-  spot(cylinder: number, head: number, slot: number): number {
-    return (cylinder * HEAD_NUMBERS + head) * this.layout.slots + slot;
+  /** Numbers a physical place, whatever header it has. */
+  spot(where: TrackAddress, slot: number): number {
+    return trackNumber(where) * this.layout.slots + slot;
   }
 
-  /** -1 for a sector number beyond the drive's own. */
-  linearSector(cylinder: number, head: number, sector: number): number {
-    const { sectorsPerTrack } = this.spec.geometry;
-    const { firstSector, heads, headOffset } = this.volumeOf(head) as Volume;
-    return sector < sectorsPerTrack
-      ? firstSector + (cylinder * heads + head - headOffset) * sectorsPerTrack + sector
-      : -1;
-  }
-
-  /** Where a linear sector lies now, under any Drive Type; failing that, where it would have come. */
-  locate(linear: number): { cylinder: number; head: number; slot: number; found: boolean } {
+  /** The spot where a linear sector lies now, under any Drive Type; failing that, where it would on a standard track. */
+  spotOf(linear: number): number {
     const { firstSector, heads, headOffset } = volumeWith(this.volumes, linear);
-    const { cylinders, sectorsPerTrack } = this.spec.geometry;
-    const address = addressOf({ cylinders, heads, sectorsPerTrack }, linear - firstSector);
-    const [cylinder, head] = [address.cylinder, address.head + headOffset];
-    const wanted = track.headerOf(cylinder, head, address.sector, 0);
-    const headers = this.changed.get(cylinder * HEAD_NUMBERS + head)?.headers;
-    const slot = headers?.findIndex((header) => (header & ~track.HEADER_TYPE_BITS) === wanted) ?? -1;
-    if (slot >= 0) return { cylinder, head, slot, found: true };
-    return { cylinder, head, slot: this.factorySlot(address.head, address.sector), found: headers === undefined };
+    const { cylinder, head, sector } = addressOf({ ...this.spec.geometry, heads }, linear - firstSector);
+    const where = { cylinder, head: head + headOffset };
+    const slot = this.keys(where).indexOf(linear);
+    return this.spot(where, slot >= 0 ? slot : this.standardSlot(where.head, sector));
   }
 
-  /** The slot of `header` on a track that is as it came, or -1 if the track must be searched. */
-  unchangedSlotOf(cylinder: number, head: number, format: Format, header: number): number {
-    const { formatted, options } = this.spec;
-    if (!formatted || format !== options.format) return -1;
-    if (this.changed.size > 0 && this.changed.has(cylinder * HEAD_NUMBERS + head)) return -1;
-    const { driveType, headOffset } = this.volumeOf(head) as Volume;
+  /** The linear sector that a key of `Media` stands for, or -1. */
+  sectorWithKey(key: number): number {
+    return key < this.spec.sectors ? key : -1;
+  }
+
+  /** The key in `Media` of a slot's data field. */
+  keyOf(where: SlotAddress): number {
+    const recorded = this.recordedOn(where);
+    return recorded ? this.recordedKey(where, recorded.headers, where.slot) : this.standardKey(where, where.slot);
+  }
+
+  /** The slot of `header` on a standard track, or -1 if the track must be searched. */
+  standardSlotOf(where: TrackAddress, format: Format, header: number): number {
+    if (format !== this.spec.options.format || !this.isStandard(where)) return -1;
+    const { cylinder, head } = where;
+    const { driveType } = this.volumeOf(head) as Volume;
     const sector = track.sectorIn(header);
     const isThere = sector < this.places.length && header === track.headerOf(cylinder, head, sector, driveType);
-    return isThere ? this.factorySlot(head - headOffset, sector) : -1;
+    return isThere ? this.standardSlot(head, sector) : -1;
   }
 
   /** Each slot's header from index, as a controller of that format finds it: the other's sync bits hide it. */
-  headers(cylinder: number, head: number, format: Format): number[] {
-    const { slots, fullSlots } = this.layout;
-    const recorded = this.changed.get(cylinder * HEAD_NUMBERS + head);
+  headers(where: TrackAddress, format: Format): readonly number[] {
+    const recorded = this.recordedOn(where);
     if (recorded?.format === format) return recorded.headers;
-    const headers = new Array<number>(slots).fill(BLANK);
-    if (recorded || !this.spec.formatted || format !== this.spec.options.format) return headers;
-    const { driveType, headOffset } = this.volumeOf(head) as Volume;
-    headers.fill(track.SPARE_HEADER).fill(track.RUNT_HEADER, fullSlots);
-    for (let sector = 0; sector < this.places.length; sector++) {
-      headers[this.factorySlot(head - headOffset, sector)] = track.headerOf(cylinder, head, sector, driveType);
-    }
-    return headers;
+    if (format === this.spec.options.format && this.isStandard(where)) return this.standardHeaders(where);
+    return new Array<number>(this.layout.slots).fill(BLANK);
   }
 
-  isBlank(cylinder: number, head: number): boolean {
-    return !this.spec.formatted && !this.changed.has(cylinder * HEAD_NUMBERS + head);
+  isBlank(where: TrackAddress): boolean {
+    return this.recordedOn(where) === undefined && !this.isStandard(where);
   }
 
-  data(cylinder: number, head: number, slot: number): SectorValue {
-    const written = this.media.written.get(this.spot(cylinder, head, slot));
-    if (written !== undefined || this.spec.image === null) return written ?? ZERO_SECTOR;
-    const volumeHead = head - (this.volumeOf(head) as Volume).headOffset;
-    const sector = this.places.findIndex((_, each) => this.factorySlot(volumeHead, each) === slot);
-    return sector < 0 ? ZERO_SECTOR : this.media.initial(this.linearSector(cylinder, head, sector));
-  }
-
-  /** Reads a data field and its check bytes through any flaws. Null if they are sure to agree, unless `always`. */
-  readField(cylinder: number, head: number, slot: number, always: boolean): Buffer | null {
-    const spot = this.spot(cylinder, head, slot);
-    const flaws = takeFlaws(this.conditions, spot);
-    const checkErrors = this.checkErrors.size > 0 ? (this.checkErrors.get(spot) ?? 0) : 0;
-    if (flaws.length === 0 && checkErrors === 0 && !always) return null;
-    const field = recordedField(this.data(cylinder, head, slot), checkErrors);
-    applyFlaws(field, flaws);
-    return field;
-  }
-
-  writeField(spot: number, data: SectorValue, checkErrors = 0): void {
-    this.media.written.set(spot, data);
-    if (checkErrors !== 0) this.checkErrors.set(spot, checkErrors);
-    else if (this.checkErrors.size > 0) this.checkErrors.delete(spot);
-  }
-
-  /** Header, data and check bytes, all as given. */
-  writeSlot(cylinder: number, head: number, format: Format, slot: number, raw: SectorValue): void {
-    const bytes = bytesOf(raw, track.HDE_BYTES);
-    const data = sectorOf(bytes.subarray(track.HEADER_BYTES, track.HEADER_BYTES + SECTOR_BYTES));
-    const check = bytes.readInt32LE(track.HEADER_BYTES + SECTOR_BYTES);
-    this.change(cylinder, head, format)[slot] = bytes.readUInt32LE(0);
-    this.writeField(this.spot(cylinder, head, slot), data, check ^ recordedField(data, 0).readInt32LE(SECTOR_BYTES));
-  }
-
-  /** Headers alone, which leaves every data field invalid (2.5.4.3.6). */
-  writeHeaders(cylinder: number, head: number, format: Format, raw: SectorValue): void {
-    const headers = this.change(cylinder, head, format);
-    const bytes = bytesOf(raw, headers.length * track.HEADER_BYTES);
-    for (let slot = 0; slot < headers.length; slot++) {
-      headers[slot] = bytes.readUInt32LE(slot * track.HEADER_BYTES);
-      this.writeField(this.spot(cylinder, head, slot), ZERO_SECTOR, UNREADABLE);
-    }
-  }
-
-  format(cylinder: number, head: number, format: Format, given: readonly (number | null)[]): void {
-    const headers = this.change(cylinder, head, format);
-    given.forEach((header, slot) => {
-      if (header === null) return;
-      headers[slot] = header;
-      this.writeField(this.spot(cylinder, head, slot), ZERO_SECTOR);
+  /** The data fields stay in their slots, so they take the keys of their new headers. */
+  setHeaders(where: TrackAddress, format: Format, headers: readonly number[]): void {
+    const { media, recorded, formatted, spec } = this;
+    const number = trackNumber(where);
+    const oldKeys = this.keys(where);
+    const isStandard =
+      format === spec.options.format && this.standardHeaders(where).every((header, slot) => header === headers[slot]);
+    media.together(() => {
+      if (!isStandard) recorded.set(number, { format, headers });
+      else if (recorded.has(number)) recorded.delete(number);
+      if (isStandard && !spec.formatted) formatted.set(number, true);
+      const moves = this.keys(where).map((key, slot) => [oldKeys[slot], key] as const);
+      media.rekey(moves.filter((keys) => keys.some((key) => media.isWritten(key))));
     });
   }
 
-  /** The maker's record at index, which lists no defects, with each byte's bits reversed as the 450 reads them. */
-  defectMap(cylinder: number, head: number): SectorValue {
-    const bytes = new Uint8Array(track.DEFECT_MAP_BYTES);
-    bytes.set([DEFECT_MAP.SYNC, cylinder >> 8, cylinder & 0xff, head]);
-    bytes[DEFECT_MAP.LAST_AT] = DEFECT_MAP.LAST;
-    return sectorOf(bytes.map((byte) => reverseBits(byte, 8)));
+  private recordedOn(where: TrackAddress): Recorded | undefined {
+    return this.recorded.size > 0 ? this.recorded.get(trackNumber(where)) : undefined;
   }
 
-  private factorySlot(volumeHead: number, sector: number): number {
+  private isStandard(where: TrackAddress): boolean {
+    return this.recordedOn(where) === undefined && (this.spec.formatted || this.formatted.has(trackNumber(where)));
+  }
+
+  private standardSlot(head: number, sector: number): number {
+    const volumeHead = head - (this.volumeOf(head) as Volume).headOffset;
     return track.slotOf(this.places, this.layout.fullSlots, this.spec.options.format, volumeHead, sector);
   }
 
-  private change(cylinder: number, head: number, format: Format): number[] {
-    const headers = this.headers(cylinder, head, format);
-    this.changed.set(cylinder * HEAD_NUMBERS + head, { format, headers });
+  private standardHeaders({ cylinder, head }: TrackAddress): number[] {
+    const { slots, fullSlots } = this.layout;
+    const { driveType } = this.volumeOf(head) as Volume;
+    const headers = new Array<number>(slots).fill(track.SPARE_HEADER).fill(track.RUNT_HEADER, fullSlots);
+    for (let sector = 0; sector < this.places.length; sector++) {
+      headers[this.standardSlot(head, sector)] = track.headerOf(cylinder, head, sector, driveType);
+    }
     return headers;
+  }
+
+  private keys({ cylinder, head }: TrackAddress): number[] {
+    return Array.from({ length: this.layout.fullSlots }, (_, slot) => this.keyOf({ cylinder, head, slot }));
+  }
+
+  private standardKey(where: TrackAddress, slot: number): number {
+    const { places, layout } = this;
+    const place = (slot - this.standardSlot(where.head, 0) + layout.fullSlots) % layout.fullSlots;
+    return this.keyFor(where, slot, places[place] === place ? place : places.indexOf(place));
+  }
+
+  /** Of several slots whose headers name one sector, the first from index has its key. */
+  private recordedKey(where: TrackAddress, headers: readonly number[], slot: number): number {
+    const sector = track.sectorIn(headers[slot]);
+    const own = track.headerOf(where.cylinder, where.head, sector, 0);
+    const first = headers.findIndex((header) => (header & ~track.HEADER_TYPE_BITS) === own);
+    return this.keyFor(where, slot, first === slot ? sector : -1);
+  }
+
+  private keyFor(where: TrackAddress, slot: number, sector: number): number {
+    const sectorsPerTrack = this.places.length;
+    if (sector < 0 || sector >= sectorsPerTrack) return this.media.extraKey(this.spot(where, slot));
+    const { firstSector, heads, headOffset } = this.volumeOf(where.head) as Volume;
+    return firstSector + (where.cylinder * heads + where.head - headOffset) * sectorsPerTrack + sector;
   }
 }

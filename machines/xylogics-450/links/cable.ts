@@ -57,15 +57,17 @@ export type Gate =
   | ({ readonly type: 'read-defects' } & OnTrack);
 
 export type ToDrive =
-  /** `recalibrate` follows a Fault Clear. */
-  | { readonly type: 'select' | 'release' | 'recalibrate' | 'sample' }
+  /** `recalibrate` follows a Fault Clear. `drop-gate` ends a pass where it is: the 450 was reset, or lost power. */
+  | { readonly type: 'release' | 'recalibrate' | 'sample' | 'drop-gate' }
+  /** With `release`, Release follows at the same instant, so that no cut can come between the answer and it. */
+  | { readonly type: 'select'; readonly release: boolean }
   | { readonly type: 'seek'; readonly cylinder: number }
   | Gate;
 
 export type Failure = 'not-ready' | 'fault' | 'write-protect' | 'no-head' | 'no-header' | 'wrong-track' | 'no-field';
 
 export type ToUnit =
-  | ({ readonly type: 'unit-selected'; readonly lines: number } & Sectoring)
+  | ({ readonly type: 'unit-selected'; readonly lines: number; readonly released: boolean } & Sectoring)
   | { readonly type: 'seek-end'; readonly lines: number }
   | { readonly type: 'still-seeking' };
 

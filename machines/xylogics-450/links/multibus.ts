@@ -1,5 +1,5 @@
-import { type Link, linkPair } from '../../../shared/sim/link.js';
 import type { SectorValue } from '../../../shared/disk/sector.js';
+import { type Link, linkPair } from '../../../shared/sim/link.js';
 import type { ControllerSpec } from '../../common/spec.js';
 
 /** What passes between a Multibus host and a 450: I/O cycles and the interrupt on one link, DMA on another. */

@@ -20,15 +20,16 @@ function faultyScenario(seed) {
   const fault = () => {
     const drive = pick('disk0', 'disk1');
     const kinds = [
-      ...['seek-error', 'not-ready', 'write-protect', 'smd-fault'].map((type) => ({ type, drive })),
+      ...['seek-error', 'not-ready', 'write-protect', 'smd-fault', 'power-loss'].map((type) => ({ type, drive })),
       { type: 'cable-cut', drive, port: pick('a', 'b') },
-      { type: 'host-crash', host: pick(...hosts) },
+      ...['host-crash', 'host-pause'].map((type) => ({ type, host: pick(...hosts) })),
       { type: 'bad-id', drive, sector: below(90) },
       { type: 'flaw', drive, sector: below(90), xor: pick([6], [255, 255]) },
     ];
     return { ...pick(...kinds), at: `${below(300_000)}us`, for: pick('40us', '5ms', '150ms') };
   };
-  const last = (host) => ({ host, pattern: 'sequential', sectors: 90, requests: 1, at: '20s' });
+  // A sector that was torn is written again before it is read.
+  const last = (host, writes, at) => ({ host, pattern: 'sequential', sectors: 90, requests: 1, writes, at });
   return {
     seed,
     starvationAfter: '60s',
@@ -38,7 +39,8 @@ function faultyScenario(seed) {
     workloads: Object.fromEntries(
       hosts.flatMap((host) => [
         [`busy-${host}`, busy(host)],
-        [`last-${host}`, last(host)],
+        [`rewrite-${host}`, last(host, 1, '20s')],
+        [`last-${host}`, last(host, 0, '25s')],
       ]),
     ),
     faults: range(0, 5).map(fault),

@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { example } from '../../support/simulation.js';
 import * as m from './rig.js';
 import { BUFFER, EEF, FORMAT, order, pattern, range, READ, READ_HDE, rig, system, WRITE, WRITE_HDE } from './rig.js';
 
@@ -125,7 +126,8 @@ describe('track headers and slipping (2.5.4, 2.5.5, 2.6.5)', () => {
     xy.poke(BUFFER, [...headers.slice(0, 4), [0xee, 0xee, 0xee, 0xee], ...headers.slice(4, 32)].flat());
     expect(xy.run(m.WRITE_HEADERS, { mode: EEF })).toMatchObject({ code: 0, head: 1 });
     expect(order(xy.headers())).toEqual([0, 1, 2, 3, 'EE', ...range(4, 32)]);
-    expect(xy.run(READ, { sector: 9, mode: 2 }).code).toBe(0x06);
+    // Sector 9 now has the slot, and so the data, of sector 10.
+    expect([xy.run(READ, { sector: 9 }).code, xy.peek(BUFFER, 512)]).toEqual([0, pattern(11 * 512).slice(10 * 512)]);
     xy.run(WRITE, track);
     expect([xy.run(READ, { count: 32 }).code, xy.peek(BUFFER, 32 * 512)]).toEqual([0, pattern(32 * 512)]);
     // The absolute address takes no account of the slip, and a new flaw follows the sector.
@@ -133,6 +135,39 @@ describe('track headers and slipping (2.5.4, 2.5.5, 2.6.5)', () => {
     expect(xy.peek(BUFFER, 4)).toEqual([0, 0, 0, 0x44]);
     xy.fault({ type: 'flaw', sector: 4, xor: [1] });
     expect(xy.run(READ, { count: 32 })).toMatchObject({ code: 0x1e, sector: 4 });
+  });
+
+  it("keep the data through a sector's being mapped out and back, as Sun's diag needs", () => {
+    const xy = rig();
+    xy.poke(0x8000, pattern(32 * 512));
+    xy.run(WRITE, { count: 32, data: 0x8000 });
+    const headers = xy.headers();
+    const writeHeaders = (list) => (xy.poke(BUFFER, list.flat()), xy.run(m.WRITE_HEADERS, { mode: EEF }));
+    writeHeaders(headers.with(20, [0xff, 0xff, 0xff, 0xff]));
+    expect(xy.run(READ, { count: 32 })).toMatchObject({ code: 0x05, sector: 20 });
+    expect(xy.peek(BUFFER, 20 * 512)).toEqual(pattern(20 * 512));
+    writeHeaders(headers);
+    expect([xy.run(READ, { count: 32 }).code, xy.peek(BUFFER, 32 * 512)]).toEqual([0, pattern(32 * 512)]);
+  });
+
+  it('give a blank track sectors that read as 06 until they are written', () => {
+    const xy = blank();
+    xy.poke(BUFFER, rig().headers().flat());
+    xy.run(m.WRITE_HEADERS, { mode: EEF });
+    expect([READ, WRITE, READ].map((command) => xy.run(command, { sector: 7, mode: 2 }).code)).toEqual([0x06, 0, 0]);
+  });
+
+  it("slip a sector of an Eagle in Sun's format", () => {
+    const xy = rig(example('xylogics-sun.yaml', { set: ['hosts.sun.byteOrder=intel'] }));
+    xy.run(m.SET_SIZE, { type: 0, cylinder: 841, head: 19, sector: 45 });
+    // 47 slots of 600 bytes, and the runt.
+    const headers = xy.headers({ type: 0 }, 48);
+    expect([xy.run(m.STATUS).bytes[0x0e], order(headers)]).toEqual([48, [...range(0, 46), 'DD', 'EE']]);
+    xy.fault({ type: 'bad-id', drive: 'eagle', sector: 3 });
+    xy.poke(BUFFER, [...headers.slice(0, 3), headers[47], ...headers.slice(3, 46), headers[47]].flat());
+    expect([m.WRITE_HEADERS, READ].map((command) => xy.run(command, { type: 0, mode: EEF, count: 46 }).code)).toEqual([
+      0, 0,
+    ]);
   });
 
   it('mark a whole track defective (2.6.5.6)', () => {
