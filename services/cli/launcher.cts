@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // What `spindle` runs. Compiling the bundled command takes longer than a small run, so the build leaves V8's own
-// compiled form beside it. Another version of Node rejects that, and compiles the text. CommonJS starts sooner too.
+// compiled form beside it. CommonJS starts sooner too.
 /* eslint-disable @typescript-eslint/no-require-imports */
 import fs = require('node:fs');
 import url = require('node:url');
@@ -8,10 +8,15 @@ import vm = require('node:vm');
 
 const [program, cache] = [`${__dirname}/program.js`, `${__dirname}/program.cache`];
 
+// V8 takes a cache from another patch release of Node, and then crashes. So a cache begins by naming its one binary.
+const { size, mtimeMs } = fs.statSync(process.execPath);
+const build = Buffer.from(`${JSON.stringify([process.versions, process.platform, process.arch, size, mtimeMs])}\n`);
+const stored = fs.existsSync(cache) ? fs.readFileSync(cache) : undefined;
+
 const script = new vm.Script(fs.readFileSync(program, 'utf8'), {
   filename: program,
-  cachedData: fs.existsSync(cache) ? fs.readFileSync(cache) : undefined,
+  cachedData: stored?.subarray(0, build.length).equals(build) ? stored.subarray(build.length) : undefined,
 });
 // After a run, the compiled form has every function that the run called.
-if (process.env.SPINDLE_WRITE_CODE_CACHE) process.on('exit', () => fs.writeFileSync(cache, script.createCachedData()));
+if (process.env.SPINDLE_WRITE_CODE_CACHE) process.on('exit', () => fs.writeFileSync(cache, Buffer.concat([build, script.createCachedData()])));
 (script.runInThisContext() as (load: NodeJS.Require, href: string) => void)(require, url.pathToFileURL(program).href);
