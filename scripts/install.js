@@ -9,5 +9,8 @@ const isInstalled = (name) => existsSync(new URL(`node_modules/${name}/package.j
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error('Installing dependencies…');
   const command = 'npm ci --include=dev --ignore-scripts --no-audit --no-fund --prefer-offline --loglevel=error';
-  process.exit(spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] }).status ?? 1);
+  // Under `npm install --global GIT-URL` this runs in a clone, with the outer command's settings.
+  const outer = /^npm_config_(global|location|prefix|dry_run)$/i;
+  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !outer.test(name)));
+  process.exit(spawnSync(command, { cwd: root, env, shell: true, stdio: ['ignore', 2, 2] }).status ?? 1);
 }
