@@ -50,6 +50,7 @@ export interface DriveSpec<O = object> extends ActorSpec<O>, DriveFigures {
   readonly phaseSeed: number | null;
   /** Absolute paths. */
   readonly image: string | null;
+  readonly pack: string | null;
   readonly saveImage: string | null;
 }
 

@@ -18,5 +18,6 @@ const script = new vm.Script(fs.readFileSync(program, 'utf8'), {
   cachedData: stored?.subarray(0, build.length).equals(build) ? stored.subarray(build.length) : undefined,
 });
 // After a run, the compiled form has every function that the run called.
-if (process.env.SPINDLE_WRITE_CODE_CACHE) process.on('exit', () => fs.writeFileSync(cache, Buffer.concat([build, script.createCachedData()])));
+if (process.env.SPINDLE_WRITE_CODE_CACHE)
+  process.on('exit', () => fs.writeFileSync(cache, Buffer.concat([build, script.createCachedData()])));
 (script.runInThisContext() as (load: NodeJS.Require, href: string) => void)(require, url.pathToFileURL(program).href);

@@ -7,8 +7,8 @@ const BLOCK_BYTES = 512;
 const FIELD = { NAME: [0, 100], SIZE: [124, 136], CHECKSUM: [148, 156] } as const;
 const TYPE_AT = 156;
 const REGULAR_TYPES = ['0', '\0', '7'];
-const [PAX_TYPE, SPARSE_TYPE] = ['x', 'S'];
-const MAX_PAX_BYTES = 2 ** 20;
+const [PAX_TYPE, LONG_NAME_TYPE, SPARSE_TYPE] = ['x', 'L', 'S'];
+const MAX_EXTENSION_BYTES = 2 ** 20;
 /** What macOS adds beside each file. */
 const METADATA = /(^|\/)(\._[^/]*|\.DS_Store)$/;
 
@@ -58,19 +58,21 @@ export class Untar implements Chunks {
 
   /** Passes over folders, links and empty files. False at the archive's end. */
   private findFile(): boolean {
-    for (let paxSize: number | undefined; ;) {
+    // What extension headers have said of the next file.
+    for (let given: { size?: string; path?: string } = {}; ;) {
       for (let left = this.paddingBytes; left > 0;) left -= this.takeSome(left).length;
       const header = this.take(BLOCK_BYTES);
       if (header.every((byte) => byte === 0)) return this.end();
       if (!isTarHeader(header)) throw this.damaged();
       const type = String.fromCharCode(header[TYPE_AT]);
-      const size = paxSize ?? numberIn(header, FIELD.SIZE);
-      const path = header.toString('utf8', ...FIELD.NAME).split('\0')[0];
-      paxSize = undefined;
+      const size = Number(given.size ?? numberIn(header, FIELD.SIZE));
+      const path = given.path ?? header.toString('utf8', ...FIELD.NAME).split('\0')[0];
+      given = {};
       this.paddingBytes = Math.ceil(size / BLOCK_BYTES) * BLOCK_BYTES;
-      if (type === PAX_TYPE && size <= MAX_PAX_BYTES) {
-        const given = /^\d+ size=(\d+)$/m.exec(this.take(size).toString('latin1'));
-        paxSize = given ? Number(given[1]) : undefined;
+      if ((type === PAX_TYPE || type === LONG_NAME_TYPE) && size <= MAX_EXTENSION_BYTES) {
+        const text = this.take(size).toString();
+        if (type === LONG_NAME_TYPE) given = { path: text.split('\0')[0] };
+        else given = { size: /^\d+ size=(\d{1,15})$/m.exec(text)?.[1], path: /^\d+ path=(.*)$/m.exec(text)?.[1] };
         this.paddingBytes -= size;
       }
       if (type === SPARSE_TYPE) throw new InputError(`${this.name}: ${quoted(path)} is a sparse file; unpack it first`);

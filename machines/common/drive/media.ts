@@ -5,13 +5,6 @@ import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../share
 import type { DriveType } from '../family.js';
 import type { DriveSpec } from '../spec.js';
 
-declare module '../spec.js' {
-  // eslint-disable-next-line @typescript-eslint/no-unused-vars
-  interface DriveSpec<O> {
-    readonly pack: string | null;
-  }
-}
-
 const TORN = 'torn sectors';
 const EXTRA_FIELDS = 'spare and CE sectors';
 

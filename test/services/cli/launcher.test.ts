@@ -9,7 +9,7 @@ import { scratch } from '../../support/cli.js';
 const SPY = `const vm = require('node:vm'), { Script } = vm;
 vm.Script = function (text, options) { console.log(options.cachedData !== undefined); process.exit(); return new Script(text); };`;
 
-it("gives V8 a code cache only if this very build of Node made it", () => {
+it('gives V8 a code cache only if this very build of Node made it', () => {
   const folder = scratch({ 'spy.cjs': SPY });
   cpSync(dirname(commandPath()), folder, { recursive: true });
   const cache = readFileSync(join(folder, 'program.cache'), 'latin1');

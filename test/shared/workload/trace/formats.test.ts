@@ -52,6 +52,7 @@ describe.each(FIXTURES)('$file', ({ format, given, timeUnit, devices, lines, ski
         longest: { lengthBytes: 16 * 512, line: lines[1] },
         firstAtNs: 0,
         reorderWindow: 0,
+        ...(text.includes(' wait ') && { warning: expect.stringContaining('wait: absolute-ms') }),
       },
       records: requests.map((request, index) => ({ ...request, line: lines[index] })),
     });
@@ -130,7 +131,7 @@ test.each([
   ['# nothing\ntime,device\n', undefined, 'trace: holds no requests'],
   ['fio version 3 iolog\n1 a add', undefined, 'trace: holds no requests'],
   ['0,R,0,0,1', undefined, 'trace: holds no requests'],
-  ['8,0 0 1 0.0 1 D R 8 + 8 [a]', undefined, 'expected at least one Q event'],
+  ['8,0 0 1 0.0 1 C R 8 + 8 [a]', undefined, 'expected at least one Q or D event'],
   ['1 2 3', undefined, 'trace:1: the 3 columns of "1 2 3" fit none of the formats'],
   ['0,X,0,1,1\n0,R,0,1,2', undefined, 'trace:1: expected R or W in column 2, found "X"'],
   ['0,R,0,1,1,9', 'alibaba', 'trace:1: expected 5 columns (device, operation, address, size, time), found 6'],
