@@ -166,7 +166,7 @@ export const portMachine = setup({
 export function addPorts<C extends Message, M extends Message>(
   actor: Assembly,
   conditions: Conditions,
-  useOf: (command: C) => PortUse,
+  useOf: (command: C, port: PortName) => PortUse,
   logic: Mailbox<FromPort<C> | Refused<C>>,
 ): DualPort<M> {
   const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
@@ -175,7 +175,7 @@ export function addPorts<C extends Message, M extends Message>(
   for (const port of ['a', 'b'] as const) {
     const chart = actor.chart(`port-${port}`, portMachine, { port, drive, logic });
     actor.listen<C>(port, (command) => {
-      if (!isCutOff(conditions, port)) chart.post({ type: useOf(command), command });
+      if (!isCutOff(conditions, port)) chart.post({ type: useOf(command, port), command });
       return undefined;
     });
   }
