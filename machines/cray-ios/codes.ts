@@ -4,7 +4,7 @@ import { MODE, type Register } from '../common/parallel-head-drive/cable.js';
 
 export const DKA_FUNCTIONS = [
   ...['DKA:0', 'DKA:1', 'DKA:2', 'DKA:3', 'DKA:4', 'DKA:5', 'DKA:6', 'DKA:7'],
-  ...['DKA:10', 'DKA:11', 'DKA:14', 'DKA:15'],
+  ...['DKA:10', 'DKA:11', 'DKA:12', 'DKA:13', 'DKA:14', 'DKA:15', 'DKA:16', 'DKA:17'],
 ] as const;
 
 /** DKA:1 (table 2-2). The bits that the table does not show are assumed not to be decoded. */

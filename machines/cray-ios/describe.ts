@@ -63,6 +63,7 @@ const DKA_MEANINGS: readonly Meaning[] = [
   ['DKA:11', 'read status response'],
   ['DKA:14', () => 'enter Local Memory address'],
   ['DKA:15', () => 'enter status response'],
+  ...['DKA:12', 'DKA:13', 'DKA:16', 'DKA:17'].map((type): Meaning => [type, 'not used']),
 ];
 
 const DRIVE_FUNCTIONS: Record<DriveFunctionName, string> = {

@@ -97,7 +97,8 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
   });
 }
 
-export function itRecoversFromFaults(oneHost, host) {
+export function itRecoversFromFaults(oneHost, host, { verifiesIds = true } = {}) {
+  const badId = (expected) => (verifiesIds ? expected : { failed: 0, retries: 0 });
   const LONG = { type: 'flaw', sector: 185, offset: 100, xor: [0xf1, 0x37, 0x9b, 0x5d, 0xe2, 0x48, 0xac, 0x6f] };
 
   // Ten requests of four sectors from 170 cross a cylinder, and only the fourth has sector 185.
@@ -106,9 +107,14 @@ export function itRecoversFromFaults(oneHost, host) {
     ['a flaw in the check bits', 0, { type: 'flaw', sector: 185, offset: 4111, xor: [1] }, { failed: 0, corrected: 1 }],
     ['a long flaw', 0, LONG, { failed: 1, corrected: 0, retries: 8 }],
     ['a long flaw that passes', 0, { ...LONG, reads: 1 }, { failed: 0, corrected: 0, retries: 1 }],
-    ['a bad ID, reading', 0, { type: 'bad-id', sector: 185 }, { failed: 1, retries: 8 }],
-    ['a bad ID, writing', 1, { type: 'bad-id', sector: 185 }, { failed: 1, retries: 8 }],
-    ['a bad ID on a last sector written', 1, { type: 'bad-id', sector: 209 }, { writes: 9, failed: 1, retries: 8 }],
+    ['a bad ID, reading', 0, { type: 'bad-id', sector: 185 }, badId({ failed: 1, retries: 8 })],
+    ['a bad ID, writing', 1, { type: 'bad-id', sector: 185 }, badId({ failed: 1, retries: 8 })],
+    [
+      'a bad ID on a last sector written',
+      1,
+      { type: 'bad-id', sector: 209 },
+      badId({ writes: 9, failed: 1, retries: 8 }),
+    ],
     ['three seek errors', 0, { type: 'seek-error', count: 3 }, { failed: 0, retries: 3 }],
     ['endless seek errors', 1, { type: 'seek-error', count: 1000 }, { writes: 2, failed: 8 }],
     ['write protection, writing', 1, { type: 'write-protect' }, { failed: 10 }],

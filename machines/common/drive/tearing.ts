@@ -19,3 +19,11 @@ export function tearSector(io: Pick<Io, 'observe'>, media: Media, { port, key, s
   media.tear(key, data, bytes);
   io.observe({ type: 'torn', port, sector, bytes });
 }
+
+/**
+ * Turns the check bytes that fit a torn sector's data into ones that do not. Every bit is then wrong, which no short
+ * burst explains, whatever the data. A flaw must not be applied on top, as the two together might look like one.
+ */
+export function spoilCheckBits(check: Uint8Array): void {
+  check.forEach((byte, i) => (check[i] = ~byte));
+}

@@ -29,7 +29,13 @@ export const FAULT = {
 };
 
 /** The drive's interlock register (HR-0077 table 2-4), less the bits of physical failures. */
-export const INTERLOCK = { NOT_UP_TO_SPEED: 0o02, HEADS_NOT_LOADED: 0o04, START_SWITCH_OFF: 0o20, OFF_CYLINDER: 0o40 };
+export const INTERLOCK = {
+  NOT_UP_TO_SPEED: 0o02,
+  HEADS_NOT_LOADED: 0o04,
+  FIRST_SEEK: 0o10,
+  START_SWITCH_OFF: 0o20,
+  OFF_CYLINDER: 0o40,
+};
 
 /** A margin selection. Only the 819's controller selects a strobe this way. */
 export const MARGIN = { AMOUNT: 0o037, OFFSET: 0o077, EARLY_AND_LATE: 0o300 };
@@ -43,7 +49,7 @@ export const MODE = {
   EARLY: 0o004,
   LATE: 0o010,
   ZERO_CHECK: 0o020,
-  /** The ID must name this sector, not merely be there. */
+  /** The ID must name this sector. Otherwise the servo counter alone finds it. */
   VERIFY: 0o040,
   /** Look at neither the ID nor the check bits. */
   UNCHECKED: 0o100,
@@ -103,8 +109,10 @@ export type FromDrive =
   /** The port lacks the reservation that the order needs, or the other port has it. */
   | Tagged<'not-selected'>
   | (Tagged<'id'> & { readonly id: number; readonly faults: number })
-  /** The write can no longer fail. The sector ends in `tailNs`, and the drive takes no order until then. */
+  /** The controller may refill its buffer. The sector ends in `tailNs`, and an order before then would tear it. */
   | (Tagged<'writing'> & { readonly tailNs: number })
+  /** The sector has ended. Only a drive that says `writing` before the data begins says this too. */
+  | Tagged<'written'>
   | (Tagged<'failed'> & { readonly cause: Failure })
   /** To both ports, when a return to zero ends. */
   | { readonly type: 'on-cylinder'; readonly failed: boolean };
@@ -156,7 +164,8 @@ export function describeCable(line: TraceLine, show: (value: unknown) => string)
     case 'read-data':
       return `read data${Array.isArray(line.syndromes) && line.syndromes.length > 0 ? ', checkword error' : ''}`;
     case 'writing':
-      return 'writing';
+    case 'written':
+      return line.type;
     case 'failed':
       return FAILURES.get(line.cause);
     case 'on-cylinder':

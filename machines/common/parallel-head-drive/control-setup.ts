@@ -1,6 +1,7 @@
 import { setup } from 'xstate';
 import { takeSeekError } from '../drive/conditions.js';
 import { sendOn } from '../drive/port.js';
+import { unexpected } from '../unexpected.js';
 import { CABLE_NS, FAULT, FUNCTION_TIME_NS, HEAD_SWITCH_NS, MARGIN, SAME_HEAD, type Order } from './cable.js';
 import {
   answer,
@@ -14,7 +15,7 @@ import {
   type ControlInput,
 } from './control-state.js';
 import type { HeadsEvent } from './heads-state.js';
-import { isOnCylinder, readRegister, seekTimeNs } from './registers.js';
+import { initialRegisters, isOnCylinder, readRegister } from './registers.js';
 
 /** Reading the sector number takes ten clock periods (HR-0077 section 2, parameter 005xxx). */
 const SECTOR_NUMBER_NS = 125;
@@ -69,13 +70,13 @@ export const controlSetup = setup({
     seek: ({ context, event }) => {
       const cylinder = valueOf(event);
       context.isFailing = takeSeekError(context.drive.conditions);
-      startMoving(context, cylinder, seekTimeNs(context.registers, cylinder) || FUNCTION_TIME_NS);
+      startMoving(context, cylinder);
       context.arm.post({ type: 'seek', cylinder });
     },
     returnToZero: ({ context }) => {
       const durationNs = returnTimeNs(context);
       context.isFailing = false;
-      startMoving(context, 0, durationNs);
+      startMoving(context, 0);
       context.arm.post({ type: 'recalibrate', durationNs });
     },
     arrive: ({ context: { registers, isFailing, io, heads } }) => {
@@ -88,6 +89,9 @@ export const controlSetup = setup({
       sendOn(drive, 'a', { type: 'on-cylinder', failed: registers.hasSeekError });
       sendOn(drive, 'b', { type: 'on-cylinder', failed: registers.hasSeekError });
     },
+    resetRegisters: ({ context: { registers } }) => void Object.assign(registers, initialRegisters(registers)),
+    notePowerOn: ({ context: { registers, io } }) => void (registers.settledNs = registers.poweredOnNs = io.nowNs),
+    unexpected,
     passToHeads: ({ context, event }) => context.heads.post(event as HeadsEvent),
     dropGates: ({ context }) => context.heads.post({ type: 'gates-dropped' }),
   },

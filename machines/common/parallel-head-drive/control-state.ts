@@ -1,17 +1,18 @@
+import { seekNs } from '../../../shared/disk/seek.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
-import type { ArmCommand, ArmReport } from '../drive/arm.js';
-import type { ConditionsChanged } from '../drive/conditions.js';
+import { cylinderAt, type ArmCommand, type ArmReport } from '../drive/arm.js';
+import type { ConditionsEvent } from '../drive/conditions.js';
 import { sendOn, type DualPort, type FromPort, type Refused } from '../drive/port.js';
 import type { DriveSpec } from '../spec.js';
 import { CABLE_NS, FUNCTION_TIME_NS, type FromDrive, type Order, type ToDrive } from './cable.js';
 import type { HeadsEvent } from './heads-state.js';
-import { seekTimeNs, type Registers } from './registers.js';
+import type { Registers } from './registers.js';
 
 /** The least time between two head selects (HR-0077 section 2, DKA:4). */
 export const HEAD_SELECT_SPACING_NS = 7500;
 
-export type ControlEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsChanged;
+export type ControlEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsEvent;
 
 export interface ControlInput {
   readonly io: Io;
@@ -53,15 +54,14 @@ export function answer(
   );
 }
 
-export function startMoving({ registers, io }: Control, cylinder: number, travelNs: number): void {
+export function startMoving({ registers }: Control, cylinder: number): void {
   registers.cylinder = cylinder;
   registers.isMarginLast = registers.isOffset = false;
-  registers.leftNs = io.nowNs;
-  registers.arrivesNs = io.nowNs + travelNs;
 }
 
-export function returnTimeNs({ returnNs, registers, spec }: Control): number {
-  if (returnNs === null) return seekTimeNs(registers, 0) || FUNCTION_TIME_NS;
-  const share = registers.position.cylinder / Math.max(spec.geometry.cylinders - 1, 1);
+export function returnTimeNs({ returnNs, registers, spec, io }: Control): number {
+  const cylinder = cylinderAt(registers.position, io.nowNs);
+  if (returnNs === null) return seekNs(registers.curve, cylinder, 0) || FUNCTION_TIME_NS;
+  const share = cylinder / Math.max(spec.geometry.cylinders - 1, 1);
   return Math.round(returnNs[0] + (returnNs[1] - returnNs[0]) * share);
 }

@@ -12,7 +12,7 @@ export const controlMachine = controlSetup.createMachine({
   context: ({ input }) => ({ ...input, headSelectedNs: -HEAD_SELECT_SPACING_NS, isFailing: false }),
   initial: 'atRest',
   on: {
-    refused: { guard: not('wantsNoAnswer'), actions: 'refuse' },
+    refused: [{ guard: 'wantsNoAnswer' }, { actions: 'refuse' }],
     reserve: [{ guard: 'namesHead', actions: ['selectHead', 'acknowledge'] }, { actions: 'acknowledge' }],
     release: { actions: ['dropGates', 'acknowledge'] },
     'read-register': [{ guard: 'isHeldByOtherPort', actions: 'refuse' }, { actions: 'giveRegister' }],
@@ -30,12 +30,15 @@ export const controlMachine = controlSetup.createMachine({
       { guard: 'isReady', target: '.returningToZero', actions: ['dropGates', 'returnToZero', 'acknowledge'] },
       { actions: { type: 'reject', params: FAULT.SEEK_ERROR } },
     ],
-    stop: { guard: not('isHeldByOtherPort'), actions: 'dropGates' },
+    stop: [{ guard: 'isHeldByOtherPort' }, { actions: 'dropGates' }],
     read: { actions: 'passToHeads' },
     write: { actions: 'passToHeads' },
     'read-id': { actions: 'passToHeads' },
     'keep-reading': { actions: 'passToHeads' },
     'conditions-changed': { actions: 'passToHeads' },
+    'power-lost': { target: '.atRest', actions: ['resetRegisters', 'passToHeads'] },
+    'power-restored': { actions: 'notePowerOn' },
+    '*': { actions: 'unexpected' },
   },
   states: {
     atRest: {

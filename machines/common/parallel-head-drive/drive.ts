@@ -24,6 +24,8 @@ export interface ParallelHeadModel {
   readonly returnNs: readonly [number, number] | null;
   readonly marginLastsOneRead: boolean;
   readonly recordsUnit: boolean;
+  /** A bad ID reads with every bit inverted. Otherwise it cannot be read. */
+  readonly readsBadIds?: boolean;
 }
 
 /** Asking for status, or clearing up, is no attempt to use the drive; the logic sees to those, and counts no rejection. */
@@ -69,12 +71,20 @@ export function buildParallelHeadDrive(
     logic,
   });
   const { slot } = spec.cables.find(({ port }) => port === 'a') ?? spec.cables[0];
-  const surface = surfaceOf(spec, media, conditions, model.recordsUnit ? slot : 0);
+  const surface = surfaceOf(spec, media, conditions, {
+    unit: model.recordsUnit ? slot : 0,
+    readsBadIds: model.readsBadIds ?? false,
+  });
   const { marginLastsOneRead, returnNs } = model;
   const heads = actor.chart('heads', headsMachine, { drive, registers, surface, marginLastsOneRead });
   actor.chart('logic', controlMachine, { spec, drive, registers, arm, heads, returnNs });
   return {
-    faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (sector) => sector, logic }),
+    faults: actor.chart('conditions', conditionsMachine, {
+      conditions,
+      spotOf: (sector) => sector,
+      logic,
+      parts: [arm, drive.ports.a, drive.ports.b],
+    }),
     userSector: (sector) => media.read(sector),
   };
 }

@@ -1,23 +1,25 @@
 import { setup } from 'xstate';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { sendOn, type FromPort } from '../drive/port.js';
-import { CHECK_BYTES, FAULT, HEAD_SWITCH_NS, MODE, type Failure, type Order, type TransferOrder } from './cable.js';
+import { unexpected } from '../unexpected.js';
+import { CHECK_BYTES, FAULT, MODE, type Failure, type Order, type TransferOrder } from './cable.js';
 import {
-  NEXT_ORDER_NS,
+  finishWrite,
   NOT_A_SECTOR,
   report,
-  reportRecording,
+  reportedSector,
   shiftOf,
   spotOf,
+  stopWrite,
+  stopWriteWithFault,
   timeSector,
-  WRITE_ENDED,
   type Heads,
   type HeadsEvent,
   type HeadsInput,
 } from './heads-state.js';
 import { isOnCylinder } from './registers.js';
-import { findsId, idAt, NO_ID, playBack, record } from './surface.js';
-import { passNs, sectorAt } from './track.js';
+import { canRead, canWrite, idAt, NO_ID, playBack } from './surface.js';
+import { isWriteTakenEarly, passNs, sectorAt } from './track.js';
 
 const BOTH_STROBES = MODE.EARLY | MODE.LATE;
 
@@ -34,24 +36,35 @@ export const headsSetup = setup({
     isOffset: ({ context }) => context.registers.isOffset,
     isOnTrack: ({ context }) => context.sector < context.registers.track.sectors,
     isRead: ({ event }) => event.type === 'read',
-    findsId: ({ context }) => findsId(context.surface, spotOf(context, context.sector), context.mode),
-    isFormatting: ({ context }) => (context.mode & MODE.FORMAT) !== 0,
+    hasId: ({ context }) => idAt(context.surface, spotOf(context, context.sector)) !== NO_ID,
+    canRead: ({ context }) => canRead(context.surface, context.spot, context.mode),
+    canWrite: ({ context }) => canWrite(context.surface, context.spot, context.mode),
+    isInhibited: ({ context }) => context.isInhibited,
     isProtected: ({ context }) => context.drive.conditions.writeProtected > 0,
+    isWriteTakenEarly: ({ context }) => isWriteTakenEarly(context.registers.track),
   },
   delays: {
     passingTime: ({ context }) => context.endsNs - context.io.nowNs,
+    restOfSector: ({ context }) => context.writeEndNs - context.io.nowNs,
     revolution: ({ context }) => Math.ceil(revolutionNs(context.registers.track.rpm)),
   },
   actions: {
     takeOrder: ({ context, event }) => {
-      reportRecording(context);
+      stopWriteWithFault(context);
       context.port = (event as FromPort<Order>).port;
       context.tag = (event as Order).tag;
       context.request = context.io.request;
-      // An order that was held back for the end of a write has been waiting since the controller moved on.
-      const wasHeld = context.io.nowNs < context.writeEndNs + 2 * HEAD_SWITCH_NS;
-      context.startedNs = wasHeld ? context.accountedNs : context.io.nowNs;
-      if (event.type === 'write') context.writeData = event.data;
+      // A write that follows another closely has been waiting since the controller moved on.
+      const {
+        io,
+        writeEndNs,
+        oldData,
+        registers: { track },
+      } = context;
+      const followsWrite =
+        event.type === 'write' && oldData !== null && io.nowNs < writeEndNs + track.format.writeBit * track.bitNs;
+      context.startedNs = followsWrite ? context.accountedNs : io.nowNs;
+      if (event.type === 'write') context.data = event.data;
     },
     takeAddress: ({ context, event }) => {
       const { registers, io } = context;
@@ -60,6 +73,7 @@ export const headsSetup = setup({
       registers.head = head;
       context.sector = sector;
       context.mode = mode;
+      context.spot = spotOf(context, sector);
     },
     takeHeadForId: ({ context: { registers, surface }, event }) => {
       const head = (event as Order).value;
@@ -88,8 +102,11 @@ export const headsSetup = setup({
       timeSector(context, fromNs, format.readBit, format.readEndBit + (mode & MODE.CHECK_CODE ? 8 * CHECK_BYTES : 0));
     },
     findSectorToWrite: ({ context }) => {
-      const { format } = context.registers.track;
-      timeSector(context, context.io.nowNs, format.writeBit, format.writeTakenBit);
+      const { track } = context.registers;
+      timeSector(context, context.io.nowNs, track.format.writeBit, track.format.writeTakenBit);
+      context.writeEndNs = passNs(track, context.endsNs, context.sector, track.format.writeEndBit - shiftOf(context));
+      context.isInhibited = context.drive.conditions.writeProtected > 0;
+      context.oldData = null;
     },
     giveId: ({ context }) => {
       const { drive, port, tag, surface, registers } = context;
@@ -101,32 +118,29 @@ export const headsSetup = setup({
       });
     },
     readSector: ({ context }) => {
-      const { registers, mode } = context;
-      const spot = spotOf(context, context.sector);
-      report(context, 'read', mode & (MODE.FORMAT | MODE.CHECK_CODE) ? NOT_A_SECTOR : spot, registers.track.sectorNs);
+      const { registers, surface, spot, mode } = context;
+      report(context, 'read', reportedSector(context), registers.track.sectorNs);
       if (context.marginLastsOneRead) registers.isOffset = false;
-      sendOn(context.drive, context.port, playBack(context.surface, spot, mode, context.tag));
+      sendOn(context.drive, context.port, playBack(surface, spot, mode, context.tag));
     },
-    writeSector: ({ context }) => {
-      const { io, registers, port, mode, tag } = context;
-      const { track } = registers;
-      const spot = spotOf(context, context.sector);
-      const sector = mode & MODE.FORMAT ? NOT_A_SECTOR : spot;
-      registers.settledNs = passNs(track, io.nowNs, context.sector, track.format.writeEndBit - shiftOf(context));
-      const tailNs = registers.settledNs - io.nowNs;
-      record(context.surface, spot, mode, context.writeData);
-      context.writeEndNs = registers.settledNs;
-      context.accountedNs = io.nowNs;
-      // A DCU-4 moves on when little of the sector is left, and an 819 controller when little of it has passed.
-      if (2 * tailNs < track.sectorNs) report(context, 'write', sector, track.sectorNs);
-      else {
-        report(context, 'write', NOT_A_SECTOR, track.sectorNs - tailNs);
-        context.recording = sector;
-        io.setTimer(WRITE_ENDED, tailNs + NEXT_ORDER_NS);
-      }
-      sendOn(context.drive, port, { type: 'writing', tag, tailNs });
+    signalWriting: ({ context: { drive, port, tag, registers, writeEndNs, io } }) => {
+      registers.settledNs = writeEndNs;
+      sendOn(drive, port, { type: 'writing', tag, tailNs: writeEndNs - io.nowNs });
     },
-    reportRecording: ({ context }) => reportRecording(context),
+    // The host is about to be told that the write is done, so a pack must have it now.
+    writeAhead: ({ context }) => {
+      context.oldData = context.surface.media.read(context.spot);
+      context.accountedNs = context.io.nowNs;
+      finishWrite(context);
+    },
+    finishWrite: ({ context }) => {
+      finishWrite(context);
+      sendOn(context.drive, context.port, { type: 'written', tag: context.tag });
+    },
+    stopWrite: ({ context }) => stopWriteWithFault(context),
+    stopUnpoweredWrite: ({ context }) => void stopWrite(context),
+    cancelWrite: ({ context }) => void (context.writeEndNs = -Infinity),
+    unexpected,
     reportSearch: ({ context }) => report(context, 'read', NOT_A_SECTOR, 0),
     fail: ({ context: { drive, port, tag } }, cause: Failure) => sendOn(drive, port, { type: 'failed', tag, cause }),
     fault: ({ context: { drive, port, tag, registers, io, request } }, fault: number) => {

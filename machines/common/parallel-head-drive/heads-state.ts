@@ -2,28 +2,20 @@ import { linearSector } from '../../../shared/disk/geometry.js';
 import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
 import type { Operation, PortName } from '../../../shared/sim/facts.js';
-import type { ConditionsChanged } from '../drive/conditions.js';
+import type { ConditionsChanged, PowerLost } from '../drive/conditions.js';
 import type { DualPort, FromPort } from '../drive/port.js';
-import { CABLE_NS, MODE, type FromDrive, type ToDrive } from './cable.js';
+import { CHECK_BYTES, FAULT, MODE, SECTOR_BYTES, type FromDrive, type ToDrive } from './cable.js';
 import type { Registers } from './registers.js';
-import type { Surface } from './surface.js';
-import { passNs } from './track.js';
+import { record, recordPart, type Surface } from './surface.js';
+import { bytesPassed, passNs } from './track.js';
 
 export const NOT_A_SECTOR = -1;
 
-export interface WriteEnded {
-  readonly type: 'write-ended';
-}
-
-export const WRITE_ENDED: WriteEnded = { type: 'write-ended' };
-/** By then the order for a block that was waiting has come. */
-export const NEXT_ORDER_NS = 2 * CABLE_NS + 1;
-
 export type HeadsEvent =
-  FromPort<ToDrive> | ConditionsChanged | WriteEnded | { readonly type: 'arm-stopped' | 'gates-dropped' };
+  FromPort<ToDrive> | ConditionsChanged | PowerLost | { readonly type: 'arm-stopped' | 'gates-dropped' };
 
 export interface HeadsInput {
-  readonly io: Io<WriteEnded>;
+  readonly io: Io;
   readonly drive: DualPort<FromDrive>;
   readonly registers: Registers;
   readonly surface: Surface;
@@ -37,14 +29,19 @@ export interface Heads extends HeadsInput {
   request: number;
   sector: number;
   mode: number;
-  writeData: SectorValue;
+  /** The linear sector that a read or write is for. */
+  spot: number;
+  data: SectorValue;
   startedNs: number;
   endsNs: number;
-  /** The last write's time was accounted for up to the first of these, and it ended at the second. */
-  accountedNs: number;
+  /** When the latest write ends or ended, or -Infinity if it records nothing more. */
   writeEndNs: number;
-  /** The sector whose recording is still to be accounted for, or null. */
-  recording: number | null;
+  /** The write-protect switch was on when it was ordered. */
+  isInhibited: boolean;
+  /** What its sector held before, if it has gone to the media ahead of its end. */
+  oldData: SectorValue | null;
+  /** When that was, and so up to when its time has been accounted for. */
+  accountedNs: number;
 }
 
 export function idleHeads(input: HeadsInput): Heads {
@@ -55,12 +52,14 @@ export function idleHeads(input: HeadsInput): Heads {
     request: 0,
     sector: 0,
     mode: 0,
-    writeData: ZERO_SECTOR,
+    spot: 0,
+    data: ZERO_SECTOR,
     startedNs: 0,
     endsNs: 0,
     accountedNs: 0,
     writeEndNs: -Infinity,
-    recording: null,
+    isInhibited: false,
+    oldData: null,
   };
 }
 
@@ -88,11 +87,40 @@ export function report(context: Heads, op: Operation, sector: number, passingNs:
   io.observe({ type: 'transfer', port, op, sector, rotationNs: elapsedNs - transferNs, transferNs });
 }
 
-/** A sector's recording goes to the request that is waiting on it: the next write's, if there is one already. */
-export function reportRecording(context: Heads): void {
-  const { io, port, recording: sector, accountedNs } = context;
-  if (sector === null) return;
-  io.observe({ type: 'transfer', port, op: 'write', sector, rotationNs: 0, transferNs: io.nowNs - accountedNs });
-  context.accountedNs = io.nowNs;
-  context.recording = null;
+/** The sector that a transfer reports: none, unless it moves the data field. */
+export function reportedSector({ mode, spot }: Heads): number {
+  return mode & (MODE.FORMAT | MODE.CHECK_CODE) ? NOT_A_SECTOR : spot;
+}
+
+/** Drops the write gate, which tears a sector that is part written. Says whether it did. */
+export function stopWrite(context: Heads): boolean {
+  const { io, registers, surface, oldData, writeEndNs } = context;
+  if (writeEndNs <= io.nowNs) return false;
+  const bytes = bytesPassed(registers.track, writeEndNs - io.nowNs);
+  context.writeEndNs = -Infinity;
+  if (bytes < 0 || context.isInhibited) return false;
+  if (bytes >= SECTOR_BYTES + CHECK_BYTES) {
+    // Only the postamble is lost.
+    if (oldData === null) finishWrite(context);
+    return false;
+  }
+  const { request } = io;
+  io.request = context.request;
+  surface.media.together(() => {
+    if (oldData !== null) surface.media.write(context.spot, oldData);
+    recordPart(io, surface, context, Math.min(bytes, SECTOR_BYTES));
+  });
+  io.request = request;
+  return true;
+}
+
+/** A controller that has been told of a write's success can learn that it was cut short only from the faults. */
+export function stopWriteWithFault(context: Heads): void {
+  const wasAnswered = context.oldData !== null;
+  if (stopWrite(context) && wasAnswered) context.registers.faults |= FAULT.OFF_CYLINDER;
+}
+
+export function finishWrite(context: Heads): void {
+  record(context.surface, context);
+  report(context, 'write', reportedSector(context), context.registers.track.sectorNs);
 }

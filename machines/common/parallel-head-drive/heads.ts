@@ -3,7 +3,14 @@ import { FAULT } from './cable.js';
 import { headsSetup } from './heads-setup.js';
 import { idleHeads } from './heads-state.js';
 
-/** The read/write circuits of a CDC 819 or DD-29. A new order replaces the one under way. */
+const IDLE = '#four-head-heads.idle';
+const OFF_CYLINDER = { type: 'fault', params: FAULT.OFF_CYLINDER } as const;
+const WRITE_FAULTS = { type: 'fault', params: FAULT.WRITE_FAULTS } as const;
+
+/**
+ * The read/write circuits of a CDC 819 or DD-29. A new order replaces the one under way. A DD-29 is idle while it
+ * writes a sector's last buffer, so whatever stops a write is heeded there too.
+ */
 export const headsMachine = headsSetup.createMachine({
   id: 'four-head-heads',
   context: ({ input }) => idleHeads(input),
@@ -12,14 +19,22 @@ export const headsMachine = headsSetup.createMachine({
     read: { target: '.checkingOrder', actions: 'takeOrder' },
     write: { target: '.checkingOrder', actions: 'takeOrder' },
     'read-id': { target: '.active.awaitingArm', actions: ['takeOrder', 'takeHeadForId'] },
-    'write-ended': { actions: 'reportRecording' },
+    'gates-dropped': { target: '.idle', actions: 'stopWrite' },
+    'power-lost': { target: '.idle', actions: 'stopUnpoweredWrite' },
+    'arm-stopped': {},
+    '*': { actions: 'unexpected' },
   },
   states: {
-    idle: {},
+    idle: {
+      on: {
+        'keep-reading': {},
+        'conditions-changed': [{ guard: or(['isCableCut', not('isReady'), 'isProtected']), actions: 'stopWrite' }, {}],
+      },
+    },
     checkingOrder: {
       always: [
         { guard: not('isLegalHead'), target: 'idle', actions: { type: 'fault', params: FAULT.ADDRESS_ERROR } },
-        { guard: not('isOnCylinder'), target: 'idle', actions: { type: 'fault', params: FAULT.OFF_CYLINDER } },
+        { guard: not('isOnCylinder'), target: 'idle', actions: OFF_CYLINDER },
         {
           guard: or(['hasBothStrobes', and([not('isRead'), 'isOffset'])]),
           target: 'idle',
@@ -31,11 +46,11 @@ export const headsMachine = headsSetup.createMachine({
     active: {
       initial: 'addressing',
       on: {
-        'gates-dropped': 'idle',
         'keep-reading': { actions: 'adoptRequest' },
         'conditions-changed': [
-          { guard: 'isCableCut', target: 'idle' },
-          { guard: not('isReady'), target: 'idle', actions: { type: 'fault', params: FAULT.OFF_CYLINDER } },
+          { guard: 'isCableCut', target: 'idle', actions: 'stopWrite' },
+          { guard: not('isReady'), target: 'idle', actions: ['stopWrite', OFF_CYLINDER] },
+          {},
         ],
       },
       states: {
@@ -49,49 +64,45 @@ export const headsMachine = headsSetup.createMachine({
         awaitingArm: {
           always: [
             { guard: 'isOnCylinder', target: 'readingId' },
-            {
-              guard: or([not('isMoving'), not('isReady')]),
-              target: '#four-head-heads.idle',
-              actions: { type: 'fail', params: 'fault' },
-            },
+            { guard: or([not('isMoving'), not('isReady')]), target: IDLE, actions: { type: 'fail', params: 'fault' } },
           ],
         },
         readingId: {
           entry: 'findId',
           after: {
-            passingTime: [
-              { guard: 'findsId', target: '#four-head-heads.idle', actions: ['reportSearch', 'giveId'] },
-              { target: 'missed' },
-            ],
+            passingTime: [{ guard: 'hasId', target: IDLE, actions: ['reportSearch', 'giveId'] }, { target: 'missed' }],
           },
         },
         reading: {
           entry: 'findSectorToRead',
-          after: {
-            passingTime: [
-              { guard: 'findsId', target: '#four-head-heads.idle', actions: 'readSector' },
-              { target: 'missed' },
-            ],
-          },
+          after: { passingTime: [{ guard: 'canRead', target: IDLE, actions: 'readSector' }, { target: 'missed' }] },
         },
         writing: {
           entry: 'findSectorToWrite',
-          after: {
-            passingTime: [
-              { guard: not(or(['isFormatting', 'findsId'])), target: 'missed' },
-              {
-                guard: 'isProtected',
-                target: '#four-head-heads.idle',
-                actions: ['reportSearch', { type: 'fault', params: FAULT.WRITE_FAULTS }],
+          initial: 'finding',
+          on: {
+            'conditions-changed': {
+              guard: and(['isProtected', not('isInhibited'), 'isReady', not('isCableCut')]),
+              target: IDLE,
+              actions: ['stopWrite', WRITE_FAULTS],
+            },
+          },
+          states: {
+            finding: {
+              after: {
+                passingTime: [
+                  { guard: not('canWrite'), target: '#four-head-heads.active.missed', actions: 'cancelWrite' },
+                  { guard: 'isInhibited', target: IDLE, actions: ['cancelWrite', 'reportSearch', WRITE_FAULTS] },
+                  { guard: 'isWriteTakenEarly', target: 'recording', actions: 'signalWriting' },
+                  { target: IDLE, actions: ['writeAhead', 'signalWriting'] },
+                ],
               },
-              { target: '#four-head-heads.idle', actions: 'writeSector' },
-            ],
+            },
+            recording: { after: { restOfSector: { target: IDLE, actions: 'finishWrite' } } },
           },
         },
         searchingForMissingSector: { after: { revolution: 'missed' } },
-        missed: {
-          always: { target: '#four-head-heads.idle', actions: ['reportSearch', { type: 'fail', params: 'no-id' }] },
-        },
+        missed: { always: { target: IDLE, actions: ['reportSearch', { type: 'fail', params: 'no-id' }] } },
       },
     },
   },

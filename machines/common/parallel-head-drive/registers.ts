@@ -1,10 +1,13 @@
-import { seekNs, type SeekCurve } from '../../../shared/disk/seek.js';
+import type { SeekCurve } from '../../../shared/disk/seek.js';
+import { SECOND } from '../../../shared/sim/time.js';
 import type { ArmPosition } from '../drive/arm.js';
 import type { Conditions } from '../drive/conditions.js';
 import { INTERLOCK, MARGIN, type Register } from './cable.js';
 import { sectorAt, type Track } from './track.js';
 
 const DIFFERENCE_BITS = 0o1777;
+/** How long the interlock of that name lasts after power-on (HR-0077 table 2-4). */
+const FIRST_SEEK_NS = 60 * SECOND;
 const STOPPED = INTERLOCK.START_SWITCH_OFF | INTERLOCK.NOT_UP_TO_SPEED | INTERLOCK.HEADS_NOT_LOADED;
 
 /** A parallel-head drive's registers, which its two charts share. */
@@ -23,9 +26,7 @@ export interface Registers {
   isOffset: boolean;
   /** The last seek failed. */
   hasSeekError: boolean;
-  /** When the present motion began, and will end. */
-  leftNs: number;
-  arrivesNs: number;
+  poweredOnNs: number;
   /** Since when the selected heads have been reading the selected track. */
   settledNs: number;
 }
@@ -43,8 +44,7 @@ export function initialRegisters(fixed: Pick<Registers, 'position' | 'conditions
     isMarginLast: false,
     isOffset: false,
     hasSeekError: false,
-    leftNs: 0,
-    arrivesNs: 0,
+    poweredOnNs: -Infinity,
     settledNs: 0,
   };
 }
@@ -53,14 +53,10 @@ export function isOnCylinder({ position, conditions, hasSeekError }: Registers):
   return !position.moving && !hasSeekError && conditions.notReady === 0;
 }
 
-export function seekTimeNs({ curve, position }: Registers, cylinder: number): number {
-  return seekNs(curve, position.cylinder, cylinder);
-}
-
 /** Assumed: the arm crosses cylinders at an even rate. */
-function cylindersToCross({ position, cylinder, leftNs, arrivesNs }: Registers, nowNs: number): number {
-  if (!position.moving) return 0;
-  return Math.ceil((Math.abs(cylinder - position.cylinder) * (arrivesNs - nowNs)) / (arrivesNs - leftNs));
+function cylindersToCross({ moving, cylinder, target, leftNs, arrivesNs }: ArmPosition, nowNs: number): number {
+  if (!moving) return 0;
+  return Math.ceil((Math.abs(target - cylinder) * (arrivesNs - nowNs)) / (arrivesNs - leftNs));
 }
 
 export function readRegister(registers: Registers, name: Register, nowNs: number): number {
@@ -77,9 +73,13 @@ export function readRegister(registers: Registers, name: Register, nowNs: number
     case 'difference':
       return registers.isMarginLast
         ? ~registers.margin & MARGIN.OFFSET
-        : ~cylindersToCross(registers, nowNs) & DIFFERENCE_BITS;
+        : ~cylindersToCross(registers.position, nowNs) & DIFFERENCE_BITS;
     case 'interlock':
-      return (registers.conditions.notReady > 0 ? STOPPED : 0) | (isOnCylinder(registers) ? 0 : INTERLOCK.OFF_CYLINDER);
+      return (
+        (registers.conditions.notReady > 0 ? STOPPED : 0) |
+        (isOnCylinder(registers) ? 0 : INTERLOCK.OFF_CYLINDER) |
+        (nowNs < registers.poweredOnNs + FIRST_SEEK_NS ? INTERLOCK.FIRST_SEEK : 0)
+      );
     case 'sector':
       return sectorAt(registers.track, nowNs);
   }

@@ -1,7 +1,9 @@
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
+import type { ControllerHardware } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
 import { dcuLinks, dcuPort, SLOTS, type FromChannel, type FromMemory, type ToMemory } from '../links/channel.js';
 import { DMA_RESOURCE, idlePort, type DmaPort } from './dma-port.js';
+import { dcuPowerMachine } from './power.js';
 
 /** What the two kinds of DCU have in common. */
 export const DCU = { host: 'cray-iop', slots: SLOTS, resources: [DMA_RESOURCE], links: dcuLinks };
@@ -21,7 +23,7 @@ export interface ChannelWiring<E extends Message, C extends Message> {
 export function addChannels(
   actor: Assembly,
   addChart: (name: string, wiring: Omit<ChannelWiring<Message, Message>, 'io'>) => void,
-): void {
+): ControllerHardware {
   const channels = Array.from({ length: SLOTS }, (_, slot) => actor.mailbox(`channel${slot}`));
   const [dma, memory] = [idlePort(), dcuPort(actor.name, 'dma')];
   actor.listen<FromMemory>(memory, ({ slot }) => channels[slot]);
@@ -37,4 +39,5 @@ export function addChannels(
     });
     for (const port of [iop, cable]) actor.listen(port, self);
   });
+  return { faults: actor.chart('power', dcuPowerMachine, { channels }) };
 }

@@ -1,4 +1,5 @@
 import type { Memory } from '../../../shared/disk/memory.js';
+import { revolutionNs } from '../../../shared/disk/rotation.js';
 import type { Mailbox, Port } from '../../../shared/sim/actor.js';
 import type { DriverLine } from '../../common/host/driver.js';
 import type { DriveSpec } from '../../common/spec.js';
@@ -41,4 +42,14 @@ export interface DriverWiring {
   readonly memory: Memory;
   /** The parcel address of the first of its two sector buffers. */
   readonly bufferAddress: number;
+}
+
+/**
+ * How long to wait before clearing a channel, so as not to tear a write that was issued at `issuedNs` and then abandoned.
+ * Two sectors may be outstanding, each of which may wait a revolution.
+ */
+export function writeSettlingNs({ channel, drive }: DriverWiring, issuedNs: number, nowNs: number): number {
+  if (channel.flags.done || !channel.flags.busy) return 0;
+  const sectorTurns = 1 / drive.geometry.sectorsPerTrack;
+  return Math.max(issuedNs + Math.ceil(2 * (1 + sectorTurns) * revolutionNs(drive.rpm)) - nowNs, 0);
 }

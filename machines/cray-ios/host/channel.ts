@@ -1,17 +1,20 @@
 import { setup } from 'xstate';
 import type { Io } from '../../../shared/sim/actor.js';
+import type { Cpu } from '../../common/host/cpu.js';
+import { unexpected } from '../../common/unexpected.js';
 import type { IopChannel } from '../driver/channel.js';
 import type { FromChannel, ToChannel } from '../links/channel.js';
 
-export type IopChannelEvent = FromChannel | { readonly type: 'console'; readonly message: ToChannel };
+export type IopChannelEvent =
+  FromChannel | { readonly type: 'console'; readonly message: ToChannel } | { readonly type: 'power-changed' };
 
 interface Context {
   readonly io: Io;
   readonly channel: IopChannel;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
 }
 
-/** Follows a channel's flags, and runs the program's interrupt routine `interruptLatency` after it is asked for. */
+/** Follows a channel's flags, and runs the program's interrupt routine when the processor gets to it. */
 export const iopChannelMachine = setup({
   types: {} as { context: Context; input: Context; events: IopChannelEvent },
   guards: {
@@ -19,15 +22,21 @@ export const iopChannelMachine = setup({
       'interrupt' in event && event.interrupt && context.channel.program !== null,
   },
   delays: {
-    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    interruptLatency: ({ context }) => context.cpu.takeInterrupt(context.io),
   },
   actions: {
     latchFlags: ({ context: { channel }, event }) => {
-      if (event.type === 'console') return;
+      if (event.type !== 'flags' && event.type !== 'reply') return;
       channel.flags.busy = event.busy;
       channel.flags.done = event.done;
       channel.flags.interrupt = event.interrupt;
     },
+    clearFlags: ({
+      context: {
+        channel: { flags },
+      },
+    }) => void (flags.busy = flags.done = flags.interrupt = false),
+    unexpected,
     loadAccumulator: ({ context: { channel }, event }) => {
       if (event.type !== 'reply') return;
       channel.values = event.values;
@@ -49,6 +58,8 @@ export const iopChannelMachine = setup({
     flags: { actions: 'latchFlags' },
     reply: { actions: ['latchFlags', 'loadAccumulator'] },
     console: { actions: 'sendForConsole' },
+    'power-changed': { target: '.quiet', actions: 'clearFlags' },
+    '*': { actions: 'unexpected' },
   },
   states: {
     quiet: { on: { flags: { guard: 'interruptsProgram', target: 'interruptPending', actions: 'latchFlags' } } },

@@ -23,7 +23,7 @@ export const crayIop: HostType = {
   // An IOP has a DMA port for each (HR-0077 section 1).
   maxControllers: 4,
   radix: 8,
-  build(actor, { interruptLatencyNs }, controllers) {
+  build(actor, _spec, controllers, _paths, cpu) {
     const memory = new Memory(MEMORY_PARCELS * PARCEL_BYTES);
     const channels = new Map<string, ConsoleChannel>();
     const lines: HostLines[] = [];
@@ -34,7 +34,7 @@ export const crayIop: HostType = {
         const name = dcuPort(dcu.name, slot);
         const flags = { busy: false, done: false, interrupt: false };
         const channel: IopChannel = { port: actor.port(name), flags, program: null, values: [], replies: 0 };
-        const chart = actor.chart(name, iopChannelMachine, { channel, interruptLatencyNs });
+        const chart = actor.chart(name, iopChannelMachine, { channel, cpu });
         actor.listen(name, chart);
         lines.push({ controller: dcu.name, slot, flags });
         channels.set(name, { channel, chart, functions: dcu.type === 'dcu-4' ? DKA_FUNCTIONS : DIA_FUNCTIONS });
@@ -44,6 +44,9 @@ export const crayIop: HostType = {
       memory: sixteenBitView(memory, 'parcel'),
       lines,
       commands: iopCommands(channels),
+      setPower() {
+        for (const { chart } of channels.values()) chart.post({ type: 'power-changed' });
+      },
       driver({ controller, slot, drive }, line) {
         const name = dcuPort(controller.name, slot);
         const { channel } = channels.get(name) as ConsoleChannel;

@@ -27,6 +27,17 @@ describe("the DCU-4's registers and flags", () => {
     expect([11, 7, 6, 7, 0].map(interruptAfter)).toEqual([false, true, false, true, false]);
   });
 
+  it('takes the four functions that it does not decode, which disturb nothing', () => {
+    const { fn, wait, errors } = bench();
+    fn(14, 0o1234);
+    fn(15, 0o4321);
+    expect([12, 13, 16, 17].map((number) => fn(number, 0o77).acc)).toEqual([0, 0, 0o77, 0o77]);
+    expect([fn(10).acc, fn(11).acc]).toEqual([0o1234, 0o4321]);
+    fn(2, 9);
+    for (const number of [12, 13, 16, 17]) expect(fn(number)).toMatchObject({ busy: true, done: false });
+    expect([wait(), errors()]).toMatchObject([GOOD, 0]);
+  });
+
   it('DKA:14 drops two bits, and DKA:10 ends past the last parcel moved', () => {
     const { fn, run } = bench();
     expect(fn(14, 0o1237)).toMatchObject({ busy: false, done: true });
@@ -240,7 +251,7 @@ describe('reading and writing a DD-29', () => {
 
   it('formats a blank sector', () => {
     const { fn, run, read, write, poke, peek } = bench({ drive: { formatted: false } });
-    for (const attempt of [() => read(2), () => write(2), () => run(5, 9)]) {
+    for (const attempt of [() => read(2), () => read(0o42), () => run(5, 9)]) {
       expect(attempt()).toMatchObject(TIMED_OUT);
       run(1, CLEAR);
     }
@@ -253,6 +264,23 @@ describe('reading and writing a DD-29', () => {
     expect(read(2)).toMatchObject(GOOD);
     expect(peek(4)).toEqual([0, 0, 0, 0]);
     expect(read(3)).toMatchObject(TIMED_OUT);
+  });
+
+  it('writes and reads a sector that has no ID', () => {
+    const { read, write, poke, peek } = bench({ drive: { formatted: false } });
+    poke([7]);
+    expect([write(2), read(2), peek(1), read(0o42)]).toMatchObject([GOOD, GOOD, [7], TIMED_OUT]);
+  });
+
+  it("lets a second DKA:4 replace the first until a write's last buffer is out", () => {
+    const { fn, wait, send, errors, status } = bench();
+    fn(3, 17);
+    fn(4, 1);
+    wait();
+    send('step 15us');
+    fn(4, 3);
+    send('step 1ms');
+    expect([errors(), status(HEAD)]).toEqual([0, 0o143]);
   });
 
   it('reads from the ID in format mode, running on into any data', () => {
@@ -358,16 +386,13 @@ describe("the DD-29's error flags and interlocks", () => {
     expect([status(INTERLOCK), read(0).busy]).toEqual([0, false]);
   });
 
-  it('times out on a sector with a bad ID, and only on that', () => {
-    const { run, read, write, fault } = bench();
-    fault({ type: 'bad-id', sector: 4 });
-    expect([read(3), read(4), run(1, CLEAR), write(4), run(1, CLEAR), read(5)]).toMatchObject([
-      GOOD,
-      TIMED_OUT,
-      GOOD,
-      TIMED_OUT,
-      GOOD,
-      GOOD,
-    ]);
+  it('finds a sector by its counter, so that a bad ID shows only in what DKA:5 captures', () => {
+    const { fn, run, read, write, fault, send } = bench();
+    fault({ type: 'bad-id', sector: 1 });
+    send('step 500us');
+    // Cylinder 0, head group 0 and the top bit of sector 1 are all zeros.
+    expect([run(5, 0), fn(11)]).toMatchObject([GOOD, { acc: 0o177777 }]);
+    expect([run(5, 0), fn(11)]).toMatchObject([GOOD, { acc: 0 }]);
+    expect([write(1), read(1)]).toMatchObject([GOOD, GOOD]);
   });
 });

@@ -23,7 +23,16 @@ describe('the DD-29 mechanism', () => {
 });
 
 describe("the DCU-4's driver", () => {
-  itRecoversFromFaults(oneIop, 'iop');
+  itRecoversFromFaults(oneIop, 'iop', { verifiesIds: false });
+
+  it('verifies a seek by the next ID if the first is bad', async () => {
+    // The 15 ms seek ends 0.9 of a turn on, in sector 16, past its ID.
+    const load = { host: 'iop', pattern: 'sequential', start: 180, requests: 1 };
+    const { total, drives } = await run(
+      oneIop({ workloads: { load }, faults: [{ type: 'bad-id', drive: 'disk', sector: 180 + 17 }] }),
+    );
+    expect([total.failed, total.retries, drives.disk.seeks]).toEqual([0, 1, 1]);
+  });
 
   it('stacks the next head group, and so has all of the read-ahead time at the end of a track', async () => {
     const load = { host: 'iop', pattern: 'sequential', sectors: 180, requests: 1 };

@@ -7,6 +7,7 @@ import {
   type OrderName,
   type Register,
 } from '../../../common/parallel-head-drive/cable.js';
+import { unexpected } from '../../../common/unexpected.js';
 import * as codes from '../../codes.js';
 import { DKA_TRANSFER, ERROR, selectionOf, STATUS_REGISTERS } from '../../codes.js';
 import { BUFFER_PARCELS } from '../../drive/dd-29/dd-29.js';
@@ -16,8 +17,11 @@ import {
   accOf,
   holdCable,
   order,
+  sendDueOrders,
   sendToDrive,
   statusResponse,
+  stopDriveNow,
+  switchHeadAfterWrite,
   switchStackedHead,
   type ChannelEvent,
   type ChannelInput,
@@ -54,7 +58,7 @@ export const channelSetup = setup({
     },
     clearFlags: ({ context }) => void (context.busy = context.done = false),
     clearRegisters: ({ context }) => {
-      context.address = context.status = context.errors = 0;
+      context.address = context.status = context.errors = context.writeEndNs = 0;
       context.nextHead = -1;
       context.interruptEnabled = false;
       context.isEchoing = true;
@@ -64,16 +68,21 @@ export const channelSetup = setup({
     readAddress: ({ context }) => void context.values.push(context.address),
     enterAddress: ({ context, event }) => void (context.address = accOf(event) & ADDRESS_BITS),
     readStatus: ({ context }) => void context.values.push(context.status),
+    readZero: ({ context }) => void context.values.push(0),
+    unexpected,
     enterStatus: ({ context, event }) => void (context.status = accOf(event)),
     stackHead: ({ context, event }) => void (context.nextHead = accOf(event) & codes.HEAD_BITS),
-    switchHead: ({ context }) => switchStackedHead(context),
+    switchHead: ({ context }) => switchHeadAfterWrite(context),
     begin: ({ context, event }) => {
+      switchStackedHead(context);
       context.busy = true;
       context.done = context.isFailing = false;
       context.parameter = accOf(event);
       context.tag++;
     },
     stopDrive: ({ context }) => sendToDrive(context, { type: 'stop', tag: context.tag }),
+    stopDriveNow: ({ context }) => stopDriveNow(context),
+    sendDueOrders: ({ context }) => sendDueOrders(context),
     loseFunction: ({ context }) => {
       context.errors |= ERROR.LOST_FUNCTION;
       context.busy = context.isFailing = true;
@@ -151,7 +160,9 @@ export const channelSetup = setup({
     },
     advanceAddress: ({ context }) => void (context.address = (context.address + context.parcels) & PARCEL_MASK),
     letWriteEnd: ({ context, event }) => {
-      if (event.type === 'writing') holdCable(context, event.tailNs);
+      if (event.type !== 'writing') return;
+      holdCable(context, event.tailNs);
+      context.writeEndNs = context.cableFreeNs;
     },
     noteFailure: ({ context }) => void (context.isFailing = true),
     setDone: ({ context }) => {

@@ -16,7 +16,8 @@ export const dcu4ChannelMachine = channelSetup.createMachine({
   on: {
     functions: { actions: 'decode' },
     answer: { actions: 'answer' },
-    'master-clear': { target: '.idle', actions: ['stopDrive', 'clearFlags', 'clearRegisters', 'answer'] },
+    'master-clear': { target: '.idle', actions: ['stopDriveNow', 'clearFlags', 'clearRegisters', 'answer'] },
+    'power-lost': { target: '.unpowered', actions: ['stopDriveNow', 'clearFlags', 'clearRegisters', 'selectHeadZero'] },
     'DKA:0': { actions: 'clearFlags' },
     'DKA:6': { actions: { type: 'enableInterrupt', params: false } },
     'DKA:7': { actions: { type: 'enableInterrupt', params: true } },
@@ -24,10 +25,28 @@ export const dcu4ChannelMachine = channelSetup.createMachine({
     'DKA:11': { actions: 'readStatus' },
     'DKA:14': { actions: 'enterAddress' },
     'DKA:15': { actions: 'enterStatus' },
+    // The DCU does not decode these. Assumed: the IOP still loads its accumulator on 12 and 13, from idle lines.
+    'DKA:12': { actions: 'readZero' },
+    'DKA:13': { actions: 'readZero' },
+    'DKA:16': {},
+    'DKA:17': {},
+    'order-due': { actions: 'sendDueOrders' },
+    // These may come for a function that has been ended or replaced.
+    'write-ended': {},
+    status: {},
+    id: {},
+    'read-data': {},
+    writing: {},
+    failed: {},
+    'not-selected': {},
+    'on-cylinder': {},
+    'dma-data': {},
+    '*': { actions: 'unexpected' },
   },
   states: {
     idle: {
       on: {
+        'write-ended': { actions: 'switchHead' },
         'DKA:1': 'selectingMode',
         'DKA:2': [
           { guard: 'isEchoing', target: 'busy.storing', actions: ['begin', 'takeEcho'] },
@@ -164,6 +183,7 @@ export const dcu4ChannelMachine = channelSetup.createMachine({
         timedOut: {},
       },
     },
+    unpowered: { on: { 'power-restored': 'idle', '*': {} } },
     finished: { always: { target: 'idle', actions: ['setDone', 'switchHead'] } },
   },
 });

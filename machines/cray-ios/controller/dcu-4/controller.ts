@@ -11,11 +11,10 @@ export const dcu4: ControllerType = {
   drives: ['dd-29'],
   cable: DCU_4_CABLE,
   build(actor, _spec, slots) {
-    addChannels(actor, (name, wiring) => {
+    return addChannels(actor, (name, wiring) => {
       const drive = slots[wiring.slot];
       const [heads, sectorNs] = drive ? [drive.geometry.heads, trackOf(DD_29_FORMAT, drive).sectorNs] : [0, 0];
       actor.chart(name, dcu4ChannelMachine, { ...wiring, heads, sectorNs });
     });
-    return {};
   },
 };

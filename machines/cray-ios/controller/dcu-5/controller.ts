@@ -11,11 +11,10 @@ export const dcu5: ControllerType = {
   drives: Object.keys(DCU_5_MODELS),
   cable: DCU_5_CABLE,
   build(actor, _spec, slots) {
-    addChannels(actor, (name, wiring) => {
+    return addChannels(actor, (name, wiring) => {
       const drive = slots[wiring.slot];
       const sectorNs = drive ? sectorNsOf(drive, DCU_5_MODELS[drive.type]) : 0;
       actor.chart(name, dcu5ChannelMachine, { ...wiring, sectorNs });
     });
-    return {};
   },
 };

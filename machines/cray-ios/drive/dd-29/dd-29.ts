@@ -38,6 +38,7 @@ const MODEL: ParallelHeadModel = {
   returnNs: [15 * MS, LONGEST_RETURN_NS],
   marginLastsOneRead: false,
   recordsUnit: false,
+  readsBadIds: true,
 };
 
 export const dd29: DriveType<PortEnableOptions> = {

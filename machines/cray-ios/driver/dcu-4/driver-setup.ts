@@ -7,9 +7,10 @@ import {
   sectorTimeoutNs,
   seekTimeoutNs,
 } from '../../../common/parallel-head-drive/recovery.js';
+import { unexpected } from '../../../common/unexpected.js';
 import { ERROR, HEAD_STATUS, SELECT, VERIFICATION } from '../../codes.js';
 import { LONGEST_RETURN_NS } from '../../drive/dd-29/dd-29.js';
-import { issue, start, type ProgramEvent } from '../channel.js';
+import { issue, start, writeSettlingNs, type ProgramEvent } from '../channel.js';
 import * as driver from './driver-state.js';
 import type { DriverInput, DriverState } from './driver-state.js';
 
@@ -39,11 +40,16 @@ export const driverSetup = setup({
     isOutOfRetries: ({ context }) =>
       isOutOfRetries(context.retries, context.interlocks, context.io.nowNs, context.line),
     isStopped: ({ context }) => isStopped(context.interlocks),
-    mayBeOffCylinder: ({ context: { errors, hasTimedOut } }) =>
-      !hasTimedOut && !(errors & (ERROR.DATA | ERROR.LOST_DATA)),
+    // With no flag, the verification word was wrong. A bad ID may explain that, so the next is tried first.
+    mayBeOffCylinder: ({ context: { errors, hasTimedOut, retries } }) =>
+      !hasTimedOut && !(errors & (ERROR.DATA | ERROR.LOST_DATA)) && (errors !== 0 || retries % 2 === 0),
+    isAllConfirmed: ({ context }) => context.confirmed === context.finished,
+    wasWriteCutShort: ({ event }) => (accOf(event) & FAULT.OFF_CYLINDER) !== 0,
+    mayBeWriting: ({ context }) => writeSettlingNs(context, context.writeIssuedNs, context.io.nowNs) > 0,
   },
   delays: {
     sectorTimeout: ({ context }) => sectorTimeoutNs(context.drive),
+    writeTime: ({ context }) => writeSettlingNs(context, context.writeIssuedNs, context.io.nowNs),
     seekTimeout: ({ context }) => seekTimeoutNs(context.drive),
   },
   actions: {
@@ -54,7 +60,8 @@ export const driverSetup = setup({
     report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.line.client.post({ type }),
     fail: ({ context }) => {
       const unreachable = isStopped(context.interlocks);
-      context.line.client.post({ type: 'failed', reason: driver.failureOf(context), unreachable });
+      const unreadable = context.access.op === 'read' && !unreachable && (context.errors & ERROR.DATA) !== 0;
+      context.line.client.post({ type: 'failed', reason: driver.failureOf(context), unreachable, unreadable });
     },
     // The reply comes after any Done of an abandoned function, which is then ignored.
     clearChannel: ({ context }) => {
@@ -75,18 +82,16 @@ export const driverSetup = setup({
     forgetCylinder: ({ context }) => void (context.cylinder = -1),
     beginAccess: ({ context, event }) => {
       if (event.type === 'transfer') context.access = event.access;
-      context.finished = context.retries = 0;
+      context.finished = context.confirmed = context.reported = context.retries = 0;
     },
     selectCylinder: ({ context }) => {
       context.cylinder = driver.wantedCylinder(context);
       start(context.channel, [{ type: 'DKA:5', acc: context.cylinder }]);
     },
     startSector: ({ context }) => driver.startSector(context),
-    finishSector: ({ context }) => {
-      if (context.access.op === 'read') context.access.data.push(driver.sectorRead(context));
-      context.finished++;
-      context.retries = 0;
-    },
+    finishSector: ({ context }) =>
+      driver.finishSector(context, context.access.op === 'read' ? driver.sectorRead(context) : null),
+    confirm: ({ context }) => driver.confirm(context),
     noteTimeout: ({ context }) => {
       context.hasTimedOut = true;
       context.errors = 0;
@@ -101,11 +106,11 @@ export const driverSetup = setup({
     startCodeRead: ({ context }) => driver.startCodeRead(context),
     correct: ({ context }) => void (context.data = driver.correctedSector(context)),
     discardData: ({ context }) => void (context.data = null),
-    takeCorrected: ({ context }) => {
-      if (context.data !== null) context.access.data.push(context.data);
-      context.finished++;
-      context.retries = 0;
+    takeCorrected: ({ context }) => driver.finishSector(context, context.data),
+    countRetry: ({ context }) => {
+      context.retries++;
+      context.finished = context.confirmed;
     },
-    countRetry: ({ context }) => void context.retries++,
+    unexpected,
   },
 });

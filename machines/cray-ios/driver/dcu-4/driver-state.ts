@@ -23,8 +23,12 @@ export interface DriverState extends DriverInput {
   cylinder: number;
   head: number;
   access: Access;
+  /** Counts of its sectors: Done, known to be whole on the disk (for a write), and reported to the queue. */
   finished: number;
-  /** These are for the current sector. `errors` and `interlocks` are as its last failure left them. */
+  confirmed: number;
+  reported: number;
+  writeIssuedNs: number;
+  /** These are for the current sector, or the sectors written since the last were confirmed. `errors` and `interlocks` are as its last failure left them. */
   retries: number;
   errors: number;
   interlocks: number;
@@ -45,6 +49,9 @@ export function idleDriver(input: DriverInput): DriverState {
     head: -1,
     access: { op: 'read', sector: 0, sectors: 0, data: [] },
     finished: 0,
+    confirmed: 0,
+    reported: 0,
+    writeIssuedNs: -Infinity,
     retries: 0,
     errors: 0,
     interlocks: 0,
@@ -77,7 +84,10 @@ export function startSector(context: DriverState): void {
   const { access, finished, bufferAddress } = context;
   const isRead = access.op === 'read';
   const address = isRead ? bufferAddress : bufferAddress + SECTOR_PARCELS;
-  if (!isRead) context.memory.putBlock(address * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
+  if (!isRead) {
+    context.memory.putBlock(address * PARCEL_BYTES, SECTOR_BYTES, access.data[finished]);
+    context.writeIssuedNs = context.io.nowNs;
+  }
   const list: ChannelFunction[] = [
     { type: 'DKA:14', acc: address },
     isRead
@@ -94,6 +104,23 @@ export function startSector(context: DriverState): void {
 
 export function sectorRead({ memory, bufferAddress }: DriverState): SectorValue {
   return memory.getBlock(bufferAddress * PARCEL_BYTES, SECTOR_BYTES);
+}
+
+/** Counts the current sector as moved. `data` is what a read delivers. */
+export function finishSector(context: DriverState, data: SectorValue | null): void {
+  const { access, line } = context;
+  const sectors = ++context.finished;
+  if (data !== null) {
+    access.data.push(data);
+    confirm(context);
+  }
+  if (sectors > context.reported && sectors < access.sectors)
+    line.client.post({ type: 'progress', sectors: (context.reported = sectors) });
+}
+
+export function confirm(context: DriverState): void {
+  context.confirmed = context.finished;
+  context.retries = 0;
 }
 
 export function startCodeRead(context: DriverState): void {
@@ -114,7 +141,7 @@ export function correctedSector({ data, memory, bufferAddress }: DriverState): S
 export function failureOf({ errors, interlocks, hasTimedOut }: DriverState): string {
   const reason = driveFailure(errors, interlocks);
   if (reason !== undefined) return reason;
-  if (hasTimedOut) return 'timed out: no sector ID';
+  if (hasTimedOut) return 'timed out: is the track formatted?';
   if (errors & ERROR.LOST_DATA) return 'lost data';
   return errors & ERROR.DATA ? 'uncorrectable data error' : 'positioning error';
 }

@@ -1,10 +1,13 @@
-import { not, or } from 'xstate';
+import { and, not, or } from 'xstate';
 import { SELECT } from '../../codes.js';
 import { driverSetup } from './driver-setup.js';
 import { idleDriver } from './driver-state.js';
 
 const IDLE = '#dcu-4-driver.idle';
 const PLANNING = '#dcu-4-driver.planning';
+const STOPPING = '#dcu-4-driver.recovering.stopping';
+/** With Done set, the interrupt is merely late. */
+const TIME_OUT = [{ guard: 'isDone' }, { target: STOPPING, actions: 'noteTimeout' }] as const;
 
 /** The IOP's program for one DCU-4 channel, after the programming example of HR-0077 section 2 and its appendix A. */
 export const dcu4DriverMachine = driverSetup.createMachine({
@@ -15,6 +18,9 @@ export const dcu4DriverMachine = driverSetup.createMachine({
     abort: { target: '.idle', actions: 'markUncleared' },
     // In a state that has asked for status, the interrupt means that it is there to be read.
     interrupt: { actions: ['noteActivity', { type: 'load', params: 'DKA:11' }] },
+    // An abandoned list of functions may still be answered.
+    reply: {},
+    '*': { actions: 'unexpected' },
   },
   states: {
     idle: {
@@ -27,11 +33,13 @@ export const dcu4DriverMachine = driverSetup.createMachine({
     },
     preparing: {
       always: [
+        { guard: and([not('isCleared'), 'mayBeWriting']), target: 'awaitingAbandonedWrite' },
         { guard: not('isCleared'), target: 'clearingChannel' },
         { guard: 'isReleasing', target: 'releasing' },
         'reserving',
       ],
     },
+    awaitingAbandonedWrite: { on: { interrupt: 'clearingChannel' }, after: { writeTime: 'clearingChannel' } },
     clearingChannel: { entry: 'clearChannel', on: { reply: 'awaitingClear', interrupt: {} } },
     awaitingClear: { on: { interrupt: { target: 'preparing', actions: 'noteActivity' } } },
     releasing: {
@@ -57,10 +65,22 @@ export const dcu4DriverMachine = driverSetup.createMachine({
     },
     planning: {
       always: [
+        { guard: and([not('isAccessComplete'), 'isOnCylinder']), target: 'transferring' },
+        { guard: not('isAllConfirmed'), target: 'confirmingWrites' },
         { guard: 'isAccessComplete', target: 'idle', actions: { type: 'report', params: 'transferred' } },
-        { guard: 'isOnCylinder', target: 'transferring' },
         'selectingCylinder',
       ],
+    },
+    // DKA:3 is Done before its last buffer is written. The error flags, which come after that, show if it was cut short.
+    confirmingWrites: {
+      entry: { type: 'select', params: SELECT.ERROR_FLAGS },
+      on: {
+        reply: [
+          { guard: 'wasWriteCutShort', target: 'recovering.clearingFaults', actions: 'noteErrors' },
+          { target: 'planning', actions: 'confirm' },
+        ],
+      },
+      after: { sectorTimeout: TIME_OUT },
     },
     selectingCylinder: {
       entry: 'selectCylinder',
@@ -72,11 +92,7 @@ export const dcu4DriverMachine = driverSetup.createMachine({
         ],
       },
       after: {
-        seekTimeout: {
-          guard: not('isDone'),
-          target: 'recovering.stopping',
-          actions: ['noteTimeout', 'forgetCylinder'],
-        },
+        seekTimeout: [{ guard: 'isDone' }, { target: STOPPING, actions: ['noteTimeout', 'forgetCylinder'] }],
       },
     },
     transferring: {
@@ -87,7 +103,7 @@ export const dcu4DriverMachine = driverSetup.createMachine({
           { target: 'planning', actions: ['noteActivity', 'finishSector'] },
         ],
       },
-      after: { sectorTimeout: { guard: not('isDone'), target: 'recovering.stopping', actions: 'noteTimeout' } },
+      after: { sectorTimeout: TIME_OUT },
     },
     recovering: {
       initial: 'readingErrorFlags',
@@ -106,7 +122,7 @@ export const dcu4DriverMachine = driverSetup.createMachine({
               { target: 'clearingFaults', actions: 'discardData' },
             ],
           },
-          after: { sectorTimeout: { guard: not('isDone'), target: 'stopping', actions: 'noteTimeout' } },
+          after: { sectorTimeout: TIME_OUT },
         },
         // After a time-out, clear faults must come before any other function.
         stopping: { entry: 'clearChannel', on: { reply: 'awaitingClear', interrupt: {} } },
