@@ -105,7 +105,7 @@ export class RequestRecorder {
   }
 
   private noteFact({ t, actor, request, fact }: Observation<NotedFact>): void {
-    if (this.open.has(request)) this.note(request, t, actor, noteInWords({ ...fact, t, request }));
+    if (this.open.has(request)) this.note(request, t, actor, noteInWords(fact));
   }
 
   private end({ t, actor, request, fact, breakdownNs }: EndedRequest): void {

@@ -1,4 +1,3 @@
-import { traceLineOf } from '../../shared/sim/link.js';
 import { requestCsvRow } from '../observer/request-csv.js';
 import type { PlacementResult } from '../observer/result.js';
 import { imageParts, saveSectors } from './images.js';
@@ -6,6 +5,7 @@ import { IslandRun } from './island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
 import type { Run } from './run.js';
 import { joinIslands, type Island } from './topology.js';
+import { TraceTap } from './trace-tap.js';
 
 export const EMBEDDED: PlacementResult = { transport: 'embedded', processes: 1, crossProcessMessages: 0 };
 
@@ -29,18 +29,19 @@ async function runIsland(run: Run, island: Island, pacer: Pacer, onProgress: (sh
   const islandRun = new IslandRun(topology, island, { engine, inspect, noting, observers: builder.options });
   const { network, installation, observers, endNs } = islandRun;
   try {
-    if (trace) network.deliveries$.subscribe((delivery) => trace.write(`${JSON.stringify(traceLineOf(delivery))}\n`));
+    const tap = trace && new TraceTap(islandRun, topology.ranks, (entry) => trace.add(entry));
     if (requests) observers.requests$.subscribe((request) => requests.write(requestCsvRow(request)));
     const shareAt = run.onProgress && islandRun.trackProgress();
     for (let ran = EVENTS_PER_BATCH; ran === EVENTS_PER_BATCH;) {
       ran = network.run(endNs, EVENTS_PER_BATCH);
-      trace?.drain();
+      trace?.output.drain();
       requests?.drain();
       if (!pacer.isDue) continue;
       if (shareAt) onProgress(shareAt(network.nowNs));
       await pacer.pause();
     }
     islandRun.finish();
+    tap?.finish();
     builder.addTally(observers.tally(topology.scenario.durationNs));
     builder.addReceipts(network.receipts());
     for (const drive of island.drives) {

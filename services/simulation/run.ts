@@ -2,6 +2,7 @@ import type { Output } from '../../shared/outputs.js';
 import type { EngineName } from '../../shared/sim/engine.js';
 import type { Inspector } from '../../shared/sim/xstate-engine.js';
 import type { ResultBuilder } from '../observer/tally.js';
+import type { TraceWriter } from '../trace/writer.js';
 import type { Topology } from './topology.js';
 
 /** One run, with its options checked and its outputs ready. Any placement can carry it out. */
@@ -11,8 +12,8 @@ export interface Run {
   readonly inspect?: Inspector;
   /** Takes every island's tally and every actor's receipt. Its `options` are for the observers. */
   readonly builder: ResultBuilder;
-  /** A line for each message, in order of delivery. */
-  readonly trace?: Output;
+  /** Takes every process's messages and events, in one order. Whoever made it ends it, with the result. */
+  readonly trace?: TraceWriter;
   /** A row for each ended request, in the order of observations. The header is already written. */
   readonly requests?: Output;
   /** By drive: where its `saveImage` goes. */

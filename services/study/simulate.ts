@@ -13,6 +13,7 @@ import { checkOptions, type SimulationOptions } from '../simulation/options.js';
 import { withPackCopies } from '../simulation/packs.js';
 import type { Run } from '../simulation/run.js';
 import { Topology } from '../simulation/topology.js';
+import { TraceWriter } from '../trace/writer.js';
 
 /** `trace`, `requests` and `report` are files to write. */
 export interface SimulateOptions extends SimulationOptions, PlacementOptions {
@@ -34,10 +35,11 @@ export async function simulate(scenario: Scenario, options: SimulateOptions = {}
   if (inspect && isDistributed(options)) throw new InputError('--inspect works in one process only');
   const outputs = new Outputs([...inputsOf(scenario), ...(natsCreds === undefined ? [] : [natsCreds])]);
   return outputs.during(async () => {
-    const [trace, requests, report] = (['trace', 'requests', 'report'] as const).map((key) =>
+    const [traceOutput, requests, report] = (['trace', 'requests', 'report'] as const).map((key) =>
       options[key] === undefined ? undefined : outputs.add(options[key], `--${key}`),
     );
     const images = addImageOutputs(outputs, scenario);
+    const trace = traceOutput && new TraceWriter(traceOutput, scenario);
     requests?.write(REQUEST_CSV_HEADER);
     signal?.throwIfAborted();
     const startMs = performance.now();
@@ -72,6 +74,7 @@ export async function simulate(scenario: Scenario, options: SimulateOptions = {}
           await writeRunReport(report, replayed, reported, (share) => onProgress?.(runShare + share * (1 - runShare)));
           return reported;
         });
+    trace?.end(result);
     // A Ctrl-C that has come by now must keep the outputs from their places.
     if (signal) await new Pacer(signal).pause();
     return result;

@@ -1,9 +1,12 @@
-import type { TraceLine } from '../../shared/sim/link.js';
 import { InputError } from '../../shared/errors.js';
+import type { TraceLine } from '../../shared/sim/link.js';
 import { LineReader, type Line } from '../../shared/text/lines.js';
-import { parseTraceLine } from './line.js';
+import { isCaptured, sortedCapture } from './capture.js';
+import { isObject, jsonIn, parseTraceLine } from './line.js';
 
 const MAX_LINE_MIB = 16;
+/** A capture of bare payloads may open with this many of Spindle's own, before the first of a link. */
+const MAX_PREAMBLE_LINES = 1000;
 
 export interface TraceRecord {
   /** Its line in the file, from 1. */
@@ -14,11 +17,13 @@ export interface TraceRecord {
 }
 
 /**
- * Pulls the messages of a saved trace, plain or gzipped, in constant memory. Blank lines are passed over. A bad line, or
- * one that goes back in time, throws an `InputError` that names it. It closes itself at the end and on an error.
+ * Pulls the messages of a saved trace, plain or gzipped, in constant memory, or those of a capture from a NATS server.
+ * Blank lines are passed over. A bad line, or one that goes back in time, throws an `InputError` that names it. It closes
+ * itself at the end and on an error.
  */
 export class TraceReader implements Iterable<TraceRecord> {
-  private readonly lines: LineReader;
+  private readonly file: LineReader;
+  private readonly lines = this.messageLines();
   private lastNs = 0;
 
   /** `name` stands for the file in messages. */
@@ -26,21 +31,18 @@ export class TraceReader implements Iterable<TraceRecord> {
     path: string,
     readonly name: string = path,
   ) {
-    this.lines = new LineReader(path, name, MAX_LINE_MIB * 2 ** 20);
+    this.file = new LineReader(path, name, MAX_LINE_MIB * 2 ** 20);
   }
 
   next(): TraceRecord | undefined {
-    for (let read = this.lines.next(); read; read = this.lines.next()) {
-      if (read.tooLong) this.refuse(read, `the line is longer than the limit of ${MAX_LINE_MIB} MiB`);
-      const line = read.text.trim() === '' ? undefined : parseTraceLine(read.text);
-      if (line === undefined) continue;
-      if (typeof line === 'string') this.refuse(read, line);
-      if (line.t < this.lastNs)
-        this.refuse(read, `"t" goes back from ${this.lastNs} to ${line.t}; a trace is of one run, in time order`);
-      this.lastNs = line.t;
-      return { number: read.number, text: read.text, line };
-    }
-    return undefined;
+    const read = this.lines.next().value;
+    if (!read) return undefined;
+    const line = parseTraceLine(read.text);
+    if (typeof line === 'string') this.refuse(read, line);
+    if (line.t < this.lastNs)
+      this.refuse(read, `"t" goes back from ${this.lastNs} to ${line.t}; a trace is of one run, in time order`);
+    this.lastNs = line.t;
+    return { number: read.number, text: read.text, line };
   }
 
   *[Symbol.iterator](): Iterator<TraceRecord> {
@@ -52,11 +54,41 @@ export class TraceReader implements Iterable<TraceRecord> {
   }
 
   close(): void {
-    this.lines.close();
+    this.file.close();
+  }
+
+  private nextLine(): Line | undefined {
+    let read = this.file.next();
+    while (read && !read.tooLong && read.text.trim() === '') read = this.file.next();
+    if (read?.tooLong) this.refuse(read, `the line is longer than the limit of ${MAX_LINE_MIB} MiB`);
+    return read;
+  }
+
+  private *linesFrom(first: Line | undefined): Generator<Line, undefined> {
+    for (let read = first; read; read = this.nextLine()) yield read;
+  }
+
+  private *messageLines(): Generator<Line, undefined> {
+    const first = this.nextLine();
+    let read = first;
+    for (let skipped = 0; read && skipped < MAX_PREAMBLE_LINES && isOwnTraffic(read.text); skipped++)
+      read = this.nextLine();
+    try {
+      if (read && isCaptured(read.text)) yield* sortedCapture(this.linesFrom(read), this.name);
+      // If any were skipped, the first is no line of a trace, and is refused.
+      else yield* this.linesFrom(first);
+    } finally {
+      this.close();
+    }
   }
 
   private refuse({ number }: Line, cause: string): never {
     this.close();
     throw new InputError(`${this.name}:${number}: ${cause}`);
   }
+}
+
+function isOwnTraffic(text: string): boolean {
+  const value = jsonIn(text);
+  return isObject(value) && !('t' in value);
 }

@@ -1,11 +1,18 @@
 import { describeMessage, signalsOf } from '../../machines/catalogue.js';
+import type { NotedFact } from '../../shared/sim/facts.js';
 import type { TraceLine } from '../../shared/sim/link.js';
-import type { Note } from '../../shared/sim/facts.js';
 import { formatDuration } from '../../shared/sim/time.js';
+import type { TraceEvent } from '../../shared/sim/trace-event.js';
+import { counted } from '../../shared/text/numbers.js';
 import { shortened } from '../../shared/text/shorten.js';
+import { repeatKeyOf } from './fold.js';
+import { portOf, type TraceItem } from './items.js';
+import { accessInWords, faultInWords } from './plain-words.js';
 
-const ENVELOPE = new Set(['t', 'from', 'to', 'subject', 'type', 'request', 'notes']);
+const ENVELOPE = new Set(['t', 'from', 'to', 'subject', 'type', 'request', 'notes', 'events']);
 const VALUE_CHARS = 80;
+/** Events that come with every request. Any other is news, and is never folded away for a difference of numbers. */
+const ROUTINE = new Set<TraceEvent['type']>(['seek', 'transfer', 'reservation', 'arrival', 'request']);
 
 /** A file's fields can be objects that refuse to become a number or text, or are nested too deeply to print. */
 function unlessMalformed<I, T>(decode: (input: I) => T | undefined, input: I): T | undefined {
@@ -33,7 +40,7 @@ export function levelsOf(line: TraceLine): Readonly<Record<string, boolean | num
   return unlessMalformed(signalsOf, line);
 }
 
-export function noteInWords(note: Note): string {
+export function noteInWords(note: NotedFact): string {
   if (note.type === 'reservation') return note.owner === null ? 'released' : `reserved by port ${note.owner}`;
   if (note.type === 'seek') {
     const arm = note.arm > 0 ? `arm ${note.arm} ` : '';
@@ -41,6 +48,49 @@ export function noteInWords(note: Note): string {
   }
   const wait = note.rotationNs > 0 ? `, after ${formatDuration(note.rotationNs)} of rotation` : '';
   return `${note.op}${note.sector < 0 ? '' : ` sector ${note.sector}`}, ${formatDuration(note.transferNs)}${wait}`;
+}
+
+export function refusalInWords(holder: string): string {
+  return `turned away: port ${holder} holds the drive`;
+}
+
+/** An event in one line, without its time, actor or request. */
+export function eventInWords(event: TraceEvent): string {
+  switch (event.type) {
+    case 'arrival':
+      return `request of ${event.workload} arrives: ${accessInWords(event)}`;
+    case 'request': {
+      const after = `after ${formatDuration(Math.max(event.t - event.arrivedNs, 0))}`;
+      return `request of ${event.workload} ${event.failure === null ? `ends well ${after}` : `fails ${after}: ${event.failure}`}`;
+    }
+    case 'torn':
+      return `${event.sector < 0 ? 'a sector' : `sector ${event.sector}`} is torn after ${counted(event.bytes, 'byte')}`;
+    case 'fault-began':
+    case 'fault-ended':
+      return `fault ${event.type === 'fault-began' ? 'begins' : 'ends'}: ${unlessMalformed(faultInWords, event) ?? event.fault}`;
+    case 'violation':
+      return `violation, ${event.kind}: ${event.message}`;
+    case 'end':
+      return 'the run ends';
+    case 'omitted':
+      return `${counted(event.events, 'event')} omitted, for lack of room between two messages`;
+    default:
+      return noteInWords(event);
+  }
+}
+
+export function itemInWords(item: TraceItem): string {
+  if ('event' in item) return eventInWords(item.event);
+  return item.isRefusal ? refusalInWords(portOf(item.line.subject) === 'a' ? 'b' : 'a') : messageInWords(item.line);
+}
+
+/** Items with one key are repeats of one another. */
+export function itemKeyOf(item: TraceItem, words: string): string {
+  if ('line' in item) return repeatKeyOf(item.line.subject, words);
+  const { actor, type } = item.event;
+  // Whether a sector had to come round first is one more difference of numbers.
+  if (item.event.type === 'transfer') return `${actor} ${item.event.op}`;
+  return ROUTINE.has(type) ? repeatKeyOf(String(actor), words) : `${actor} ${words}`;
 }
 
 /** Text that cannot move a terminal's cursor or break a line. */

@@ -84,7 +84,7 @@ export class Lockstep {
   readonly cross = ({ subject, from, to }: Link, { t, seq, request, message, notes }: Envelope): void => {
     const { endNs, keepsLate, workerOf } = this.options;
     if (t >= endNs && !keepsLate) return;
-    const json = JSON.stringify({ t, from, to, type: message.type, request, seq, message, notes });
+    const json = JSON.stringify({ t, from, to, subject, type: message.type, request, seq, message, notes });
     this.outbox.push([this.subjects.link(subject), json]);
     const worker = workerOf.get(to) as number;
     const sent = this.sent.get(worker) ?? { to: worker, count: 0, earliestNs: t };

@@ -5,7 +5,7 @@ export type Ordered = readonly [t: number, rank: number, seq: number, text: stri
 export class Merge {
   private readonly held: Ordered[][] = [];
 
-  constructor(private readonly emit: (text: string) => void) {}
+  constructor(private readonly emit: (text: string, line: Ordered) => void) {}
 
   add(worker: number, lines: readonly Ordered[]): void {
     const held = (this.held[worker] ??= []);
@@ -23,6 +23,6 @@ export class Merge {
       return held.splice(0, later < 0 ? held.length : later);
     });
     // The sort is stable, and merges ordered runs in linear time.
-    for (const line of due.sort((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2])) this.emit(line[3]);
+    for (const line of due.sort((a, b) => a[0] - b[0] || a[1] - b[1] || a[2] - b[2])) this.emit(line[3], line);
   }
 }

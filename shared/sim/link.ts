@@ -1,5 +1,6 @@
 import type { Message } from './actor.js';
 import type { Note } from './facts.js';
+import type { TraceEvent } from './trace-event.js';
 
 /** One direction of a channel, bus or cable. */
 export interface Link {
@@ -30,7 +31,7 @@ export interface Delivery extends Envelope {
   readonly link: Link;
 }
 
-/** A line of a trace: these fields, then the message's own, then `notes` if it has any. */
+/** A line of a trace: these fields, then the message's own, then `notes` and `events` if it has any. */
 export interface TraceLine {
   readonly t: number;
   readonly from: string;
@@ -39,6 +40,8 @@ export interface TraceLine {
   readonly type: string;
   readonly request: number | null;
   readonly notes?: readonly Note[];
+  /** Only in a saved trace: what else happened since the line before. */
+  readonly events?: readonly TraceEvent[];
   readonly [field: string]: unknown;
 }
 

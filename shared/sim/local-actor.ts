@@ -17,6 +17,8 @@ export interface NetworkContext {
   readonly closers: (() => void)[];
   /** Whether messages carry notes on what their sender did, as traces need. */
   noting: boolean;
+  /** Messages due from then on carry none. */
+  notesUntilNs: number;
   cross(link: Link, envelope: Envelope): void;
 }
 
@@ -47,8 +49,8 @@ export class Outlet implements Port<Message> {
     }
     const { scheduler } = sender.shared;
     const t = scheduler.nowNs + link.latencyNs + afterNs;
-    const { notes } = sender;
-    sender.notes = undefined;
+    const notes = sender.notes !== undefined && t < sender.shared.notesUntilNs ? sender.notes : undefined;
+    if (notes !== undefined) sender.notes = undefined;
     if (inlet !== undefined) scheduler.addMessage(inlet, t, sender.seq++, scheduler.request, message, notes);
     else sender.shared.cross(link, { t, seq: sender.seq++, request: scheduler.request, message, notes });
   }

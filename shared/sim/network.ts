@@ -1,4 +1,5 @@
 import type { Observable } from 'rxjs';
+import type { Note } from './facts.js';
 import type { Delivery, Envelope, Link } from './link.js';
 import type { Assembly, Mailbox, Message } from './actor.js';
 import type { Chart } from './chart.js';
@@ -46,7 +47,15 @@ export class Network {
 
   constructor({ engine, actors, ranks, links, hub, noting = false, cross = refuseCrossing }: NetworkOptions) {
     const observations = new ObservationOrder(hub);
-    this.shared = { scheduler: this.scheduler, engine, observations, closers: [], noting, cross };
+    this.shared = {
+      scheduler: this.scheduler,
+      engine,
+      observations,
+      closers: [],
+      noting,
+      notesUntilNs: Infinity,
+      cross,
+    };
     const rankOf = (name: string): number => ranks.get(name) as number;
     for (const name of actors) this.actors.set(name, new LocalActor(this.shared, name, rankOf(name)));
     for (const link of links) {
@@ -105,6 +114,21 @@ export class Network {
   /** Lets observers have the latest instant's observations, which otherwise wait for a later one. */
   flush(): void {
     this.shared.observations.flush();
+  }
+
+  /** Likewise, but never those of the present instant, so that it is safe while events run. */
+  flushPast(): void {
+    this.shared.observations.flushBefore(this.nowNs);
+  }
+
+  /** Messages due from `timeNs` on will never be delivered, so their senders keep their notes. */
+  keepNotesFrom(timeNs: number): void {
+    this.shared.notesUntilNs = timeNs;
+  }
+
+  /** By actor: the notes that no message has carried. */
+  unsentNotes(): [string, readonly Note[]][] {
+    return [...this.actors.values()].flatMap(({ name, notes }) => (notes ? [[name, notes]] : []));
   }
 
   receipts(): Receipt[] {

@@ -50,6 +50,11 @@ export class ObservationOrder {
     held[at] = observation;
   }
 
+  /** Flushes, unless what is held is of `nowNs`, to which more may be added. */
+  flushBefore(nowNs: number): void {
+    if (this.heldNs < nowNs) this.flush();
+  }
+
   flush(): void {
     const { held, count } = this;
     this.count = 0;

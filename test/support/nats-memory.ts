@@ -8,6 +8,7 @@ import { checkOptions } from '../../services/simulation/options.js';
 import { Topology } from '../../services/simulation/topology.js';
 import { Session } from '../../services/cluster/session/session.js';
 import { Partition } from '../../services/cluster/run/partition.js';
+import { TraceWriter } from '../../services/trace/writer.js';
 import { Cancellation } from '../../shared/bus/cancellation.js';
 import { MemoryExchange } from './memory-bus.js';
 import { Outputs } from '../../shared/outputs.js';
@@ -37,11 +38,14 @@ export async function simulateInMemory(scenario, options) {
   try {
     await pool.waitForWorkers(0);
     return await outputs.during(async () => {
-      const [trace, requests] = ['trace', 'requests'].map((key) => options[key] && outputs.add(options[key], key));
+      const [output, requests] = ['trace', 'requests'].map((key) => options[key] && outputs.add(options[key], key));
+      const trace = output && new TraceWriter(output, scenario);
       requests?.write(REQUEST_CSV_HEADER);
       const builder = new ResultBuilder(scenario, observerOptions);
       const run = { topology, engine, builder, trace, requests, images: addImageOutputs(outputs, scenario) };
-      return builder.result(await coordinate(run, pool, placement, []), 0);
+      const result = builder.result(await coordinate(run, pool, placement, []), 0);
+      trace?.end(result);
+      return result;
     });
   } finally {
     pool.close();

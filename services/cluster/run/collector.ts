@@ -30,7 +30,7 @@ export class Collector {
     if (plan.isCut) this.observers = new Observers(hub, topology.scenario, topology.scenario, builder.options);
     if (requests) this.observers?.requests$.subscribe((request) => requests.write(requestCsvRow(request)));
     this.merges = {
-      trace: new Merge((line) => trace?.write(line)),
+      trace: new Merge((_, entry) => trace?.add(entry)),
       requests: new Merge((row) => requests?.write(row)),
       observations: new Merge((json) => hub.emit(JSON.parse(json) as Observation)),
     };
@@ -90,7 +90,7 @@ export class Collector {
     fractions[worker] = fraction;
     this.slowest = donesNs.indexOf(Math.min(...donesNs));
     for (const kind of LINE_KINDS) this.merges[kind].release(donesNs[this.slowest]);
-    run.trace?.drain();
+    run.trace?.output.drain();
     run.requests?.drain();
     run.onProgress?.(Math.min(...fractions));
   }

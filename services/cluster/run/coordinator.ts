@@ -51,7 +51,7 @@ export function runDistributed(run: Run, options: PlacementOptions): Promise<Pla
   checkPlacement(options);
   const { topology, trace, requests, images, signal } = run;
   const { placement = 'islands', nats, natsCreds } = options;
-  const temporaryPaths = [trace, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
+  const temporaryPaths = [trace?.output, requests, ...images.values()].flatMap((output) => output?.temporary ?? []);
   const workerCounts = workerCountsFor(topology, options);
   const { files, programs } = topology.scenario.source;
   const inputs = { files: [...files, ...packsFor(topology.scenario, workerCounts)], programs };

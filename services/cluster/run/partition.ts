@@ -1,4 +1,3 @@
-import { traceLineOf } from '../../../shared/sim/link.js';
 import { Lockstep } from '../../../shared/bus/lockstep.js';
 import type { Ordered } from '../../../shared/bus/merge.js';
 import { MachineryError } from '../../../shared/errors.js';
@@ -6,6 +5,7 @@ import type { Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 import type { ObserverOptions } from '../../observer/observers.js';
 import { requestCsvRow } from '../../observer/request-csv.js';
+import { TraceTap } from '../../simulation/trace-tap.js';
 import { planOf, type Plan } from './plan.js';
 import { imageParts } from '../../simulation/images.js';
 import type { Installation } from '../../simulation/installation.js';
@@ -93,7 +93,7 @@ export class Partition {
       if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
       if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
       const fractionAt = islandRun.trackProgress();
-      if (job.trace) this.trace(network);
+      const tap = job.trace ? new TraceTap(islandRun, topology.ranks, (entry) => this.add('trace', entry)) : undefined;
       const afterEvents = (doneNs: number): Promise<void> | undefined => {
         network.flush();
         const isDue = this.chars >= CHARS_PER_REPORT || performance.now() >= this.reportAtMs;
@@ -101,6 +101,7 @@ export class Partition {
       };
       await (lockstep ? lockstep.run(network, afterEvents) : this.runAlone(network, afterEvents));
       islandRun.finish();
+      tap?.finish();
       const tally = observers?.tally(scenario.durationNs) ?? null;
       if (this.chars > 0) await this.report(MAX_TIME_NS, scale(1));
       await session.report({ type: 'islands', tally, receipts: network.receipts() });
@@ -119,13 +120,6 @@ export class Partition {
       await afterEvents(network.nowNs + 1);
       if (this.pacer.isDue) await this.pacer.pause();
     }
-  }
-
-  private trace({ deliveries$ }: Network): void {
-    deliveries$.subscribe((delivery) => {
-      const rank = this.topology.ranks.get(delivery.link.from) as number;
-      this.add('trace', [delivery.t, rank, delivery.seq, `${JSON.stringify(traceLineOf(delivery))}\n`]);
-    });
   }
 
   private add(kind: keyof Lines, line: Ordered): void {

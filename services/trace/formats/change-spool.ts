@@ -1,8 +1,5 @@
-import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { MachineryError, reasonOf } from '../../../shared/errors.js';
 import { EventQueue, type ScheduledEvent } from '../../../shared/sim/event-queue.js';
+import { TemporaryFile } from '../temporary-file.js';
 
 export type Change = readonly [timeNs: number, signal: number, value: number];
 
@@ -22,7 +19,7 @@ interface Cursor extends ScheduledEvent {
 export class ChangeSpool {
   private held: Change[] = [];
   private runs = 0;
-  private fd: number | undefined;
+  private readonly file = new TemporaryFile();
 
   constructor(private readonly runLength = CHANGES_IN_MEMORY) {}
 
@@ -30,11 +27,7 @@ export class ChangeSpool {
     if (this.held.push(change) < this.runLength) return;
     const run = new Float64Array(this.runLength * FIELDS);
     this.takeHeld().forEach((held, index) => run.set(held, index * FIELDS));
-    try {
-      fs.writeFileSync((this.fd ??= unlinkedFile()), run);
-    } catch (error) {
-      throw new MachineryError(`Cannot write a temporary file in ${tmpdir()}: ${reasonOf(error)}`);
-    }
+    this.file.append(run);
     this.runs++;
   }
 
@@ -51,7 +44,7 @@ export class ChangeSpool {
       yield cursor.change;
       advance(cursor.changes, cursor.rank);
     }
-    if (this.fd !== undefined) fs.closeSync(this.fd);
+    this.file.close();
   }
 
   private takeHeld(): Change[] {
@@ -64,18 +57,8 @@ export class ChangeSpool {
     for (let done = 0; done < this.runLength; done += CHANGES_PER_READ) {
       const part = new Float64Array(Math.min(CHANGES_PER_READ, this.runLength - done) * FIELDS);
       const position = (run * this.runLength + done) * FIELDS * part.BYTES_PER_ELEMENT;
-      fs.readSync(this.fd as number, part, 0, part.byteLength, position);
+      this.file.read(part, position);
       for (let at = 0; at < part.length; at += FIELDS) yield [part[at], part[at + 1], part[at + 2]];
     }
-  }
-}
-
-/** Unlinked at once, so that nothing is left however the process ends. */
-function unlinkedFile(): number {
-  const folder = fs.mkdtempSync(join(tmpdir(), 'spindle-'));
-  try {
-    return fs.openSync(join(folder, 'changes'), 'w+');
-  } finally {
-    fs.rmSync(folder, { recursive: true, force: true });
   }
 }

@@ -1,13 +1,12 @@
-import type { TraceLine } from '../../../shared/sim/link.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import { shortened } from '../../../shared/text/shorten.js';
-import { RepeatDetector, repeatKeyOf, type Repeat } from '../fold.js';
-import type { TraceRecord } from '../reader.js';
-import { messageInWords, noteInWords, printable } from '../words.js';
-import type { Exporter } from './exporter.js';
+import { RepeatDetector, type Repeat } from '../fold.js';
+import type { TraceItem } from '../items.js';
+import { itemInWords, itemKeyOf, printable } from '../words.js';
+import { PendingText, type Exporter } from './exporter.js';
 
-interface Arrow {
-  readonly line: TraceLine;
+interface Step {
+  readonly item: TraceItem;
   readonly words: string;
 }
 
@@ -28,38 +27,39 @@ function label(text: string): string {
 /** A sequence diagram, with repeats folded into loops. */
 export class MermaidExporter implements Exporter {
   private readonly ids = new Map<string, string>();
-  private readonly repeats = new RepeatDetector<Arrow>((repeat) => this.draw(repeat));
-  private text = 'sequenceDiagram\n';
-  private chars = 0;
+  private readonly repeats = new RepeatDetector<Step>((repeat) => this.draw(repeat));
+  private readonly text = new PendingText('sequenceDiagram\n');
 
-  add({ line }: TraceRecord): string {
-    const words = messageInWords(line);
-    this.repeats.add({ line, words }, repeatKeyOf(line.subject, words));
-    return this.taken();
+  add(item: TraceItem): string {
+    const words = itemInWords(item);
+    this.repeats.add({ item, words }, itemKeyOf(item, words));
+    return this.text.take();
   }
 
   *end(): Iterable<string> {
     this.repeats.end();
-    yield this.taken();
+    yield this.text.take();
   }
 
   remark(): string | undefined {
-    if (this.chars <= DRAWN_CHARS) return undefined;
+    if (this.text.chars <= DRAWN_CHARS) return undefined;
     return 'the diagram is longer than the 50,000 characters that Mermaid draws; narrow it with --request, --from or --to';
   }
 
-  private draw({ items, times, last }: Repeat<Arrow>): void {
-    const statements = items.flatMap(({ line, words }) => {
-      const [from, to] = [this.idOf(line.from), this.idOf(line.to)];
-      const notes = (line.notes ?? []).map((note) => `Note over ${from}: ${label(noteInWords(note))}`);
-      return [...notes, `${from}->>${to}: ${label(words)}`];
-    });
-    const span = `${formatDuration(items[0].line.t)} to ${formatDuration(last.line.t)}`;
+  private draw({ items, times, last }: Repeat<Step>): void {
+    const statements = items.flatMap((step) => this.statementOf(step) ?? []);
+    const span = `${formatDuration(items[0].item.t)} to ${formatDuration(last.item.t)}`;
     const lines =
       times === 1
         ? statements
         : [`loop ${times} times, ${span}, the first shown`, ...statements.map((s) => `  ${s}`), 'end'];
-    for (const line of lines) this.text += `  ${line}\n`;
+    for (const line of lines) this.text.add(`  ${line}\n`);
+  }
+
+  private statementOf({ item, words }: Step): string | undefined {
+    if ('line' in item) return `${this.idOf(item.line.from)}->>${this.idOf(item.line.to)}: ${label(words)}`;
+    const actor = item.event.type === 'violation' ? item.event.actors[0] : item.event.actor;
+    return actor ? `Note over ${this.idOf(actor)}: ${label(words)}` : undefined;
   }
 
   private idOf(actor: string): string {
@@ -68,15 +68,8 @@ export class MermaidExporter implements Exporter {
       const isPlain = /^[A-Za-z][A-Za-z\d]*$/.test(actor) && !KEYWORD.test(actor);
       id = isPlain ? actor : `actor_${this.ids.size}`;
       this.ids.set(actor, id);
-      this.text += `  participant ${id}${id === actor ? '' : ` as ${label(actor)}`}\n`;
+      this.text.add(`  participant ${id}${id === actor ? '' : ` as ${label(actor)}`}\n`);
     }
     return id;
-  }
-
-  private taken(): string {
-    const { text } = this;
-    this.chars += text.length;
-    this.text = '';
-    return text;
   }
 }

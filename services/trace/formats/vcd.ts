@@ -1,6 +1,5 @@
-import type { TraceLine } from '../../../shared/sim/link.js';
-import type { Note } from '../../../shared/sim/facts.js';
-import type { TraceRecord } from '../reader.js';
+import type { TraceEvent } from '../../../shared/sim/trace-event.js';
+import type { TraceItem } from '../items.js';
 import { levelsOf } from '../words.js';
 import { ChangeSpool } from './change-spool.js';
 import { linkName, type Exporter } from './exporter.js';
@@ -40,17 +39,17 @@ export class VcdExporter implements Exporter {
 
   constructor(private readonly fromNs: number) {}
 
-  prime(line: TraceLine): void {
-    for (const note of line.notes ?? []) this.note(line.from, note);
-    const levels = levelsOf(line);
+  prime(item: TraceItem): void {
+    if ('event' in item) return this.addEvent(item.event);
+    const levels = levelsOf(item.line);
     if (!levels) return;
-    const scope = linkName(line).join('_');
-    for (const name in levels) this.set(scope, name, line.t, levels[name]);
+    const scope = linkName(item.line).join('_');
+    for (const name in levels) this.set(scope, name, item.t, levels[name]);
   }
 
-  add({ line }: TraceRecord): string {
-    this.prime(line);
-    this.lastNs = line.t;
+  add(item: TraceItem): string {
+    this.prime(item);
+    this.lastNs = Math.max(this.lastNs, item.t);
     return '';
   }
 
@@ -81,19 +80,20 @@ export class VcdExporter implements Exporter {
     yield (isStarted ? '' : start()) + (this.lastNs > nowNs ? `#${this.lastNs}\n` : '');
   }
 
-  private note(drive: string, note: Note): void {
-    const { t } = note;
+  private addEvent(event: TraceEvent): void {
+    if (event.actor === null) return;
+    const { t, actor: drive } = event;
     const pulse = (name: string, fromNs: number, toNs: number): void => {
       this.set(drive, name, fromNs, true, false);
       this.set(drive, name, toNs, false);
     };
-    if (note.type === 'reservation') {
-      for (const port of ['a', 'b']) this.set(drive, `reserved_${port}`, t, note.owner === port, false);
-    } else if (note.type === 'seek') {
-      const arm = note.arm > 0 ? `_${note.arm}` : '';
-      pulse(`seeking${arm}`, t, t + note.durationNs);
-      this.set(drive, `cylinder${arm}`, t + note.durationNs, note.toCylinder, note.fromCylinder);
-    } else pulse(note.op === 'read' ? 'reading' : 'writing', t - note.transferNs, t);
+    if (event.type === 'reservation') {
+      for (const port of ['a', 'b']) this.set(drive, `reserved_${port}`, t, event.owner === port, false);
+    } else if (event.type === 'seek') {
+      const arm = event.arm > 0 ? `_${event.arm}` : '';
+      pulse(`seeking${arm}`, t, t + event.durationNs);
+      this.set(drive, `cylinder${arm}`, t + event.durationNs, event.toCylinder, event.fromCylinder);
+    } else if (event.type === 'transfer') pulse(event.op === 'read' ? 'reading' : 'writing', t - event.transferNs, t);
   }
 
   /** `initial` is what a signal that is met for the first time has been until now, where that is known. */

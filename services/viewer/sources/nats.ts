@@ -3,8 +3,8 @@ import type { TraceLine } from '../../../shared/sim/link.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { linkOfSubject } from '../../../shared/bus/subjects.js';
 import type { Outline } from '../../page/outline.js';
-import { isRecord } from '../../scenario/document.js';
-import { parseTraceLine } from '../../trace/line.js';
+import { traceTextOf } from '../../trace/capture.js';
+import { jsonIn, parseTraceLine } from '../../trace/line.js';
 import type { Setup } from '../protocol.js';
 import { OutlineFinder } from './outline-finder.js';
 import { Playback } from './playback.js';
@@ -18,16 +18,9 @@ const REDRAW_MS = 500;
 
 /** What a link's subject carried, as a trace would have it; nothing if it is not one of ours. */
 function lineOf(subject: string, json: string): TraceLine | undefined {
-  try {
-    const { t, from, to, type, request, message, notes } = JSON.parse(json) as Record<string, unknown>;
-    if (!isRecord(message)) return undefined;
-    const line = parseTraceLine(
-      JSON.stringify({ ...message, t, from, to, subject, type, request: request || null, notes }),
-    );
-    return typeof line === 'string' ? undefined : line;
-  } catch {
-    return undefined;
-  }
+  const text = traceTextOf(jsonIn(json), subject);
+  const line = text && parseTraceLine(text);
+  return typeof line === 'object' ? line : undefined;
 }
 
 /** One run on a server, from when we first heard it. */

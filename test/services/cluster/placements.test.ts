@@ -68,7 +68,8 @@ describe('over NATS', () => {
     expect(seen.size).toBe(2);
     for (const [index, outcome] of outcomes.entries()) {
       expectSameOutcome(outcome, await outcomeOf(scenarios[index]), `seed ${index + 1}`);
-      expect([...seen.values()].map((lines) => lines.sort())).toContainEqual(outcome.trace.trim().split('\n').sort());
+      const messages = linesOf(outcome.trace).map(({ events: _, ...line }) => JSON.stringify(line));
+      expect([...seen.values()].map((lines) => lines.sort())).toContainEqual(messages.sort());
       expect(outcome.result.placement).toMatchObject({ processes: 3, crossProcessMessages: outcome.result.messages });
       const ways = new Set(linesOf(outcome.trace).map(({ from, to }) => `${from} ${to}`));
       expect([...ways].sort()).toEqual(['dcu disk', 'dcu iop', 'disk dcu', 'iop dcu']);
@@ -151,7 +152,7 @@ describe('in memory', () => {
 it('the coordinator holds back a worker far ahead of another group, but never the group of the slowest', () => {
   const topology = new Topology(parseScenario(ties(2)));
   const written = [];
-  const trace = { write: (line) => written.push(line), drain: () => undefined };
+  const trace = { add: (entry) => written.push(entry[3]), output: { drain: () => undefined } };
   const builder = new ResultBuilder(topology.scenario, checkOptions(topology.scenario, {}));
   const collector = new Collector({ topology, builder, trace }, planOf(topology, 'actor', 10));
   const report = (worker, doneNs, count) => {

@@ -3,25 +3,13 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { simulate } from '../../../index.js';
-import { converted } from '../../../services/trace/convert.js';
 import { RepeatDetector } from '../../../services/trace/fold.js';
 import { TRACE_EXPORTS } from '../../../services/trace/format-names.js';
 import { ChangeSpool } from '../../../services/trace/formats/change-spool.js';
-import { TraceReader } from '../../../services/trace/reader.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { example } from '../../support/simulation.js';
+import { convert, line, textOf, traced } from './support.js';
 
-const line = (t, from, to, type, request, rest = {}) => ({
-  t,
-  from,
-  to,
-  subject: `wire.${from}.${to}.0`,
-  type,
-  request,
-  ...rest,
-});
-const textOf = (lines) => lines.map((each) => `${JSON.stringify(each)}\n`).join('');
 const SMALL = textOf([
   line(1000, 'a', 'b', 'ask', 1),
   line(2000, 'b', 'c', 'pass', 1),
@@ -29,17 +17,9 @@ const SMALL = textOf([
   line(4000, 'b', 'a', 'tell', null),
 ]);
 
-function convert(content, format, filter = {}) {
-  return [...converted(new TraceReader(join(scratch({ t: content }), 't'), 't'), filter, format, () => {})].join('');
-}
-
-async function contention() {
-  const trace = join(scratch(), 'trace.jsonl');
-  const result = await simulate(
-    example('dual-port.yaml', { set: ['duration=1s', 'workloads.batch.requests=2', 'workloads.query.requests=3'] }),
-    { trace },
-  );
-  return { result, text: readFileSync(trace, 'utf8') };
+function contention() {
+  const set = ['duration=1s', 'workloads.batch.requests=2', 'workloads.query.requests=3'];
+  return traced(example('dual-port.yaml', { set }));
 }
 
 describe('filters', () => {
@@ -80,7 +60,7 @@ describe('a saved trace', () => {
     const own = (each) =>
       Object.keys(each)
         .slice(6)
-        .filter((key) => key !== 'notes');
+        .filter((key) => key !== 'notes' && key !== 'events');
     fc.assert(
       fc.property(fc.array(fc.jsonValue(), { minLength: 7, maxLength: 7 }), (values) => {
         const spoilt = lines.map((each, n) => ({
@@ -137,11 +117,11 @@ describe('exports', () => {
         .join(' ');
     };
     expect(changesOf(convert(trace, 'vcd'))).toBe(
-      '#0 busy=x done=x reserved_a=0 reserved_b=0 seeking=0 cylinder=b1 #100 reserved_b=1 #200 seeking=1 ' +
+      '#0 reserved_a=0 reserved_b=0 seeking=0 cylinder=b1 busy=x done=x #100 reserved_b=1 #200 seeking=1 ' +
         '#500 busy=0 done=1 #900 seeking=0 cylinder=b101 #1000',
     );
     expect(changesOf(convert(trace, 'vcd', { from: 600 }))).toMatch(
-      /^#600 busy=0 done=1 reserved_a=0 reserved_b=1 seeking=1 /,
+      /^#600 reserved_a=0 reserved_b=1 seeking=1 cylinder=b1 busy=0 done=1 /,
     );
   });
 
