@@ -21,5 +21,6 @@ export type { SweepRun, SweepSummary } from './services/study/sweep/summary.js';
 export { sweep, type Sweep, type SweepOptions } from './services/study/sweep/sweep.js';
 export type { TraceLine } from './shared/sim/link.js';
 export { InputError, MachineryError } from './shared/errors.js';
+export type { Io, IoError, IoErrorCode, Note } from './shared/program/api.js';
 export type { Observation } from './shared/sim/observations.js';
 export type { Duration } from './shared/sim/time.js';

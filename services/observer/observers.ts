@@ -9,10 +9,12 @@ import type { Scenario } from '../scenario/scenario.js';
 import { corruptionViolations, type Baseline } from './checkers/corruption.js';
 import { deadlockViolations } from './checkers/deadlock.js';
 import { exclusionViolations } from './checkers/exclusion.js';
+import { programViolations } from './checkers/invariant.js';
 import { lostUpdateViolations } from './checkers/lost-update.js';
 import { StarvationChecker } from './checkers/starvation.js';
 import { DriveMetrics } from './drive-metrics.js';
 import { gridOf } from './grid.js';
+import { ProgramMetrics } from './program-metrics.js';
 import { RequestTracker, type EndedRequest } from './requests.js';
 import { ResourceMetrics } from './resource-metrics.js';
 import type { Tally } from './tally.js';
@@ -34,6 +36,7 @@ export class Observers {
   private readonly workloads: WorkloadMetrics;
   private readonly drives: DriveMetrics;
   private readonly resources: ResourceMetrics;
+  private readonly programs: ProgramMetrics;
   private readonly timeline: Timeline | null;
   private readonly recorder: Recorder | null;
   private readonly starvation: StarvationChecker;
@@ -50,6 +53,7 @@ export class Observers {
     if (timeline) tracker.ended$.subscribe((request) => timeline.add(request));
     this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
     this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs);
+    this.programs = new ProgramMetrics(hub, scenario.warmupNs);
     const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
     const patterns = new Set(scenario.workloads.map(({ pattern }) => pattern));
     this.starvation = new StarvationChecker(hub, hardware, scenario.starvationAfterNs);
@@ -57,7 +61,8 @@ export class Observers {
       corruptionViolations(hub, baselines),
       exclusionViolations(hub),
       patterns.has('update') ? lostUpdateViolations(hub) : EMPTY,
-      patterns.has('copy') ? deadlockViolations(hub, scenario.workloads) : EMPTY,
+      patterns.has('copy') || patterns.has('program') ? deadlockViolations(hub, scenario.workloads) : EMPTY,
+      patterns.has('program') ? programViolations(hub, scenario, hardware) : EMPTY,
       this.starvation.violations$,
     ).pipe(share());
     this.violations$.subscribe((violation) => addViolation(this.violations, violation));
@@ -67,10 +72,11 @@ export class Observers {
   tally(untilNs: number | null): Tally {
     if (untilNs !== null) this.starvation.checkAll(untilNs);
     return {
-      lastEndNs: this.workloads.lastEndNs,
+      lastEndNs: Math.max(this.workloads.lastEndNs, this.programs.lastNs),
       workloads: this.workloads.tallies(),
       drives: this.drives.tallies(),
       resources: this.resources.tallies(),
+      programs: this.programs.tallies(),
       violations: structuredClone(this.violations),
       timeline: this.timeline?.tally() ?? [],
       recording: this.recorder?.recording() ?? null,

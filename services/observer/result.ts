@@ -84,6 +84,8 @@ export interface WorkloadResult {
   readonly retries: number;
   readonly corrected: number;
   readonly longestGapMs: number;
+  /** Only for a program: how many notes of each type it made. */
+  readonly notes?: Readonly<Record<string, number>>;
   /** Only for a trace workload. */
   readonly source?: TraceSource;
 }

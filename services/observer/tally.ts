@@ -6,6 +6,7 @@ import { withExpectations } from './expectations.js';
 import { binCount, gridOf } from './grid.js';
 import type { Buckets } from './histogram.js';
 import type { ObserverOptions } from './observers.js';
+import { noteCounts, stuckWarnings, type ProgramTally } from './program-metrics.js';
 import { resourceResult, type ResourceTally } from './resource-metrics.js';
 import type { PlacementResult, Result, WorkloadResult } from './result.js';
 import { Timeline, type TimelineTally } from './timeline.js';
@@ -19,6 +20,7 @@ export interface Tally {
   readonly workloads: readonly (readonly [string, WorkloadTally])[];
   readonly drives: readonly (readonly [string, DriveTally])[];
   readonly resources: readonly (readonly [string, ResourceTally])[];
+  readonly programs: readonly ProgramTally[];
   readonly violations: ViolationTally;
   readonly timeline: TimelineTally;
   readonly recording: Recording | null;
@@ -46,6 +48,7 @@ export class ResultBuilder {
   private readonly drives = new Map<string, DriveTally>();
   private readonly resources = new Map<string, ResourceTally>();
   private readonly violations: ViolationTally = { kept: [], counts: {} };
+  private readonly programs: ProgramTally[] = [];
   private readonly receipts: Receipt[] = [];
   private readonly timeline: Timeline | null;
 
@@ -65,6 +68,7 @@ export class ResultBuilder {
       mergeWorkloadTally(this.workloads.get(name) as WorkloadTally, workload);
     for (const [name, drive] of tally.drives) this.drives.set(name, drive);
     for (const [name, resource] of tally.resources) this.resources.set(name, resource);
+    for (const program of tally.programs) this.programs.push(program);
     mergeViolations(this.violations, tally.violations);
     this.timeline?.merge(tally.timeline);
     if (tally.recording) mergeRecording(this.recording, tally.recording);
@@ -88,6 +92,8 @@ export class ResultBuilder {
     const total = emptyWorkloadTally();
     for (const workload of this.workloads.values()) mergeWorkloadTally(total, workload);
     const workloads = withSources(this.scenario, each(this.workloads, workloadResult));
+    for (const { name, program } of this.scenario.workloads)
+      if (program !== null) workloads[name] = { ...workloads[name], notes: noteCounts(this.programs, name) };
     const result: Result = {
       version: 1,
       seed,
@@ -102,7 +108,10 @@ export class ResultBuilder {
       resources: each(this.resources, resourceResult),
       violations: earliest(this.violations.kept),
       violationCounts: Object.fromEntries(byName(Object.entries(this.violations.counts))),
-      warnings: Object.entries(workloads).flatMap(([name, workload]) => [...fewSamples(name, workload)]),
+      warnings: Object.entries(workloads).flatMap(([name, workload]) => [
+        ...stuckWarnings(this.programs, name),
+        ...fewSamples(name, workload),
+      ]),
       ...(this.timeline && {
         timeline: this.timeline.bins([...this.workloads.keys()], byName(this.drives), virtualNs),
       }),

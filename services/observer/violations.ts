@@ -1,3 +1,4 @@
+import type { Note } from '../../shared/program/api.js';
 import { compareNames } from '../../shared/sim/digest.js';
 
 export const VIOLATION_KINDS = [
@@ -19,6 +20,8 @@ export interface Violation {
   readonly actors: readonly string[];
   readonly requests: readonly number[];
   readonly message: string;
+  /** From a program's checker: the notes that led up to it, ending with the one that it refused. */
+  readonly notes?: readonly Note[];
 }
 
 export interface ViolationTally {

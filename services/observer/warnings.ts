@@ -1,7 +1,7 @@
 import { counted } from '../../shared/text/numbers.js';
 import type { WorkloadResult } from './result.js';
 
-export type WarningKind = 'overload' | 'few-samples';
+export type WarningKind = 'overload' | 'few-samples' | 'stuck';
 
 /** A reason not to trust one of a workload's figures. */
 export interface Warning {

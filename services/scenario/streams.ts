@@ -20,7 +20,9 @@ export function drivesByHost(
   const listed = names.map((name) => groups.drives.named([...path, 'drives'], name));
   const places = new Map([...new Set(listed.flat())].map((drive, place) => [drive, place]));
   const used: Path[] = [];
-  const byHost = groups.hosts.named([...path, 'host'], keys.host).flatMap(({ name: host }) => {
+  const hosts = new Set([keys.host].flat().flatMap((name) => groups.hosts.named([...path, 'host'], name)));
+  const hostNames = [keys.host].flat().join(' or ');
+  const byHost = [...hosts].flatMap(({ name: host }) => {
     const own = (paths.get(host) ?? []).filter(({ drive }) => names.length === 0 || places.has(drive));
     const drives = [...new Set(own.map(({ drive }) => drive))];
     drives.sort((a, b) => (places.get(a) ?? 0) - (places.get(b) ?? 0));
@@ -29,10 +31,12 @@ export function drivesByHost(
   });
   const reached = new Set(used.map(({ drive }) => drive));
   const missed = names.find((_, index) => !listed[index].some((drive) => reached.has(drive)));
-  if (missed) refuse('drives', `${keys.host} does not reach ${missed}; cable it to one of that host's controllers`);
-  if (byHost.length === 0) refuse('host', `${keys.host} reaches no drive; cable one to one of its controllers`);
+  if (missed) refuse('drives', `${hostNames} does not reach ${missed}; cable it to one of that host's controllers`);
+  if (byHost.length === 0) refuse('host', `${hostNames} reaches no drive; cable one to one of its controllers`);
+  const idle = keys.program !== undefined && [...hosts].find(({ name }, index) => name !== byHost[index]?.host);
+  if (idle) refuse('host', `${idle.name} reaches none of the program's drives; cable one to it, or leave it out`);
   if ((keys.path === 'a' || keys.path === 'b') && !used.some(({ port }) => port === keys.path))
-    refuse('path', `${keys.host} reaches no drive's port ${keys.path}; cable one, or use ${used[0].port}`);
+    refuse('path', `${hostNames} reaches no drive's port ${keys.path}; cable one, or use ${used[0].port}`);
   const unstealable = keys.onBusy === 'steal' && [...reached].find((drive) => !DRIVE_TYPES.of(drive).canSteal);
   if (unstealable) refuse('onBusy', `a port of a ${unstealable.type} cannot steal it; use retry, backoff or fail`);
   return byHost;

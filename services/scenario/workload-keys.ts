@@ -27,9 +27,15 @@ const weight = z.number({ error: WEIGHT }).min(0, { error: WEIGHT }).max(1e15, {
 const SIZES = byWholeNumber(weight, MAX_REQUEST_SECTORS, 'sizes to weights, as { 1: 3, 21: 1 }');
 
 export const WORKLOAD = fields({
-  host: text("a host's name, or a group's").describe('The host that issues it, or a group'),
+  host: names('a host').describe('The host that issues it, a group, or a list of them'),
   drives: names('a drive').optional().describe('Its drives; by default all that its host reaches'),
-  pattern: oneOf(policy.PATTERNS).describe('Where its requests fall, and what they do'),
+  pattern: oneOf(policy.PATTERNS)
+    .optional()
+    .describe('Where its requests fall, and what they do; needed unless it has a program'),
+  program: text("a file's path")
+    .optional()
+    .describe('In place of a pattern: TypeScript or JavaScript that each of its hosts runs at every boot'),
+  params: z.unknown().optional().describe('For a program: any JSON, which it gets as io.params'),
   sectors: z
     .union([whole(1, MAX_REQUEST_SECTORS), SIZES], { error: SECTORS })
     .default(1)
@@ -84,10 +90,11 @@ export const WORKLOAD = fields({
 });
 
 /** Keys that others are checked against. */
-const ESSENTIAL = ['drives', 'start', 'stripe', 'requests', 'until', 'file', 'format', 'fit'];
+const ESSENTIAL = ['pattern', 'program', 'drives', 'start', 'stripe', 'requests', 'until', 'file', 'format', 'fit'];
 
 /** `sectors` is the largest of the `sizes`, if there are several. */
-type Keys = Omit<z.output<typeof WORKLOAD>, 'sectors'> & Pick<policy.WorkloadSpec, 'sectors' | 'sizes'>;
+type Keys = Omit<z.output<typeof WORKLOAD>, 'pattern' | 'sectors'> &
+  Pick<policy.WorkloadSpec, 'pattern' | 'sectors' | 'sizes'>;
 
 /** A workload as written. */
 export interface WorkloadEntry {
@@ -98,8 +105,26 @@ export interface WorkloadEntry {
   readonly refuse: (key: string, message: string) => never;
 }
 
+/** What shapes a pattern's requests. A program makes its own. */
+const PATTERN_KEYS = [
+  ...([
+    'sectors',
+    'writes',
+    'start',
+    'span',
+    'hotRequests',
+    'hotSpan',
+    'stripe',
+    'requests',
+    'until',
+    'think',
+  ] as const),
+  ...(['depth', 'rate', 'totalRate', 'compute', 'file', 'format', 'wait', 'fit'] as const),
+];
+
 /** The keys that have no effect, given the others, and why. */
 function ignoredKeys({ pattern, rate, totalRate }: Keys): [keys: (keyof Keys)[], reason: string][] {
+  if (pattern === 'program') return [[PATTERN_KEYS, 'on a program, which makes its own requests']];
   const writesBack = pattern === 'update' || pattern === 'copy';
   const reason = `with pattern: ${pattern}`;
   return [
@@ -109,6 +134,7 @@ function ignoredKeys({ pattern, rate, totalRate }: Keys): [keys: (keyof Keys)[],
         : ['file', 'format', 'wait', 'fit'],
       reason,
     ],
+    [['params'], reason],
     [writesBack ? ['writes'] : ['compute'], reason],
     [pattern === 'hotspot' ? [] : ['hotRequests', 'hotSpan'], reason],
     [
@@ -131,7 +157,10 @@ export function readEntry(reader: Reader, name: string, written: unknown): Workl
   const path = ['workloads', name];
   const given = reader.read(path, WORKLOAD, written, ESSENTIAL);
   const refuse = (key: string, message: string): never => reader.refuse([...path, key], message);
-  const keys = { ...given, ...sizesOf(given.sectors, refuse) };
+  if (given.pattern && given.program !== undefined) refuse('program', 'cannot be used with pattern; keep one');
+  if (!given.pattern && given.program === undefined)
+    refuse('pattern', `is missing; give one of ${policy.PATTERNS.join(', ')}, or give a program`);
+  const keys: Keys = { ...given, pattern: given.pattern ?? 'program', ...sizesOf(given.sectors, refuse) };
   if (keys.rate !== undefined && keys.totalRate !== undefined)
     reader.report([...path, 'totalRate'], 'cannot be used with rate; keep one');
   if (keys.stripe !== undefined && ['update', 'copy', 'trace'].includes(keys.pattern))

@@ -12,6 +12,8 @@ function specOf({ name, keys }: WorkloadEntry, streams: StreamSpec[], trace: Tra
   return {
     name,
     pattern: keys.pattern,
+    program: keys.program ?? null,
+    params: keys.program === undefined ? null : (keys.params ?? null),
     streams,
     sectors: keys.sectors,
     sizes: keys.sizes,
@@ -56,6 +58,14 @@ function entryOf(reader: Reader, name: string, written: unknown, groups: Hardwar
 }
 
 function workloadOf(entry: WorkloadEntry, byHost: readonly HostDrives[]): WorkloadSpec {
+  if (entry.keys.program !== undefined) {
+    entry.reader.program([...entry.path, 'program'], entry.keys.program);
+    const streams = byHost.map(({ host, drives }) => ({
+      host,
+      extents: drives.map(({ name, sectors }) => ({ drive: name, start: 0, span: sectors })),
+    }));
+    return { ...specOf(entry, streams, null), rate: null };
+  }
   if (entry.keys.pattern !== 'trace') return specOf(entry, streamsOf(entry, byHost), null);
   const [trace, streams] = readReplay(entry, byHost);
   return specOf(entry, streams, trace);

@@ -64,8 +64,17 @@ export class Installation {
       const hardware = HOST_TYPES.of(spec).build(actor, spec, topology.controllers.get(name) ?? [], paths, cpu);
       const [hostIndex, streams] = [topology.hostIndexes.get(name) as number, topology.streams.get(name) ?? []];
       this.hosts.set(name, hardware);
-      const hostCount = allHosts.length;
-      const power = addSoftware(actor, hardware, { spec, seed, hostIndex, hostCount, paths, streams, backlog });
+      const [hostCount, { programs }] = [allHosts.length, topology.scenario.source];
+      const power = addSoftware(actor, hardware, {
+        spec,
+        seed,
+        hostIndex,
+        hostCount,
+        paths,
+        streams,
+        programs,
+        backlog,
+      });
       this.powers.set(name, power);
       this.faultMailboxes.set(name, power);
     }

@@ -101,6 +101,7 @@ export class LiveSimulation implements Simulation {
       scenario.durationNs === null &&
       tally.lastEndNs > 0 &&
       scenario.workloads.every(hasEnd) &&
+      (tally.programs.length === 0 || network.nextTimeNs() === Infinity) &&
       tally.workloads.every(([, { unfinished }]) => unfinished === 0);
     return builder.result(EMBEDDED, performance.now() - this.startMs, isOver ? tally.lastEndNs : now);
   }

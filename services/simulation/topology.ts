@@ -4,6 +4,7 @@ import type { HostSoftware } from '../../machines/common/host/software.js';
 import { pathsByHost, slotPort } from '../../machines/common/spec.js';
 import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
 import { linkPair, type Link } from '../../shared/sim/link.js';
+import { mayHaveChecker } from '../../shared/program/bundle.js';
 import { compareNames } from '../../shared/sim/digest.js';
 import { withCurrentPhases } from '../scenario/phase.js';
 import type { Scenario } from '../scenario/scenario.js';
@@ -75,7 +76,7 @@ export class Topology {
     scenario.faults.forEach((fault, id) => {
       for (const actor of this.recipientsOf(fault)) append(this.faults, actor, { id, fault });
     });
-    this.islands = findIslands(scenario, linksOf(scenario));
+    this.islands = findIslands(scenario, linksOf(scenario), checkedHosts(scenario));
   }
 
   /** The actors that are told of a fault, its target first. */
@@ -102,12 +103,22 @@ function linksOf({ controllers, drives }: Hardware): Link[] {
   return [...controllers.flatMap((controller) => CONTROLLER_TYPES.of(controller).links(controller)), ...cables];
 }
 
-function findIslands(hardware: Hardware, links: readonly Link[]): Island[] {
+/** A program's checker sees every note in order of time, so the hosts that can make notes must share a clock. */
+function checkedHosts({ workloads, source }: Scenario): Set<string> {
+  if (!source.programs.some(([, bundle]) => mayHaveChecker(bundle))) return new Set();
+  return new Set(
+    workloads.flatMap(({ program, streams }) => (program === null ? [] : streams.map(({ host }) => host))),
+  );
+}
+
+/** The hosts in `together` come in one island, whether or not cables join them. */
+function findIslands(hardware: Hardware, links: readonly Link[], together: ReadonlySet<string>): Island[] {
   type Growing = { hosts: HostSpec[]; controllers: ControllerSpec[]; drives: DriveSpec[]; links: Link[] };
   const outward = new Map<string, Link[]>();
   for (const link of links) append(outward, link.from, link);
   const islandOf = new Map<string, Growing>();
   const islands: Growing[] = [];
+  let firstTogether: string | undefined;
   for (const { name } of hardware.hosts) {
     if (islandOf.has(name)) continue;
     const island: Growing = { hosts: [], controllers: [], drives: [], links: [] };
@@ -115,6 +126,8 @@ function findIslands(hardware: Hardware, links: readonly Link[]): Island[] {
     const reached = new Set([name]);
     for (const actor of reached) {
       islandOf.set(actor, island);
+      if (actor === (firstTogether ??= together.has(actor) ? actor : undefined))
+        for (const host of together) reached.add(host);
       for (const link of outward.get(actor) ?? []) {
         island.links.push(link);
         reached.add(link.to);

@@ -73,6 +73,8 @@ export interface Assembly {
   schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
   /** Likewise, ahead of every other event at that time: a fault's start or end. */
   scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
+  /** Makes text part of the run's digest, with the present time. */
+  addToDigest(text: string): void;
   /** Runs when the simulation is closed, to close a file. */
   onClose(release: () => void): void;
 }

@@ -186,6 +186,29 @@ export interface HostFact {
   readonly state: HostState;
 }
 
+/** From a host, when a program that kept drives for the current request no longer waits for it. */
+export interface KeepingEndedFact {
+  readonly type: 'keeping-ended';
+}
+
+/** From a host, for a program's `io.note`. Alone among facts, it is part of the digest. */
+export interface NoteFact {
+  readonly type: 'note';
+  readonly workload: string;
+  /** The program's own type for it. */
+  readonly name: string;
+  readonly value?: unknown;
+}
+
+/** From a host, when its program starts, and when it stops other than by a crash. */
+export interface ProgramFact {
+  readonly type: 'program';
+  readonly workload: string;
+  readonly state: 'started' | 'ended' | 'stuck' | 'failed';
+  /** Why it is stuck, or has failed. */
+  readonly message?: string;
+}
+
 export type Fact =
   | SeekFact
   | TransferFact
@@ -203,6 +226,9 @@ export type Fact =
   | PortWaitFact
   | PortWaitEndedFact
   | KeepingFact
+  | KeepingEndedFact
+  | NoteFact
+  | ProgramFact
   | UpdateReadFact
   | UpdateEndedFact
   | HostFact;

@@ -120,6 +120,11 @@ export class LocalActor implements Assembly, ChartOwner {
     this.once(timeNs, FIRST_RANK + this.rank, to as Chart, event);
   }
 
+  addToDigest(text: string): void {
+    this.hash.time(this.shared.scheduler.nowNs);
+    this.hash.characters(text);
+  }
+
   onClose(release: () => void): void {
     this.shared.closers.push(release);
   }

@@ -1,4 +1,6 @@
 import { revolutionNs } from '../../../shared/disk/rotation.js';
+import { bundleOf, type Programs } from '../../../shared/program/bundle.js';
+import { ProgramContext } from '../../../shared/program/context.js';
 import type { Assembly, ChartHandle, Mailbox } from '../../../shared/sim/actor.js';
 import { seededRandom } from '../../../shared/sim/random.js';
 import type { HostHardware } from '../family.js';
@@ -8,6 +10,7 @@ import type { DriverLine } from './driver.js';
 import { pathRecoveryMachine } from './path-recovery.js';
 import type { QueueAnswer, Serials, Target } from './piece.js';
 import { powerMachine } from './power.js';
+import { programMachine, type ProgramEvent } from './program.js';
 import type { QueueEvent } from './queue-setup.js';
 import { queueMachine } from './queue.js';
 import { replayOf } from './replay.js';
@@ -24,6 +27,7 @@ export interface HostSoftware {
   readonly hostCount: number;
   readonly paths: readonly Path[];
   readonly streams: readonly { readonly workload: WorkloadSpec; readonly stream: StreamSpec }[];
+  readonly programs: Programs;
   readonly backlog: Backlog;
 }
 
@@ -80,6 +84,28 @@ class Installer {
       serials,
       backlog,
       share: shareOf(backlog, workload.name),
+    });
+    actor.schedule(workload.atNs, chart, { type: 'start' });
+    return chart;
+  }
+
+  addProgram(workload: WorkloadSpec, stream: StreamSpec, index: number): Mailbox<ProgramEvent> {
+    const { actor, serials, software } = this;
+    const name = `program:${workload.name}`;
+    const bundle = bundleOf(software.programs, workload.program as string);
+    const shared = software.paths.filter(({ controller }) => controller.hosts.length > 1);
+    let context: ProgramContext | undefined;
+    const chart = actor.chart(name, programMachine, {
+      index,
+      host: actor.name,
+      hostIndex: workload.streams.indexOf(stream),
+      workload,
+      targets: this.targetsOf(workload, stream.extents, actor.mailbox(name)),
+      unreservable: new Set(shared.map(({ drive }) => drive.name)),
+      random: seededRandom(software.seed, `${actor.name} ${name}`),
+      serials,
+      vmContext: () => (context ??= ProgramContext.for(bundle)),
+      addToDigest: (text) => actor.addToDigest(text),
     });
     actor.schedule(workload.atNs, chart, { type: 'start' });
     return chart;
@@ -148,16 +174,23 @@ function recoveryName({ drive, port }: Path): string {
   return `recovery:${drive.name}:${port}`;
 }
 
-/** Gives a host its streams, and a queue and drivers for each drive that they use. */
+/** Gives a host its streams and programs, and a queue and drivers for each drive that they use. */
 export function addSoftware(actor: Assembly, hardware: HostHardware, software: HostSoftware): HostPower {
   const installer = new Installer(actor, hardware, software);
   const { queues } = installer;
-  const suspendable = actor.suspendable(() => installer.addQueues());
-  const streams = software.streams.map(({ workload, stream }, index) => installer.addStream(workload, stream, index));
+  const programs: Mailbox<ProgramEvent>[] = [];
+  const suspendable = actor.suspendable(() => {
+    installer.addQueues();
+    for (const [index, { workload, stream }] of software.streams.entries())
+      if (workload.program !== null) programs.push(installer.addProgram(workload, stream, index));
+  });
+  const streams = software.streams.flatMap(({ workload, stream }, index) =>
+    workload.program === null ? installer.addStream(workload, stream, index) : [],
+  );
   return actor.chart('power', powerMachine, {
     host: actor.name,
     streams,
-    listeners: [...queues.values()],
+    listeners: [...programs, ...queues.values()],
     queues,
     software: suspendable,
     setPower: (isOn) => hardware.setPower?.(isOn),

@@ -22,7 +22,7 @@ export interface Extent {
 
 export interface StreamSpec {
   readonly host: string;
-  /** One, unless the stream stripes, copies or replays. */
+  /** One, unless the stream stripes, copies, replays or is a program. */
   readonly extents: readonly Extent[];
 }
 
@@ -38,7 +38,10 @@ export interface TraceSpec {
 
 export interface WorkloadSpec {
   readonly name: string;
-  readonly pattern: (typeof PATTERNS)[number];
+  readonly pattern: (typeof PATTERNS)[number] | 'program';
+  /** Its path as written. The scenario's `source` has its bundle. */
+  readonly program: string | null;
+  readonly params: unknown;
   readonly streams: readonly StreamSpec[];
   /** With `sizes`, the largest of them. */
   readonly sectors: number;
@@ -73,8 +76,11 @@ export interface WorkloadSpec {
   readonly giveUpAfterNs: number;
 }
 
+/** A program is trusted to return. */
 export function hasEnd(workload: WorkloadSpec): boolean {
-  return workload.requests !== null || workload.untilNs !== null || workload.trace !== null;
+  return (
+    workload.program !== null || workload.requests !== null || workload.untilNs !== null || workload.trace !== null
+  );
 }
 
 /** Whether each thing that it issues is a read and then a write. */

@@ -80,6 +80,7 @@ export function deadlockViolations(hub: ObservationHub, workloads: readonly Work
     const subscriptions = [
       hub.of('reservation').subscribe((owner) => graph.owners.set(owner.actor, owner)),
       hub.of('request').subscribe(({ request }) => graph.keepings.delete(request)),
+      hub.of('keeping-ended').subscribe(({ request }) => graph.keepings.delete(request)),
       hub.of('port-wait-ended').subscribe(({ actor, fact }) => graph.waits.delete(`${actor} ${fact.drive}`)),
       hub.of('port-wait').subscribe((wait) => {
         if (stealingNames.has(wait.fact.workload)) return;
