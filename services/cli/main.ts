@@ -1,5 +1,6 @@
 import { CommanderError } from 'commander';
 import { errorCode, InputError, MachineryError, reasonOf } from '../../shared/errors.js';
+import { printableLines } from '../../shared/text/printable.js';
 import { EXIT, Interrupted } from './exit.js';
 import { createProgram } from './program.js';
 
@@ -10,7 +11,9 @@ function explain(error: unknown): number {
   if (errorCode(error) === 'EPIPE') return Number(process.exitCode ?? EXIT.done);
   const isOurs = error instanceof InputError || error instanceof MachineryError || errorCode(error) !== undefined;
   const detail = process.env.SPINDLE_DEBUG && error instanceof Error ? error.stack : reasonOf(error);
-  process.stderr.write(`spindle: ${isOurs ? '' : 'internal error (SPINDLE_DEBUG=1 shows where): '}${detail}\n`);
+  process.stderr.write(
+    `spindle: ${isOurs ? '' : 'internal error (SPINDLE_DEBUG=1 shows where): '}${printableLines(String(detail))}\n`,
+  );
   return error instanceof InputError ? EXIT.badInput : EXIT.machinery;
 }
 

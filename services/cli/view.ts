@@ -1,4 +1,5 @@
 import { InputError } from '../../shared/errors.js';
+import { printable } from '../../shared/text/printable.js';
 import type { EngineName } from '../../shared/sim/engine.js';
 import { interruptible } from './exit.js';
 import { scenarioFor } from './flags.js';
@@ -45,7 +46,7 @@ async function openSource(path: string | undefined, flags: ViewFlags, stop: Abor
     throw new InputError('Give a scenario or a trace to view, or --nats URL to watch a run there');
   if (isTrace(path)) {
     refuseFlags({ ...simulating, '--set': set, '--seed': seed }, 'a saved trace');
-    if (process.stderr.isTTY) process.stderr.write(`Reading ${path}…\n`);
+    if (process.stderr.isTTY) process.stderr.write(`Reading ${printable(path)}…\n`);
     return openTrace(path, signal);
   }
   if (inspect && engine !== 'xstate') throw new InputError('--inspect needs --engine xstate');

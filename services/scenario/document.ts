@@ -1,6 +1,7 @@
 import { InputError, reasonOf } from '../../shared/errors.js';
 import { readStart } from '../../shared/read-start.js';
 import { decodeText } from '../../shared/text/decode.js';
+import { printable } from '../../shared/text/printable.js';
 import { repairComments, repairSpaces, withPlainSpaces } from './lookalikes.js';
 import { errorOf, type Problem } from './problems.js';
 import { LIMITS } from './scenario.js';
@@ -33,14 +34,15 @@ function tooLarge(name: string): InputError {
 }
 
 export function readScenarioFile(path: string): ScenarioDocument {
+  const name = printable(path);
   let bytes: Buffer;
   try {
     bytes = readStart(path, LIMITS.scenarioBytes + 1);
   } catch (error) {
-    throw new InputError(`Cannot read the scenario ${path}: ${reasonOf(error)}`);
+    throw new InputError(`Cannot read the scenario ${name}: ${reasonOf(error)}`);
   }
-  if (bytes.length > LIMITS.scenarioBytes) throw tooLarge(path);
-  return parseScenarioText(decodeText(bytes, path), path);
+  if (bytes.length > LIMITS.scenarioBytes) throw tooLarge(name);
+  return parseScenarioText(decodeText(bytes, name), name);
 }
 
 export function documentOf(textOrObject: unknown, name: string): ScenarioDocument {

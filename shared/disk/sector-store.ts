@@ -7,7 +7,18 @@ const FIRST_PAGES = 8;
 const INDEX_WORDS_PER_PAGE = 4;
 const UNWRITTEN = 0;
 const IN_BYTES = Infinity;
+/** Cells from this one down hold a sector of four bytes and then zeros, such as an update's counter. */
+const FOUR_BYTES = -257;
+const FOUR_BYTES_BASE64 = /^[\w+/]{5}[AQgw]==$/;
+const word = Buffer.alloc(4);
 const [NO_INDEX, NO_CELLS] = [new Uint32Array(0), new Float64Array(0)];
+
+function cellOf(value: SectorValue): number {
+  if (typeof value === 'number') return value <= 0 ? value - 1 : value;
+  if (!FOUR_BYTES_BASE64.test(value)) return IN_BYTES;
+  word.write(value, 'base64');
+  return FOUR_BYTES - word.readUInt32BE();
+}
 
 /**
  * The sectors that have been written, by any whole-number key below 2^35. An untouched drive costs nothing. It is a hash table in
@@ -27,7 +38,9 @@ export class SectorStore {
     const cell = this.index[slot] === 0 ? UNWRITTEN : this.cells[this.index[slot + 1] + key - page * PAGE_SECTORS];
     if (cell === UNWRITTEN) return undefined;
     if (cell === IN_BYTES) return this.bytes.get(key);
-    return cell < 0 ? cell + 1 : cell;
+    if (cell > FOUR_BYTES) return cell < 0 ? cell + 1 : cell;
+    word.writeUInt32BE(FOUR_BYTES - cell);
+    return word.toString('base64');
   }
 
   set(key: number, value: SectorValue): void {
@@ -40,10 +53,10 @@ export class SectorStore {
       index[slot + 1] = this.cellsUsed;
       this.cellsUsed += PAGE_SECTORS;
     }
-    if (typeof value === 'string') bytes.set(key, value);
+    const cell = cellOf(value);
+    if (cell === IN_BYTES) bytes.set(key, value as string);
     else if (bytes.size > 0) bytes.delete(key);
-    cells[index[slot + 1] + key - page * PAGE_SECTORS] =
-      typeof value === 'string' ? IN_BYTES : value <= 0 ? value - 1 : value;
+    cells[index[slot + 1] + key - page * PAGE_SECTORS] = cell;
   }
 
   /** The slot that has a page, or else the empty one where it would go. */

@@ -70,3 +70,13 @@ describe('host memory', () => {
     );
   });
 });
+
+it("gives back a sector of four bytes, which the store keeps as a number, and its neighbours' values", () => {
+  const store = new SectorStore();
+  const counters = [0, 1, 255, 256, 0x01020304, 0xffffffff].map((n) =>
+    Buffer.from(n.toString(16).padStart(8, '0'), 'hex'),
+  );
+  const values = [...counters.map((bytes) => bytes.toString('base64')), filledWith(255), 0, 257, 'AQIDBAU='];
+  values.forEach((value, key) => store.set(key, value));
+  expect(values.map((_, key) => store.get(key))).toEqual(values);
+});
