@@ -24,6 +24,7 @@ const FLOORS = {
     ['session', 'coordinator'],
     ['run', 'queue'],
   ],
+  'services/simulation': [['console']],
   'services/study': [['sweep']],
 };
 

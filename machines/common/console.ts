@@ -10,6 +10,8 @@ export type ReplyFields = Readonly<Record<string, number | boolean | string | nu
 
 export interface ConsoleClock {
   readonly nowNs: number;
+  /** Refuses if the host has crashed, is paused or has no power. `inject` does so too. */
+  requireRunning(): void;
   /** Gives one of the host's charts an event, now. */
   inject<E extends Message>(to: Mailbox<E>, event: E): void;
   /** Runs until the instant that `isDone`, which may be so already. False if the time ran out first. */

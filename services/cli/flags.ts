@@ -60,13 +60,17 @@ export function withWorkerFlags(command: Command): Command {
     .option('--remote <n>', 'use this many workers started with `spindle worker`', wholeNumber(1, LIMITS.processes));
 }
 
+function printError(text: string): void {
+  process.stderr.write(text);
+}
+
 /** Loads the scenario that a command names, and prints its warnings. */
-export function scenarioFor(path: string, { set, seed, needsEnd }: ScenarioOptions): Scenario {
+export function scenarioFor(path: string, { set, seed, needsEnd }: ScenarioOptions, print = printError): Scenario {
   const scenario = loadScenario(path, { set, seed, needsEnd });
-  for (const warning of scenario.warnings) warn(warning);
+  for (const warning of scenario.warnings) warn(warning, print);
   return scenario;
 }
 
-export function warn(message: string): void {
-  process.stderr.write(`spindle: warning: ${message}\n`);
+export function warn(message: string, print = printError): void {
+  print(`spindle: warning: ${message}\n`);
 }

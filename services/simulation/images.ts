@@ -2,10 +2,11 @@ import { DRIVE_TYPES } from '../../machines/catalogue.js';
 import { imageLayoutOf } from '../../machines/common/drive/media.js';
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { writeImage } from '../../shared/disk/image.js';
+import { packFiles } from '../../shared/disk/pack/pack.js';
 import type { SectorValue } from '../../shared/disk/sector.js';
 import { InputError } from '../../shared/errors.js';
-import type { Output, Outputs } from '../../shared/outputs.js';
-import type { Scenario } from '../scenario/scenario.js';
+import { Outputs, type Output } from '../../shared/outputs.js';
+import { inputsOf, type Scenario } from '../scenario/scenario.js';
 import type { Installation } from './installation.js';
 import { claimPacks } from './packs.js';
 
@@ -13,8 +14,11 @@ const SECTORS_PER_PART = 256;
 
 /** Claims each drive's `saveImage`, and checks its `pack`. */
 export function addImageOutputs(outputs: Outputs, scenario: Scenario): Map<string, Output> {
-  const { drives, source } = scenario;
   claimPacks(outputs, scenario);
+  return addImages(outputs, scenario);
+}
+
+function addImages(outputs: Outputs, { drives, source }: Scenario): Map<string, Output> {
   const images = new Map<string, Output>();
   for (const { name, saveImage } of drives) {
     if (saveImage === null) continue;
@@ -35,4 +39,24 @@ export function* imageParts(installation: Installation, drive: DriveSpec): Gener
 /** Writes some of a drive's sectors to its image. It may be called again with more. */
 export function saveSectors(output: Output, drive: DriveSpec, sectors: Iterable<readonly [number, SectorValue]>): void {
   output.use((fd) => writeImage(fd, imageLayoutOf(drive, DRIVE_TYPES.of(drive)), sectors));
+}
+
+/** Writes every `saveImage` of a simulation that goes on. If `checkpoint` throws, or a file fails, none is replaced. */
+export function saveImages(scenario: Scenario, installation: Installation, checkpoint: () => void): void {
+  const packs = scenario.drives.flatMap(({ pack }) => (pack ? packFiles(pack) : []));
+  const images = addImages(new Outputs([...inputsOf(scenario), ...packs]), scenario);
+  try {
+    for (const drive of scenario.drives) {
+      const image = images.get(drive.name);
+      if (!image) continue;
+      for (const part of imageParts(installation, drive)) {
+        saveSectors(image, drive, part);
+        checkpoint();
+      }
+      image.finish();
+    }
+    for (const image of images.values()) image.commit();
+  } finally {
+    for (const image of images.values()) image.discard();
+  }
 }

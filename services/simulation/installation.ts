@@ -8,7 +8,7 @@ import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spe
 import { ImageReader } from '../../shared/disk/image.js';
 import type { Pack } from '../../shared/disk/pack/pack.js';
 import { ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
-import type { Mailbox } from '../../shared/sim/actor.js';
+import type { Cancel, Mailbox } from '../../shared/sim/actor.js';
 import { compiledEngine } from '../../shared/sim/compiled-engine.js';
 import type { EngineName } from '../../shared/sim/engine.js';
 import type { HostState } from '../../shared/sim/facts.js';
@@ -23,6 +23,9 @@ export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 
   /** The actors of the island that run here; by default all. */
   readonly actors?: readonly string[];
 }
+
+/** Ends a fault now, or calls it off if it has not begun. False if it was already over. */
+export type Mend = (isQueued: boolean) => boolean;
 
 /** An island, or the part of one that runs in this process: its actors, built and ready at time 0. */
 export class Installation {
@@ -108,23 +111,35 @@ export class Installation {
     this.faultMailboxes.set(spec.name, hardware.faults);
   }
 
-  /** Schedules a fault, whose times count from now. */
-  addFault(id: number, fault: FaultSpec): void {
-    for (const name of this.topology.recipientsOf(fault)) this.scheduleFault(name, id, fault);
+  /** Schedules a fault, whose times count from now. Set `isQueued` in the middle of an event, which must end first. */
+  addFault(id: number, fault: FaultSpec, isQueued = false): Mend {
+    const mends = this.topology.recipientsOf(fault).map((name) => this.scheduleFault(name, id, fault, isQueued));
+    return (queued) => mends.map((mend) => mend(queued)).includes(true);
   }
 
   hostState(name: string): HostState {
     return (this.powers.get(name) as HostPower).context.state;
   }
 
-  private scheduleFault(name: string, id: number, fault: FaultSpec): void {
+  private scheduleFault(name: string, id: number, fault: FaultSpec, isQueued = false): Mend {
     const { network } = this;
     const mailbox = this.faultMailboxes.get(name);
     if (!mailbox) throw new Error(`${name} takes no ${fault.type} fault`);
-    const [actor, startNs] = [network.assembly(name), network.nowNs + fault.atNs];
-    if (startNs === network.nowNs) network.inject(mailbox, { type: 'fault-began', id, fault });
-    else actor.scheduleFirst(startNs, mailbox, { type: 'fault-began', id, fault });
-    if (fault.forNs !== null) actor.scheduleFirst(startNs + fault.forNs, mailbox, { type: 'fault-ended', id, fault });
+    const send = (type: FaultEvent['type'], afterNs: number, queued: boolean): Cancel | undefined => {
+      const event = { type, id, fault };
+      if (afterNs > 0 || queued) return network.assembly(name).scheduleFirst(network.nowNs + afterNs, mailbox, event);
+      network.inject(mailbox, event);
+      return undefined;
+    };
+    const cancelStart = send('fault-began', fault.atNs, isQueued);
+    const cancelEnd = fault.forNs === null ? undefined : send('fault-ended', fault.atNs + fault.forNs, true);
+    let isMended = false;
+    return (queued) => {
+      if (isMended || cancelEnd?.() === false) return false;
+      isMended = true;
+      if (!cancelStart?.()) send('fault-ended', 0, queued);
+      return true;
+    };
   }
 
   /** What a drive that is here holds now, leaving out sectors of zeros. */

@@ -58,6 +58,9 @@ export interface Suspendable {
   resume(): void;
 }
 
+/** Takes an event out of the queue. False if it was no longer there. */
+export type Cancel = () => boolean;
+
 /** Puts an actor together from charts. */
 export interface Assembly {
   readonly name: string;
@@ -72,7 +75,7 @@ export interface Assembly {
   /** An event at a set time, such as power-on: a chart's initial state has no entry actions. */
   schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
   /** Likewise, ahead of every other event at that time: a fault's start or end. */
-  scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
+  scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): Cancel;
   /** Makes text part of the run's digest, with the present time. */
   addToDigest(text: string): void;
   /** Runs when the simulation is closed, to close a file. */

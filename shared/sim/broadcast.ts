@@ -1,27 +1,55 @@
-import { Observable, type Subscriber } from 'rxjs';
+import { Observable, Subscription, type Observer, type Subscriber } from 'rxjs';
+
+type Listener<T> = Pick<Subscriber<T>, 'next'> & Partial<Pick<Subscriber<T>, 'complete'>>;
+type Next<T> = (value: T) => void;
+
+/**
+ * RxJS catches a subscriber's exception and throws it later, from a timer. A checker that failed would then leave a
+ * result that looks good. So a function that subscribes here is called directly, and its exception ends the run.
+ */
+class DirectObservable<T> extends Observable<T> {
+  constructor(private readonly listen: (listener: Listener<T>) => () => void) {
+    super(listen);
+  }
+
+  override subscribe(
+    observer?: Partial<Observer<T>> | Next<T> | null,
+    error?: ((error: unknown) => void) | null,
+    complete?: (() => void) | null,
+  ): Subscription {
+    if (typeof observer !== 'function') return super.subscribe(observer ?? undefined);
+    if (error || complete) return super.subscribe(observer, error, complete);
+    return new Subscription(this.listen({ next: observer }));
+  }
+}
+
+/** The same values with RxJS's usual handling of exceptions, so that a user's subscriber cannot disturb the run. */
+export function isolated<T>(source$: Observable<T>): Observable<T> {
+  return new Observable((subscriber) => source$.subscribe(subscriber));
+}
 
 /**
  * The source of a hot RxJS observable. A `Subject` would do, but its `next` makes a closure and an iterator for every
  * value, which is a tenth of the time of a request.
  */
 export class Broadcast<T> {
-  private subscribers: readonly Subscriber<T>[] = [];
+  private listeners: readonly Listener<T>[] = [];
 
-  readonly values$ = new Observable<T>((subscriber) => {
-    this.subscribers = [...this.subscribers, subscriber];
-    return () => void (this.subscribers = this.subscribers.filter((other) => other !== subscriber));
+  readonly values$: Observable<T> = new DirectObservable<T>((listener) => {
+    this.listeners = [...this.listeners, listener];
+    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
   });
 
   get observed(): boolean {
-    return this.subscribers.length > 0;
+    return this.listeners.length > 0;
   }
 
   next(value: T): void {
-    const { subscribers } = this;
-    for (let i = 0; i < subscribers.length; i++) subscribers[i].next(value);
+    const { listeners } = this;
+    for (let i = 0; i < listeners.length; i++) listeners[i].next(value);
   }
 
   complete(): void {
-    for (const subscriber of this.subscribers) subscriber.complete();
+    for (const listener of this.listeners) listener.complete?.();
   }
 }

@@ -1,6 +1,6 @@
 import type { AnyStateMachine, InputFrom } from 'xstate';
 import type { Envelope, Link } from './link.js';
-import type { Assembly, ChartHandle, Mailbox, Message, Port, Route, Suspendable } from './actor.js';
+import type { Assembly, Cancel, ChartHandle, Mailbox, Message, Port, Route, Suspendable } from './actor.js';
 import { Chart, type ChartOwner } from './chart.js';
 import { RunningHash } from './digest.js';
 import type { Engine } from './engine.js';
@@ -116,8 +116,13 @@ export class LocalActor implements Assembly, ChartOwner {
     this.once(timeNs, this.eventRank, to as Chart, event);
   }
 
-  scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void {
-    this.once(timeNs, FIRST_RANK + this.rank, to as Chart, event);
+  scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): Cancel {
+    const entry = this.once(timeNs, FIRST_RANK + this.rank, to as Chart, event);
+    return () => {
+      const wasQueued = entry.index >= 0;
+      this.shared.scheduler.cancel(entry);
+      return wasQueued;
+    };
   }
 
   addToDigest(text: string): void {
@@ -140,8 +145,10 @@ export class LocalActor implements Assembly, ChartOwner {
     }
   }
 
-  private once(timeNs: number, rank: number, chart: Chart, event: Message, request = 0): void {
+  private once(timeNs: number, rank: number, chart: Chart, event: Message, request = 0): Entry {
     const { scheduler } = this.shared;
-    scheduler.addTimer(new Entry(chart), timeNs - scheduler.nowNs, rank, this.seq++, request, event);
+    const entry = new Entry(chart);
+    scheduler.addTimer(entry, timeNs - scheduler.nowNs, rank, this.seq++, request, event);
+    return entry;
   }
 }

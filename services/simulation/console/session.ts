@@ -1,21 +1,25 @@
+import { reasonOf } from '../../../shared/errors.js';
 import { Outputs } from '../../../shared/outputs.js';
+import { Pacer } from '../../../shared/pacer.js';
 import type { EngineName } from '../../../shared/sim/engine.js';
 import { formatDuration } from '../../../shared/sim/time.js';
-import { LineSplitter, type Line } from '../../../shared/text/lines.js';
-import { addImageOutputs, saveSectors } from '../images.js';
-import { LiveSimulation } from '../simulation.js';
 import { inputsOf, LIMITS, type Scenario } from '../../scenario/scenario.js';
+import { addImageOutputs } from '../images.js';
+import { LiveSimulation, type SteppedSimulation } from '../simulation.js';
+import { Conversation, Stop, type Terminal } from './conversation.js';
 import { inRadix } from './expect.js';
-import { commandText, LINE_TOO_LONG, type Reply } from './interpreter.js';
+import { commandText, isExpectation, type Reply } from './interpreter.js';
 
 export interface SessionOptions {
   readonly json: boolean;
-  readonly engine: EngineName;
   /** Someone is typing: show a prompt, and give errors no line number. */
   readonly interactive: boolean;
-  readonly input: AsyncIterable<Uint8Array>;
-  print(text: string): void;
-  printError(text: string): void;
+  /** Printed first, as JSON. */
+  readonly greeting?: object;
+  /** Called after each reply. It may throw, to end the session. */
+  afterReply?(): void;
+  /** Writes the session's other files, once the disks are saved. */
+  finish?(): Promise<unknown>;
 }
 
 export interface SessionOutcome {
@@ -25,8 +29,12 @@ export interface SessionOutcome {
   readonly refusals: number;
 }
 
+const MAX_WARNINGS = 20;
+/** Stands for a line that was too long to keep. */
+const TOO_LONG = '?'.repeat(LIMITS.consoleLineBytes + 1);
+
 /** Fields that count things, and so read best in decimal. */
-const COUNTS = new Set(['words', 'parcels']);
+const COUNTS = new Set(['words', 'parcels', 'id']);
 
 function forPeople({ ok: _ok, t = 0, ...fields }: Reply, radix: number): string {
   const shown = Object.entries(fields).map(([name, value]) => {
@@ -39,46 +47,116 @@ function forPeople({ ok: _ok, t = 0, ...fields }: Reply, radix: number): string 
   return `${`[${formatDuration(t)}]`.padEnd(11)} ${shown.join('  ') || 'ok'}`;
 }
 
-/** Answers each line of input as it comes, and at the end saves the drives' images. */
-export async function runSession(scenario: Scenario, options: SessionOptions): Promise<SessionOutcome> {
-  const { json, interactive, print, printError } = options;
-  const outputs = new Outputs(inputsOf(scenario));
-  const images = addImageOutputs(outputs, scenario);
-  const simulation = new LiveSimulation(scenario, { engine: options.engine });
-  const { interpreter, installation } = simulation;
-  const prompt = (): void => void (interactive && !json && print(`${interpreter.hostName}> `));
-  let [violations, refusals, wasRefused] = [0, 0, false];
-  simulation.violations$.subscribe(({ kind, message }) => {
-    violations++;
-    printError(`${kind}: ${message}\n`);
-  });
+/** Answers each line of input as it comes. However that ends, but for Ctrl-C, it then saves the disks. */
+export class Session {
+  private violations = 0;
+  private warnings = 0;
+  private refusals = 0;
+  private wasRefused = false;
+  private isOver = false;
 
-  const answer = ({ number, text, tooLong }: Line): void => {
-    if (!tooLong && commandText(text) === '') return prompt();
-    const reply = tooLong ? { ok: false, error: LINE_TOO_LONG } : simulation.command(text);
-    const isExpect = /^\s*expect\s/i.test(text);
-    if (wasRefused && isExpect && reply.ok) refusals--;
-    wasRefused = !reply.ok && !isExpect;
-    if (wasRefused) refusals++;
-    if (json) print(`${JSON.stringify(reply)}\n`);
-    else if (reply.ok) print(`${forPeople(reply, interpreter.radix)}\n`);
-    else printError(`${interactive ? '' : `line ${number}: `}${reply.error}\n`);
-    prompt();
-  };
-
-  try {
-    const lines = new LineSplitter('standard input', LIMITS.consoleLineBytes);
-    prompt();
-    for await (const chunk of options.input) lines.push(chunk).forEach(answer);
-    lines.end().forEach(answer);
-    installation.network.flush();
-    await outputs.during(() => {
-      for (const drive of scenario.drives) {
-        const image = images.get(drive.name);
-        if (image) saveSectors(image, drive, installation.userSectors(drive));
-      }
+  constructor(
+    private readonly simulation: SteppedSimulation,
+    private readonly conversation: Conversation,
+    private readonly options: SessionOptions,
+  ) {
+    const { terminal } = conversation;
+    simulation.violations$.subscribe(({ kind, message }) => {
+      this.violations++;
+      terminal.writeError(`${kind}: ${message}\n`);
     });
-    return { findings: interpreter.failedExpectations + violations, refusals };
+    simulation.warnings$.subscribe((message) => this.warn(message));
+    simulation.clock.checkpoints.push(() => this.obeySignals());
+    simulation.whileSaving = () => this.obeyCtrlC();
+  }
+
+  async run(): Promise<SessionOutcome> {
+    const { simulation, conversation } = this;
+    let ending: { readonly error: unknown } | undefined;
+    try {
+      await this.answerLines();
+    } catch (error) {
+      ending = { error };
+    }
+    this.obeyCtrlC();
+    const stop = ending?.error instanceof Stop ? ending.error : undefined;
+    // Input that is not text at all has done nothing to the disks, and must not replace an image.
+    if (ending && !stop && conversation.lineNumber === 0) throw ending.error;
+    [this.isOver, this.warnings] = [true, 0];
+    if (stop?.signal === 'SIGPIPE') {
+      this.warn(`standard output was closed, so the console stopped after line ${conversation.lineNumber}`);
+      ending = undefined;
+    }
+    try {
+      simulation.save();
+      simulation.clock.flush();
+      await this.options.finish?.();
+    } catch (error) {
+      if (ending && !stop && ending.error !== error)
+        conversation.terminal.writeError(`spindle: ${reasonOf(ending.error)}\n`);
+      throw error;
+    }
+    if (ending) throw ending.error;
+    return { findings: simulation.interpreter.failedExpectations + this.violations, refusals: this.refusals };
+  }
+
+  private async answerLines(): Promise<void> {
+    const { simulation, conversation } = this;
+    const { json, interactive, greeting, afterReply } = this.options;
+    const pacer = new Pacer();
+    if (greeting) conversation.print(`${JSON.stringify(greeting)}\n`);
+    for (;;) {
+      if (interactive && !json) conversation.print(`${simulation.interpreter.hostName}> `);
+      const line = conversation.nextLine();
+      this.obeySignals();
+      if (!line) return;
+      if (!line.tooLong && commandText(line.text) === '') continue;
+      const reply = simulation.command(line.tooLong ? TOO_LONG : line.text) as Reply;
+      this.count(reply, isExpectation(line.text));
+      if (json) conversation.print(`${JSON.stringify(reply)}\n`);
+      else if (reply.ok) conversation.print(`${forPeople(reply, simulation.interpreter.radix)}\n`);
+      else conversation.terminal.writeError(`${interactive ? '' : `line ${line.number}: `}${reply.error}\n`);
+      afterReply?.();
+      if (pacer.isDue) await pacer.pause();
+    }
+  }
+
+  private count({ ok }: Reply, isExpect: boolean): void {
+    if (this.wasRefused && isExpect && ok) this.refusals--;
+    this.wasRefused = !ok && !isExpect;
+    if (this.wasRefused) this.refusals++;
+  }
+
+  private warn(message: string): void {
+    if (++this.warnings > MAX_WARNINGS) return;
+    const { terminal, lineNumber } = this.conversation;
+    const place = this.options.interactive || this.isOver ? '' : `line ${lineNumber}: `;
+    const last = this.warnings === MAX_WARNINGS ? ' (no more warnings are shown)' : '';
+    terminal.writeError(`spindle: warning: ${place}${message}${last}\n`);
+  }
+
+  private obeySignals(): void {
+    const signal = this.conversation.terminal.signal();
+    if (signal) throw new Stop(signal);
+  }
+
+  private obeyCtrlC(): void {
+    if (this.conversation.terminal.signal() === 'SIGINT') throw new Stop('SIGINT');
+  }
+}
+
+export async function runConsole(
+  scenario: Scenario,
+  engine: EngineName,
+  terminal: Terminal,
+  options: SessionOptions,
+): Promise<SessionOutcome> {
+  // Only checks them. Each save makes its own.
+  addImageOutputs(new Outputs(inputsOf(scenario)), scenario);
+  const simulation = new LiveSimulation(scenario, { engine });
+  try {
+    if (options.interactive && !options.json) terminal.writeError('Type help for the commands, and Ctrl-D to leave.\n');
+    return await new Session(simulation, new Conversation(terminal), options).run();
   } finally {
     simulation.close();
   }
