@@ -13,6 +13,10 @@ export type {
 export type { Violation, ViolationKind } from './services/observer/violations.js';
 export { simulate, type SimulateOptions } from './services/study/simulate.js';
 export type { SimulationOptions } from './services/simulation/options.js';
+export { attach, type Attachment, type AttachOptions } from './services/study/attach.js';
+export type { AttachedHost, Emulator, MemoryAccess } from './services/simulation/attach/attached.js';
+export type { AttachReply } from './services/simulation/attach/interpreter.js';
+export type { HostEvent } from './services/simulation/attach/lines.js';
 export { createSimulation, type Simulation } from './services/simulation/simulation.js';
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
 export type { Scenario } from './services/scenario/scenario.js';

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { reasonOf } from '../../shared/errors.js';
 import { ENGINE_NAMES } from '../../shared/sim/engine.js';
 import { parseDuration } from '../../shared/sim/time.js';
+import { printableLines } from '../../shared/text/printable.js';
 import { loadScenario, type ScenarioOptions } from '../scenario/parse.js';
 import { LIMITS, type Scenario } from '../scenario/scenario.js';
 
@@ -72,5 +73,5 @@ export function scenarioFor(path: string, { set, seed, needsEnd }: ScenarioOptio
 }
 
 export function warn(message: string, print = printError): void {
-  print(`spindle: warning: ${message}\n`);
+  print(`spindle: warning: ${printableLines(message)}\n`);
 }

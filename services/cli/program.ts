@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { packageVersion } from '../../shared/package.js';
+import { addAttachCommand } from './commands/attach.js';
 import { addCheckCommand } from './commands/check.js';
 import { addConsoleCommand } from './commands/console.js';
 import { addInitCommand } from './commands/init.js';
@@ -20,6 +21,7 @@ export function createProgram(): Command {
     addRunCommand,
     addCheckCommand,
     addConsoleCommand,
+    addAttachCommand,
     addSweepCommand,
     addTraceCommand,
     addViewCommand,

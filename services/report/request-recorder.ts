@@ -34,7 +34,7 @@ export class RequestRecorder {
 
   constructor(
     hub: ObservationHub,
-    network: Network,
+    network: Pick<Network, 'deliveries$' | 'flush'>,
     private readonly wanted: ReadonlySet<number>,
     /** The island's actors, in the order of a diagram's columns. */
     private readonly actors: readonly string[],

@@ -15,6 +15,7 @@ import { focusOf, groupOf } from '../observer/recorder/focus.js';
 import { historyOf } from './history.js';
 import { pageOf } from './page.js';
 import { replay } from './replay.js';
+import type { RequestSpool } from './spool.js';
 
 const TABLE_ROWS = 200;
 const ACTORS_DRAWN = 160;
@@ -66,9 +67,11 @@ function abridged({ kind, t, actors, requests, message }: Violation): Violation 
 
 export async function writeRunReport(
   output: Output,
-  { topology, builder, signal }: Run,
+  { topology, builder, signal }: Pick<Run, 'topology' | 'builder' | 'signal'>,
   result: Result,
   onProgress: (share: number) => void,
+  /** Has the requests' steps, if the run cannot be made again. */
+  spool?: RequestSpool,
 ): Promise<void> {
   const { scenario } = topology;
   const { seed, virtualNs, messages, digest, total, violationCounts } = result;
@@ -101,7 +104,8 @@ export async function writeRunReport(
     violations,
     violationCounts,
     slowest: slowest.map(({ id }) => id),
-    details: await replay(topology, wanted, { endNs: virtualNs, signal, onProgress }),
+    details:
+      spool?.detailsOf(wanted, virtualNs) ?? (await replay(topology, wanted, { endNs: virtualNs, signal, onProgress })),
   };
   output.write(pageOf(data));
 }

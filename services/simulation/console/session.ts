@@ -3,6 +3,7 @@ import { Outputs } from '../../../shared/outputs.js';
 import { Pacer } from '../../../shared/pacer.js';
 import type { EngineName } from '../../../shared/sim/engine.js';
 import { formatDuration } from '../../../shared/sim/time.js';
+import { printableLines } from '../../../shared/text/printable.js';
 import { inputsOf, LIMITS, type Scenario } from '../../scenario/scenario.js';
 import { addImageOutputs } from '../images.js';
 import { LiveSimulation, type SteppedSimulation } from '../simulation.js';
@@ -63,7 +64,7 @@ export class Session {
     const { terminal } = conversation;
     simulation.violations$.subscribe(({ kind, message }) => {
       this.violations++;
-      terminal.writeError(`${kind}: ${message}\n`);
+      terminal.writeError(`${kind}: ${printableLines(message)}\n`);
     });
     simulation.warnings$.subscribe((message) => this.warn(message));
     simulation.clock.checkpoints.push(() => this.obeySignals());
@@ -93,7 +94,7 @@ export class Session {
       await this.options.finish?.();
     } catch (error) {
       if (ending && !stop && ending.error !== error)
-        conversation.terminal.writeError(`spindle: ${reasonOf(ending.error)}\n`);
+        conversation.terminal.writeError(`spindle: ${printableLines(reasonOf(ending.error))}\n`);
       throw error;
     }
     if (ending) throw ending.error;
@@ -115,7 +116,10 @@ export class Session {
       this.count(reply, isExpectation(line.text));
       if (json) conversation.print(`${JSON.stringify(reply)}\n`);
       else if (reply.ok) conversation.print(`${forPeople(reply, simulation.interpreter.radix)}\n`);
-      else conversation.terminal.writeError(`${interactive ? '' : `line ${line.number}: `}${reply.error}\n`);
+      else
+        conversation.terminal.writeError(
+          `${interactive ? '' : `line ${line.number}: `}${printableLines(reply.error ?? '')}\n`,
+        );
       afterReply?.();
       if (pacer.isDue) await pacer.pause();
     }
@@ -132,7 +136,7 @@ export class Session {
     const { terminal, lineNumber } = this.conversation;
     const place = this.options.interactive || this.isOver ? '' : `line ${lineNumber}: `;
     const last = this.warnings === MAX_WARNINGS ? ' (no more warnings are shown)' : '';
-    terminal.writeError(`spindle: warning: ${place}${message}${last}\n`);
+    terminal.writeError(`spindle: warning: ${place}${printableLines(message)}${last}\n`);
   }
 
   private obeySignals(): void {
