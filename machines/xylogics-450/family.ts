@@ -33,7 +33,7 @@ export const xylogics450: Family = {
       description: "One of the 450's three self tests fails",
       target: 'controller',
       types: ['xylogics-450'],
-      options: { test: oneOf(['a', 'b', 'c']).default('a') },
+      options: { test: oneOf(['a', 'b', 'c']).default('a').describe('Which test fails') },
     },
   },
   charts: [

@@ -22,11 +22,16 @@ export interface HostOptions {
 }
 
 export const HOST_OPTIONS = {
-  byteOrder: oneOf(['intel', 'sun']).default('intel'),
+  byteOrder: oneOf(['intel', 'sun'])
+    .default('intel')
+    .describe("`sun` gives the 68000's view: every port and memory address XOR 1"),
   memory: whole(2, ADDRESS_SPACE_BYTES)
     .refine((bytes) => bytes % 2 === 0, { error: 'an even number of bytes' })
-    .default(ADDRESS_SPACE_BYTES),
-  arbitration: oneOf(ARBITRATIONS).default('parallel'),
+    .default(ADDRESS_SPACE_BYTES)
+    .describe('Bytes of memory fitted'),
+  arbitration: oneOf(ARBITRATIONS)
+    .default('parallel')
+    .describe('How the bus chooses among controllers that want it at once'),
 };
 
 /** The 450-standard or the 440-compatible media format (2.8). */
@@ -56,16 +61,21 @@ export const CONTROLLER_OPTIONS = {
   address: whole(0, 0x10000 - PORTS_DECODED)
     .refine((port) => port % PORTS_DECODED === 0, { error: 'a multiple of 8, as 0xEE40' })
     .nullable()
-    .default(null),
-  portBits: numberAmong([8, 16]).default(16),
-  addressing: numberAmong([20, 24]).default(20),
-  fifo: numberAmong([2048, 8192]).default(2048),
-  cbrq: flag().default(false),
-  format: FORMAT_KEY,
-  throttle: numberAmong([2, 4, 8, 16, 32, 64, 128]).default(32),
-  byteMode: flag().default(false),
-  eccMode: whole(0, 3).default(0),
-  overlapSeeks: flag().default(true),
+    .default(null)
+    .describe('Its first I/O port; by default 0xEE40, 0xEE48 and so on'),
+  portBits: numberAmong([8, 16]).default(16).describe('How many bits of an I/O address it decodes'),
+  addressing: numberAmong([20, 24]).default(20).describe('How many bits of memory address it drives'),
+  fifo: numberAmong([2048, 8192]).default(2048).describe('The size of its FIFO, in bytes'),
+  cbrq: flag().default(false).describe('Keep the bus between bursts while no other master wants it'),
+  format: FORMAT_KEY.describe('The media format that it reads and writes'),
+  throttle: numberAmong([2, 4, 8, 16, 32, 64, 128])
+    .default(32)
+    .describe('The DMA cycles in a burst, as the driver asks'),
+  byteMode: flag().default(false).describe('The driver asks for DMA by bytes'),
+  eccMode: whole(0, 3)
+    .default(0)
+    .describe("The driver's ECC mode: 0 reports a burst, 1 ignores it, 2 corrects it, 3 only flags it"),
+  overlapSeeks: flag().default(true).describe('The driver sets EEF, so that one drive seeks while another transfers'),
 };
 
 export type BoardSpec = ControllerSpec<ControllerOptions>;

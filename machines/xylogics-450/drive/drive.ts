@@ -39,12 +39,16 @@ function driveTypeOf(model: SmdModel): DriveType<SmdOptions> {
     ports: 2,
     canSteal: false,
     options: {
-      byteSwap: flag().default(false),
-      driveType: whole(0, 3).default(model.driveType),
-      spares: whole(0, EXTRA_SLOTS).nullable().default(null),
-      interleave: whole(1, 16).default(1),
-      format: FORMAT_KEY,
-      runtBytes: whole(0, MIN_SLOT_BYTES[450] - 1).default(model.runtBytes),
+      byteSwap: flag()
+        .default(false)
+        .describe('Exchange the bytes of each pair in image, saveImage and pack, as on a Sun'),
+      driveType: whole(0, 3).default(model.driveType).describe('The Drive Type in its headers'),
+      spares: whole(0, EXTRA_SLOTS).nullable().default(null).describe('Spare sectors on a track'),
+      interleave: whole(1, 16).default(1).describe('It comes formatted at this many to 1'),
+      format: FORMAT_KEY.describe('The media format that it comes in'),
+      runtBytes: whole(0, MIN_SLOT_BYTES[450] - 1)
+        .default(model.runtBytes)
+        .describe("The length of a track's short last slot, or 0"),
     },
     formatKeys: ['driveType', 'spares', 'interleave', 'format', 'runtBytes'],
     swapsImageBytes: ({ options }) => options.byteSwap,

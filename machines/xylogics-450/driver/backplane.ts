@@ -1,6 +1,13 @@
 import type { Memory } from '../../../shared/disk/memory.js';
 import type { Mailbox, Port } from '../../../shared/sim/actor.js';
 import type { FromBoard, Lines, RegisterAccess, ToBoard } from '../links/multibus.js';
+import type { Job } from './job.js';
+
+export type DispatcherEvent =
+  | FromBoard
+  | { readonly type: 'submit'; readonly job: Job }
+  /** A unit's jobs have been aborted; or the 450 has lost power, and with it the chain and the drive sizes. */
+  | { readonly type: 'aborted' | 'power-off' };
 
 /** The memory that the driver shares with the bus. */
 export interface Backplane {
@@ -20,7 +27,7 @@ export interface IoPort {
   /** For each list not yet answered, whether the console sent it. */
   readonly isFromConsole: boolean[];
   /** The driver, if a workload uses this board. */
-  driver: Mailbox<FromBoard> | null;
+  driver: Mailbox<DispatcherEvent> | null;
   /** The console's answer, or null while it waits. */
   answer: number | null;
 }

@@ -1,46 +1,14 @@
-import type { SectorValue } from '../../../shared/disk/sector.js';
-import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import type { DriverLine } from '../../common/host/driver.js';
-import { BYTE, COMM, IMODE, IOPB_BYTES, SECTOR_BYTES, setWord, STAT1 } from '../codes.js';
+import type { Io } from '../../../shared/sim/actor.js';
+import { BYTE, COMM, IMODE, IOPB_BYTES, relocationOf, SECTOR_BYTES, setWord, STAT1 } from '../codes.js';
+import type { BoardSpec } from '../options.js';
 import type { Backplane } from './backplane.js';
-import type { Area } from './memory-map.js';
+import type { Job } from './job.js';
 
-/** The driver's side of a controller's chain: one job for each unit, at most. */
-
-/** What a Drive Type must be set to. `key` is equal for equal sizes. */
-export interface Size {
-  readonly driveType: number;
-  readonly key: string;
-  readonly iopb: readonly number[];
-}
-
-export interface JobDone {
-  readonly type: 'iopb-done';
-  readonly iopb: Uint8Array;
-}
-
-export interface Job {
-  readonly client: Mailbox<JobDone>;
-  readonly line: DriverLine;
-  readonly request: number;
-  readonly area: Area;
-  readonly iopb: readonly number[];
-  /** Null for a command that needs no Drive Type. */
-  readonly size: Size | null;
-  /** The sectors to write. They go in the buffer when the job is chained, as an earlier one may still be using it. */
-  readonly data: readonly SectorValue[];
-  /** The longest that sound hardware could keep the sequencer for it. */
-  readonly longestNs: number;
-  /** Since when it has waited for the controller to finish with other jobs, or -1. */
-  queuedNs: number;
-  /** Its client has been aborted, and wants no answer. The 450 may still run it. */
-  isAborted: boolean;
-  /** A Set Drive Size goes ahead of it. */
-  setsSize: boolean;
-}
+/** The driver's side of a controller's chain. A unit's jobs keep the order in which it gave them. */
 
 export interface ChainState {
   readonly io: Io;
+  readonly spec: BoardSpec;
   readonly backplane: Backplane;
   waiting: Job[];
   chained: Job[];
@@ -52,22 +20,59 @@ function isDone({ backplane }: ChainState, address: number): boolean {
   return (backplane.memory.read(address + BYTE.STAT1, 1)[0] & STAT1.DONE) !== 0;
 }
 
-function conflictsWith(first: Job, job: Job): boolean {
-  if (first.area === job.area) return true;
-  const [one, other] = [first.size, job.size];
-  return one !== null && other !== null && one.driveType === other.driveType && one.key !== other.key;
+/** A Drive Type has one size at a time, and a unit has one IOPB for setting sizes. */
+function sizesConflict({ size: one, area }: Job, job: Job): boolean {
+  const other = job.size;
+  if (one === null || other === null || one === other) return false;
+  return area === job.area || (one.driveType === other.driveType && one.key !== other.key);
+}
+
+function countOnUnit(jobs: readonly Job[], { area }: Job): number {
+  let count = 0;
+  for (const job of jobs) if (job.area === area) count++;
+  return count;
+}
+
+/** The lowest stretch of its unit's buffer that holds the job's sectors and that no chained job uses, or -1. */
+function freeBuffer({ chained }: ChainState, { area, sectors }: Job): number {
+  let start = area.buffer;
+  for (let i = 0; i < chained.length; i++) {
+    const other = chained[i];
+    const otherEnd = other.buffer + other.sectors * SECTOR_BYTES;
+    if (other.area !== area || otherEnd <= start || other.buffer >= start + sectors * SECTOR_BYTES) continue;
+    start = otherEnd;
+    i = -1;
+  }
+  return start + sectors * SECTOR_BYTES <= area.buffer + area.bufferSectors * SECTOR_BYTES ? start : -1;
+}
+
+function freeIopb({ chained }: ChainState, { area }: Job): number {
+  for (const address of area.iopbs) if (!chained.some((other) => other.address === address)) return address;
+  return -1;
 }
 
 /** Drives of different sizes may share a Drive Type, but then they take turns, in the order that they asked. */
-function isAdmissible({ chained, waiting }: ChainState, job: Job): boolean {
-  for (const other of chained) if (conflictsWith(other, job)) return false;
-  for (let i = 0; i < waiting.length && waiting[i] !== job; i++) if (conflictsWith(waiting[i], job)) return false;
-  return true;
+function isAdmissible(state: ChainState, job: Job): boolean {
+  const { chained, waiting } = state;
+  for (const other of chained) if (sizesConflict(other, job)) return false;
+  for (let i = 0; waiting[i] !== job; i++) {
+    if (waiting[i].area === job.area || sizesConflict(waiting[i], job)) return false;
+  }
+  return countOnUnit(chained, job) < job.area.iopbs.length && freeBuffer(state, job) >= 0;
 }
 
-export function hasAdmissible(state: ChainState): boolean {
-  for (const job of state.waiting) if (isAdmissible(state, job)) return true;
+/** The 450 stands still during an attention, so one is asked for only when a unit is down to its last IOPB. */
+export function wantsAttention(state: ChainState): boolean {
+  if (state.chained.length === 0) return false;
+  for (const job of state.waiting) if (countOnUnit(state.chained, job) <= 1 && isAdmissible(state, job)) return true;
   return false;
+}
+
+/** Time behind the unit's own jobs is the host's queueing, and not a wait for the path. */
+export function addWaiting(state: ChainState, job: Job): void {
+  const { io, chained, waiting } = state;
+  if (chained.length > 0 && countOnUnit(chained, job) + countOnUnit(waiting, job) === 0) job.queuedNs = io.nowNs;
+  waiting.push(job);
 }
 
 export function hasClient({ chained, waiting }: ChainState): boolean {
@@ -92,28 +97,32 @@ export function takeCompleted(state: ChainState): void {
   const { io, backplane } = state;
   let isNextInTurn = false;
   state.chained = state.chained.filter((job) => {
-    const iopb = backplane.memory.read(job.area.iopb, IOPB_BYTES);
+    const iopb = backplane.memory.read(job.address, IOPB_BYTES);
     if (isNextInTurn) endQueueing(state, job);
     isNextInTurn = (iopb[BYTE.STAT1] & STAT1.DONE) !== 0;
     if (!isNextInTurn) return true;
     if (job.size !== null && job.setsSize) state.sizes[job.size.driveType] = job.size.key;
     io.request = job.request;
-    if (!job.isAborted) job.client.post({ type: 'iopb-done', iopb });
+    if (!job.isAborted) job.client.post({ type: 'iopb-done', job, iopb });
     return false;
   });
 }
 
 function admit(state: ChainState, job: Job): void {
-  const { io, backplane } = state;
-  const { area, data } = job;
-  state.chained.push(job);
-  backplane.memory.write(area.iopb, job.iopb);
-  backplane.iopbRequests.set(area.iopb, job.request);
-  for (let i = 0; i < data.length; i++)
-    backplane.memory.putBlock(area.buffer + i * SECTOR_BYTES, SECTOR_BYTES, data[i]);
+  const { io, spec, backplane, chained } = state;
+  const { iopb, data } = job;
+  const isFirstOnUnit = countOnUnit(chained, job) === 0;
+  job.address = freeIopb(state, job);
+  job.buffer = freeBuffer(state, job);
+  chained.push(job);
+  setWord(iopb, BYTE.DATA, job.buffer);
+  setWord(iopb, BYTE.DATAR, relocationOf(spec.options.addressing, job.buffer));
+  backplane.memory.write(job.address, iopb);
+  backplane.iopbRequests.set(job.address, job.request);
+  for (let i = 0; i < data.length; i++) backplane.memory.putBlock(job.buffer + i * SECTOR_BYTES, SECTOR_BYTES, data[i]);
   // Without EEF, the 450 does not look at an IOPB until those before it are complete.
-  if (job.iopb[BYTE.IMODE] & IMODE.EEF || state.chained.length === 1) endQueueing(state, job);
-  else if (job.queuedNs < 0) job.queuedNs = io.nowNs;
+  if (iopb[BYTE.IMODE] & IMODE.EEF || chained.length === 1) endQueueing(state, job);
+  else if (job.queuedNs < 0 && isFirstOnUnit) job.queuedNs = io.nowNs;
 }
 
 /** The first job of a Drive Type sets its size for all. Each Set Drive Size holds up the seeks behind it. */
@@ -142,9 +151,9 @@ export function relink(state: ChainState): number {
   for (const job of state.chained) provideSize(state, job);
   let next = -1;
   for (let i = state.chained.length - 1; i >= 0; i--) {
-    const { area, iopb, size, setsSize } = state.chained[i];
-    link(state, area.iopb, iopb[BYTE.COMM], next);
-    next = area.iopb;
+    const { area, address, iopb, size, setsSize } = state.chained[i];
+    link(state, address, iopb[BYTE.COMM], next);
+    next = address;
     if (size === null || !setsSize || isDone(state, area.sizeIopb)) continue;
     link(state, area.sizeIopb, size.iopb[BYTE.COMM], next);
     next = area.sizeIopb;

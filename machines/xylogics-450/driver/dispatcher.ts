@@ -1,17 +1,14 @@
 import { and, not, or, setup } from 'xstate';
+import type { Cpu } from '../../common/host/cpu.js';
 import { CSR, REGISTER, relocationOf } from '../codes.js';
-import type { FromBoard, RegisterAccess } from '../links/multibus.js';
-import type { BoardSpec } from '../options.js';
-import { access, type IoPort } from './backplane.js';
-import type { ChainState, Job } from './chain.js';
+import type { RegisterAccess } from '../links/multibus.js';
+import { access, type DispatcherEvent, type IoPort } from './backplane.js';
+import type { ChainState } from './chain.js';
 import * as chain from './chain.js';
 
-export type DispatcherEvent = FromBoard | { readonly type: 'submit'; readonly job: Job };
-
-interface Input extends Pick<ChainState, 'io' | 'backplane'> {
-  readonly spec: BoardSpec;
+interface Input extends Pick<ChainState, 'io' | 'spec' | 'backplane'> {
   readonly board: IoPort;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
 }
 
 interface Context extends Input, ChainState {
@@ -26,10 +23,6 @@ function writeCsr(value: number): RegisterAccess {
   return { register: REGISTER.CSR, value };
 }
 
-function wantsAttention(context: Context): boolean {
-  return context.chained.length > 0 && chain.hasAdmissible(context);
-}
-
 const shows = (bit: number) => ({ type: 'csrShows', params: bit }) as const;
 
 /**
@@ -41,22 +34,23 @@ export const dispatcherMachine = setup({
   types: {} as { context: Context; input: Input; events: DispatcherEvent },
   guards: {
     csrShows: ({ context }, bit: number) => (context.csr & bit) !== 0,
+    // An earlier answer is to an access that was made before an abort.
+    isLastAnswer: ({ context }) => !context.board.isFromConsole.includes(false),
     isInterrupting: ({ context }) => context.board.lines.irq,
     hasClient: ({ context }) => chain.hasClient(context),
     hasAborted: ({ context }) => context.chained.some((job) => job.isAborted),
     hasChain: ({ context }) => context.chained.length > 0,
-    wantsAttention: ({ context }) => wantsAttention(context),
+    wantsAttention: ({ context }) => chain.wantsAttention(context),
   },
   delays: {
-    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    interruptLatency: ({ context }) => context.cpu.takeInterrupt(context.io),
     // Long enough for the units that have just been answered to ask again.
     sameInstant: 0,
   },
   actions: {
     enqueue: ({ context, event }) => {
       if (event.type !== 'submit') return;
-      if (context.chained.length > 0) event.job.queuedNs = context.io.nowNs;
-      context.waiting.push(event.job);
+      chain.addWaiting(context, event.job);
       chain.extendDeadlines(context);
     },
     readCsr: ({ context }) => access(context.board, [READ_CSR]),
@@ -68,6 +62,11 @@ export const dispatcherMachine = setup({
     dropAborted: ({ context }) => {
       context.waiting = chain.withoutAborted(context.waiting);
       if (!(context.csr & CSR.GBSY)) context.chained = chain.withoutAborted(context.chained);
+    },
+    dropWaiting: ({ context }) => void (context.waiting = chain.withoutAborted(context.waiting)),
+    forgetChain: ({ context }) => {
+      context.chained = [];
+      context.sizes.fill(null);
     },
     start: ({ context }) => {
       const address = chain.relink(context);
@@ -89,7 +88,7 @@ export const dispatcherMachine = setup({
     },
     resume: ({ context }) => access(context.board, [writeCsr(CSR.IPND), READ_CSR]),
     acknowledge: ({ context }) =>
-      access(context.board, [writeCsr(CSR.IPND | (wantsAttention(context) ? CSR.AREQ : 0)), READ_CSR]),
+      access(context.board, [writeCsr(CSR.IPND | (chain.wantsAttention(context) ? CSR.AREQ : 0)), READ_CSR]),
     clearFlags: ({ context }) => {
       access(context.board, [writeCsr(CLEAR)]);
       context.csr = 0;
@@ -99,10 +98,17 @@ export const dispatcherMachine = setup({
   id: 'xylogics-450-dispatcher',
   context: ({ input }) => ({ ...input, waiting: [], chained: [], sizes: [null, null, null, null], csr: 0 }),
   initial: 'idle',
-  on: { submit: { actions: 'enqueue' } },
+  on: {
+    submit: { actions: 'enqueue' },
+    aborted: [
+      { guard: 'hasClient', actions: 'dropWaiting' },
+      { target: '.idle', actions: 'dropWaiting' },
+    ],
+    'power-off': { target: '.idle', actions: 'forgetChain' },
+  },
   states: {
     idle: { on: { submit: { target: 'examining', actions: ['enqueue', 'readCsr'] } } },
-    examining: { on: { xack: { target: 'collecting', actions: 'takeCompleted' } } },
+    examining: { on: { xack: { guard: 'isLastAnswer', target: 'collecting', actions: 'takeCompleted' } } },
     collecting: { after: { sameInstant: 'deciding' } },
     deciding: {
       entry: 'dropAborted',

@@ -1,26 +1,29 @@
 import { and, not } from 'xstate';
-import type { DriverReport } from '../../common/host/driver.js';
-import { CODE, DRIVE_STATUS } from '../codes.js';
+import type { PlainReport } from '../../common/host/driver.js';
+import { CODE } from '../codes.js';
 import { unitDriverSetup } from './driver-setup.js';
 import { initialContext } from './driver-state.js';
 
-const report = (type: Exclude<DriverReport['type'], 'failed'>) => ({ type: 'report', params: type }) as const;
+const report = (type: PlainReport['type']) => ({ type: 'report', params: type }) as const;
 const hasCode = (code: number) => ({ type: 'hasCode', params: code }) as const;
-const driveShows = (bit: number) => ({ type: 'driveShows', params: bit }) as const;
+const setCode = (code: number) => ({ type: 'setCode', params: code }) as const;
 const IDLE = '#xylogics-450-driver.idle';
 
-/** The part of the driver that serves one unit. It recovers from errors as 2.6.3 says. */
+/**
+ * The part of the driver that serves one unit. It chains an IOPB for each access. After an error it takes back the
+ * others, recovers as 2.6.3 says, and chains them all again.
+ */
 export const unitDriverMachine = unitDriverSetup.createMachine({
   id: 'xylogics-450-driver',
   context: ({ input }) => initialContext(input),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: 'markAborted' } },
+  on: { abort: { target: '.idle', actions: ['dropTransfers', 'abortJob'] } },
   states: {
     idle: {
       on: {
-        acquire: { target: 'acquiring', actions: 'begin' },
+        acquire: { target: 'acquiring', actions: 'clearRetries' },
         release: 'releasing',
-        transfer: { target: 'transferring', actions: 'begin' },
+        transfer: { target: 'transferring', actions: ['clearRetries', 'addTransfer'] },
       },
     },
     acquiring: {
@@ -30,13 +33,8 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
           entry: { type: 'readStatus', params: true },
           on: {
             'iopb-done': [
-              { guard: driveShows(DRIVE_STATUS.DPB), target: IDLE, actions: report('busy') },
-              // A fault takes Ready away too, but the transfer's own recovery may clear it.
-              {
-                guard: and([driveShows(DRIVE_STATUS.DRDY), not(driveShows(DRIVE_STATUS.DFLT))]),
-                target: 'notReady',
-                actions: 'noteNotReady',
-              },
+              { guard: 'isHeldByOtherPort', target: IDLE, actions: report('busy') },
+              { guard: 'isNotReady', target: 'notReady', actions: setCode(CODE.DRIVE_NOT_READY) },
               { target: IDLE, actions: report('acquired') },
             ],
           },
@@ -53,32 +51,53 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
     },
     releasing: {
       entry: { type: 'readStatus', params: false },
-      on: { 'iopb-done': { target: 'idle', actions: report('released') } },
+      on: {
+        'iopb-done': [
+          { guard: 'isNotReady', target: 'idle', actions: [setCode(CODE.DRIVE_NOT_READY), 'fail'] },
+          { target: 'idle', actions: report('released') },
+        ],
+      },
     },
     transferring: {
       initial: 'awaitingIopb',
+      on: { transfer: { actions: 'addTransfer' } },
       states: {
         awaitingIopb: {
-          entry: 'submitTransfer',
-          on: { 'iopb-done': { target: 'checkingCode', actions: ['repair', 'collect'] } },
+          entry: 'submitTransfers',
+          on: {
+            transfer: { actions: ['addTransfer', 'submitTransfers'] },
+            'iopb-done': { guard: 'isWanted', target: 'checkingCode', actions: 'collect' },
+          },
         },
         checkingCode: {
           always: [
-            { guard: and([hasCode(CODE.SUCCESS), 'isComplete']), target: IDLE, actions: report('transferred') },
+            { guard: and([hasCode(CODE.SUCCESS), 'isComplete']), target: 'ended', actions: report('transferred') },
             { guard: hasCode(CODE.SUCCESS), target: 'awaitingIopb' },
-            { guard: hasCode(CODE.OPERATION_TIMEOUT), target: 'checkingPort' },
-            'recovering',
+            { guard: hasCode(CODE.OPERATION_TIMEOUT), target: 'checkingTimeout', actions: 'withdrawTransfers' },
+            { target: 'recovering', actions: 'withdrawTransfers' },
           ],
         },
-        checkingPort: {
+        // Code 04 comes of the other port's having the drive, or of a seek that is merely longer than two seconds.
+        checkingTimeout: {
           entry: { type: 'readStatus', params: true },
           on: {
-            'iopb-done': [{ guard: driveShows(DRIVE_STATUS.DPB), target: IDLE, actions: report('busy') }, 'recovering'],
+            'iopb-done': [
+              { guard: 'isHeldByOtherPort', target: IDLE, actions: [report('busy'), 'dropTransfers'] },
+              { guard: 'isSeeking', target: 'awaitingSeekEnd', actions: setCode(CODE.SUCCESS) },
+              { guard: hasCode(CODE.SUCCESS), target: 'awaitingIopb' },
+              'recovering',
+            ],
           },
         },
+        awaitingSeekEnd: { after: { seekPause: 'checkingTimeout' } },
         recovering: {
           always: [
-            { guard: not('mayRetry'), target: IDLE, actions: 'fail' },
+            {
+              guard: and([not('mayRetry'), hasCode(CODE.DRIVE_NOT_READY)]),
+              target: IDLE,
+              actions: ['fail', 'dropTransfers'],
+            },
+            { guard: not('mayRetry'), target: 'ended', actions: 'fail' },
             { guard: 'mayBeOffCylinder', target: 'resettingDrive', actions: 'countRetry' },
             { guard: hasCode(CODE.DRIVE_NOT_READY), target: 'pausing', actions: 'countRetry' },
             { target: 'awaitingIopb', actions: 'countRetry' },
@@ -86,6 +105,13 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
         },
         resettingDrive: { entry: 'resetDrive', on: { 'iopb-done': 'awaitingIopb' } },
         pausing: { after: { notReadyPause: 'awaitingIopb' } },
+        ended: {
+          entry: 'dropCurrent',
+          always: [
+            { guard: 'hasTransfers', target: 'awaitingIopb' },
+            { target: IDLE, actions: 'dropTransfers' },
+          ],
+        },
       },
     },
   },

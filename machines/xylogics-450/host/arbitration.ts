@@ -1,5 +1,5 @@
 import { MS, US } from '../../../shared/sim/time.js';
-import type { DmaRequest } from '../links/multibus.js';
+import { type DmaRequest, dmaTimeoutNs } from '../links/multibus.js';
 import type { Arbitration } from '../options.js';
 
 /**
@@ -12,9 +12,6 @@ import type { Arbitration } from '../options.js';
 const CYCLE_NS = 1 * US;
 /** Assumed: the time to win the bus for a burst. */
 const EXCHANGE_NS = 3 * US;
-/** 2.4.4.1, code 0E: 10 ms for up to 128 transfers. */
-const TIMEOUT_NS = 10 * MS;
-const TIMED_CYCLES = 128;
 /** Assumed: the parallel arbiter puts a master first when it has waited this long, well before its timer ends. */
 const PROMOTION_NS = 4 * MS;
 /** DMA restarts at each boundary of this many bytes (2.7.3.2). */
@@ -68,13 +65,13 @@ export function tenureOf(
   const cycleBytes = (message.type === 'store-data' || message.type === 'fetch-data') && message.words ? 2 : 1;
   const cycles = message.bytes / cycleBytes;
   const bursts = burstsOf(message, cycleBytes);
-  const leftNs = isUnanswered ? TIMEOUT_NS : cycles * CYCLE_NS + bursts * EXCHANGE_NS;
+  const leftNs = isUnanswered ? dmaTimeoutNs(1) : cycles * CYCLE_NS + bursts * EXCHANGE_NS;
   return {
     master,
     message,
     request,
     askedNs: nowNs,
-    deadlineNs: nowNs + TIMEOUT_NS * (isUnanswered ? 1 : Math.ceil(cycles / TIMED_CYCLES)),
+    deadlineNs: nowNs + dmaTimeoutNs(isUnanswered ? 1 : cycles),
     isUnanswered,
     burstNs: isUnanswered ? leftNs : leftNs / bursts,
     soloSpeed: cbrq && !isUnanswered ? leftNs / (cycles * CYCLE_NS + EXCHANGE_NS) : 1,
@@ -86,9 +83,9 @@ export function tenureOf(
 
 /** An emulator's memory has not answered for a block. It moves nothing more, and keeps the bus until its timer ends. */
 export function unanswered(tenure: Tenure, nowNs: number): Tenure {
-  const deadlineNs = Math.max(tenure.askedNs + TIMEOUT_NS, nowNs);
+  const deadlineNs = Math.max(tenure.askedNs + dmaTimeoutNs(1), nowNs);
   const [message, leftNs] = [{ ...tenure.message, bytes: 0 }, deadlineNs - nowNs];
-  return { ...tenure, message, deadlineNs, isUnanswered: true, burstNs: TIMEOUT_NS, soloSpeed: 1, leftNs };
+  return { ...tenure, message, deadlineNs, isUnanswered: true, burstNs: dmaTimeoutNs(1), soloSpeed: 1, leftNs };
 }
 
 /**

@@ -1,10 +1,11 @@
 import { hex } from '../../../shared/text/numbers.js';
-import type { Refuse } from '../../common/family.js';
+import type { Refuse, Warn } from '../../common/family.js';
 import type { WorkloadSpec } from '../../common/host/workload.js';
 import { type Hardware, type Path, pathsByHost } from '../../common/spec.js';
 import type { SmdSpec } from '../drive/layout.js';
 import { memoryMap } from '../driver/memory-map.js';
 import { baseAddress, type BoardSpec, decodes, type HostOptions } from '../options.js';
+import { warnOfIdleKeys } from './idle-keys.js';
 
 function checkAddresses(boards: readonly BoardSpec[], refuse: Refuse): void {
   boards.forEach((board, at) => {
@@ -29,7 +30,12 @@ function checkFormat({ controller, drive }: Path, refuse: Refuse): void {
 }
 
 /** Refuses boards at one address, and workloads that the driver has no memory for or could never read a header of. */
-export function checkXylogics(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse): void {
+export function checkXylogics(
+  hardware: Hardware,
+  workloads: readonly WorkloadSpec[],
+  refuse: Refuse,
+  warn: Warn,
+): void {
   const boards = new Map<string, BoardSpec[]>();
   for (const board of hardware.controllers) {
     if (board.type !== 'xylogics-450') continue;
@@ -41,13 +47,17 @@ export function checkXylogics(hardware: Hardware, workloads: readonly WorkloadSp
     for (const { host, extents } of streams) for (const { drive } of extents) used.add(`${host} ${drive}`);
   }
   const allPaths = pathsByHost(hardware);
+  const drivenBoards = new Set<string>();
   for (const host of hardware.hosts) {
     const own = boards.get(host.name);
     if (!own) continue;
     checkAddresses(own, refuse);
     const paths = allPaths.get(host.name) ?? [];
     const driven = paths.filter(({ drive }) => used.has(`${host.name} ${drive.name}`));
-    for (const path of driven) checkFormat(path, refuse);
+    for (const path of driven) {
+      checkFormat(path, refuse);
+      drivenBoards.add(path.controller.name);
+    }
     if (driven.length > 0 && memoryMap((host.options as HostOptions).memory, own, paths.length).bufferSectors < 1) {
       refuse(
         ['hosts', host.entry, 'memory'],
@@ -55,4 +65,5 @@ export function checkXylogics(hardware: Hardware, workloads: readonly WorkloadSp
       );
     }
   }
+  warnOfIdleKeys(hardware, drivenBoards, warn);
 }

@@ -1,13 +1,13 @@
 import { Memory } from '../../../shared/disk/memory.js';
-import type { Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
 import { byteView } from '../../common/memory-view.js';
+import type { Path } from '../../common/spec.js';
 import { type SmdSpec, volumesOf } from '../drive/layout.js';
 import type { Backplane, IoPort } from '../driver/backplane.js';
-import { type DispatcherEvent, dispatcherMachine } from '../driver/dispatcher.js';
+import { dispatcherMachine } from '../driver/dispatcher.js';
 import { unitDriverMachine } from '../driver/driver.js';
-import { memoryMap } from '../driver/memory-map.js';
+import { type Area, memoryMap } from '../driver/memory-map.js';
 import { dmaPort, type FromMemory, ioPort, type ToMemory } from '../links/multibus.js';
 import { ADDRESS_SPACE_BYTES, type BoardSpec, HOST_OPTIONS, type HostOptions } from '../options.js';
 import { BUS_RESOURCE, multibusMachine } from './bus.js';
@@ -34,7 +34,7 @@ export const multibus: HostType<HostOptions> = {
   maxControllers: 16,
   radix: 16,
   resources: [BUS_RESOURCE],
-  build(actor, { options, interruptLatencyNs }, controllers, paths) {
+  build(actor, { options }, controllers, paths, cpu) {
     const specs = controllers as readonly BoardSpec[];
     const memory = new Memory(ADDRESS_SPACE_BYTES);
     const backplane: Backplane = { memory, fittedBytes: options.memory, sender: 0, iopbRequests: new Map() };
@@ -54,7 +54,16 @@ export const multibus: HostType<HostOptions> = {
       });
     });
     const swap = options.byteOrder === 'sun' ? 1 : 0;
+    const areaOf = ({ controller: { name }, slot }: Path): Area =>
+      memoryMap(options.memory, specs, paths.length).areaOf(
+        paths.findIndex((path) => path.controller.name === name && path.slot === slot),
+      );
     return {
+      // The 450 keeps the chain's order on each drive, so whatever is chained escapes the queue's schedule.
+      maxAccesses: (path, isSorted) => (isSorted ? 1 : areaOf(path).iopbs.length),
+      setPower(isOn) {
+        if (!isOn) for (const { board } of boards.values()) board.driver?.post({ type: 'power-off' });
+      },
       memory: { ...byteView(memory, options.memory, swap === 1), hasBusError: true },
       lines: [...boards].map(([controller, { board }]) => ({ controller, flags: flagsOf(board) })),
       commands: multibusCommands(boards, swap),
@@ -62,19 +71,18 @@ export const multibus: HostType<HostOptions> = {
         const { spec, board } = boards.get(path.controller.name) as ConsoleBoard;
         const drive = path.drive as SmdSpec;
         const name = `driver:${spec.name}`;
-        board.driver ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, interruptLatencyNs });
-        const at = paths.findIndex(({ controller, slot }) => controller.name === spec.name && slot === path.slot);
+        board.driver ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, cpu });
         const unitName = `${name}/${path.slot}`;
         return actor.chart(unitName, unitDriverMachine, {
           self: actor.mailbox(unitName),
-          dispatcher: board.driver as Mailbox<DispatcherEvent>,
+          dispatcher: board.driver,
           spec,
           unit: path.slot,
           drive,
           volumes: volumesOf(drive),
           line,
           memory,
-          area: memoryMap(options.memory, specs, paths.length).areaOf(at),
+          area: areaOf(path),
         });
       },
     };

@@ -1,5 +1,6 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { type Link, linkPair } from '../../../shared/sim/link.js';
+import { MS } from '../../../shared/sim/time.js';
 import type { ControllerSpec } from '../../common/spec.js';
 
 /** What passes between a Multibus host and a 450: I/O cycles and the interrupt on one link, DMA on another. */
@@ -9,6 +10,11 @@ export const DMA_KIND = 'multibus-dma';
 
 /** 2.3.3: a register is read or written in about 400 ns. */
 export const ACCESS_NS = 400;
+
+/** The 450's timer allows 10 ms for each 128 DMA cycles (2.4.4.1, code 0E). */
+export function dmaTimeoutNs(cycles: number): number {
+  return 10 * MS * Math.ceil(cycles / 128);
+}
 
 export interface RegisterAccess {
   readonly register: number;
