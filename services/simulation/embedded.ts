@@ -26,9 +26,17 @@ export async function runEmbedded(run: Run): Promise<PlacementResult> {
 async function runIsland(run: Run, island: Island, pacer: Pacer, onProgress: (share: number) => void): Promise<void> {
   const { topology, builder, trace, requests, engine, inspect } = run;
   const noting = trace !== undefined;
-  const islandRun = new IslandRun(topology, island, { engine, inspect, noting, observers: builder.options });
+  const islandRun = new IslandRun(topology, island, {
+    engine,
+    inspect,
+    noting,
+    observers: builder.options,
+    isDeferred: true,
+  });
   const { network, installation, observers, endNs } = islandRun;
   try {
+    // Tens of thousands of drives take many seconds to build.
+    while (!installation.building.next().done) if (pacer.isDue) await pacer.pause();
     const tap = trace && new TraceTap(islandRun, topology.ranks, (entry) => trace.add(entry));
     if (requests) observers.requests$.subscribe((request) => requests.write(requestCsvRow(request)));
     const shareAt = run.onProgress && islandRun.trackProgress();

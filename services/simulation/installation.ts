@@ -22,6 +22,8 @@ export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 
   readonly inspect?: Inspector;
   /** The actors of the island that run here; by default all. */
   readonly actors?: readonly string[];
+  /** The caller builds the actors itself, by going through `building`. */
+  readonly isDeferred?: boolean;
 }
 
 /** Ends a fault now, or calls it off if it has not begun. False if it was already over. */
@@ -30,6 +32,8 @@ export type Mend = (isQueued: boolean) => boolean;
 /** An island, or the part of one that runs in this process: its actors, built and ready at time 0. */
 export class Installation {
   readonly network: Network;
+  /** Builds one more actor at each step. */
+  readonly building: Generator<void>;
   readonly hosts = new Map<string, HostHardware>();
   readonly drives = new Map<string, DriveHardware>();
   private readonly powers = new Map<string, HostPower>();
@@ -46,7 +50,7 @@ export class Installation {
   ) {
     const { hub, noting, cross, actors = actorsOf(island) } = options;
     const engine = options.engine === 'xstate' ? xstateEngine(options.inspect) : compiledEngine;
-    const network = (this.network = new Network({
+    this.network = new Network({
       engine,
       actors,
       ranks: topology.ranks,
@@ -54,7 +58,13 @@ export class Installation {
       hub,
       noting,
       cross,
-    }));
+    });
+    this.building = this.build(island, actors);
+    if (!options.isDeferred) Array.from(this.building);
+  }
+
+  private *build(island: Island, actors: readonly string[]): Generator<void> {
+    const { network, topology } = this;
     const here = new Set(actors);
     const isHere = ({ name }: { name: string }): boolean => here.has(name);
     const { seed, hosts: allHosts } = topology.scenario;
@@ -80,6 +90,7 @@ export class Installation {
       });
       this.powers.set(name, power);
       this.faultMailboxes.set(name, power);
+      yield;
     }
     for (const spec of island.controllers.filter(isHere)) {
       const hardware = CONTROLLER_TYPES.of(spec).build(
@@ -88,9 +99,13 @@ export class Installation {
         topology.slots.get(spec.name) ?? [],
       );
       this.faultMailboxes.set(spec.name, hardware.faults);
+      yield;
     }
     try {
-      for (const spec of island.drives.filter(isHere)) this.addDrive(spec);
+      for (const spec of island.drives.filter(isHere)) {
+        this.addDrive(spec);
+        yield;
+      }
     } catch (error) {
       this.close();
       throw error;
