@@ -1,6 +1,6 @@
 import type { WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { FaultSpec, Hardware } from '../../machines/common/spec.js';
-import type { Programs } from '../../shared/program/bundle.js';
+import type { ProgramMode, Programs } from '../../shared/program/bundle.js';
 
 /** A checked scenario, with groups expanded and defaults filled in. Lists are in name order, a group's members by number. */
 export interface Scenario extends Hardware {
@@ -66,4 +66,10 @@ export function sharedDiskRefusal(
     path: ['drives', drive.entry, key],
     message: `${key} cannot be used in ${work}, whose runs would share one file`,
   };
+}
+
+/** The scenario with its programs run another way. Keep it for many runs: what is compiled and shared goes with it. */
+export function withProgramMode(scenario: Scenario, mode: ProgramMode): Scenario {
+  const programs = scenario.source.programs.map(([written, bundle]) => [written, { ...bundle, mode }] as const);
+  return { ...scenario, source: { ...scenario.source, programs } };
 }

@@ -1,7 +1,7 @@
 import { inspect, types } from 'node:util';
 import { sourceOfSite, sourcesOfStack } from './bundle.js';
 import type { Hooks, ProgramContext } from './context.js';
-import { ProgramPromise } from './promise.js';
+import { latest, ProgramPromise } from './promise.js';
 
 const CPU_LIMIT_MS = 5000;
 const TICKS_PER_CHECK = 128;
@@ -50,6 +50,7 @@ export class ProgramInstance implements Hooks {
     if (this.failure !== undefined) return;
     const { context } = this;
     context.log = context.bundle.mode?.isQuiet ? undefined : this.log;
+    latest.site = this.lastSite;
     this.readCpuAtMs = 0;
     this.startCpuMs = this.tracing = undefined;
     this.guarded(act);
@@ -92,7 +93,7 @@ export class ProgramInstance implements Hooks {
   }
 
   readonly site = (site: number): readonly never[] => {
-    this.lastSite = site;
+    latest.site = this.lastSite = site;
     this.isSiteNew = true;
     return NOTHING;
   };
@@ -125,7 +126,9 @@ export class ProgramInstance implements Hooks {
 
   private readonly runJobs = (): void => {
     const floating = ProgramPromise.runJobs(this);
-    if (floating) this.failWith(floating.reason, 'nothing handled the rejection ');
+    if (!floating) return;
+    this.lastSite = floating.site;
+    this.failWith(floating.reason, 'nothing handled the rejection ');
   };
 
   private guarded(act: () => void): void {

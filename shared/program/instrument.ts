@@ -53,7 +53,7 @@ function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
         ? [node.body.start + 1, TICK.block]
         : [node.body.start, TICK.expression];
     case 'ThrowStatement':
-      return [node.argument.start, `$spindleSite(${siteOf(node)}),`];
+      return [node.argument.start, `$spindleSite(${siteOf(node.argument)}),`];
     case 'CallExpression': {
       const name = calleeName(node);
       if (name.type !== 'Identifier' || !MARKED_CALLS.has(name.name)) return undefined;

@@ -17,6 +17,9 @@ interface Reaction {
 const jobs: (Reaction | (() => void))[] = [];
 const rejected: ProgramPromise[] = [];
 
+/** The latest marked call or `throw`. A rejection remembers it, since only an `Error` has a stack. */
+export const latest = { site: 0 };
+
 export function queueJob(job: () => void): void {
   jobs.push(job);
 }
@@ -26,6 +29,11 @@ export class ProgramPromise {
   #value: unknown = undefined;
   #reactions: Reaction[] | undefined = undefined;
   #isHandled = false;
+  #site = 0;
+
+  static get [Symbol.species](): unknown {
+    return this;
+  }
 
   /** `null` makes one that only `settle` can settle. */
   constructor(executor: Executor | null) {
@@ -50,13 +58,16 @@ export class ProgramPromise {
   static settle(promise: ProgramPromise, isFulfilled: boolean, value: unknown): void {
     promise.#state = isFulfilled ? 'fulfilled' : 'rejected';
     promise.#value = value;
+    promise.#site = latest.site;
     if (!isFulfilled && !promise.#isHandled) rejected.push(promise);
     if (promise.#reactions) for (const reaction of promise.#reactions) jobs.push(reaction);
     promise.#reactions = undefined;
   }
 
   /** Runs callbacks until none is left, or `owner` fails. Gives the first rejection that nothing handles. */
-  static runJobs(owner: { readonly failure: unknown }): { readonly reason: unknown } | undefined {
+  static runJobs(owner: {
+    readonly failure: unknown;
+  }): { readonly reason: unknown; readonly site: number } | undefined {
     try {
       while (jobs.length > 0 && owner.failure === undefined) {
         const job = jobs.shift() as (typeof jobs)[number];
@@ -64,7 +75,7 @@ export class ProgramPromise {
         else job.source.#react(job);
       }
       const floating = rejected.find((promise) => !promise.#isHandled);
-      return floating && { reason: floating.#value };
+      return floating && { reason: floating.#value, site: floating.#site };
     } finally {
       if (jobs.length + rejected.length > 0) jobs.length = rejected.length = 0;
     }
