@@ -1,12 +1,12 @@
 import { stringify } from 'csv-stringify/sync';
-import { count, counted, figure } from '../../shared/text/numbers.js';
+import { count, counted, withInterval } from '../../shared/text/numbers.js';
 import { shortPath, valueText } from '../../shared/text/short-path.js';
 import type { Estimate } from '../study/sweep/statistics.js';
 import type { SweepSummary } from '../study/sweep/summary.js';
 import { table } from './table.js';
 
 function estimateText({ count: runs, mean, ci95 }: Estimate, seeds: number): string {
-  const text = ci95 === null ? figure(mean) : `${figure(mean)} ± ${figure(ci95)}`;
+  const text = withInterval(mean, ci95);
   return runs > 0 && runs < seeds ? `${text} (${runs} of ${seeds})` : text;
 }
 

@@ -15,6 +15,8 @@ export interface ScenarioDocument {
   readonly data: unknown;
   /** What was wrong with its text, but did not stop it being read. */
   readonly problems?: readonly Problem[];
+  /** Each `PATH=VALUE` that has been applied to it, as typed. */
+  readonly overrides?: readonly string[];
   /** As `study.yaml:12`. */
   locate(path: KeyPath): string;
 }

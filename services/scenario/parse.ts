@@ -46,7 +46,9 @@ export function parseScenario(textOrObject: unknown, options: ParseOptions = {})
 
 export function withOverrides(written: ScenarioDocument, { set = [], seed }: ScenarioOptions): ScenarioDocument {
   const document = set.reduce((before, assignment) => overridden(before, assignment), written);
-  return seed === undefined ? document : overridden(document, `seed=${seed}`, '--seed');
+  const overrides = [...(written.overrides ?? []), ...set];
+  if (seed === undefined) return { ...document, overrides };
+  return { ...overridden(document, `seed=${seed}`, '--seed'), overrides: [...overrides, `seed=${seed}`] };
 }
 
 export function checkScenario(written: ScenarioDocument, options: ParseOptions, file: string | null): Scenario {
@@ -61,6 +63,7 @@ export function checkScenario(written: ScenarioDocument, options: ParseOptions, 
       file,
       directory,
       document: structuredClone(document.data),
+      overrides: document.overrides,
       files: [...reader.files],
       programs: [...reader.programs],
       programFiles: [...reader.programFiles],

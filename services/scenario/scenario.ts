@@ -26,6 +26,8 @@ export interface ScenarioSource {
   readonly directory: string;
   /** The scenario as written, after overrides. It survives JSON, and parses to the same scenario again. */
   readonly document: unknown;
+  /** Each `PATH=VALUE` that was applied, as typed. */
+  readonly overrides?: readonly string[];
   /** The images and traces that it reads: each path as written, and where that is. */
   readonly files: readonly (readonly [written: string, absolute: string])[];
   readonly programs: Programs;

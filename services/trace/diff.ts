@@ -1,10 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { TraceEvent } from '../../shared/sim/trace-event.js';
+import { printable } from '../../shared/text/printable.js';
 import { Matcher, type TraceFilter } from './filter.js';
 import { rowOf } from './formats/text.js';
 import { eventsOf } from './items.js';
 import type { TraceReader, TraceRecord } from './reader.js';
-import { printable, valueInWords } from './words.js';
+import { valueInWords } from './words.js';
 
 export interface Comparison {
   readonly differs: boolean;

@@ -1,5 +1,6 @@
 import { formatDuration } from '../../shared/sim/time.js';
 import { count, counted } from '../../shared/text/numbers.js';
+import { printable } from '../../shared/text/printable.js';
 import { converted, type ConvertOptions } from './convert.js';
 import { Matcher } from './filter.js';
 import type { TraceExport } from './format-names.js';
@@ -10,7 +11,7 @@ import type { TraceReader } from './reader.js';
 import { selected } from './select.js';
 import { Survey, type RequestSpan } from './survey.js';
 import { TemporaryFile } from './temporary-file.js';
-import { printable } from './words.js';
+import { programNoteInWords } from './words.js';
 
 /** `--slowest` and `--violations`. Which requests matter is known only at a trace's end, so it is read twice. */
 
@@ -21,7 +22,7 @@ export interface FindingOptions extends ConvertOptions {
 
 /** A heading, and under it the messages of some requests. */
 interface Finding {
-  readonly heading: string;
+  readonly heading: readonly string[];
   readonly requests: readonly number[];
 }
 
@@ -38,9 +39,12 @@ function headingOf({ id, arrivedNs, untilNs, event }: RequestSpan): string {
 }
 
 function findingsOf(survey: Survey, { violations }: FindingOptions): Finding[] {
-  if (!violations) return survey.slowest().map((span) => ({ heading: headingOf(span), requests: [span.id] }));
-  return survey.violations.map(({ t, kind, message, requests }) => ({
-    heading: `Violation at ${formatDuration(t)}, ${kind}: ${message}`,
+  if (!violations) return survey.slowest().map((span) => ({ heading: [headingOf(span)], requests: [span.id] }));
+  return survey.violations.map(({ t, kind, message, requests, notes = [] }) => ({
+    heading: [
+      `Violation at ${formatDuration(t)}, ${kind}: ${message}`,
+      ...notes.map((note) => `  ${formatDuration(note.t)}, ${note.host}: ${programNoteInWords(note.type, note.value)}`),
+    ],
     requests,
   }));
 }
@@ -68,11 +72,11 @@ class Section {
   private text: string;
 
   constructor(
-    heading: string,
+    heading: readonly string[],
     readonly exporter: TextExporter,
     private readonly file: TemporaryFile,
   ) {
-    this.text = `${printable(heading)}\n`;
+    this.text = heading.map((row) => `${printable(row)}\n`).join('');
   }
 
   write(text: string): void {

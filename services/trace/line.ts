@@ -16,9 +16,12 @@ export function isObject(value: unknown): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+const isNote: Test = (value) => isObject(value) && isTime(value.t) && isWord(value.host) && isText(value.type);
+
 const time = (key: string): Rule => [key, isTime, 'whole nanoseconds, from 0 to 100 days'];
 const count = (key: string): Rule => [key, isCount, 'a whole number, 0 or more'];
 const word = (key: string): Rule => [key, isWord, 'text that is not empty'];
+const text = (key: string): Rule => [key, isText, 'text'];
 const list = (key: string, test: Test, of: string): Rule => [
   key,
   (value) => Array.isArray(value) && value.every(test),
@@ -47,12 +50,15 @@ const EVENT_RULES: Record<TraceEvent['type'], Rule[]> = {
   torn: [ACTOR, PORT, SECTOR, count('bytes')],
   arrival: ACCESS,
   request: [...ACCESS, time('arrivedNs'), ['failure', (value) => value === null || isText(value), 'text or null']],
+  note: [ACTOR, word('workload'), text('name')],
+  program: [ACTOR, word('workload'), word('state')],
   'fault-began': FAULT,
   'fault-ended': FAULT,
   violation: [
     NO_ACTOR,
     word('kind'),
-    word('message'),
+    text('message'),
+    ['notes', (value) => value === undefined || (Array.isArray(value) && value.every(isNote)), 'a list of notes'],
     list('actors', isWord, 'names'),
     list('requests', isCount, 'whole numbers'),
   ],

@@ -11,6 +11,7 @@ import { accessInWords, faultInWords } from './plain-words.js';
 
 const ENVELOPE = new Set(['t', 'from', 'to', 'subject', 'type', 'request', 'notes', 'events']);
 const VALUE_CHARS = 80;
+const NOTE_CHARS = 200;
 /** Events that come with every request. Any other is news, and is never folded away for a difference of numbers. */
 const ROUTINE = new Set<TraceEvent['type']>(['seek', 'transfer', 'reservation', 'arrival', 'request']);
 
@@ -24,8 +25,13 @@ function unlessMalformed<I, T>(decode: (input: I) => T | undefined, input: I): T
   }
 }
 
-export function valueInWords(value: unknown): string {
-  return shortened(unlessMalformed(JSON.stringify, value) ?? '…', VALUE_CHARS);
+export function valueInWords(value: unknown, chars = VALUE_CHARS): string {
+  return shortened(unlessMalformed(JSON.stringify, value) ?? '…', chars);
+}
+
+/** What a program has noted, as `note acquired {"epoch":2}`. */
+export function programNoteInWords(name: string, value: unknown): string {
+  return `note ${name}${value === undefined ? '' : ` ${valueInWords(value, NOTE_CHARS)}`}`;
 }
 
 /** A message in its manual's words. One that no family knows is shown as its type and fields. */
@@ -65,6 +71,10 @@ export function eventInWords(event: TraceEvent): string {
     }
     case 'torn':
       return `${event.sector < 0 ? 'a sector' : `sector ${event.sector}`} is torn after ${counted(event.bytes, 'byte')}`;
+    case 'note':
+      return programNoteInWords(event.name, event.value);
+    case 'program':
+      return `program ${event.workload} ${event.state}${typeof event.message === 'string' ? `: ${event.message}` : ''}`;
     case 'fault-began':
     case 'fault-ended':
       return `fault ${event.type === 'fault-began' ? 'begins' : 'ends'}: ${unlessMalformed(faultInWords, event) ?? event.fault}`;
@@ -91,9 +101,4 @@ export function itemKeyOf(item: TraceItem, words: string): string {
   // Whether a sector had to come round first is one more difference of numbers.
   if (item.event.type === 'transfer') return `${actor} ${item.event.op}`;
   return ROUTINE.has(type) ? repeatKeyOf(String(actor), words) : `${actor} ${words}`;
-}
-
-/** Text that cannot move a terminal's cursor or break a line. */
-export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => `\\u{${char.codePointAt(0)?.toString(16)}}`);
 }

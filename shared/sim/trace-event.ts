@@ -1,7 +1,7 @@
 import type { Fact, NotedFact } from './facts.js';
 
 /** The facts that a trace keeps in `events`. What a drive's mechanism did is in `notes` instead. */
-export const TRACED_FACTS = ['arrival', 'request', 'torn'] as const;
+export const TRACED_FACTS = ['arrival', 'request', 'torn', 'note', 'program'] as const;
 export type TracedFact = Extract<Fact, { type: (typeof TRACED_FACTS)[number] }>;
 
 interface FaultEdge {
@@ -17,6 +17,13 @@ interface ViolationFound {
   readonly actors: readonly string[];
   readonly requests: readonly number[];
   readonly message: string;
+  /** From a program's checker: the notes that led up to it. */
+  readonly notes?: readonly {
+    readonly t: number;
+    readonly host: string;
+    readonly type: string;
+    readonly value: unknown;
+  }[];
 }
 
 interface RunEnd {

@@ -8,13 +8,31 @@ export function counted(number: number, noun: string): string {
   return `${count(number)} ${noun}${number === 1 ? '' : 's'}`;
 }
 
-/** To three figures, or a dash for nothing. */
+const MOST_DECIMALS = 9;
+
+function fixed(value: number, decimals: number): string {
+  return value.toFixed(decimals).replace(/^\d+/, (whole) => count(Number(whole)));
+}
+
+/** The decimals that give three figures, or two below 1. They are judged after rounding, since 99.96 becomes 100. */
+function decimalsFor(value: number): number {
+  if (value === 0) return 0;
+  const figures = Math.abs(value) < 1 ? 2 : 3;
+  const exponent = Number(value.toExponential(figures - 1).split('e')[1]);
+  return Math.min(Math.max(figures - 1 - exponent, figures === 2 ? 2 : 0), MOST_DECIMALS);
+}
+
+/** To three figures, or a dash for nothing. Below 1, to two, but no finer than a thousandth. */
 export function figure(value: number | null): string {
-  if (value === null) return '-';
-  if (value >= 1000) return count(Math.round(value));
-  if (value === 0) return '0';
-  if (value < 1) return value.toFixed(value >= 0.1 ? 2 : 3);
-  return Number(value.toPrecision(3)).toFixed(value >= 100 ? 0 : value >= 10 ? 1 : 2);
+  return value === null ? '-' : fixed(value, Math.min(decimalsFor(value), 3));
+}
+
+/** As `12.3 ± 0.4`: both have the same decimals, and enough that the interval is not shown as zero unless it is. */
+export function withInterval(mean: number | null, ci95: number | null): string {
+  if (mean === null || ci95 === null) return figure(mean);
+  let decimals = decimalsFor(mean);
+  while (ci95 > 0 && Number(ci95.toFixed(decimals)) === 0 && decimals < MOST_DECIMALS) decimals++;
+  return `${fixed(mean, decimals)} ± ${fixed(ci95, decimals)}`;
 }
 
 export function percent(share: number): string {

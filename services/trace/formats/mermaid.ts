@@ -1,8 +1,9 @@
 import { formatDuration } from '../../../shared/sim/time.js';
+import { printable } from '../../../shared/text/printable.js';
 import { shortened } from '../../../shared/text/shorten.js';
 import { RepeatDetector, type Repeat } from '../fold.js';
 import type { TraceItem } from '../items.js';
-import { itemInWords, itemKeyOf, printable } from '../words.js';
+import { itemInWords, itemKeyOf } from '../words.js';
 import { PendingText, type Exporter } from './exporter.js';
 
 interface Step {

@@ -1,8 +1,9 @@
 import { formatDuration, MS } from '../../../shared/sim/time.js';
 import { count, counted, hex } from '../../../shared/text/numbers.js';
+import { printable } from '../../../shared/text/printable.js';
 import { RepeatDetector, type Repeat } from '../fold.js';
 import type { TraceItem } from '../items.js';
-import { itemInWords, itemKeyOf, messageInWords, printable } from '../words.js';
+import { itemInWords, itemKeyOf, messageInWords } from '../words.js';
 import { PendingText, type Exporter } from './exporter.js';
 
 export interface TextStyle {

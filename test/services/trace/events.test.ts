@@ -245,6 +245,14 @@ describe('--violations', () => {
   });
 });
 
+it("a program's notes are in the trace, as many as the result counts", async () => {
+  const { text, events, result } = await traced(example('lease.yaml', { set: ['warmup=0s'] }));
+  const counts = Object.values(result.workloads).flatMap(({ notes = {} }) => Object.values(notes));
+  const notes = events.filter(({ type }) => type === 'note');
+  expect(notes).toHaveLength(counts.reduce((a, b) => a + b));
+  expect(rowsOf(convert(text, 'text', { type: ['note'] }))[0]).toContain(`(note ${notes[0].name}`);
+});
+
 it('--diff compares events only where both traces have them', async () => {
   const { text, lines } = await traced(dualPort('duration=20ms'));
   const cwd = scratch({ text, old: withoutEvents(lines), renamed: text.replaceAll('"query"', '"other"') });
