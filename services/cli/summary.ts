@@ -1,27 +1,19 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
 import { count, counted, figure, percent } from '../../shared/text/numbers.js';
 import { quoted } from '../../shared/text/nearest.js';
+import { shellWord } from '../../shared/text/printable.js';
 import { explain } from '../observer/explain.js';
 import type { Experiment } from '../observer/experiments.js';
 import { BREAKDOWN_PARTS } from '../observer/requests.js';
 import type { Result, WorkloadResult } from '../observer/result.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { table } from './table.js';
+import { table, wrap } from './table.js';
 
 const ROWS = 8;
 const SHOWN_OF_EACH_KIND = 2;
-const WIDTH = 100;
 const BARS = '·▁▂▃▄▅▆▇█';
 const BARS_WIDE = 60;
 const EVENTS = ['steals', 'failovers', 'retries', 'corrected'] as const;
-
-function wrap(text: string): string {
-  return text.replace(new RegExp(`(?![^\\n]{1,${WIDTH}}$)([^\\n]{1,${WIDTH}})\\s`, 'g'), '$1\n  ');
-}
-
-function shellWord(word: string): string {
-  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-}
 
 function heading({ source, warmupNs }: Scenario, { virtualNs, wallMs, messages, seed, placement }: Result): string {
   const lines = [
@@ -113,6 +105,17 @@ function busiest<T extends { utilisation: number }>(
   );
 }
 
+function warnings(result: Result): string {
+  const kinds = [...new Set(result.warnings.map(({ kind }) => kind))];
+  return kinds
+    .flatMap((each) => {
+      const all = result.warnings.filter(({ kind }) => kind === each);
+      const more = all.length > ROWS ? [`… and ${count(all.length - ROWS)} more (--json has all)`] : [];
+      return [...all.slice(0, ROWS).map(({ kind, message }) => wrap(`Warning (${kind}): ${message}`)), ...more];
+    })
+    .join('\n');
+}
+
 function violations({ violations, violationCounts }: Result): string {
   if (violations.length === 0) return 'The checkers found no violation.';
   const counts = Object.entries(violationCounts).map(([kind, number]) => `${count(number)} ${kind}`);
@@ -138,6 +141,7 @@ export function summaryOf(scenario: Scenario, result: Result, rerun: readonly st
     heading(scenario, result),
     traces(scenario),
     ...workloadTables(result),
+    warnings(result),
     timelines(result),
     busiest(
       result.drives,

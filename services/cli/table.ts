@@ -42,3 +42,10 @@ export function table(head: readonly string[], rows: readonly (readonly string[]
     .map((line) => line.trimEnd())
     .join('\n');
 }
+
+const WIDTH = 100;
+
+/** Breaks a paragraph into lines, and indents all but the first. */
+export function wrap(text: string): string {
+  return text.replace(new RegExp(`(?![^\\n]{1,${WIDTH}}$)([^\\n]{1,${WIDTH}})\\s`, 'g'), '$1\n  ');
+}

@@ -97,17 +97,15 @@ function lostRevolutions(scenario: Scenario, result: Result, measuredMs: number)
 }
 
 function busyDrive(result: Result, name: string): Bottleneck | undefined {
-  const { utilisation, ports } = result.drives[name];
+  const { utilisation, ports, workMs } = result.drives[name];
   if (utilisation < SATURATED) return undefined;
-  const [seek, rotation, transfer] = (['seek', 'rotation', 'transfer'] as const).map((part) =>
-    shareOf(result.total, part),
-  );
+  const { seek, rotation, transfer } = workMs;
   const work = seek + rotation + transfer || 1;
   const others = Object.values(result.drives).filter((drive) => drive.utilisation >= SATURATED).length - 1;
   const words = [
     `The bottleneck was the drive ${name}, busy ${percent(utilisation)} of the time`,
     others > 0 ? `, with ${others} more over ${percent(SATURATED)}.` : '.',
-    ` Work on requests was ${percent(seek / work)} seeking, ${percent(rotation / work)} rotation and ${percent(transfer / work)} transfer.`,
+    ` Its work was ${percent(seek / work)} seeking, ${percent(rotation / work)} rotation and ${percent(transfer / work)} transfer.`,
     ports.a.rejections > 0 && ports.b.rejections > 0
       ? ' Its two ports take turns, so what one gains the other loses.'
       : '',

@@ -1,8 +1,8 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import type { PortName, TransferFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
-import { MAX_TIME_NS, US } from '../../shared/sim/time.js';
-import { addBusy, busyShare, idleMeter, type BusyMeter } from './busy-meter.js';
+import { MAX_TIME_NS, MS, US } from '../../shared/sim/time.js';
+import { addBusy, busyShare, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
 import type { Grid } from './grid.js';
 import type { DriveResult, PortResult } from './result.js';
 
@@ -10,6 +10,9 @@ export interface DriveTally {
   readonly busy: BusyMeter;
   seeks: number;
   lostRevolutions: number;
+  seekNs: number;
+  rotationNs: number;
+  transferNs: number;
   readonly ports: Record<PortName, { readonly reserved: BusyMeter; rejections: number }>;
 }
 
@@ -31,10 +34,19 @@ export class DriveMetrics {
     specs: readonly DriveSpec[],
     private readonly warmupNs: number,
     grid: Grid | null,
+    private readonly earliestEnd: EarliestEnd,
   ) {
     for (const { name, rpm } of specs) {
       const [a, b] = [0, 1].map(() => ({ reserved: idleMeter(warmupNs, grid), rejections: 0 }));
-      const tally = { busy: idleMeter(warmupNs, grid), seeks: 0, lostRevolutions: 0, ports: { a, b } };
+      const tally = {
+        busy: idleMeter(warmupNs, grid),
+        seeks: 0,
+        lostRevolutions: 0,
+        seekNs: 0,
+        rotationNs: 0,
+        transferNs: 0,
+        ports: { a, b },
+      };
       this.drives.set(name, {
         tally,
         lateNs: 60e9 / rpm - US,
@@ -47,15 +59,17 @@ export class DriveMetrics {
     hub.of('transfer').subscribe((observation) => this.addTransfer(observation));
     hub.of('seek').subscribe(({ t, actor, fact }) => {
       const { tally } = this.stateOf(actor);
-      addBusy(tally.busy, t, t + fact.durationNs);
-      if (t >= warmupNs) tally.seeks++;
+      addBusy(tally.busy, t, t + fact.durationNs, earliestEnd(t));
+      if (t < warmupNs) return;
+      tally.seeks++;
+      tally.seekNs += fact.durationNs;
     });
     hub.of('rejection').subscribe(({ t, actor, fact }) => {
       if (t >= warmupNs) this.stateOf(actor).tally.ports[fact.port].rejections++;
     });
     hub.of('reservation').subscribe(({ t, actor, fact }) => {
       const state = this.stateOf(actor);
-      if (state.owner !== null) addBusy(state.tally.ports[state.owner].reserved, state.ownedSinceNs, t);
+      if (state.owner !== null) addBusy(state.tally.ports[state.owner].reserved, state.ownedSinceNs, t, earliestEnd(t));
       state.owner = fact.owner;
       state.ownedSinceNs = t;
     });
@@ -64,7 +78,7 @@ export class DriveMetrics {
   tallies(): [string, DriveTally][] {
     return [...this.drives].map(([name, { owner, ownedSinceNs, tally: state }]) => {
       const tally = structuredClone(state);
-      if (owner !== null) addBusy(tally.ports[owner].reserved, ownedSinceNs, MAX_TIME_NS);
+      if (owner !== null) addBusy(tally.ports[owner].reserved, ownedSinceNs, MAX_TIME_NS, 0);
       return [name, tally];
     });
   }
@@ -77,7 +91,11 @@ export class DriveMetrics {
   private addTransfer({ t, actor, fact }: Observation<TransferFact>): void {
     const state = this.stateOf(actor);
     const startNs = t - fact.transferNs;
-    addBusy(state.tally.busy, startNs - fact.rotationNs, t);
+    addBusy(state.tally.busy, startNs - fact.rotationNs, t, this.earliestEnd(t));
+    if (t >= this.warmupNs) {
+      state.tally.rotationNs += fact.rotationNs;
+      state.tally.transferNs += fact.transferNs;
+    }
     if (fact.sector < 0) return;
     if (fact.sector === state.nextSector && startNs - state.lastTransferNs >= state.lateNs && t >= this.warmupNs)
       state.tally.lostRevolutions++;
@@ -87,7 +105,7 @@ export class DriveMetrics {
 }
 
 export function driveResult(
-  { busy, seeks, lostRevolutions, ports }: DriveTally,
+  { busy, seeks, lostRevolutions, seekNs, rotationNs, transferNs, ports }: DriveTally,
   warmupNs: number,
   endNs: number,
 ): DriveResult {
@@ -99,6 +117,7 @@ export function driveResult(
     utilisation: busyShare(busy, warmupNs, endNs),
     seeks,
     lostRevolutions,
+    workMs: { seek: seekNs / MS, rotation: rotationNs / MS, transfer: transferNs / MS },
     ports: { a: portResult('a'), b: portResult('b') },
   };
 }

@@ -1,6 +1,7 @@
 import { DRIVE_TYPES } from '../../machines/catalogue.js';
 import type { WorkloadSpec } from '../../machines/common/host/workload.js';
 import { MS } from '../../shared/sim/time.js';
+import { valueAt } from '../scenario/document.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Limit } from './bottleneck.js';
 import type { Result } from './result.js';
@@ -58,13 +59,17 @@ function againstWait({ faults, drives }: Scenario, { virtualNs }: Result, wait: 
       `yield=${pause}`,
       `${name} pauses long enough for ${workload.name} to get in`,
     ],
-    [shorter > 0, `sectors=${shorter}`, `shorter turns: ${workload.name} waits less, and ${name} pays for it`],
+    [
+      shorter > 0 && !rival.sizes,
+      `sectors=${shorter}`,
+      `shorter turns: ${workload.name} waits less, and ${name} pays for it`,
+    ],
     [yieldNs > 0, 'yield=0s', `ports do not queue: see what becomes of ${workload.name}`],
   ];
   return options.flatMap(([isApt, assignment, why]) => (isApt ? tryOn([rival], assignment, why) : []));
 }
 
-function againstLimit({ workloads }: Scenario, result: Result, limit: Limit | undefined): Experiment[] {
+function againstLimit({ workloads, source }: Scenario, result: Result, limit: Limit | undefined): Experiment[] {
   const [main] = workloads.toSorted((a, b) => result.workloads[b.name].requests - result.workloads[a.name].requests);
   if (!main) return [];
   const isClosed = main.rate === null && main.trace === null;
@@ -75,7 +80,9 @@ function againstLimit({ workloads }: Scenario, result: Result, limit: Limit | un
     return [{ ...sort, alsoSet: needsDepth ? [`workloads.${main.name}.depth=${DEEP_QUEUE}`] : [] }];
   }
   if (limit !== 'none' || result.total.failed > 0) return [];
-  if (main.rate !== null) return tryOn([main], `rate=${2 * main.rate}`, 'ask for twice as much');
+  const totalRate = valueAt(source.document, ['workloads', main.name, 'totalRate']);
+  const doubled = typeof totalRate === 'number' ? `totalRate=${2 * totalRate}` : `rate=${2 * (main.rate ?? 0)}`;
+  if (main.rate !== null) return tryOn([main], doubled, 'ask for twice as much');
   return isClosed && main.thinkNs > 0 ? tryOn([main], 'think=0s', 'ask for as much as the hardware will give') : [];
 }
 

@@ -1,5 +1,5 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
-import { counted, percent } from '../../shared/text/numbers.js';
+import { count, counted, percent } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf } from './bottleneck.js';
 import { experimentsFor, type Experiment } from './experiments.js';
@@ -17,16 +17,19 @@ export interface Explanation {
 
 function describeWait({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
   const figures = result.workloads[workload.name];
-  const { latencyMs, breakdownMs, busyRejections, failed, oldestUnfinishedMs } = figures;
+  const { latencyMs, breakdownMs, busyRejections, busyRejectionsByDrive, failed, oldestUnfinishedMs } = figures;
   const waitMs = breakdownMs.portWait ?? 0;
   const howLong =
     latencyMs.mean === null || waitMs === 0
       ? 'in vain'
       : `for ${formatDuration(waitMs * MS)} a request, ${percent(waitMs / latencyMs.mean)} of its latency`;
   const by = holder === host ? `the other port of ${host}` : rival ? `${rival.name} on ${holder}` : holder;
+  const drives = Object.keys(busyRejectionsByDrive).length;
+  const most = `, most often by ${drive.name} (${count(busyRejectionsByDrive[drive.name])}); ${by} held that drive`;
   return [
-    `${workload.name} waited for ${drive.name} ${howLong}.`,
-    `It was turned away ${counted(busyRejections, 'time')}; ${by} held the drive ${percent(heldShare)} of the time.`,
+    `${workload.name} waited for ${drives > 1 ? counted(drives, 'drive') : drive.name} ${howLong}.`,
+    `It was turned away ${counted(busyRejections, 'time')}${drives > 1 ? most : `; ${by} held the drive`}`,
+    `${percent(heldShare)} of the time.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
     isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]

@@ -6,6 +6,7 @@ import { ImageReader } from '../../shared/disk/image.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { Recorder } from './recorder/recorder.js';
 import type { Scenario } from '../scenario/scenario.js';
+import { Backlogs } from './backlog.js';
 import { corruptionViolations, type Baseline } from './checkers/corruption.js';
 import { deadlockViolations } from './checkers/deadlock.js';
 import { exclusionViolations } from './checkers/exclusion.js';
@@ -18,6 +19,7 @@ import { ProgramMetrics } from './program-metrics.js';
 import { RequestTracker, type EndedRequest } from './requests.js';
 import { ResourceMetrics } from './resource-metrics.js';
 import type { Tally } from './tally.js';
+import { Throughput } from './throughput.js';
 import { Timeline } from './timeline.js';
 import { addViolation, type Violation, type ViolationTally } from './violations.js';
 import { WorkloadMetrics } from './workload-metrics.js';
@@ -34,6 +36,9 @@ export class Observers {
   readonly requests$: Observable<EndedRequest>;
   readonly violations$: Observable<Violation>;
   private readonly workloads: WorkloadMetrics;
+  private readonly throughput: Throughput;
+  private readonly backlogs: Backlogs;
+  private readonly isDrained: boolean;
   private readonly drives: DriveMetrics;
   private readonly resources: ResourceMetrics;
   private readonly programs: ProgramMetrics;
@@ -48,11 +53,17 @@ export class Observers {
     const tracker = new RequestTracker(hub);
     this.requests$ = tracker.ended$;
     this.workloads = new WorkloadMetrics(hub, tracker, scenario.warmupNs);
-    this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs, grid);
+    this.throughput = new Throughput(hub, tracker.open, hardware, scenario.warmupNs, grid);
+    this.backlogs = new Backlogs(hub, scenario.workloads);
+    this.isDrained = scenario.durationNs === null && scenario.workloads.length > 0;
+    // Without a duration the run ends with its last request, though the hardware may have more to do.
+    const earliestEnd = (nowNs: number): number =>
+      this.isDrained && tracker.open.size === 0 ? Math.max(this.workloads.lastEndNs, this.programs.lastNs) : nowNs;
+    this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs, grid, earliestEnd);
     const timeline = (this.timeline = grid && new Timeline(grid));
     if (timeline) tracker.ended$.subscribe((request) => timeline.add(request));
     this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
-    this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs);
+    this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs, earliestEnd);
     this.programs = new ProgramMetrics(hub, scenario.warmupNs);
     const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
     const patterns = new Set(scenario.workloads.map(({ pattern }) => pattern));
@@ -71,14 +82,15 @@ export class Observers {
   /** What has been seen so far. `untilNs` is how far time has got, or null where the islands ran until empty. */
   tally(untilNs: number | null): Tally {
     if (untilNs !== null) this.starvation.checkAll(untilNs);
+    const moved = this.throughput.tally();
     return {
       lastEndNs: Math.max(this.workloads.lastEndNs, this.programs.lastNs),
-      workloads: this.workloads.tallies(),
+      workloads: this.workloads.tallies(moved, this.backlogs.tally(this.isDrained)),
       drives: this.drives.tallies(),
       resources: this.resources.tallies(),
       programs: this.programs.tallies(),
       violations: structuredClone(this.violations),
-      timeline: this.timeline?.tally() ?? [],
+      timeline: this.timeline?.tally(moved) ?? [],
       recording: this.recorder?.recording() ?? null,
     };
   }

@@ -1,9 +1,25 @@
+import type { Operation } from '../../shared/sim/facts.js';
+
+/** One try at one drive's share of a request, and the data that it has moved. */
+export interface Attempt {
+  readonly op: Operation;
+  readonly firstSector: number;
+  readonly endSector: number;
+  lastSector: number;
+  readonly sectorBytes: number;
+  leftBytes: number;
+  /** Since the warm-up: in all, and with a timeline by bin. */
+  movedBytes: number;
+  bins: Map<number, number> | null;
+}
+
 /** What one drive has done for a request. */
 interface DriveTimes {
   readonly drive: string;
   seekNs: number;
   rotationNs: number;
   transferNs: number;
+  attempt: Attempt | null;
   readonly next: DriveTimes | undefined;
 }
 
@@ -17,7 +33,7 @@ export interface TimeSpent {
 
 export function timesOn(spent: TimeSpent, drive: string): DriveTimes {
   for (let times = spent.drives; times; times = times.next) if (times.drive === drive) return times;
-  return (spent.drives = { drive, seekNs: 0, rotationNs: 0, transferNs: 0, next: spent.drives });
+  return (spent.drives = { drive, seekNs: 0, rotationNs: 0, transferNs: 0, attempt: null, next: spent.drives });
 }
 
 const EMPTY = 0;
@@ -28,7 +44,7 @@ const FIRST_BITS = 4;
  * few deletions, and needs an object for each of up to a million queued requests.
  */
 export class OpenRequests {
-  private size = 0;
+  size = 0;
   private bits = FIRST_BITS;
   private ids = new Float64Array(2 ** FIRST_BITS);
   private arrivalsNs = new Float64Array(2 ** FIRST_BITS);
@@ -64,11 +80,14 @@ export class OpenRequests {
   }
 
   /** In no particular order. */
-  *[Symbol.iterator](): Iterator<{ workload: string; arrivedNs: number }> {
+  *[Symbol.iterator](): Iterator<{ workload: string; arrivedNs: number; drives?: DriveTimes }> {
     for (let slot = 0; slot < this.ids.length; slot++) {
       const entry = this.entries[slot];
       if (this.ids[slot] === EMPTY) continue;
-      yield { workload: typeof entry === 'string' ? entry : entry.workload, arrivedNs: this.arrivalsNs[slot] };
+      const arrivedNs = this.arrivalsNs[slot];
+      yield typeof entry === 'string'
+        ? { workload: entry, arrivedNs }
+        : { workload: entry.workload, arrivedNs, drives: entry.drives };
     }
   }
 

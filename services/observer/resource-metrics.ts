@@ -3,7 +3,7 @@ import { CPU_RESOURCE } from '../../machines/common/host/cpu.js';
 import type { Hardware } from '../../machines/common/spec.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
-import { addBusy, busyShare, idleMeter, type BusyMeter } from './busy-meter.js';
+import { addBusy, busyShare, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
 import { addTo, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
 import type { ResourceResult } from './result.js';
 
@@ -18,7 +18,7 @@ export interface ResourceTally {
 export class ResourceMetrics {
   private readonly byOwner = new Map<string, ResourceTally[]>();
 
-  constructor(hub: ObservationHub, { hosts, controllers }: Hardware, warmupNs: number) {
+  constructor(hub: ObservationHub, { hosts, controllers }: Hardware, warmupNs: number, earliestEnd: EarliestEnd) {
     const declare = (owner: string, names: readonly string[] = []): unknown =>
       this.byOwner.set(
         owner,
@@ -33,7 +33,7 @@ export class ResourceMetrics {
     hub.of('resource').subscribe(({ t, actor, fact }) => {
       const tally = this.byOwner.get(actor)?.find(({ name }) => name === fact.name);
       if (!tally) throw new Error(`The type of ${actor} does not list ${fact.name} among its resources`);
-      addBusy(tally.busy, t + fact.endsInNs - fact.busyNs, t + fact.endsInNs);
+      addBusy(tally.busy, t + fact.endsInNs - fact.busyNs, t + fact.endsInNs, earliestEnd(t));
       if (t < warmupNs) return;
       tally.uses++;
       addTo(tally.waitNs, fact.waitNs);

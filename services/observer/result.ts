@@ -26,7 +26,7 @@ export interface Result {
   readonly timeline?: readonly TimelineBin[];
 }
 
-/** One interval of a run. A request belongs to the bin in which it ended. */
+/** One interval of a run. A request belongs to the bin in which it ended, and data to the bin in which it moved. */
 export interface TimelineBin {
   /** When it begins, in nanoseconds. The first begins when the warm-up ends, and the last may be short. */
   readonly t: number;
@@ -73,12 +73,16 @@ export interface WorkloadResult {
   readonly failures: Readonly<Record<string, number>>;
   readonly unfinished: number;
   readonly oldestUnfinishedMs: number;
+  /** Of the requests that ended well. */
   readonly bytes: number;
+  /** Of the data that moved, whenever its request began or ended. */
   readonly mbitPerSecond: number;
   /** Each is null where no request ended well. */
   readonly latencyMs: Readonly<Record<'mean' | 'p50' | 'p95' | 'p99' | 'max', number | null>>;
   readonly breakdownMs: Readonly<Record<BreakdownPart, number | null>>;
   readonly busyRejections: number;
+  /** Only the drives that turned it away. */
+  readonly busyRejectionsByDrive: Readonly<Record<string, number>>;
   readonly steals: number;
   readonly failovers: number;
   readonly retries: number;
@@ -99,6 +103,8 @@ export interface DriveResult {
   readonly utilisation: number;
   readonly seeks: number;
   readonly lostRevolutions: number;
+  /** Its time in all on each kind of work, summed over its arms. */
+  readonly workMs: Readonly<Record<'seek' | 'rotation' | 'transfer', number>>;
   readonly ports: Readonly<Record<PortName, PortResult>>;
 }
 

@@ -1,6 +1,7 @@
 import { compareNames, digestOf, type Receipt } from '../../shared/sim/digest.js';
 import { emptyRecording, mergeRecording, type Recording } from './recorder/recording.js';
 import type { Scenario } from '../scenario/scenario.js';
+import { isGrowing } from './backlog.js';
 import { driveResult, type DriveTally } from './drive-metrics.js';
 import { withExpectations } from './expectations.js';
 import { binCount, gridOf } from './grid.js';
@@ -11,7 +12,7 @@ import { resourceResult, type ResourceTally } from './resource-metrics.js';
 import type { PlacementResult, Result, WorkloadResult } from './result.js';
 import { Timeline, type TimelineTally } from './timeline.js';
 import { earliest, mergeViolations, type ViolationTally } from './violations.js';
-import { fewSamples } from './warnings.js';
+import { fewSamples, overload } from './warnings.js';
 import { emptyWorkloadTally, mergeWorkloadTally, workloadResult, type WorkloadTally } from './workload-metrics.js';
 
 /** What the observers of some islands saw. It survives JSON. */
@@ -83,7 +84,7 @@ export class ResultBuilder {
   }
 
   result(placement: PlacementResult, wallMs: number, virtualNs = this.scenario.durationNs ?? this.lastEndNs): Result {
-    const { seed, warmupNs } = this.scenario;
+    const { seed, warmupNs, durationNs } = this.scenario;
     const each = <T, R>(
       tallies: Map<string, T>,
       resultOf: (tally: T, warmupNs: number, endNs: number) => R,
@@ -94,6 +95,8 @@ export class ResultBuilder {
     const workloads = withSources(this.scenario, each(this.workloads, workloadResult));
     for (const { name, program } of this.scenario.workloads)
       if (program !== null) workloads[name] = { ...workloads[name], notes: noteCounts(this.programs, name) };
+    const isOverloaded = (name: string): boolean =>
+      isGrowing((this.workloads.get(name) as WorkloadTally).backlog, durationNs === null);
     const result: Result = {
       version: 1,
       seed,
@@ -110,6 +113,7 @@ export class ResultBuilder {
       violationCounts: Object.fromEntries(byName(Object.entries(this.violations.counts))),
       warnings: Object.entries(workloads).flatMap(([name, workload]) => [
         ...stuckWarnings(this.programs, name),
+        ...(isOverloaded(name) ? [overload(name, workload)] : []),
         ...fewSamples(name, workload),
       ]),
       ...(this.timeline && {

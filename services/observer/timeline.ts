@@ -6,6 +6,7 @@ import { binAt, binCount, type Grid } from './grid.js';
 import { bucketOf, type Buckets } from './histogram.js';
 import type { EndedRequest } from './requests.js';
 import type { DriveBin, TimelineBin, WorkloadBin } from './result.js';
+import type { Moved } from './throughput.js';
 import { latencyFigures, mbitPerSecond } from './workload-metrics.js';
 
 /** One workload in one bin. */
@@ -14,6 +15,7 @@ interface Cell<L> {
   writes: number;
   failed: number;
   bytes: number;
+  movedBytes: number;
   readonly latencyNs: ExactSum;
   maxLatencyNs: number;
   readonly latencies: L;
@@ -25,7 +27,16 @@ type OpenCell = Cell<Map<number, number>>;
 export type TimelineTally = readonly (readonly [workload: string, bin: number, cell: Cell<Buckets>])[];
 
 function emptyCell(): OpenCell {
-  return { reads: 0, writes: 0, failed: 0, bytes: 0, latencyNs: zeroSum(), maxLatencyNs: 0, latencies: new Map() };
+  return {
+    reads: 0,
+    writes: 0,
+    failed: 0,
+    bytes: 0,
+    movedBytes: 0,
+    latencyNs: zeroSum(),
+    maxLatencyNs: 0,
+    latencies: new Map(),
+  };
 }
 
 function addLatencies({ latencies }: OpenCell, bucket: number, count: number): void {
@@ -33,7 +44,7 @@ function addLatencies({ latencies }: OpenCell, bucket: number, count: number): v
 }
 
 function mergeCell(cell: OpenCell, other: Cell<Iterable<[number, number]>>): void {
-  for (const count of ['reads', 'writes', 'failed', 'bytes'] as const) cell[count] += other[count];
+  for (const count of ['reads', 'writes', 'failed', 'bytes', 'movedBytes'] as const) cell[count] += other[count];
   mergeSum(cell.latencyNs, other.latencyNs);
   cell.maxLatencyNs = Math.max(cell.maxLatencyNs, other.maxLatencyNs);
   for (const [bucket, count] of other.latencies) addLatencies(cell, bucket, count);
@@ -44,7 +55,7 @@ function workloadBin(cell: OpenCell, widthNs: number): WorkloadBin {
   const requests = reads + writes;
   const meanMs = requests === 0 ? null : valueOf(cell.latencyNs) / requests / MS;
   const latencyMs = latencyFigures([...cell.latencies], meanMs, cell.maxLatencyNs);
-  return { requests, reads, writes, failed, bytes, mbitPerSecond: mbitPerSecond(bytes, widthNs), latencyMs };
+  return { requests, reads, writes, failed, bytes, mbitPerSecond: mbitPerSecond(cell.movedBytes, widthNs), latencyMs };
 }
 
 function driveBins({ busy, ports }: DriveTally, endNs: number): (bin: number, widthNs: number) => DriveBin {
@@ -55,7 +66,7 @@ function driveBins({ busy, ports }: DriveTally, endNs: number): (bin: number, wi
   };
 }
 
-/** Each workload's requests, binned by when they ended. */
+/** Each workload's requests, binned by when they ended, and its data, by when it moved. */
 export class Timeline {
   private readonly workloads = new Map<string, Map<number, OpenCell>>();
 
@@ -76,12 +87,14 @@ export class Timeline {
     addLatencies(cell, bucketOf(latencyNs), 1);
   }
 
-  tally(): TimelineTally {
+  tally(moved: ReadonlyMap<string, Moved>): TimelineTally {
+    for (const [workload, { binsBytes }] of moved) for (const bin of binsBytes.keys()) this.cell(workload, bin);
     return [...this.workloads].flatMap(([workload, cells]) =>
-      [...cells].map(
-        ([bin, cell]) =>
-          [workload, bin, { ...cell, latencyNs: { ...cell.latencyNs }, latencies: [...cell.latencies] }] as const,
-      ),
+      [...cells].map(([bin, cell]) => {
+        const movedBytes = moved.get(workload)?.binsBytes.get(bin) ?? 0;
+        const copy = { ...cell, movedBytes, latencyNs: { ...cell.latencyNs }, latencies: [...cell.latencies] };
+        return [workload, bin, copy] as const;
+      }),
     );
   }
 

@@ -32,15 +32,19 @@ function waitedNoticeably(workload: WorkloadResult): boolean {
 function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wait {
   const hosts = new Map(scenario.controllers.map(({ name, hosts }) => [name, hosts]));
   const drives = new Map(scenario.drives.map((drive) => [drive.name, drive]));
+  const refusals = Object.entries(result.workloads[workload.name].busyRejectionsByDrive);
+  const [worst] = refusals.reduce((most, next) => (next[1] > most[1] ? next : most));
   const candidates = workload.streams.flatMap(({ host, extents }) =>
-    extents.flatMap(({ drive: name }) => {
-      const drive = drives.get(name) as DriveSpec;
-      return drive.cables
-        .filter(({ controller }) => hosts.get(controller)?.includes(host))
-        .map((own) => ({ host, drive, own, rejections: result.drives[name].ports[own.port].rejections }));
-    }),
+    extents
+      .filter(({ drive }) => drive === worst)
+      .flatMap(({ drive: name }) => {
+        const drive = drives.get(name) as DriveSpec;
+        return drive.cables
+          .filter(({ controller }) => hosts.get(controller)?.includes(host))
+          .map((own) => ({ host, drive, own, rejections: result.drives[name].ports[own.port].rejections }));
+      }),
   );
-  const { host, drive, own } = candidates.reduce((worst, next) => (next.rejections > worst.rejections ? next : worst));
+  const { host, drive, own } = candidates.reduce((most, next) => (next.rejections > most.rejections ? next : most));
   const other = drive.cables.find((cable) => cable !== own) ?? own;
   const holder = hosts.get(other.controller)?.[0] ?? other.controller;
   const [rival] = scenario.workloads

@@ -1,3 +1,4 @@
+import { formatDuration, MS } from '../../shared/sim/time.js';
 import { counted } from '../../shared/text/numbers.js';
 import type { WorkloadResult } from './result.js';
 
@@ -21,4 +22,14 @@ export function fewSamples(workload: string, { requests }: WorkloadResult): Warn
     `${workload} ended ${counted(requests, 'request')} well, too few for a ${percentiles}: ` +
     `with fewer than ${LEAST_REQUESTS.p99}, the p99 is only the slowest. Run it for longer.`;
   return [{ kind: 'few-samples', workload, message }];
+}
+
+export function overload(workload: string, { unfinished, oldestUnfinishedMs }: WorkloadResult): Warning {
+  const evidence =
+    unfinished > 0
+      ? `its backlog was still growing at the end, with ${counted(unfinished, 'request')} unfinished, the oldest for ` +
+        formatDuration(oldestUnfinishedMs * MS)
+      : 'its backlog grew for as long as requests arrived';
+  const message = `${workload} is overloaded: ${evidence}. Its latency depends on the run's length.`;
+  return { kind: 'overload', workload, message };
 }

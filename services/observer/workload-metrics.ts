@@ -2,10 +2,12 @@ import { compareNames } from '../../shared/sim/digest.js';
 import type { Counter } from '../../shared/sim/facts.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
+import { emptyBacklogTally, mergeBacklogTally, type BacklogTally } from './backlog.js';
 import { addTo, mergeSum, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
 import { Histogram, type Buckets } from './histogram.js';
 import { BREAKDOWN_PARTS, type EndedRequest, type RequestTracker } from './requests.js';
 import type { WorkloadResult } from './result.js';
+import type { Moved } from './throughput.js';
 
 const REASONS_KEPT = 16;
 
@@ -24,9 +26,13 @@ const COUNTS = [
 /** Whole numbers only, so that tallies merge to the same figures in any order. */
 export interface WorkloadTally extends Record<(typeof COUNTS)[number] | Counter, number> {
   readonly bytes: ExactSum;
+  readonly movedBytes: ExactSum;
+  backlog: BacklogTally;
   readonly breakdownNs: ExactSum[];
   latencies: Buckets;
   readonly failures: [reason: string, count: number][];
+  /** By drive. */
+  readonly rejections: Record<string, number>;
   maxLatencyNs: number;
   longestGapNs: number;
   oldestArrivalNs: number | null;
@@ -37,9 +43,12 @@ export function emptyWorkloadTally(): WorkloadTally {
   return {
     ...counts,
     bytes: zeroSum(),
+    movedBytes: zeroSum(),
+    backlog: emptyBacklogTally(),
     breakdownNs: BREAKDOWN_PARTS.map(zeroSum),
     latencies: [],
     failures: [],
+    rejections: {},
     maxLatencyNs: 0,
     longestGapNs: 0,
     oldestArrivalNs: null,
@@ -52,6 +61,10 @@ function addFailures({ failures }: WorkloadTally, reason: string, count: number)
   if (known) return void (known[1] += count);
   failures.push([reason, count]);
   failures.sort(([a], [b]) => compareNames(a, b)).splice(REASONS_KEPT);
+}
+
+function addRejections({ rejections }: WorkloadTally, drive: string, count: number): void {
+  rejections[drive] = (Object.hasOwn(rejections, drive) ? rejections[drive] : 0) + count;
 }
 
 interface WorkloadState {
@@ -73,11 +86,15 @@ export class WorkloadMetrics {
   ) {
     tracker.ended$.subscribe((request) => this.add(request));
     hub.of('count').subscribe(({ t, fact }) => {
-      if (t >= warmupNs) this.stateOf(fact.workload).tally[fact.counter]++;
+      if (t < warmupNs) return;
+      const { tally } = this.stateOf(fact.workload);
+      tally[fact.counter]++;
+      if (fact.counter === 'busyRejections') addRejections(tally, fact.drive, 1);
     });
   }
 
-  tallies(): [string, WorkloadTally][] {
+  tallies(moved: ReadonlyMap<string, Moved>, backlogs: ReadonlyMap<string, BacklogTally>): [string, WorkloadTally][] {
+    for (const workload of [...moved.keys(), ...backlogs.keys()]) this.stateOf(workload);
     for (const { workload } of this.tracker.open) this.stateOf(workload);
     const tallies = new Map(
       [...this.workloads].map(([name, state]) => [
@@ -89,6 +106,10 @@ export class WorkloadMetrics {
       const tally = tallies.get(workload) as WorkloadTally;
       tally.unfinished++;
       tally.oldestArrivalNs = Math.min(tally.oldestArrivalNs ?? Infinity, arrivedNs);
+    }
+    for (const [workload, tally] of tallies) {
+      addTo(tally.movedBytes, moved.get(workload)?.bytes ?? 0);
+      tally.backlog = backlogs.get(workload) ?? tally.backlog;
     }
     return [...tallies];
   }
@@ -123,7 +144,10 @@ export class WorkloadMetrics {
 export function mergeWorkloadTally(tally: WorkloadTally, other: WorkloadTally): void {
   for (const count of COUNTS) tally[count] += other[count];
   for (const [reason, count] of other.failures) addFailures(tally, reason, count);
+  for (const [drive, count] of Object.entries(other.rejections)) addRejections(tally, drive, count);
   mergeSum(tally.bytes, other.bytes);
+  mergeSum(tally.movedBytes, other.movedBytes);
+  mergeBacklogTally(tally.backlog, other.backlog);
   other.breakdownNs.forEach((sum, part) => mergeSum(tally.breakdownNs[part], sum));
   tally.latencies = new Histogram(tally.latencies, other.latencies).buckets();
   tally.maxLatencyNs = Math.max(tally.maxLatencyNs, other.maxLatencyNs);
@@ -160,10 +184,11 @@ export function workloadResult(tally: WorkloadTally, warmupNs: number, endNs: nu
     unfinished,
     oldestUnfinishedMs: Math.max(endNs - (tally.oldestArrivalNs ?? endNs), 0) / MS,
     bytes,
-    mbitPerSecond: mbitPerSecond(bytes, endNs - warmupNs),
+    mbitPerSecond: mbitPerSecond(valueOf(tally.movedBytes), endNs - warmupNs),
     latencyMs: latencyFigures(tally.latencies, meanMs(latencyNs), tally.maxLatencyNs),
     breakdownMs: Object.fromEntries(parts) as WorkloadResult['breakdownMs'],
     busyRejections,
+    busyRejectionsByDrive: Object.fromEntries(Object.entries(tally.rejections).sort(([a], [b]) => compareNames(a, b))),
     steals,
     failovers,
     retries,

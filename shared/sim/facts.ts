@@ -112,6 +112,7 @@ export type Counter = 'busyRejections' | 'steals' | 'failovers' | 'retries' | 'c
 export interface CountFact {
   readonly type: 'count';
   readonly workload: string;
+  readonly drive: string;
   readonly counter: Counter;
 }
 

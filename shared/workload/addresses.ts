@@ -10,7 +10,8 @@ export function randomOffset(random: Random, span: number, sectors: number): num
 export function hotspotOffset(
   random: Random,
   span: number,
-  { sectors, hotRequests, hotSpan }: { sectors: number; hotRequests: number; hotSpan: number },
+  sectors: number,
+  { hotRequests, hotSpan }: { hotRequests: number; hotSpan: number },
 ): number {
   const places = span - sectors + 1;
   const hot = Math.max(Math.round(places * hotSpan), 1);

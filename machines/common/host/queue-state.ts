@@ -87,9 +87,9 @@ export function queueContext(input: QueueInput): QueueContext {
   };
 }
 
-export function count({ io }: QueueContext, counter: Counter, piece: Piece): void {
+export function count({ io, drive }: QueueContext, counter: Counter, piece: Piece): void {
   io.request = piece.request;
-  io.observe({ type: 'count', workload: piece.workload.name, counter });
+  io.observe({ type: 'count', workload: piece.workload.name, drive, counter });
 }
 
 /** Counts the queue's work against the controller of its present route, or with null against none. */

@@ -5,6 +5,7 @@ import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../../shared/sim/fif
 import { nextFraction, type Random } from '../../../shared/sim/random.js';
 import { hotspotOffset, randomOffset, sectorsOnDrive, stripedSpan } from '../../../shared/workload/addresses.js';
 import { incremented } from '../../../shared/workload/counter.js';
+import { nextSize } from '../../../shared/workload/sizes.js';
 import type { TraceRecord } from '../../../shared/workload/trace/cursor.js';
 import { fitted } from '../../../shared/workload/trace/fit.js';
 import { addToBacklog, weightOfData, type Backlog, type BacklogShare } from './backlog.js';
@@ -73,11 +74,11 @@ export function hasMoreToIssue({ workload, issued, replay, io }: StreamContext):
   return replay !== null ? replay.record !== null : workload.requests === null || issued < workload.requests;
 }
 
-function nextOffset(context: StreamContext): number {
+function nextOffset(context: StreamContext, sectors: number): number {
   const { workload, span, random } = context;
-  const { pattern, sectors } = workload;
+  const { pattern } = workload;
   if (pattern === 'random' || pattern === 'update') return randomOffset(random, span, sectors);
-  if (pattern === 'hotspot') return hotspotOffset(random, span, workload);
+  if (pattern === 'hotspot') return hotspotOffset(random, span, sectors, workload);
   const offset = context.offset + sectors > span ? 0 : context.offset;
   context.offset = offset + sectors;
   return offset;
@@ -107,9 +108,9 @@ function enqueueRequest(context: StreamContext, target: Target, op: Operation, o
   return enqueue(context, target, op, offset, sectors);
 }
 
-function enqueueStriped(context: StreamContext, stripe: number, op: Operation, offset: number): void {
-  const { targets, workload } = context;
-  const whole: Striped = { sector: offset, sectors: workload.sectors, bytes: 0, piecesLeft: 0, failure: null };
+function enqueueStriped(context: StreamContext, stripe: number, op: Operation, size: number): void {
+  const [{ targets }, offset] = [context, nextOffset(context, size)];
+  const whole: Striped = { sector: offset, sectors: size, bytes: 0, piecesLeft: 0, failure: null };
   arrive(context, targets[0].drive, op, offset, whole.sectors);
   for (let drive = 0; drive < targets.length; drive++) {
     const from = sectorsOnDrive(offset, stripe, targets.length, drive);
@@ -136,9 +137,10 @@ export function issue(context: StreamContext): void {
   context.outstanding++;
   if (replay !== null) return enqueueRecord(context, replay);
   const op = workload.writes > 0 && nextFraction(context.random) < workload.writes ? 'write' : 'read';
-  if (workload.stripe !== null) return enqueueStriped(context, workload.stripe, op, nextOffset(context));
+  const sectors = workload.sizes ? nextSize(context.random, workload.sizes) : workload.sectors;
+  if (workload.stripe !== null) return enqueueStriped(context, workload.stripe, op, sectors);
   const target = context.targets[0];
-  const piece = enqueueRequest(context, target, op, nextOffset(context), workload.sectors);
+  const piece = enqueueRequest(context, target, op, nextOffset(context, sectors), sectors);
   if (target.reserve === 'transaction' && writesBack(workload))
     piece.reservation = newReservation(workload, target, piece.request);
 }

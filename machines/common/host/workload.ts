@@ -1,3 +1,4 @@
+import type { Sizes } from '../../../shared/workload/sizes.js';
 import type { Fit } from '../../../shared/workload/trace/fit.js';
 import type { TraceScan } from '../../../shared/workload/trace/scan.js';
 import type { DriveSpec } from '../spec.js';
@@ -45,8 +46,8 @@ export interface WorkloadSpec {
   readonly streams: readonly StreamSpec[];
   /** With `sizes`, the largest of them. */
   readonly sectors: number;
-  /** Where requests differ in size: each size, in rising order. */
-  readonly sizes: readonly (readonly [sectors: number, weight: number])[] | null;
+  /** Null where all its requests are of one size. */
+  readonly sizes: Sizes | null;
   readonly writes: number;
   /** For `hotspot`: this share of the requests goes to that share of the span. */
   readonly hotRequests: number;

@@ -2,6 +2,7 @@ import { expectedRequests, type WorkloadSpec } from '../../../machines/common/ho
 import type { DriveSpec } from '../../../machines/common/spec.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { MS, SECOND } from '../../../shared/sim/time.js';
+import { meanSize } from '../../../shared/workload/sizes.js';
 import { actorsOf, type Island, type Topology } from '../../simulation/topology.js';
 
 /** The work of building an actor, and of a request apart from its data, each as so many sectors moved. */
@@ -31,7 +32,8 @@ export function expectedLoad({ scenario, streams }: Topology, island: Island): n
   return loads.reduce((sum, load) => sum + load, actorsOf(island).length * SECTORS_PER_ACTOR);
 }
 
-function meanSectors({ trace, sectors }: WorkloadSpec, { sectorBytes }: DriveSpec): number {
+function meanSectors({ trace, sectors, sizes }: WorkloadSpec, { sectorBytes }: DriveSpec): number {
+  if (sizes && !trace) return meanSize(sizes);
   return trace ? Math.ceil(trace.scan.bytes / (trace.scan.reads + trace.scan.writes) / sectorBytes) : sectors;
 }
 
