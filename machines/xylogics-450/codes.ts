@@ -1,3 +1,4 @@
+import { SECOND } from '../../shared/sim/time.js';
 import { hex } from '../../shared/text/numbers.js';
 
 /** The registers and the I/O Parameter Block, from the Xylogics Model 450 User's Manual, sections 2.3 and 2.4. */
@@ -103,6 +104,9 @@ export const CODE = {
   DISK_SEQUENCER_ERROR: 0x21,
   SEEK_ERROR: 0x25,
 };
+
+/** The longest that the 450 waits for the other port or for a seek (2.4.4.1, code 04). */
+export const OPERATION_TIMEOUT_NS = 2 * SECOND;
 
 /** The errors that a recalibration may cure (2.6.3.3). */
 export const OFF_CYLINDER_CODES = [CODE.CYLINDER_AND_HEAD_ERROR, CODE.DRIVE_FAULTED, CODE.SEEK_ERROR];

@@ -1,12 +1,10 @@
 import { and, not, setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { SECOND, US } from '../../../shared/sim/time.js';
-import { CODE } from '../codes.js';
+import { US } from '../../../shared/sim/time.js';
+import { CODE, OPERATION_TIMEOUT_NS } from '../codes.js';
 import { ANSWER_NS, LINE, SILENCE_NS, type ToDrive, type ToUnit } from '../links/cable.js';
 import { type Board, clearView, NO_SECTORING, type UnitView } from './board.js';
 
-/** The longest wait for the other port or for a seek (2.4.4.1, code 04). */
-const OPERATION_TIMEOUT_NS = 2 * SECOND;
 /** Assumed: how often a drive that the other port holds is selected again. */
 const RESELECT_NS = 500 * US;
 

@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import { MS } from '../../../shared/sim/time.js';
 import type { DriverCommand, PlainReport } from '../../common/host/driver.js';
-import { BYTE, CODE, COMMAND, describeCode, DRIVE_STATUS, OFF_CYLINDER_CODES } from '../codes.js';
+import { BYTE, CODE, COMMAND, describeCode, DRIVE_STATUS, OFF_CYLINDER_CODES, OPERATION_TIMEOUT_NS } from '../codes.js';
 import { collect, type Context, type Input, submitTransfers, withdrawTransfers } from './driver-state.js';
 import { iopbFor, submit } from './iopbs.js';
 import type { JobDone } from './job.js';
@@ -35,6 +35,8 @@ export const unitDriverSetup = setup({
     // A drive that does not answer looks the same. A fault takes Ready away too, but a Drive Reset may clear that.
     isNotReady: ({ event }) => (statusIn(event) & (DRDY | DPB | DFLT)) === DRDY,
     isSeeking: ({ event }) => (statusIn(event) & (ONCL | DRDY | SKER)) === ONCL,
+    // A seek may first have to wait for the arm's last one.
+    hasSlowSeeks: ({ context }) => 2 * context.drive.seek.maxNs >= OPERATION_TIMEOUT_NS,
     hasCode: ({ context }, code: number) => context.code === code,
     isComplete: ({ context: { current } }) => current !== null && current.finished === current.access.sectors,
     hasTransfers: ({ context }) => context.transfers.length > 0,
@@ -60,7 +62,7 @@ export const unitDriverSetup = setup({
         unreachable: code === CODE.DRIVE_NOT_READY,
         unreadable: code === CODE.HARD_ECC_ERROR,
       }),
-    setCode: ({ context }, code: number) => void (context.code = code),
+    noteNotReady: ({ context }) => void (context.code = CODE.DRIVE_NOT_READY),
     countRetry: ({ context }) => {
       context.retries++;
       context.line.client.post({ type: 'retried', access: context.current?.access });

@@ -6,7 +6,6 @@ import { initialContext } from './driver-state.js';
 
 const report = (type: PlainReport['type']) => ({ type: 'report', params: type }) as const;
 const hasCode = (code: number) => ({ type: 'hasCode', params: code }) as const;
-const setCode = (code: number) => ({ type: 'setCode', params: code }) as const;
 const IDLE = '#xylogics-450-driver.idle';
 
 /**
@@ -34,7 +33,7 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
           on: {
             'iopb-done': [
               { guard: 'isHeldByOtherPort', target: IDLE, actions: report('busy') },
-              { guard: 'isNotReady', target: 'notReady', actions: setCode(CODE.DRIVE_NOT_READY) },
+              { guard: 'isNotReady', target: 'notReady', actions: 'noteNotReady' },
               { target: IDLE, actions: report('acquired') },
             ],
           },
@@ -53,7 +52,7 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
       entry: { type: 'readStatus', params: false },
       on: {
         'iopb-done': [
-          { guard: 'isNotReady', target: 'idle', actions: [setCode(CODE.DRIVE_NOT_READY), 'fail'] },
+          { guard: 'isNotReady', target: 'idle', actions: ['noteNotReady', 'fail'] },
           { target: 'idle', actions: report('released') },
         ],
       },
@@ -83,8 +82,8 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
           on: {
             'iopb-done': [
               { guard: 'isHeldByOtherPort', target: IDLE, actions: [report('busy'), 'dropTransfers'] },
-              { guard: 'isSeeking', target: 'awaitingSeekEnd', actions: setCode(CODE.SUCCESS) },
-              { guard: hasCode(CODE.SUCCESS), target: 'awaitingIopb' },
+              { guard: 'isSeeking', target: 'awaitingSeekEnd' },
+              { guard: 'hasSlowSeeks', target: 'awaitingIopb' },
               'recovering',
             ],
           },

@@ -12,7 +12,7 @@ import type { Arbitration } from '../options.js';
 const CYCLE_NS = 1 * US;
 /** Assumed: the time to win the bus for a burst. */
 const EXCHANGE_NS = 3 * US;
-/** Assumed: the parallel arbiter puts a master first when it has waited this long, well before its timer ends. */
+/** Assumed: the parallel arbiter promotes a master that has waited this long. Of several, the first timer to end wins. */
 const PROMOTION_NS = 4 * MS;
 /** DMA restarts at each boundary of this many bytes (2.7.3.2). */
 const PAGE_BYTES = 256;
@@ -103,12 +103,14 @@ export function creditIdleTime(tenure: Tenure, idleNs: number): number {
 /** The master that wins every burst, or undefined if they take turns. */
 function winnerOf({ arbitration, tenures, updatedNs }: BusState): Tenure | undefined {
   let highest = tenures[0];
+  let mostUrgent: Tenure | undefined;
   for (const tenure of tenures) {
     if (tenure.isUnanswered && (tenure.heldNs > 0 || arbitration === 'rotating')) return tenure;
     if (tenure.master < highest.master) highest = tenure;
+    const isPromoted = arbitration === 'parallel' && updatedNs >= tenure.askedNs + PROMOTION_NS;
+    if (isPromoted && tenure.deadlineNs < (mostUrgent?.deadlineNs ?? Infinity)) mostUrgent = tenure;
   }
-  if (arbitration === 'rotating') return undefined;
-  return arbitration === 'parallel' && updatedNs >= tenures[0].askedNs + PROMOTION_NS ? tenures[0] : highest;
+  return arbitration === 'rotating' ? undefined : (mostUrgent ?? highest);
 }
 
 export function arbitrate(bus: BusState): void {
@@ -139,9 +141,10 @@ export function isMoved(tenure: Tenure): boolean {
 /** How long until a block ends, a timer runs out or the arbiter promotes a waiting master, if no other block comes. */
 export function nextChangeNs(bus: BusState): number {
   const { arbitration, tenures, updatedNs } = bus;
-  const promotionNs = tenures[0].askedNs + PROMOTION_NS - updatedNs;
-  let soonestNs = arbitration === 'parallel' && promotionNs > 0 ? promotionNs : Infinity;
+  let soonestNs = Infinity;
   for (const tenure of tenures) {
+    const promotionNs = tenure.askedNs + PROMOTION_NS - updatedNs;
+    if (arbitration === 'parallel' && promotionNs > 0) soonestNs = Math.min(soonestNs, promotionNs);
     const movingNs = isMoved(tenure) ? 0 : tenure.leftNs / speedOf(bus, tenure);
     soonestNs = Math.min(soonestNs, tenure.deadlineNs - updatedNs, movingNs);
   }

@@ -88,6 +88,21 @@ describe('with no fault, no request fails or is retried', () => {
     const workloads = load({ requests: 3, depth: 2, writes: 0.5, pathTimeout: '1ms', ...keys });
     expect((await run(system({ ...parts, workloads }))).total).toMatchObject({ requests: 3, failed: 0, retries: 0 });
   });
+
+  it.each(['parallel', 'rotating'])(
+    'with sixteen controllers at the tightest throttle on a %s bus',
+    async (arbitration) => {
+      // A sector holds the bus for 1.28 ms, so fifteen of them outlast the 10 ms timer of an IOPB's DMA.
+      const controller = { count: 16, byteMode: true, throttle: 2, fifo: 8192 };
+      const drives = { disk: { type: 'fujitsu-2351', count: 16, a: 'xy' } };
+      const workloads = load({ pattern: 'random', sectors: { 1: 1, 30: 1 }, requests: 4 });
+      const xy = rig(system({ host: { arbitration }, controller, drives, workloads }));
+      let timeouts = 0;
+      xy.simulation.messages$.subscribe(({ type }) => (timeouts += Number(type === 'dma-timeout')));
+      xy.send('step 10s');
+      expect([xy.simulation.result().total.requests, timeouts]).toEqual([64, 0]);
+    },
+  );
 });
 
 describe('a drive', () => {
