@@ -20,6 +20,20 @@ export type { HostEvent } from './services/simulation/attach/lines.js';
 export { createSimulation, type Simulation } from './services/simulation/simulation.js';
 export { loadScenario, parseScenario, type ParseOptions, type ScenarioOptions } from './services/scenario/parse.js';
 export type { Scenario } from './services/scenario/scenario.js';
+export type {
+  ControllerInput,
+  DriveInput,
+  FaultInput,
+  HostInput,
+  ModelInput,
+  ScenarioInput,
+  WorkloadInput,
+} from './services/scenario/input.js';
+export { scenarioSchema } from './services/scenario/schema.js';
+export { scenarioDocument } from './services/scenario/write.js';
+export type { Warning, WarningKind } from './services/observer/warnings.js';
+export type { SolvePoint } from './services/study/solve/points.js';
+export { solve, type Solution, type SolveOptions } from './services/study/solve/solve.js';
 export type { Estimate } from './services/study/sweep/statistics.js';
 export type { SweepRun, SweepSummary } from './services/study/sweep/summary.js';
 export { sweep, type Sweep, type SweepOptions } from './services/study/sweep/sweep.js';

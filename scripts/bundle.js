@@ -53,6 +53,7 @@ async function bundleCommand() {
   execFileSync(process.execPath, [launcher, 'run', `${root}/examples/dual-port.yaml`, '--set', 'duration=400ms'], {
     env: { ...process.env, SPINDLE_WRITE_CODE_CACHE: '1' },
   });
+  writeFileSync(`${root}/dist/scenario.schema.json`, execFileSync(process.execPath, [launcher, 'schema']));
   return Object.keys(metafile.inputs);
 }
 

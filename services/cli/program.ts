@@ -6,6 +6,8 @@ import { addConsoleCommand } from './commands/console.js';
 import { addInitCommand } from './commands/init.js';
 import { addModelsCommand } from './commands/models.js';
 import { addRunCommand } from './commands/run.js';
+import { addSchemaCommand } from './commands/schema.js';
+import { addSolveCommand } from './commands/solve.js';
 import { addSweepCommand } from './commands/sweep.js';
 import { addTraceCommand } from './commands/trace.js';
 import { addViewCommand } from './commands/view.js';
@@ -23,11 +25,13 @@ export function createProgram(): Command {
     addConsoleCommand,
     addAttachCommand,
     addSweepCommand,
+    addSolveCommand,
     addTraceCommand,
     addViewCommand,
     addWorkerCommand,
     addModelsCommand,
     addInitCommand,
+    addSchemaCommand,
   ];
   for (const add of commands) add(program);
   return program;

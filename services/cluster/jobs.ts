@@ -41,6 +41,24 @@ export interface JobPool<Payload, Out> {
   readonly size: number;
   /** Runs a batch, and gives its results in order. `onResult` gets each once, as it comes; if it throws, so does this. */
   run(payloads: readonly Payload[], onResult?: (result: Out, index: number) => void): Promise<Out[]>;
+  /** Likewise, but keeps no result. */
+  each(payloads: readonly Payload[], onResult: (result: Out, index: number) => void): Promise<void>;
+}
+
+/** A whole pool, from one that only hands results over. */
+export function poolOf<Payload, Out>(pool: Omit<JobPool<Payload, Out>, 'run'>): JobPool<Payload, Out> {
+  return {
+    size: pool.size,
+    each: (payloads, onResult) => pool.each(payloads, onResult),
+    async run(payloads, onResult) {
+      const results = new Array<Out>(payloads.length);
+      await pool.each(payloads, (result, index) => {
+        results[index] = result;
+        onResult?.(result, index);
+      });
+      return results;
+    },
+  };
 }
 
 export interface JobPoolSpec<Shared, Payload, Out> {

@@ -9,6 +9,7 @@ import { ENGINE_NAMES } from '../../shared/sim/engine.js';
 import type { JobInputs } from './jobs.js';
 import type { Tally } from '../observer/tally.js';
 import { PLACEMENTS } from './placement.js';
+import { CHANGES } from '../scenario/changes.js';
 import { LIMITS } from '../scenario/scenario.js';
 
 /** What a coordinator and its workers say to each other. Workers check all that they are told. */
@@ -49,6 +50,7 @@ export const ASSIGNMENT = z.discriminatedUnion('type', [
     type: z.literal('run'),
     name: z.string(),
     document: z.unknown(),
+    changes: CHANGES.optional(),
     engine: z.enum(ENGINE_NAMES),
     files: z.array(FILE),
     /** Whether it is big enough that building it may keep a worker from its heartbeat. */

@@ -16,6 +16,11 @@ export function memberNames({ path: [, name], keys: { count } }: Entry<unknown, 
   return count === undefined ? [name] : Array.from({ length: count }, (_, index) => `${name}${index}`);
 }
 
+/** Whether `name` is that of the entry, or could be that of a member of it. */
+export function isMemberOf(name: string, entry: string): boolean {
+  return name.startsWith(entry) && /^\d*$/.test(name.slice(entry.length));
+}
+
 /** The hosts, controllers or drives of a scenario, by their own names and by their groups'. */
 export class Groups<T extends { readonly name: string; readonly entry: string }> {
   private readonly members = new Map<string, T[]>();
@@ -44,8 +49,7 @@ export class Groups<T extends { readonly name: string; readonly entry: string }>
     const { reader, kind, faulty } = this;
     const members = this.members.get(name);
     if (members) return members;
-    const isMemberOf = (entry: string): boolean => name.startsWith(entry) && /^\d*$/.test(name.slice(entry.length));
-    if (reader.isFaulty([`${kind}s`]) || [...faulty].some(isMemberOf)) reader.abandon();
+    if (reader.isFaulty([`${kind}s`]) || [...faulty].some((entry) => isMemberOf(name, entry))) reader.abandon();
     const known = [...this.members.keys(), ...faulty];
     return reader.refuse(path, `there is no ${kind} named ${quoted(name)}; ${suggestion(name, known)}`);
   }

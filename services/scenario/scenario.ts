@@ -33,7 +33,12 @@ export interface ScenarioSource {
   readonly programs: Programs;
   /** Likewise for the programs and all that they import, where this process bundled them. */
   readonly programFiles: readonly (readonly [written: string, absolute: string])[];
+  /** Only on its way to a worker: what `document` does not give. */
+  readonly changes?: readonly Change[];
 }
+
+/** A field of a checked scenario that a program set, and that no key can express. It survives JSON. */
+export type Change = readonly [path: readonly (string | number)[], value?: unknown];
 
 export const LIMITS = {
   scenarioBytes: 10 * 2 ** 20,

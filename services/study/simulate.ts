@@ -6,6 +6,7 @@ import type { Result } from '../observer/result.js';
 import { ResultBuilder } from '../observer/tally.js';
 import { requireEnd } from '../scenario/parse.js';
 import { inputsOf, type Scenario } from '../scenario/scenario.js';
+import { portable } from '../scenario/write.js';
 import { runEmbedded } from '../simulation/embedded.js';
 import { addImageOutputs } from '../simulation/images.js';
 import { isDistributed, type PlacementOptions } from '../cluster/placement.js';
@@ -28,10 +29,11 @@ export interface SimulateOptions extends SimulationOptions, PlacementOptions {
 }
 
 /** Runs a scenario to its end. Bad input rejects with `InputError`; a lost server or a full disk, with `MachineryError`. */
-export async function simulate(scenario: Scenario, options: SimulateOptions = {}): Promise<Result> {
-  const { engine, intervalNs } = checkOptions(scenario, options);
+export async function simulate(given: Scenario, options: SimulateOptions = {}): Promise<Result> {
+  const { engine, intervalNs } = checkOptions(given, options);
   const { inspect, signal, onProgress, onWarning, natsCreds } = options;
-  requireEnd(scenario);
+  requireEnd(given);
+  const scenario = isDistributed(options) ? portable(given) : given;
   if (inspect && isDistributed(options)) throw new InputError('--inspect works in one process only');
   const outputs = new Outputs([...inputsOf(scenario), ...(natsCreds === undefined ? [] : [natsCreds])]);
   return outputs.during(async () => {

@@ -13,6 +13,8 @@ export interface BacklogShare {
   requests: number;
 }
 
+export class BacklogOverflow extends InputError {}
+
 export function emptyBacklog(): Backlog {
   return { requests: 0, shares: new Map() };
 }
@@ -32,7 +34,7 @@ export function addToBacklog(backlog: Backlog, share: BacklogShare, change: numb
   share.requests += change;
   if ((backlog.requests += change) < MAX_BACKLOG) return;
   const { workload } = [...backlog.shares.values()].reduce((a, b) => (b.requests > a.requests ? b : a));
-  throw new InputError(
+  throw new BacklogOverflow(
     `Workload ${workload} is overloaded: a million requests are queued, or as much in pieces and data. Lower its rate or depth, or give it more drives.`,
   );
 }

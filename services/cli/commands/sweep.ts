@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import type { SweepOptions } from '../../study/sweep/sweep.js';
 import { EXIT, interruptible } from '../exit.js';
 import { engineOption, outputFlag, repeated, warn, wholeNumber, withScenarioFlags, withWorkerFlags } from '../flags.js';
+import { writeJsonList } from '../json-list.js';
 import { withProgress } from '../progress.js';
 
 interface SweepFlags extends SweepOptions {
@@ -14,19 +15,23 @@ async function run(path: string, flags: SweepFlags): Promise<void> {
   const { sweep } = await import('../../study/sweep/sweep.js');
   const { runs, summary } = await interruptible((signal) =>
     withProgress('Sweeping', (onProgress) =>
-      sweep(path, { ...flags, metrics: flags.metric, signal, onProgress, onWarning: warn }),
+      sweep(path, {
+        ...flags,
+        metrics: flags.metric,
+        keepRuns: flags.json === true,
+        signal,
+        onProgress,
+        onWarning: warn,
+      }),
     ),
   );
-  const violating = runs.filter(({ result }) => result.violations.length > 0).length;
-  if (violating > 0) warn(`the checkers found violations in ${violating} of ${runs.length} runs`);
-  process.exitCode = violating > 0 ? EXIT.finding : EXIT.done;
-  if (flags.json) {
-    // Run by run, since the whole list may be longer than a string can be.
-    runs.forEach((each, index) => process.stdout.write(`${index === 0 ? '[' : ','}\n${JSON.stringify(each)}`));
-    return void process.stdout.write('\n]\n');
-  }
-  const { sweepCsv, sweepTable } = await import('../sweep-table.js');
-  process.stdout.write(flags.csv ? sweepCsv(summary) : sweepTable(summary));
+  const { violatingRuns, rows, seeds } = summary;
+  if (violatingRuns > 0) warn(`there were violations in ${violatingRuns} of ${rows.length * seeds} runs`);
+  process.exitCode = violatingRuns > 0 ? EXIT.finding : EXIT.done;
+  const { sweepCsv, sweepTable, warningNotes } = await import('../sweep-table.js');
+  if (flags.json || flags.csv) for (const note of warningNotes(summary)) warn(note);
+  if (flags.json) writeJsonList(runs);
+  process.stdout.write(flags.json ? '\n' : flags.csv ? sweepCsv(summary) : sweepTable(summary));
 }
 
 export function addSweepCommand(program: Command): void {

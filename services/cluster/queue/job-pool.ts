@@ -1,23 +1,20 @@
 import { Pacer } from '../../../shared/pacer.js';
-import { accessTo, type JobPool, type JobPoolSpec } from '../jobs.js';
+import { accessTo, poolOf, type JobPool, type JobPoolSpec } from '../jobs.js';
 import { isDistributed, type PlacementOptions } from '../placement.js';
 
 function poolInProcess<Shared, Payload, Out>(spec: JobPoolSpec<Shared, Payload, Out>): JobPool<Payload, Out> {
   const { kind, shared, inputs, signal } = spec;
   const runner = kind.prepare(shared, { inputs: accessTo(inputs), signal });
   const pacer = new Pacer(signal);
-  return {
+  return poolOf<Payload, Out>({
     size: 1,
-    async run(payloads, onResult) {
-      const results: Out[] = [];
+    async each(payloads, onResult) {
       for (const [index, payload] of payloads.entries()) {
-        results.push(await runner.run(payload));
-        onResult?.(results[index], index);
+        onResult(await runner.run(payload), index);
         if (pacer.isDue) await pacer.pause();
       }
-      return results;
     },
-  };
+  });
 }
 
 /** Keeps a pool open for the length of `work`: on workers if `placement` asks for any, and otherwise in this process. */

@@ -5,7 +5,7 @@ import { MachineryError } from '../../../shared/errors.js';
 import { withCluster, type Cluster } from '../coordinator/cluster.js';
 import type { Member } from '../coordinator/worker-pool.js';
 import { inJetStream, KEPT_MS, queueOf } from '../file-store.js';
-import type { JobPool, JobPoolSpec } from '../jobs.js';
+import { poolOf, type JobPool, type JobPoolSpec } from '../jobs.js';
 import { checkPlacement, workerCountsOf, type PlacementOptions } from '../placement.js';
 import { CONSUMER } from './consumer.js';
 
@@ -20,7 +20,7 @@ interface PendingJob<Payload, Out> {
 }
 
 /** A pool whose jobs go to workers through a JetStream work queue. It goes on when a worker is lost. */
-class JobQueue<Shared, Payload, Out> implements JobPool<Payload, Out> {
+class JobQueue<Shared, Payload, Out> implements Omit<JobPool<Payload, Out>, 'run'> {
   /** By id, which is the job's sequence number in the stream. */
   private readonly pending = new Map<number, PendingJob<Payload, Out>>();
   private lastId = 0;
@@ -62,17 +62,15 @@ class JobQueue<Shared, Payload, Out> implements JobPool<Payload, Out> {
     pool.onJoin = assign;
   }
 
-  async run(payloads: readonly Payload[], onResult?: (result: Out, index: number) => void): Promise<Out[]> {
+  async each(payloads: readonly Payload[], onResult: (result: Out, index: number) => void): Promise<void> {
     const { bus, pool } = this.cluster;
     const [client, subject] = [jetstream(bus.connection), runSubjects(pool.runId).jobs];
-    const results = new Array<Out>(payloads.length);
     let left = payloads.length;
     let finishBatch = (): void => undefined;
     const finished = new Promise<void>((resolve) => (finishBatch = resolve));
     const publish = (payload: Payload, index: number): Promise<unknown> => {
       const finish = (result: Out): void => {
-        results[index] = result;
-        onResult?.(result, index);
+        onResult(result, index);
         if (--left === 0) finishBatch();
       };
       this.pending.set(++this.lastId, { payload, finish });
@@ -85,7 +83,6 @@ class JobQueue<Shared, Payload, Out> implements JobPool<Payload, Out> {
         await this.inJetStream(() => Promise.all(some.map((payload, i) => publish(payload, from + i))));
       }
       if (left > 0) await pool.cancellation.race(finished);
-      return results;
     } finally {
       clearTimeout(expiry);
     }
@@ -114,6 +111,6 @@ export function withQueue<Shared, Payload, Out, T>(
   return withCluster(options, async (cluster) => {
     const queue = new JobQueue(spec, cluster, workerCounts.local + workerCounts.remote);
     await queue.open();
-    return work(queue);
+    return work(poolOf(queue));
   });
 }

@@ -82,6 +82,7 @@ export async function coordinate(
       type: 'run',
       name: source.name,
       document: source.document,
+      changes: source.changes,
       engine,
       files,
       isLarge: size > LARGE,

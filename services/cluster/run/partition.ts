@@ -12,7 +12,8 @@ import type { Installation } from '../../simulation/installation.js';
 import { IslandRun } from '../../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../../shared/pacer.js';
 import { actorsOf, joinIslands, Topology, type Island } from '../../simulation/topology.js';
-import { parseScenario } from '../../scenario/parse.js';
+import { withChanges } from '../../scenario/changes.js';
+import { parseScenario, requireEnd } from '../../scenario/parse.js';
 import type { InputAccess } from '../jobs.js';
 import type { Lines, RunAssignment } from '../protocol.js';
 import type { Session } from '../session/session.js';
@@ -36,7 +37,9 @@ export class Partition {
     inputs: InputAccess,
   ) {
     if (job.worker >= job.workers) throw new MachineryError(`there is no worker ${job.worker} among ${job.workers}`);
-    this.topology = new Topology(parseScenario(job.document, { name: job.name, needsEnd: true, ...inputs }));
+    const scenario = withChanges(parseScenario(job.document, { name: job.name, ...inputs }), job.changes);
+    requireEnd(scenario);
+    this.topology = new Topology(scenario);
     this.plan = planOf(this.topology, job.placement, job.workers);
     this.pacer = new Pacer(session.cancellation.signal);
   }

@@ -4,12 +4,10 @@ import { fileHash } from '../../../shared/file-hash.js';
 import { bundleHash, type ProgramBundle } from '../../../shared/program/bundle.js';
 import { compareNames } from '../../../shared/sim/digest.js';
 import type { Pacer } from '../../../shared/pacer.js';
-import { isRecord, parseYaml, type ScenarioDocument } from '../../scenario/document.js';
-import { overridden } from '../../scenario/overrides.js';
-import { checkScenario } from '../../scenario/parse.js';
-import { inputsOf, LIMITS, sharedDiskRefusal, type Scenario } from '../../scenario/scenario.js';
+import { isRecord, parseYaml } from '../../scenario/document.js';
+import { inputsOf, LIMITS, type Scenario } from '../../scenario/scenario.js';
+import type { StudyBase } from '../base.js';
 import { combinationCount, combinations, type Axis } from './axes.js';
-import { atPoint } from './job.js';
 
 /** What is varied, by path. */
 export type Point = Readonly<Record<string, unknown>>;
@@ -29,6 +27,8 @@ export interface SweepPlan {
   /** All that no output may replace. */
   readonly inputPaths: ReadonlySet<string>;
   readonly warnings: ReadonlySet<string>;
+  /** The names of every point's workloads. */
+  readonly workloads: ReadonlySet<string>;
   /** Some points' scenarios, no two of which name the same things, to check metrics against. */
   readonly samples: readonly Scenario[];
 }
@@ -45,9 +45,8 @@ function namesIn({ hosts, controllers, drives, workloads }: Scenario): string {
 
 /** Checks every point of a sweep. */
 export async function planSweep(
-  base: ScenarioDocument,
+  base: StudyBase,
   { axes, seeds }: { readonly axes: readonly Axis[]; readonly seeds: number },
-  resolvePath: (written: string) => string,
   pacer: Pacer,
 ): Promise<SweepPlan> {
   const runs = combinationCount(axes) * seeds;
@@ -59,21 +58,15 @@ export async function planSweep(
   const [points, files, warnings] = [[] as PlannedPoint[], new Map<string, string>(), new Set<string>()];
   const [samples, hashes] = [new Map<string, Scenario>(), new Map<string, string>()];
   const [programs, inputPaths] = [new Map<string, ProgramBundle>(), new Set<string>()];
+  const workloads = new Set<string>();
   for (const pairs of combinations(axes)) {
     const set = pairs.map(([path, text]) => `${path}=${text}`);
-    let scenario: Scenario;
-    try {
-      const document = set.reduce((before, assignment) => overridden(before, assignment, '--vary'), base);
-      scenario = checkScenario(document, { resolvePath, needsEnd: true }, null);
-      const refusal = sharedDiskRefusal(scenario, 'a sweep');
-      if (refusal) throw new InputError(`${document.locate(refusal.path)}: ${refusal.message}`);
-      if (scenario.seed > Number.MAX_SAFE_INTEGER - seeds) throw new InputError('The last seed would pass 2^53');
-    } catch (error) {
-      throw atPoint(set, error);
-    }
+    const scenario = base.at(set, '--vary', seeds);
+    for (const { name } of scenario.workloads) workloads.add(name);
     const { source, seed } = scenario;
     const hash = createHash('sha256');
     hash.update(JSON.stringify({ ...(source.document as object), seed: undefined }, withSortedKeys));
+    if (base.changes.length > 0) hash.update(JSON.stringify(base.changes));
     for (const [written, absolute] of source.files.toSorted(([a], [b]) => compareNames(a, b))) {
       if (!hashes.has(absolute)) hashes.set(absolute, await fileHash(absolute));
       files.set(written, absolute);
@@ -91,5 +84,5 @@ export async function planSweep(
     points.push({ point, set, firstSeed: seed, key: hash.digest('hex') });
     if (pacer.isDue) await pacer.pause();
   }
-  return { points, files, programs, inputPaths, warnings, samples: [...samples.values()] };
+  return { points, files, programs, inputPaths, warnings, workloads, samples: [...samples.values()] };
 }

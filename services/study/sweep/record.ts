@@ -38,8 +38,7 @@ function parsed(text: string): unknown {
 
 /** The `--out` file: a line for each finished run, only ever added to. */
 export class SweepRecord {
-  private readonly lines = new Map<string, RecordLine>();
-  private readonly taken = new Set<RecordLine>();
+  private readonly counts = { used: 0, unused: 0, older: 0 };
   private readonly spindle = packageVersion();
   private readonly path: string;
   private fd: number | undefined;
@@ -50,24 +49,29 @@ export class SweepRecord {
     this.path = path;
     if (!output.isRegularFile || path.endsWith('.gz'))
       throw new InputError(`--out cannot write ${path}: it must be a plain file, to be added to and read again`);
-    if (fs.existsSync(path) && fs.statSync(path).size > 0) this.load();
   }
 
-  /** The result recorded for this scenario and seed, if any. */
-  take(key: string, seed: number): Result | undefined {
-    const line = this.lines.get(`${key} ${seed}`);
-    if (line) this.taken.add(line);
-    return line?.result;
+  /** Offers each recorded run to `take`, once, which says whether it is used. No result is kept here. */
+  load(take: (key: string, seed: number, result: Result) => boolean): void {
+    if (!fs.existsSync(this.path) || fs.statSync(this.path).size === 0) return;
+    const [seen, { counts }] = [new Set<string>(), this];
+    const isWhole = this.read(({ key, seed, result, spindle }) => {
+      if (seen.has(`${key} ${seed}`)) return;
+      seen.add(`${key} ${seed}`);
+      const isUsed = take(key, seed, result);
+      counts[isUsed ? 'used' : 'unused']++;
+      if (isUsed && spindle !== this.spindle) counts.older++;
+    });
+    if (!isWhole || !this.isAppendable()) this.rewrite();
   }
 
-  /** What the user should know, once every run has been looked for. */
+  /** What the user should know of what was loaded. */
   warnings(): string[] {
-    const { lines, taken, path, spindle } = this;
-    const older = [...taken].filter((line) => line.spindle !== spindle).length;
+    const [{ path }, { used, unused, older }] = [this, this.counts];
     return [
-      taken.size > 0 && `${path}: ${taken.size} of its runs are used again`,
-      lines.size > taken.size &&
-        `${path}: ${lines.size - taken.size} of its runs are of another scenario, point or seed; they are kept, and not used`,
+      used > 0 && `${path}: ${used} of its runs are used again`,
+      unused > 0 &&
+        `${path}: ${unused} of its runs are of another scenario, point or seed; they are kept, and not used`,
       older > 0 &&
         `${path}: ${older} of the runs used were made by another version of Spindle, whose figures may differ`,
     ].filter((warning) => warning !== false);
@@ -91,9 +95,9 @@ export class SweepRecord {
     this.fd = undefined;
   }
 
-  private load(): void {
+  /** False if the last line was cut short. */
+  private read(onLine: (line: RecordLine, text: string) => void): boolean {
     const reader = new LineReader(this.path, this.path, MAX_LINE_BYTES);
-    const texts: string[] = [];
     let cutShortLine: number | undefined;
     for (let line = reader.next(); line; line = reader.next()) {
       const text = line.text.trim();
@@ -108,13 +112,10 @@ export class SweepRecord {
             'the file is left as it was, so name another with --out',
         );
       }
-      if (!isRecordLine(value)) cutShortLine = line.number;
-      else {
-        this.lines.set(`${value.key} ${value.seed}`, value);
-        texts.push(text);
-      }
+      if (isRecordLine(value)) onLine(value, text);
+      else cutShortLine = line.number;
     }
-    if (cutShortLine !== undefined || !this.isAppendable()) this.rewrite(texts);
+    return cutShortLine === undefined;
   }
 
   /** Plain UTF-8 that ends with a whole line. */
@@ -128,11 +129,11 @@ export class SweepRecord {
   }
 
   /** For a file that a crash cut short, or that an editor saved in another encoding. */
-  private rewrite(texts: readonly string[]): void {
-    for (const text of texts) {
+  private rewrite(): void {
+    this.read((_line, text) => {
       this.output.write(`${text}\n`);
       this.output.drain();
-    }
+    });
     this.output.finish();
     this.output.commit();
   }

@@ -1,4 +1,3 @@
-import { dirname, resolve } from 'node:path';
 import { InputError } from '../../../shared/errors.js';
 import { Outputs } from '../../../shared/outputs.js';
 import type { EngineName } from '../../../shared/sim/engine.js';
@@ -7,15 +6,15 @@ import { Pacer } from '../../../shared/pacer.js';
 import type { PlacementOptions } from '../../cluster/placement.js';
 import { withJobPool } from '../../cluster/queue/job-pool.js';
 import { checkOptions } from '../../simulation/options.js';
-import { documentOf, readScenarioFile, type ScenarioDocument } from '../../scenario/document.js';
-import { withOverrides, type ScenarioOptions } from '../../scenario/parse.js';
+import type { ScenarioOptions } from '../../scenario/parse.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import { StudyBase } from '../base.js';
 import { parseAxes } from './axes.js';
 import { SWEEP_JOB, type SweepJob } from './job.js';
 import { checkMetrics } from './metrics.js';
-import { planSweep } from './plan.js';
+import { planSweep, type PlannedPoint } from './plan.js';
 import { SweepRecord } from './record.js';
-import { summarise, type SweepRun, type SweepSummary } from './summary.js';
+import { SummaryBuilder, type SweepRun, type SweepSummary } from './summary.js';
 
 export interface SweepOptions extends Pick<ScenarioOptions, 'set' | 'seed'>, Omit<PlacementOptions, 'placement'> {
   /** Each `PATH=A,B,C`. Paths and values that go together are joined by `+`. */
@@ -29,89 +28,93 @@ export interface SweepOptions extends Pick<ScenarioOptions, 'set' | 'seed'>, Omi
   readonly out?: string;
   /** A page to write. */
   readonly report?: string;
+  /** False leaves `runs` empty, so that memory does not grow with the results. */
+  readonly keepRuns?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (share: number) => void;
   readonly onWarning?: (message: string) => void;
 }
 
 export interface Sweep {
-  /** By point, with the last `vary` turning fastest, and then by seed. */
+  /** By point, with the last `vary` varying fastest, and then by seed. */
   readonly runs: readonly SweepRun[];
   readonly summary: SweepSummary;
 }
 
-interface Origin {
-  readonly document: ScenarioDocument;
-  readonly file: string | null;
-  readonly resolvePath: (written: string) => string;
-}
-
-function originOf(scenario: Scenario | string): Origin {
-  if (typeof scenario === 'string') {
-    const file = resolve(scenario);
-    return { document: readScenarioFile(scenario), file, resolvePath: (path) => resolve(dirname(file), path) };
-  }
-  checkOptions(scenario, {});
-  const { document, name, file, files, programFiles } = scenario.source;
-  const known = new Map([...programFiles, ...files]);
-  const resolvePath = (path: string): string => known.get(path) ?? resolve(file === null ? '.' : dirname(file), path);
-  return { document: documentOf(document, name), file, resolvePath };
+/** Gives each job that the record has a run for its result. */
+function reuse(
+  record: SweepRecord,
+  jobs: readonly SweepJob[],
+  keyOf: (job: SweepJob) => string,
+  take: (job: SweepJob, result: Result) => void,
+): void {
+  const wanted = new Map<string, SweepJob[]>();
+  for (const job of jobs)
+    wanted.set(`${keyOf(job)} ${job.seed}`, [...(wanted.get(`${keyOf(job)} ${job.seed}`) ?? []), job]);
+  record.load((key, seed, result) => {
+    const alike = wanted.get(`${key} ${seed}`) ?? [];
+    for (const job of alike) take(job, result);
+    return alike.length > 0;
+  });
 }
 
 /** Runs every combination of `vary` on a scenario, or on the file at a path. Every point is checked before any runs. */
 export async function sweep(scenario: Scenario | string, options: SweepOptions = {}): Promise<Sweep> {
-  const { seeds = 1, metrics = [], signal, onProgress, onWarning, natsCreds } = options;
+  const { seeds = 1, metrics = [], keepRuns = true, signal, onProgress, onWarning, natsCreds } = options;
   if (!Number.isInteger(seeds) || seeds < 1) throw new InputError('--seeds must be a whole number, 1 or more');
   const axes = parseAxes(options.vary ?? []);
-  const origin = originOf(scenario);
-  const document = withOverrides(origin.document, options);
-  const { points, files, programs, inputPaths, warnings, samples } = await planSweep(
-    document,
-    { axes, seeds },
-    origin.resolvePath,
-    new Pacer(signal),
-  );
+  const base = new StudyBase(scenario, options, 'a sweep');
+  const plan = await planSweep(base, { axes, seeds }, new Pacer(signal));
+  const { points, files, programs, inputPaths, warnings, samples } = plan;
   const { engine } = checkOptions(samples[0], options);
-  checkMetrics(metrics, samples);
+  checkMetrics(metrics, samples, '--metric');
   for (const warning of warnings) onWarning?.(warning);
 
-  const outputs = new Outputs([origin.file, natsCreds, ...inputPaths].filter((path) => typeof path === 'string'));
+  const outputs = new Outputs([...inputPaths, ...(natsCreds === undefined ? [] : [natsCreds])]);
   return outputs.during(async () => {
     const report = options.report === undefined ? undefined : outputs.add(options.report, '--report');
     const record = options.out === undefined ? undefined : new SweepRecord(outputs.claim(options.out, '--out'));
     const all = points.flatMap(({ set, firstSeed }, row) =>
       Array.from({ length: seeds }, (_, i): SweepJob => ({ index: row * seeds + i, set, seed: firstSeed + i })),
     );
-    const pointOf = ({ index }: SweepJob): (typeof points)[number] => points[Math.floor(index / seeds)];
-    const results = all.map((job) => record?.take(pointOf(job).key, job.seed));
-    const jobs = all.filter(({ index }) => !results[index]);
+    const pointOf = ({ index }: SweepJob): PlannedPoint => points[Math.floor(index / seeds)];
+    const { name, data: document } = base.document;
+    const about = { name, axes: axes.map(({ paths }) => paths), seeds, metrics };
+    const builder = new SummaryBuilder(
+      about,
+      points.map(({ point }) => point),
+      plan.workloads,
+    );
+    const [runs, done] = [new Array<SweepRun>(keepRuns ? all.length : 0), new Set<SweepJob>()];
+    const take = (job: SweepJob, result: Result): void => {
+      builder.add(job.index, result);
+      done.add(job);
+      if (keepRuns) runs[job.index] = { point: pointOf(job).point, seed: job.seed, result };
+    };
+    if (record) reuse(record, all, (job) => pointOf(job).key, take);
     for (const warning of record?.warnings() ?? []) onWarning?.(warning);
 
+    const jobs = all.filter((job) => !done.has(job));
     let finished = 0;
     const onResult = (result: Result, index: number): void => {
       const job = jobs[index];
       record?.add(pointOf(job).key, pointOf(job).point, job.seed, result);
-      results[job.index] = result;
+      take(job, result);
       onProgress?.(++finished / jobs.length);
     };
-    const shared = { name: document.name, document: document.data, engine };
+    const shared = { name, document, changes: base.changes, engine };
     const inputs = { files: [...files], programs: [...programs] };
     const spec = { kind: SWEEP_JOB, shared, inputs, largestBatch: jobs.length, signal, onWarning };
     try {
       if (jobs.length > 0) {
         onProgress?.(0);
-        await withJobPool(spec, options, (pool) => pool.run(jobs, onResult));
+        await withJobPool(spec, options, (pool) => pool.each(jobs, onResult));
       }
     } finally {
       record?.close();
     }
 
-    const runs = all.map((job) => ({
-      point: pointOf(job).point,
-      seed: job.seed,
-      result: results[job.index] as Result,
-    }));
-    const summary = summarise(runs, { name: document.name, axes: axes.map(({ paths }) => paths), seeds, metrics });
+    const summary = builder.summary();
     if (report) (await import('../../report/sweep-report.js')).writeSweepReport(report, summary);
     return { runs, summary };
   });

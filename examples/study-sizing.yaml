@@ -1,0 +1,13 @@
+# How many DD-49s serve 600 requests a second, a tenth of them large, with p99 under 200 ms, behind one channel?
+# spindle solve study-sizing.yaml --min drives.disk.count=1..48 --where 'total.latencyMs.p99 < 200' --seeds 3
+version: 1
+duration: 20s
+warmup: 2s
+hosts:
+  iop: { type: cray-iop, count: auto }
+controllers:
+  dcu: { type: dcu-5, count: auto, host: iop }
+drives:
+  disk: { type: dd-49, count: 24, a: dcu }
+workloads:
+  load: { host: iop, pattern: random, totalRate: 600, sectors: { 1: 9, 42: 1 } }
