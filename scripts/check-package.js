@@ -25,6 +25,16 @@ simulation.step('200ms');
 console.log([...results, simulation.result()].map(({ digest }) => digest).join());
 `;
 
+const OWN_PROGRAM = `
+import type { Io } from 'spindle-sim';
+import * as z from 'zod';
+export default async function (io: Io): Promise<void> {
+  await io.write('disk', io.index, new TextEncoder().encode(JSON.stringify({ host: io.host }).padEnd(20)));
+  const text = new TextDecoder().decode((await io.read('disk', io.index)).subarray(0, 20));
+  io.note(z.object({ host: z.string() }).parse(JSON.parse(text)).host);
+}
+`;
+
 function execute(cwd, command, ...args) {
   return execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
 }
@@ -57,6 +67,22 @@ function checkDependencies(installed) {
   assert.deepEqual([...new Set(imported)].sort(), Object.keys(dependencies).sort());
 }
 
+/** The examples' programs find their types in the package, and a user's own may import other packages. */
+function checkPrograms(cwd, command, compile) {
+  const examples = ['lease', 'write-ahead-log', 'mirror', 'disk-paxos'];
+  for (const example of examples) execute(cwd, command, 'init', example);
+  writeFileSync(join(cwd, 'own.ts'), OWN_PROGRAM);
+  compile('--noEmit', 'own.ts', ...examples.map((example) => `${example}.ts`));
+  const resultOf = (...flags) => JSON.parse(execute(cwd, command, 'run', 'lease.yaml', '--json', ...flags));
+  const { digest, workloads } = resultOf();
+  assert.ok(workloads.lease.notes.wrote > 0);
+  assert.equal(resultOf('--workers', '2').digest, digest);
+  assert.deepEqual(resultOf('--set', 'workloads.lease.program=own.ts').workloads.lease.notes, { left: 1, right: 1 });
+  const library = `import { loadScenario, simulate } from 'spindle-sim';
+    console.log((await simulate(loadScenario('lease.yaml'))).digest);`;
+  assert.equal(execute(cwd, process.execPath, '--input-type=module', '--eval', library).trim(), digest);
+}
+
 async function check(name, source) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
@@ -74,19 +100,14 @@ async function check(name, source) {
 
   writeFileSync(join(cwd, 'program.ts'), PROGRAM);
   const types = ['--typeRoots', join(root, 'node_modules', '@types'), '--types', 'node'];
-  execute(
-    cwd,
-    join(root, 'node_modules', '.bin', 'tsc'),
-    '--strict',
-    '--skipLibCheck',
-    '--module',
-    'nodenext',
-    ...types,
-    'program.ts',
-  );
+  const tsc = join(root, 'node_modules', '.bin', 'tsc');
+  const compile = (...args) =>
+    execute(cwd, tsc, '--strict', '--skipLibCheck', '--module', 'nodenext', ...types, ...args);
+  compile('program.ts');
+  checkPrograms(cwd, command, compile);
   assert.equal(execute(cwd, process.execPath, 'program.js').trim(), [digest, digest, digest].join());
   for (const page of ['report.html', 'library.html']) assert.match(readFileSync(join(cwd, page), 'utf8'), /<\/html>/);
-  console.log(`Installed from ${name}: init, run, --workers 2, --report, view and the library work.`);
+  console.log(`Installed from ${name}: init, run, --workers 2, --report, view, programs and the library work.`);
 }
 
 const tarball = execute(root, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim().split('\n').at(-1);

@@ -1,5 +1,6 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { formatDuration } from '../../shared/sim/time.js';
+import { quoted } from '../../shared/text/nearest.js';
 import { count, counted } from '../../shared/text/numbers.js';
 import { Topology } from '../simulation/topology.js';
 import type { Scenario } from '../scenario/scenario.js';
@@ -45,7 +46,11 @@ export function listingOf(scenario: Scenario): string {
     ),
     section(
       ['Workload', 'Pattern', 'Streams'],
-      workloads.map(({ name, pattern, streams }) => [name, pattern, count(streams.length)]),
+      workloads.map(({ name, pattern, program, streams }) => [
+        name,
+        program === null ? pattern : `program ${quoted(program)}`,
+        count(streams.length),
+      ]),
     ),
     section(
       ['Fault', 'On', 'At', 'For'],

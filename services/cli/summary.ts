@@ -1,12 +1,14 @@
 import { formatDuration, MS } from '../../shared/sim/time.js';
 import { count, counted, figure, percent } from '../../shared/text/numbers.js';
 import { quoted } from '../../shared/text/nearest.js';
-import { shellWord } from '../../shared/text/printable.js';
+import { printable, shellWord } from '../../shared/text/printable.js';
 import { explain } from '../observer/explain.js';
 import type { Experiment } from '../observer/experiments.js';
 import { BREAKDOWN_PARTS } from '../observer/requests.js';
 import type { Result, WorkloadResult } from '../observer/result.js';
+import type { Violation } from '../observer/violations.js';
 import type { Scenario } from '../scenario/scenario.js';
+import { valueInWords } from '../trace/words.js';
 import { table, wrap } from './table.js';
 
 const ROWS = 8;
@@ -70,7 +72,9 @@ function workloadTables({ workloads, total }: Result): string[] {
   const events = entries.flatMap(([name, workload]) => {
     const counts = EVENTS.filter((event) => workload[event] > 0).map((event) => `${event} ${count(workload[event])}`);
     const failures = Object.entries(workload.failures).map(([reason, number]) => `${count(number)} failed: ${reason}`);
-    return [...(counts.length > 0 ? [counts.join(', ')] : []), ...failures].map((line) => `${name}: ${line}`);
+    const notes = Object.entries(workload.notes ?? {}).map(([type, number]) => `${printable(type)} ${count(number)}`);
+    const lines = [counts.join(', '), ...failures].filter(Boolean).map((line) => `${name}: ${line}`);
+    return notes.length > 0 ? [...lines, wrap(`${name} noted: ${notes.join(', ')}`)] : lines;
   });
   const rows = entries.length > 1 ? [...entries, ['(all)', total] as const] : entries;
   return [
@@ -116,6 +120,15 @@ function warnings(result: Result): string {
     .join('\n');
 }
 
+function violationWithNotes({ kind, message, notes = [] }: Violation): string {
+  const hostChars = Math.max(...notes.map(({ host }) => host.length));
+  const story = notes.map(({ t, host, type, value }) => {
+    const said = printable(value === undefined ? type : `${type} ${valueInWords(value)}`);
+    return `  ${formatDuration(t).padStart(10)}  ${host.padEnd(hostChars)}  ${said}`;
+  });
+  return [wrap(`- ${kind}: ${printable(message)}`), ...story].join('\n');
+}
+
 function violations({ violations, violationCounts }: Result): string {
   if (violations.length === 0) return 'The checkers found no violation.';
   const counts = Object.entries(violationCounts).map(([kind, number]) => `${count(number)} ${kind}`);
@@ -125,7 +138,7 @@ function violations({ violations, violationCounts }: Result): string {
   const isAll = Object.values(violationCounts).every((number) => number <= SHOWN_OF_EACH_KIND);
   return [
     `Violations: ${counts.join(', ')}${isAll ? '' : ' (--json has the first 100 of each kind)'}`,
-    ...shown.sort((a, b) => a.t - b.t).map(({ kind, message }) => wrap(`- ${kind}: ${message}`)),
+    ...shown.sort((a, b) => a.t - b.t).map(violationWithNotes),
   ].join('\n');
 }
 

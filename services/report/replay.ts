@@ -1,7 +1,8 @@
 import { MachineryError } from '../../shared/errors.js';
+import { withProgramMode } from '../scenario/scenario.js';
 import { IslandRun } from '../simulation/island-run.js';
 import { EVENTS_PER_BATCH, Pacer } from '../../shared/pacer.js';
-import { actorsOf, type Topology } from '../simulation/topology.js';
+import { actorsOf, Topology } from '../simulation/topology.js';
 import type { RequestDetail } from './data.js';
 import { RequestRecorder } from './request-recorder.js';
 
@@ -23,10 +24,14 @@ export interface ReplayOptions {
  * again, here and each only until the last of them ends, and no message has to be kept or sent in the meantime.
  */
 export async function replay(
-  topology: Topology,
+  original: Topology,
   wanted: readonly Wanted[],
   { endNs, signal, onProgress }: ReplayOptions,
 ): Promise<RequestDetail[]> {
+  const { scenario } = original;
+  // What programs log has been printed once already.
+  const hasPrograms = scenario.source.programs.length > 0;
+  const topology = hasPrograms ? new Topology(withProgramMode(scenario, { isQuiet: true })) : original;
   const parts = topology.islands.flatMap((island) => {
     const actors = new Set(actorsOf(island));
     const ids = new Set(wanted.filter(({ near }) => actors.has(near)).map(({ id }) => id));

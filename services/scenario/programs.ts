@@ -80,7 +80,7 @@ function build(written: string, absolute: string): BundledProgram {
   const isCommonJs = built.metafile.inputs[entry].format === 'cjs';
   if (!isCommonJs && !/^ +default: \(\) =>/m.test(code))
     throw new InputError(`${written}:1: there is no default export; write export default async function (io) { … }`);
-  const map = JSON.parse(mapText) as { sources: string[] };
+  const map = JSON.parse(mapText) as { sources: string[]; mappings: string };
   map.sources = map.sources.map((source) => shown(decodeURI(source)));
   let tree: Acorn.Program;
   try {
@@ -89,7 +89,7 @@ function build(written: string, absolute: string): BundledProgram {
     throw new InputError(`${written} and its imports must be valid in strict mode: ${reasonOf(error)}`);
   }
   return {
-    bundle: { code: instrument(code, tree), map: JSON.stringify(map) },
+    bundle: { code: instrument(code, tree, map.mappings.search(/[^;]/)), map: JSON.stringify(map) },
     sources: Object.keys(built.metafile.inputs).map((file) => [
       file === entry ? written : shown(file),
       resolve(folder, file),

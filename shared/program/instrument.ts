@@ -65,9 +65,10 @@ function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
   }
 }
 
-/** `tree` is `code`, parsed with locations. */
-export function instrument(code: string, tree: Program): string {
-  const insertions = Array.from(nodesOf(tree), insertionFor).filter((insertion) => insertion !== undefined);
+/** `tree` is `code`, parsed with locations. Its first `helperLines` are the bundler's own, and are left alone. */
+export function instrument(code: string, tree: Program, helperLines: number): string {
+  const own = [...nodesOf(tree)].filter(({ loc }) => (loc?.start.line ?? 0) > helperLines);
+  const insertions = own.map(insertionFor).filter((insertion) => insertion !== undefined);
   insertions.sort(([a], [b]) => a - b);
   const parts = insertions.map(([at, text], index) => code.slice(insertions[index - 1]?.[0] ?? 0, at) + text);
   return parts.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);

@@ -2,7 +2,7 @@ import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
 import { commandPath } from '../../shared/package.js';
 import { run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
-import { randomRequests, streaming, subsystem } from './scenarios.js';
+import { randomProgram, randomRequests, rebootingProgram, streaming, subsystem } from './scenarios.js';
 
 const SECTOR_BYTES = 4096;
 /** Virtual time that gives each about ten million messages, so that start-up weighs alike. */
@@ -77,6 +77,26 @@ export const CASES = {
             'DiskSim',
           )
         : { label: '', measured: 'DiskSim not measured: give --disksim PATH' },
+    ];
+  },
+
+  programs() {
+    const requests = 1_000_000;
+    const [pattern, program] = sideBySide(3, [running(randomRequests(requests, 0)), running(randomProgram(requests))]);
+    const short = run(randomProgram(requests / 10));
+    const [few, many] = [2_000, 20_000].map((boots) => run(rebootingProgram(boots, 20_000)));
+    const growth = (label, from, to) =>
+      atMost(1.2, label, `${mb(from)}, then ${mb(to)}`, to.peakMb / from.peakMb, 'the memory');
+    return [
+      atLeast(
+        0.5,
+        'A program that reads at random',
+        rate(requests / program.cpuSeconds, 'requests'),
+        pattern.cpuSeconds / program.cpuSeconds,
+        'pattern: random',
+      ),
+      growth('Ten times its virtual time', short, program),
+      growth('Ten times the boots', few, many),
     ];
   },
 

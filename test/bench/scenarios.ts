@@ -1,4 +1,5 @@
 import { models } from '../../index.js';
+import { packagePath } from '../../shared/package.js';
 
 /** `drives` of one type, all streaming a cylinder at a time, with every slot of a controller filled. */
 export function streaming(type, drives, duration, controllersEach = 1) {
@@ -20,7 +21,19 @@ export function subsystem(drives, duration) {
 }
 
 /** One-sector requests on one DD-49, a third of them writes, as in DiskSim's `synthopen`. */
-export function randomRequests(requests) {
+export function randomRequests(requests, writes = 0.34) {
   const { duration: _duration, ...hardware } = streaming('dd-49', 1, null);
-  return { ...hardware, workloads: { load: { host: 'host', pattern: 'random', writes: 0.34, requests } } };
+  return { ...hardware, workloads: { load: { host: 'host', pattern: 'random', writes, requests } } };
+}
+
+/** The same requests, all reads, from a program. */
+export function randomProgram(requests) {
+  const program = packagePath('test', 'bench', 'random-program.ts');
+  return { ...randomRequests(1), workloads: { load: { host: 'host', program, params: { requests } } } };
+}
+
+/** A program that reads once at each of `boots`. The faults past those fall after the end, so that they take the same room. */
+export function rebootingProgram(boots, faults) {
+  const crash = (_, n) => ({ type: 'host-crash', host: 'host', at: `${n * 200 + 190}ms`, for: '10ms' });
+  return { ...randomProgram(1), duration: `${boots * 200}ms`, faults: Array.from({ length: faults }, crash) };
 }
