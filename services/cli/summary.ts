@@ -3,7 +3,7 @@ import { count, counted, figure, percent } from '../../shared/text/numbers.js';
 import { quoted } from '../../shared/text/nearest.js';
 import { printable, shellWord } from '../../shared/text/printable.js';
 import { explain } from '../observer/explain.js';
-import type { Experiment } from '../observer/experiments.js';
+import type { Experiment } from '../observer/experiment.js';
 import { BREAKDOWN_PARTS } from '../observer/requests.js';
 import type { Result, WorkloadResult } from '../observer/result.js';
 import type { Violation } from '../observer/violations.js';

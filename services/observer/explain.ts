@@ -2,7 +2,9 @@ import { formatDuration, MS } from '../../shared/sim/time.js';
 import { count, counted, percent } from '../../shared/text/numbers.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf } from './bottleneck.js';
-import { experimentsFor, type Experiment } from './experiments.js';
+import type { Experiment } from './experiment.js';
+import { experimentsFor } from './experiments.js';
+import { obstacleTo } from './obstacles.js';
 import type { Result } from './result.js';
 import { isStuck, waitsOf, type Wait } from './waits.js';
 
@@ -15,7 +17,9 @@ export interface Explanation {
   readonly experiments: readonly Experiment[];
 }
 
-function describeWait({ workload, host, drive, holder, heldShare, rival }: Wait, result: Result): string {
+function describeWait(scenario: Scenario, result: Result, wait: Wait): string {
+  const { workload, host, drive, holder, heldShare, rival } = wait;
+  const obstacle = obstacleTo(scenario, result, wait);
   const figures = result.workloads[workload.name];
   const { latencyMs, breakdownMs, busyRejections, busyRejectionsByDrive, failed, oldestUnfinishedMs } = figures;
   const waitMs = breakdownMs.portWait ?? 0;
@@ -28,8 +32,10 @@ function describeWait({ workload, host, drive, holder, heldShare, rival }: Wait,
   const most = `, most often by ${drive.name} (${count(busyRejectionsByDrive[drive.name])}); ${by} held that drive`;
   return [
     `${workload.name} waited for ${drives > 1 ? counted(drives, 'drive') : drive.name} ${howLong}.`,
-    `It was turned away ${counted(busyRejections, 'time')}${drives > 1 ? most : `; ${by} held the drive`}`,
-    `${percent(heldShare)} of the time.`,
+    obstacle?.kind === 'unheard'
+      ? `The drive could not answer: ${obstacle.words}.`
+      : `It was turned away ${counted(busyRejections, 'time')}${drives > 1 ? most : `; ${by} held the drive`} ${percent(heldShare)} of the time.`,
+    obstacle?.kind === 'stranded' && `The holder could not let go: ${obstacle.words}.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
     isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]
@@ -41,7 +47,7 @@ export function explain(scenario: Scenario, result: Result): Explanation {
   const waits = waitsOf(scenario, result);
   const bottleneck = bottleneckOf(scenario, result);
   return {
-    waits: waits.map((wait) => describeWait(wait, result)),
+    waits: waits.map((wait) => describeWait(scenario, result, wait)),
     bottleneck: bottleneck?.words ?? null,
     experiments: experimentsFor(scenario, result, waits, bottleneck?.limit),
   };

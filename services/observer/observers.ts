@@ -1,18 +1,10 @@
-import { EMPTY, merge, share, type Observable } from 'rxjs';
-import { DRIVE_TYPES } from '../../machines/catalogue.js';
-import { Media } from '../../machines/common/drive/media.js';
-import type { DriveSpec, Hardware } from '../../machines/common/spec.js';
-import { ImageReader } from '../../shared/disk/image.js';
+import { share, type Observable } from 'rxjs';
+import type { Hardware } from '../../machines/common/spec.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { Recorder } from './recorder/recorder.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { Backlogs } from './backlog.js';
-import { corruptionViolations, type Baseline } from './checkers/corruption.js';
-import { deadlockViolations } from './checkers/deadlock.js';
-import { exclusionViolations } from './checkers/exclusion.js';
-import { programViolations } from './checkers/invariant.js';
-import { lostUpdateViolations } from './checkers/lost-update.js';
-import { StarvationChecker } from './checkers/starvation.js';
+import { Checkers } from './checkers/checkers.js';
 import { DriveMetrics } from './drive-metrics.js';
 import { gridOf } from './grid.js';
 import { ProgramMetrics } from './program-metrics.js';
@@ -44,9 +36,8 @@ export class Observers {
   private readonly programs: ProgramMetrics;
   private readonly timeline: Timeline | null;
   private readonly recorder: Recorder | null;
-  private readonly starvation: StarvationChecker;
+  private readonly checkers: Checkers;
   private readonly violations: ViolationTally = { kept: [], counts: {} };
-  private readonly images = new ImageReader();
 
   constructor(hub: ObservationHub, scenario: Scenario, hardware: Hardware, options: ObserverOptions) {
     const grid = gridOf(scenario, options.intervalNs);
@@ -65,23 +56,14 @@ export class Observers {
     this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
     this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs, earliestEnd);
     this.programs = new ProgramMetrics(hub, scenario.warmupNs);
-    const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
-    const patterns = new Set(scenario.workloads.map(({ pattern }) => pattern));
-    this.starvation = new StarvationChecker(hub, hardware, scenario.starvationAfterNs);
-    this.violations$ = merge(
-      corruptionViolations(hub, baselines),
-      exclusionViolations(hub),
-      patterns.has('update') ? lostUpdateViolations(hub) : EMPTY,
-      patterns.has('copy') || patterns.has('program') ? deadlockViolations(hub, scenario.workloads) : EMPTY,
-      patterns.has('program') ? programViolations(hub, scenario, hardware) : EMPTY,
-      this.starvation.violations$,
-    ).pipe(share());
+    this.checkers = new Checkers(hub, scenario, hardware);
+    this.violations$ = this.checkers.violations$.pipe(share());
     this.violations$.subscribe((violation) => addViolation(this.violations, violation));
   }
 
   /** What has been seen so far. `untilNs` is how far time has got, or null where the islands ran until empty. */
   tally(untilNs: number | null): Tally {
-    if (untilNs !== null) this.starvation.checkAll(untilNs);
+    if (untilNs !== null) this.checkers.checkUntil(untilNs);
     const moved = this.throughput.tally();
     return {
       lastEndNs: Math.max(this.workloads.lastEndNs, this.programs.lastNs),
@@ -96,11 +78,6 @@ export class Observers {
   }
 
   close(): void {
-    this.images.close();
-  }
-
-  private baselineOf(drive: DriveSpec): Baseline {
-    const media = new Media(drive, DRIVE_TYPES.of(drive), this.images);
-    return { sectorBytes: drive.sectorBytes, initial: (sector) => media.initial(sector) };
+    this.checkers.close();
   }
 }

@@ -1,5 +1,6 @@
-import type { WorkloadSpec } from '../../machines/common/host/workload.js';
+import { usesDrive, type WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { DriveSpec } from '../../machines/common/spec.js';
+import type { PortName } from '../../shared/sim/facts.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Result, WorkloadResult } from './result.js';
 
@@ -8,6 +9,7 @@ export interface Wait {
   readonly workload: WorkloadSpec;
   readonly host: string;
   readonly drive: DriveSpec;
+  readonly port: PortName;
   readonly holder: string;
   readonly heldShare: number;
   /** The holder's busiest workload on that drive. */
@@ -49,10 +51,11 @@ function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wai
   const holder = hosts.get(other.controller)?.[0] ?? other.controller;
   const [rival] = scenario.workloads
     .filter(({ streams }) =>
-      streams.some(({ host, extents }) => host === holder && extents.some((extent) => extent.drive === drive.name)),
+      streams.some((stream) => stream.host === holder && usesDrive(stream, drive.name)),
     )
     .sort((a, b) => result.workloads[b.name].bytes - result.workloads[a.name].bytes);
-  return { workload, host, drive, holder, rival, heldShare: result.drives[drive.name].ports[other.port].reservedShare };
+  const heldShare = result.drives[drive.name].ports[other.port].reservedShare;
+  return { workload, host, drive, port: own.port, holder, rival, heldShare };
 }
 
 /** The few workloads that waited longest for a port, worst first. */

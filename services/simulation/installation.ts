@@ -79,7 +79,7 @@ export class Installation {
       this.hosts.set(name, hardware);
       const [hostCount, { programs }] = [allHosts.length, topology.scenario.source];
       const power = addSoftware(actor, hardware, {
-        spec,
+        cpu,
         seed,
         hostIndex,
         hostCount,

@@ -43,6 +43,15 @@ export interface ReservationFact {
   readonly owner: PortName | null;
 }
 
+/** From a drive, when a fault that can keep a port waiting begins or ends. */
+export interface DriveOutageFact {
+  readonly type: 'drive-outage';
+  readonly fault: 'cable-cut' | 'power-loss' | 'not-ready';
+  /** Of the cable that is cut. */
+  readonly port: PortName | null;
+  readonly began: boolean;
+}
+
 /** From a drive, when it turns a port away because the other holds it. */
 export interface RejectionFact {
   readonly type: 'rejection';
@@ -215,6 +224,7 @@ export type Fact =
   | TransferFact
   | TornFact
   | ReservationFact
+  | DriveOutageFact
   | RejectionFact
   | ResourceFact
   | WaitFact

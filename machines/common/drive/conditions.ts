@@ -104,6 +104,12 @@ function countSwitch(conditions: Conditions, { fault }: FaultEvent, change: numb
   if (fault.type === 'cable-cut') conditions.cut[(fault.options as { port: PortName }).port] += change;
 }
 
+function observeOutage(io: Io<SpunUp>, { type, fault }: FaultEvent): void {
+  if (fault.type !== 'cable-cut' && fault.type !== 'power-loss' && fault.type !== 'not-ready') return;
+  const { port = null } = fault.options as { port?: PortName };
+  io.observe({ type: 'drive-outage', fault: fault.type, port, began: type === 'fault-began' });
+}
+
 function losePower(context: Context, cause: FaultEvent): void {
   const { conditions, io, logic, parts = [] } = context;
   if (!context.isSpunDown) conditions.notReady++;
@@ -140,6 +146,7 @@ export const conditionsMachine = setup({
       const { sector, offset, xor, reads, count } = fault.options as FlawOptions & { count: number };
       context.inForce++;
       countSwitch(conditions, event, +1);
+      observeOutage(context.io, event);
       if (fault.type === 'seek-error') conditions.seekErrors.push({ id, left: count });
       if (fault.type === 'bad-id') conditions.badIds.push({ id, spot: spotOf(sector) });
       if (fault.type === 'flaw')
@@ -150,6 +157,7 @@ export const conditionsMachine = setup({
       const { conditions } = context;
       context.inForce--;
       countSwitch(conditions, event, -1);
+      observeOutage(context.io, event);
       conditions.seekErrors = conditions.seekErrors.filter(({ id }) => id !== event.id);
       conditions.badIds = conditions.badIds.filter(({ id }) => id !== event.id);
       conditions.flaws = conditions.flaws.filter(({ id }) => id !== event.id);

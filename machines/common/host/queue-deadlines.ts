@@ -5,7 +5,7 @@ import { isFixed } from './route.js';
 
 /** When a queue asks again, steals, takes a path for silent, and gives up. */
 
-const MAX_BACKOFF_DOUBLINGS = 6;
+export const MAX_BACKOFF_DOUBLINGS = 6;
 
 /** Time spent behind requests that are getting on does not count toward `giveUpAfter`. */
 export function giveUpNs({ progressNs }: QueueContext, piece: Piece): number {

@@ -4,8 +4,9 @@ import { ProgramContext } from '../../../shared/program/context.js';
 import type { Assembly, ChartHandle, Mailbox } from '../../../shared/sim/actor.js';
 import { seededRandom } from '../../../shared/sim/random.js';
 import type { HostHardware } from '../family.js';
-import type { HostSpec, Path } from '../spec.js';
+import type { Path } from '../spec.js';
 import { shareOf, type Backlog } from './backlog.js';
+import type { Cpu } from './cpu.js';
 import type { DriverLine } from './driver.js';
 import { pathRecoveryMachine } from './path-recovery.js';
 import type { QueueAnswer, Serials, Target } from './piece.js';
@@ -20,7 +21,7 @@ import { streamMachine } from './stream.js';
 import { isDualPorted, reservePolicyOn, type Extent, type StreamSpec, type WorkloadSpec } from './workload.js';
 
 export interface HostSoftware {
-  readonly spec: HostSpec;
+  readonly cpu: Cpu;
   readonly seed: number;
   /** This host's place among all hosts, and how many there are. */
   readonly hostIndex: number;
@@ -121,10 +122,10 @@ class Installer {
 
   /** A path may wait at its controller behind any of the drives there, so the slowest of them counts. */
   private answerNsOf(own: readonly Path[]): number {
-    const { paths, spec } = this.software;
+    const { paths, cpu } = this.software;
     const neighbours = paths.filter(({ controller }) => own.some((path) => path.controller === controller));
     const roundNs = Math.max(...neighbours.map(({ drive }) => drive.seek.maxNs + revolutionNs(drive.rpm)));
-    return Math.ceil(SLOWEST_ANSWER_ROUNDS * (roundNs + spec.interruptLatencyNs));
+    return Math.ceil(SLOWEST_ANSWER_ROUNDS * (roundNs + cpu.longestInterruptNs));
   }
 
   private addQueue(drive: string, workloads: readonly WorkloadSpec[]): void {

@@ -84,6 +84,10 @@ export function hasEnd(workload: WorkloadSpec): boolean {
   );
 }
 
+export function usesDrive({ extents }: StreamSpec, drive: string): boolean {
+  return extents.some((extent) => extent.drive === drive);
+}
+
 /** Whether each thing that it issues is a read and then a write. */
 export function writesBack({ pattern }: WorkloadSpec): boolean {
   return pattern === 'update' || pattern === 'copy';

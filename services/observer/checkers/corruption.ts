@@ -5,90 +5,124 @@ import type { AccessBeganFact, AccessEndedFact } from '../../../shared/sim/facts
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import type { Violation } from '../violations.js';
+import { covers, PendingWrites, type PendingWrite } from './pending-writes.js';
 
-/** What a drive held before anything was written. */
+/** What a drive held before anything was written; undefined where that is not known. */
 export interface Baseline {
   readonly sectorBytes: number;
-  initial(sector: number): SectorValue;
+  initial(sector: number): SectorValue | undefined;
 }
 
-interface Underway extends Observation<AccessBeganFact> {
-  /** Another host's access touched the same sectors meanwhile, so their order is unknown. */
-  raced: boolean;
+/** What a good read of a sector may deliver. */
+type Allowed = readonly SectorValue[] | 'anything';
+
+const TORN: Allowed = [];
+
+interface Read {
+  readonly began: Observation<AccessBeganFact>;
+  /** What was allowed of sectors that have changed since it began: it may have passed them already. */
+  earlier: [sector: number, allowed: Allowed][] | null;
 }
 
-const DOUBTS_KEPT = 8;
-
-function overlap({ fact: a }: Underway, { fact: b }: Underway): boolean {
-  return a.sector < b.sector + b.sectors && b.sector < a.sector + a.sectors;
+function valueIn({ began: { fact } }: PendingWrite, sector: number): SectorValue {
+  return fact.data[sector - fact.sector];
 }
 
-/** One drive's history as the hosts saw it. It never asks the drive, so a drive cannot vouch for itself. */
+/**
+ * What each sector of one drive should hold. The drive says when a sector was recorded or torn, but never with what: the
+ * data comes from the hosts, and a write that a host was told is good counts whatever the drive says.
+ */
 class Ledger {
-  readonly underway: Underway[] = [];
-  /** Sectors that the console wrote; -1 where it may have touched any. */
-  readonly unknown = new Set<number>();
+  private readonly writes = new PendingWrites();
+  private readonly reads: Read[] = [];
   private readonly written = new SectorStore();
-  /** What else a sector may hold, after writes that failed or raced; after too many of those, anything. */
-  private readonly doubts = new Map<number, SectorValue[] | 'anything'>();
+  /** Sectors that have no one known value. */
+  private readonly uncertain = new Map<number, Allowed>();
+  /** The console has formatted a track, or written elsewhere than to a linear sector. */
+  private isUnchecked = false;
 
   constructor(private readonly baseline: Baseline) {}
 
-  record({ fact: { sector, data }, raced }: Underway, ok: boolean): void {
-    for (let i = 0; i < data.length; i++) {
-      if (ok && !raced) {
-        this.written.set(sector + i, data[i]);
-        if (this.doubts.size > 0) this.doubts.delete(sector + i);
-      } else this.doubt(sector + i, data[i]);
+  begin(began: Observation<AccessBeganFact>): void {
+    if (began.fact.op === 'write') this.writes.begin(began);
+    else this.reads.push({ began, earlier: null });
+  }
+
+  end(end: Observation<AccessEndedFact>): Violation | undefined {
+    const { request, fact } = end;
+    const index = this.reads.findIndex(({ began }) => began.request === request);
+    if (index >= 0) {
+      const [read] = this.reads.splice(index, 1);
+      return fact.ok && !this.isUnchecked ? this.check(read, end) : undefined;
     }
+    const write = this.writes.end(request, fact.ok) as PendingWrite;
+    const { sector, sectors, data } = write.began.fact;
+    if (fact.ok) for (let i = write.recorded; i < sectors; i++) this.set(sector + i, data[i]);
+    return undefined;
   }
 
-  /** Ends the access that a request has under way. */
-  take(request: number): Underway {
-    const { underway } = this;
-    const last = underway.pop() as Underway;
-    if (last.request === request) return last;
-    return underway.splice(
-      underway.findIndex((other) => other.request === request),
-      1,
-      last,
-    )[0];
+  noteRecorded(request: number, sector: number): void {
+    if (sector < 0) return void (this.isUnchecked ||= request === 0);
+    const write = this.writes.record(request, sector);
+    if (write !== undefined) return this.set(sector, valueIn(write, sector));
+    if (request === 0) return this.allow(sector, 'anything');
+    // A controller may finish an abandoned write while its channel serves the next request.
+    const values = this.writes.covering(sector).map((each) => valueIn(each, sector));
+    if (values.length > 0) this.allow(sector, values);
   }
 
-  private doubt(sector: number, value: SectorValue): void {
-    const others = this.doubts.get(sector) ?? [];
-    if (others === 'anything' || others.includes(value)) return;
-    this.doubts.set(sector, others.length < DOUBTS_KEPT ? [...others, value] : 'anything');
+  noteTorn(sector: number): void {
+    if (sector >= 0) this.allow(sector, TORN);
   }
 
-  mayHold(sector: number, value: SectorValue | undefined): boolean {
+  private set(sector: number, value: SectorValue): void {
+    this.keepForReads(sector);
+    this.written.set(sector, value);
+    if (this.uncertain.size > 0) this.uncertain.delete(sector);
+  }
+
+  private allow(sector: number, allowed: Allowed): void {
+    this.keepForReads(sector);
+    this.uncertain.set(sector, allowed);
+  }
+
+  private keepForReads(sector: number): void {
+    for (const read of this.reads) if (covers(read.began, sector)) (read.earlier ??= []).push([sector, this.allowed(sector)]);
+  }
+
+  private known(sector: number): SectorValue | undefined {
+    return this.written.get(sector) ?? this.baseline.initial(sector);
+  }
+
+  private allowed(sector: number): Allowed {
+    const value = this.known(sector);
+    return this.uncertain.get(sector) ?? (value === undefined ? 'anything' : [value]);
+  }
+
+  private isRight({ earlier }: Read, sector: number, value: SectorValue | undefined): boolean {
     if (value === undefined) return false;
-    const { sectorBytes } = this.baseline;
-    if (sameSector(value, this.written.get(sector) ?? this.baseline.initial(sector), sectorBytes)) return true;
-    const doubts = this.doubts.get(sector) ?? [];
-    if (doubts === 'anything' || this.unknown.has(sector) || this.unknown.has(-1)) return true;
-    const others = [...doubts, ...this.underway.map(({ fact }) => fact.data[sector - fact.sector])];
-    return others.some((other) => other !== undefined && sameSector(value, other, sectorBytes));
+    if (value === this.known(sector) && (this.uncertain.size === 0 || !this.uncertain.has(sector))) return true;
+    const admits = (allowed: Allowed): boolean =>
+      allowed === 'anything' || allowed.some((other) => sameSector(value, other, this.baseline.sectorBytes));
+    return admits(this.allowed(sector)) || (earlier ?? []).some(([at, allowed]) => at === sector && admits(allowed));
+  }
+
+  private check(read: Read, { t, actor, request, fact }: Observation<AccessEndedFact>): Violation | undefined {
+    const { sector, sectors } = read.began.fact;
+    let [first, wrong] = [0, 0];
+    for (let i = sectors - 1; i >= 0; i--) {
+      if (!this.isRight(read, sector + i, fact.data[i])) [first, wrong] = [sector + i, wrong + 1];
+    }
+    if (wrong === 0) return undefined;
+    const where = `sector ${first}${wrong > 1 ? ` and ${wrong - 1} more` : ''} of ${fact.drive}`;
+    const what =
+      this.uncertain.get(first) === TORN ? 'although a write had torn it' : 'but not what was last written there';
+    const message = `At ${formatDuration(t)}, request ${request} of ${actor} read ${where} without an error, ${what}.`;
+    return { kind: 'corruption', t, actors: [actor, fact.drive], requests: [request], message };
   }
 }
 
-function checkRead(
-  ledger: Ledger,
-  { fact: { sector, sectors } }: Underway,
-  end: Observation<AccessEndedFact>,
-): Violation | undefined {
-  const { t, actor, request, fact } = end;
-  let [first, wrong] = [0, 0];
-  for (let i = sectors - 1; i >= 0; i--) {
-    if (!ledger.mayHold(sector + i, fact.data[i])) [first, wrong] = [sector + i, wrong + 1];
-  }
-  if (wrong === 0) return undefined;
-  const where = `sector ${first}${wrong > 1 ? ` and ${wrong - 1} more` : ''} of ${fact.drive}`;
-  const message = `At ${formatDuration(t)}, request ${request} of ${actor} read ${where} without an error, but not what was last written there.`;
-  return { kind: 'corruption', t, actors: [actor, fact.drive], requests: [request], message };
-}
-
-/** A read delivered as good differs from the last write. */
+/** A read delivered as good differs from the last write, or is of a torn sector. */
 export function corruptionViolations(
   hub: ObservationHub,
   baselines: ReadonlyMap<string, Baseline>,
@@ -96,22 +130,17 @@ export function corruptionViolations(
   return new Observable((subscriber) => {
     const ledgers = new Map([...baselines].map(([drive, baseline]) => [drive, new Ledger(baseline)]));
     const ledgerOf = (drive: string): Ledger => ledgers.get(drive) as Ledger;
-    const began = hub.of('access-began').subscribe(({ t, actor, rank, request, fact }) => {
-      const access = { t, actor, rank, request, fact, raced: false };
-      const { underway } = ledgerOf(fact.drive);
-      for (const other of underway) if (overlap(access, other)) access.raced = other.raced = true;
-      underway.push(access);
-    });
-    const ended = hub.of('access-ended').subscribe((end) => {
-      const ledger = ledgerOf(end.fact.drive);
-      const access = ledger.take(end.request);
-      if (access.fact.op === 'write') return ledger.record(access, end.fact.ok);
-      const violation = end.fact.ok && checkRead(ledger, access, end);
-      if (violation) subscriber.next(violation);
-    });
-    const byConsole = hub.of('transfer').subscribe(({ actor, request, fact }) => {
-      if (request === 0 && fact.op === 'write') ledgerOf(actor).unknown.add(fact.sector);
-    });
-    for (const subscription of [began, ended, byConsole]) subscriber.add(subscription);
+    const subscriptions = [
+      hub.of('access-began').subscribe((began) => ledgerOf(began.fact.drive).begin(began)),
+      hub.of('access-ended').subscribe((end) => {
+        const violation = ledgerOf(end.fact.drive).end(end);
+        if (violation) subscriber.next(violation);
+      }),
+      hub.of('transfer').subscribe(({ actor, request, fact }) => {
+        if (fact.op === 'write') ledgerOf(actor).noteRecorded(request, fact.sector);
+      }),
+      hub.of('torn').subscribe(({ actor, fact }) => ledgerOf(actor).noteTorn(fact.sector)),
+    ];
+    for (const subscription of subscriptions) subscriber.add(subscription);
   });
 }

@@ -16,8 +16,8 @@ interface Hold {
 /** Who waits for whom, by drive. Who has a drive is taken from the drive, not from what a host believes. */
 class WaitGraph {
   readonly owners = new Map<string, Observation<ReservationFact>>();
-  /** By request. */
-  readonly keepings = new Map<number, Observation<KeepingFact>>();
+  /** By request. A program may keep several drives. */
+  readonly keepings = new Map<number, Observation<KeepingFact>[]>();
   /** By host and drive. Waits that will end in a steal are left out. */
   readonly waits = new Map<string, Observation<PortWaitFact>>();
 
@@ -38,7 +38,7 @@ class WaitGraph {
 
   private *holdsOn(drive: string): Generator<Hold> {
     const owner = this.owners.get(drive);
-    for (const keeping of this.keepings.values()) {
+    for (const keeping of [...this.keepings.values()].flat()) {
       if (keeping.fact.drive !== drive || keeping.fact.port !== owner?.fact.owner) continue;
       const wait = this.waits.get(`${keeping.actor} ${keeping.fact.wanted}`);
       const rival = wait && this.owners.get(wait.fact.drive)?.fact.owner;
@@ -52,7 +52,7 @@ function violationOf(t: number, cycle: Hold[]): Violation {
   const stories = cycle.map(
     ({ keeping: { actor, request, fact }, sinceNs, wait }) =>
       `${actor} has held ${fact.drive} since ${formatDuration(sinceNs)}, and keeps it until request ${request} has ` +
-      `written to ${fact.wanted}, for which ${wait.fact.workload} has waited since ${formatDuration(wait.t)}.`,
+      `had ${fact.wanted}, for which ${wait.fact.workload} has waited since ${formatDuration(wait.t)}.`,
   );
   const [hosts, drives] = [cycle.map(({ keeping }) => keeping.actor), cycle.map(({ keeping }) => keeping.fact.drive)];
   return {
@@ -88,7 +88,7 @@ export function deadlockViolations(hub: ObservationHub, workloads: readonly Work
         check(wait.t, wait);
       }),
       hub.of('keeping').subscribe((keeping) => {
-        graph.keepings.set(keeping.request, keeping);
+        graph.keepings.set(keeping.request, [...(graph.keepings.get(keeping.request) ?? []), keeping]);
         check(keeping.t, graph.waits.get(`${keeping.actor} ${keeping.fact.wanted}`));
       }),
     ];

@@ -1,109 +1,160 @@
 import { Observable } from 'rxjs';
-import type { AccessBeganFact, UpdateEndedFact, UpdateReadFact } from '../../../shared/sim/facts.js';
+import type { WorkloadSpec } from '../../../machines/common/host/workload.js';
+import type { AccessBeganFact, TransferFact, UpdateEndedFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import { counted } from '../../../shared/text/numbers.js';
 import type { Violation } from '../violations.js';
+import { covers, PendingWrites } from './pending-writes.js';
+
+/** A request's write of one sector, at the time that the drive recorded it. */
+interface Recorded {
+  readonly t: number;
+  readonly host: string;
+  readonly request: number;
+}
 
 /** A sector that some updates have read and not yet written. */
 interface Watched {
   updates: number;
-  /** How many good writes it has had since it was first watched, and the last two. */
+  /** How many writes it has had since it was first watched, and the last. */
   writes: number;
-  last: Observation | undefined;
-  beforeLast: Observation | undefined;
+  last: Recorded | undefined;
 }
 
-/** An update between its read and the end of its write. */
+/** An update from the start of its read to the end of its write. */
 interface OpenUpdate {
-  readonly read: Observation<UpdateReadFact>;
-  /** Each of its sectors' `writes` at the time. */
-  readonly writesSeen: readonly number[];
+  readonly workload: string;
+  readonly read: Observation<AccessBeganFact>;
+  /** By sector: when it passed under the heads, and its `writes` then. */
+  readonly seen: Map<number, { readonly t: number; readonly writes: number }>;
 }
 
-/** The recent history of one drive's sectors. */
+/** The last time that an update's write reached a sector. */
+interface Overwrite {
+  readonly t: number;
+  /** The sector's `writes` from other requests until then, and the last of those. */
+  readonly others: number;
+  readonly other: Recorded | undefined;
+  /** A robbed write starts afresh, and so may reach it more than once. */
+  readonly own: number;
+}
+
+/** The recent history of one drive's sectors, in the drive's own order: hosts hear of it later, and not equally soon. */
 class History {
-  readonly writing = new Map<number, AccessBeganFact>();
+  readonly writes = new PendingWrites();
+  /** By the request that reads, and by the request that writes and its sector. */
   private readonly updates = new Map<number, OpenUpdate>();
+  private readonly overwrites = new Map<number, Map<number, Overwrite>>();
   private readonly sectors = new Map<number, Watched>();
 
-  open(read: Observation<UpdateReadFact>): void {
-    const writesSeen = Array.from({ length: read.fact.sectors }, (_, i) => {
-      const sector = read.fact.sector + i;
-      const watched = this.sectors.get(sector) ?? { updates: 0, writes: 0, last: undefined, beforeLast: undefined };
-      this.sectors.set(sector, watched);
-      watched.updates++;
-      return watched.writes;
-    });
-    this.updates.set(read.request, { read, writesSeen });
+  begin(began: Observation<AccessBeganFact>, workload: string | undefined): void {
+    const { request, fact } = began;
+    if (fact.op === 'write') this.writes.begin(began);
+    if (workload === undefined) return;
+    if (fact.op === 'write') this.overwrites.set(request, this.overwrites.get(request) ?? new Map());
+    else if (!this.updates.has(request)) this.open({ workload, read: began, seen: new Map() });
   }
 
-  noteWrite({ sector, sectors }: AccessBeganFact, end: Observation): void {
-    for (let i = 0; i < sectors && this.sectors.size > 0; i++) {
-      const watched = this.sectors.get(sector + i);
-      if (!watched) continue;
-      watched.writes++;
-      [watched.beforeLast, watched.last] = [watched.last, end];
+  noteTransfer({ t, request, fact: { op, sector } }: Observation<TransferFact>): void {
+    const watched = this.sectors.get(sector);
+    if (watched === undefined) return;
+    if (op === 'read') {
+      const update = this.updates.get(request);
+      if (update && covers(update.read, sector)) update.seen.set(sector, { t, writes: watched.writes });
+      return;
     }
+    const write = this.writes.record(request, sector);
+    if (write === undefined || watched.last?.request === request) return;
+    const overwrites = this.overwrites.get(request);
+    const own = overwrites?.get(sector)?.own ?? 0;
+    overwrites?.set(sector, { t, others: watched.writes - own, other: watched.last, own: own + 1 });
+    watched.writes++;
+    watched.last = { t, host: write.began.actor, request };
   }
 
-  close(end: Observation<UpdateEndedFact>): Violation | undefined {
-    const { read, writesSeen } = this.updates.get(end.fact.read) as OpenUpdate;
-    let violation: Violation | undefined;
-    this.updates.delete(end.fact.read);
-    writesSeen.forEach((seen, i) => {
-      const sector = read.fact.sector + i;
-      const watched = this.sectors.get(sector) as Watched;
-      if (--watched.updates === 0) this.sectors.delete(sector);
-      // One of the writes is the update's own.
-      const undone = watched.writes - seen - 1;
-      if (!end.fact.written || undone < 1) return;
-      const other = (watched.last?.request === end.request ? watched.beforeLast : watched.last) as Observation;
-      violation ??= violationOf(read, other, end, sector, undone);
-    });
-    return violation;
+  /** A sector that came from a buffer, and not from the disk, is taken to have been read at the last moment. */
+  endRead({ t, request }: Observation): void {
+    const update = this.updates.get(request);
+    if (update === undefined) return;
+    this.eachSector(update, (sector, { writes }) => update.seen.has(sector) || update.seen.set(sector, { t, writes }));
+  }
+
+  /** Judges an update that is over. */
+  close({ request: write, fact }: Observation<UpdateEndedFact>): Violation | undefined {
+    const update = this.updates.get(fact.read) as OpenUpdate;
+    const overwrites = this.overwrites.get(write) ?? [];
+    this.overwrites.delete(write);
+    this.forget(fact.read);
+    for (const [sector, overwrite] of overwrites) {
+      const seen = update.seen.get(sector);
+      if (seen && overwrite.others > seen.writes) return violationOf(update, sector, seen, overwrite, write);
+    }
+    return undefined;
+  }
+
+  forget(read: number): void {
+    const update = this.updates.get(read);
+    if (update === undefined) return;
+    this.updates.delete(read);
+    this.eachSector(update, (sector, watched) => --watched.updates === 0 && this.sectors.delete(sector));
+  }
+
+  private open(update: OpenUpdate): void {
+    const { sector, sectors } = update.read.fact;
+    for (let at = sector; at < sector + sectors; at++)
+      if (!this.sectors.has(at)) this.sectors.set(at, { updates: 0, writes: 0, last: undefined });
+    this.eachSector(update, (_, watched) => watched.updates++);
+    this.updates.set(update.read.request, update);
+  }
+
+  private eachSector({ read: { fact } }: OpenUpdate, visit: (sector: number, watched: Watched) => unknown): void {
+    for (let at = fact.sector; at < fact.sector + fact.sectors; at++) visit(at, this.sectors.get(at) as Watched);
   }
 }
 
 function violationOf(
-  read: Observation<UpdateReadFact>,
-  other: Observation,
-  end: Observation,
+  { workload, read }: OpenUpdate,
   sector: number,
-  undone: number,
+  seen: { readonly t: number; readonly writes: number },
+  overwrite: Overwrite,
+  write: number,
 ): Violation {
-  const { workload, drive } = read.fact;
+  const [{ drive }, other] = [read.fact, overwrite.other as Recorded];
   return {
     kind: 'lost-update',
-    t: end.t,
-    actors: [...[...new Set([read.actor, other.actor])].sort(), drive],
-    requests: [read.request, other.request, end.request],
+    t: overwrite.t,
+    actors: [...[...new Set([read.actor, other.host])].sort(), drive],
+    requests: [read.request, other.request, write],
     message:
-      `${workload} on ${read.actor} read sector ${sector} of ${drive} at ${formatDuration(read.t)} (request ` +
-      `${read.request}). Request ${other.request} of ${other.actor} wrote it at ${formatDuration(other.t)}. At ` +
-      `${formatDuration(end.t)}, request ${end.request} wrote back what ${read.actor} had computed from the old ` +
-      `value, undoing ${counted(undone, 'write')}: ${drive} was not kept for the update from its read to its write.`,
+      `${workload} on ${read.actor} read sector ${sector} of ${drive} at ${formatDuration(seen.t)} (request ` +
+      `${read.request}). Request ${other.request} of ${other.host} wrote it at ${formatDuration(other.t)}. At ` +
+      `${formatDuration(overwrite.t)}, request ${write} wrote back what ${read.actor} had computed from the old ` +
+      `value, undoing ${counted(overwrite.others - seen.writes, 'write')}: ${drive} was not kept for the update from its read to its write.`,
   };
 }
 
 /** An update wrote a sector that another request had written since it was read. It trusts no reservation. */
-export function lostUpdateViolations(hub: ObservationHub): Observable<Violation> {
+export function lostUpdateViolations(hub: ObservationHub, workloads: readonly WorkloadSpec[]): Observable<Violation> {
+  const updating = new Set(workloads.filter(({ pattern }) => pattern === 'update').map(({ name }) => name));
   return new Observable((subscriber) => {
     const drives = new Map<string, History>();
+    /** The workloads of updates' open requests. */
+    const open = new Map<number, string>();
     const historyOf = (drive: string): History => {
       if (!drives.has(drive)) drives.set(drive, new History());
       return drives.get(drive) as History;
     };
     const subscriptions = [
-      hub.of('update-read').subscribe((read) => historyOf(read.fact.drive).open(read)),
-      hub.of('access-began').subscribe(({ request, fact }) => {
-        if (fact.op === 'write') historyOf(fact.drive).writing.set(request, fact);
-      }),
+      hub.of('arrival').subscribe(({ request, fact }) => updating.has(fact.workload) && open.set(request, fact.workload)),
+      hub.of('access-began').subscribe((began) => historyOf(began.fact.drive).begin(began, open.get(began.request))),
+      hub.of('transfer').subscribe((transfer) => drives.get(transfer.actor)?.noteTransfer(transfer)),
       hub.of('access-ended').subscribe((end) => {
         const history = historyOf(end.fact.drive);
-        const write = history.writing.get(end.request);
-        history.writing.delete(end.request);
-        if (write && end.fact.ok) history.noteWrite(write, end);
+        if (!history.writes.end(end.request, end.fact.ok) && end.fact.ok) history.endRead(end);
+      }),
+      hub.of('request').subscribe(({ request, fact }) => {
+        if (open.delete(request) && fact.failure !== null) historyOf(fact.drive).forget(request);
       }),
       hub.of('update-ended').subscribe((end) => {
         const violation = historyOf(end.fact.drive).close(end);

@@ -6,20 +6,37 @@ import type { Observation, ObservationHub } from '../../../shared/sim/observatio
 import { formatDuration } from '../../../shared/sim/time.js';
 import { counted } from '../../../shared/text/numbers.js';
 import type { Violation } from '../violations.js';
+import { isInForce, outageInWords, Outages } from './outages.js';
 
 interface Wait {
   readonly began: Observation<PortWaitFact>;
+  /** When it will have lasted too long. A host that is paused is not waiting. */
+  dueNs: number;
   /** How often the other port has taken the drive meanwhile. */
   retaken: number;
+}
+
+interface Holder {
+  readonly port: PortName;
+  readonly sinceNs: number;
+  readonly request: number;
+  releasedNs: number | null;
 }
 
 interface DriveState {
   /** The hosts behind each port. */
   readonly hosts: Record<PortName, readonly string[]>;
   /** The latest reservation, which may have ended. */
-  holder: { readonly port: PortName; readonly sinceNs: number; readonly request: number } | null;
+  holder: Holder | null;
   /** Those not yet reported: at most one for each host. */
   waits: Wait[];
+}
+
+/** Why a request has not had its drive, and who else is to do with that. */
+interface Cause {
+  readonly sentences: readonly (string | false | undefined)[];
+  readonly hosts: readonly string[];
+  readonly request: number;
 }
 
 /**
@@ -30,7 +47,8 @@ export class StarvationChecker {
   private readonly found = new Broadcast<Violation>();
   readonly violations$: Observable<Violation> = this.found.values$;
   private readonly drives = new Map<string, DriveState>();
-  private readonly crashes = new Map<string, number>();
+  private readonly outages = new Outages();
+  private readonly pausedSinceNs = new Map<string, number>();
 
   constructor(
     hub: ObservationHub,
@@ -43,7 +61,9 @@ export class StarvationChecker {
       for (const { port, controller } of cables) hosts[port] = hostsOf.get(controller) ?? [];
       this.drives.set(name, { hosts, holder: null, waits: [] });
     }
-    hub.of('port-wait').subscribe((began) => this.check(began.fact.drive, began.t).waits.push({ began, retaken: 0 }));
+    hub.of('port-wait').subscribe((began) => {
+      this.check(began.fact.drive, began.t).waits.push({ began, dueNs: began.t + limitNs, retaken: 0 });
+    });
     hub.of('port-wait-ended').subscribe(({ t, actor, fact }) => {
       const drive = this.check(fact.drive, t);
       drive.waits = drive.waits.filter(({ began }) => began.actor !== actor);
@@ -51,9 +71,13 @@ export class StarvationChecker {
     hub.of('rejection').subscribe(({ t, actor }) => this.check(actor, t));
     hub.of('reservation').subscribe(({ t, actor, request, fact: { owner } }) => {
       const drive = this.check(actor, t);
-      if (owner === null) return;
-      drive.holder = { port: owner, sinceNs: t, request };
+      if (owner === null) return void (drive.holder && (drive.holder.releasedNs = t));
+      drive.holder = { port: owner, sinceNs: t, request, releasedNs: null };
       for (const wait of drive.waits) if (wait.began.fact.port !== owner) wait.retaken++;
+    });
+    hub.of('drive-outage').subscribe((outage) => {
+      this.check(outage.actor, outage.t);
+      this.outages.noteDrive(outage);
     });
     hub.of('host').subscribe((observation) => this.noteHost(observation));
   }
@@ -62,43 +86,79 @@ export class StarvationChecker {
     for (const name of this.drives.keys()) this.check(name, nowNs);
   }
 
-  private noteHost({ t, actor, fact }: Observation<HostFact>): void {
+  private noteHost(observation: Observation<HostFact>): void {
+    const { t, actor, fact } = observation;
     this.checkAll(t);
-    if (fact.up) this.crashes.delete(actor);
-    else this.crashes.set(actor, t);
+    this.outages.noteHost(observation);
+    const pausedNs = t - (this.pausedSinceNs.get(actor) ?? t);
+    if (fact.state === 'paused') this.pausedSinceNs.set(actor, t);
+    else this.pausedSinceNs.delete(actor);
+    for (const { waits } of this.drives.values())
+      for (const wait of waits) if (wait.began.actor === actor) wait.dueNs += pausedNs;
   }
 
   private check(name: string, nowNs: number): DriveState {
     const drive = this.drives.get(name) as DriveState;
-    while (drive.waits.length > 0 && nowNs - drive.waits[0].began.t >= this.limitNs)
-      this.found.next(this.violationOf(drive, drive.waits.shift() as Wait));
+    for (const wait of drive.waits) {
+      if (wait.dueNs > (this.pausedSinceNs.get(wait.began.actor) ?? nowNs)) continue;
+      drive.waits = drive.waits.filter((other) => other !== wait);
+      this.found.next(this.violationOf(drive, wait));
+    }
     return drive;
   }
 
-  private violationOf({ hosts, holder }: DriveState, { began, retaken }: Wait): Violation {
-    const { t, actor, request, fact } = began;
-    const port = fact.port === 'a' ? 'b' : 'a';
-    const rivals = hosts[port];
-    const rival = `Port ${port} (${rivals.join(' and ')})`;
-    const held = holder?.port === port ? holder : null;
-    const since = held
-      ? `${formatDuration(held.sinceNs)}${held.request > 0 ? `, for request ${held.request}` : ''}`
-      : '';
-    const crashed = rivals.find((host) => this.crashes.has(host));
-    const story = [
-      `Request ${request} of ${fact.workload} on ${actor} has waited ${formatDuration(this.limitNs)} for ${fact.drive}, since ${formatDuration(t)}.`,
-      held && retaken === 0 && `${rival} has held it since ${since}.`,
-      held &&
-        retaken > 0 &&
-        `${rival} let go and took it again ${counted(retaken, 'time')}, last at ${since}: ports do not queue.`,
-      crashed && `${crashed} crashed at ${formatDuration(this.crashes.get(crashed) as number)}.`,
-    ];
+  private violationOf(drive: DriveState, wait: Wait): Violation {
+    const { t, actor, request, fact } = wait.began;
+    const cause = this.ownCause(wait) ?? this.otherPortCause(drive, wait);
+    const opening = `Request ${request} of ${fact.workload} on ${actor} has waited ${formatDuration(this.limitNs)} for ${fact.drive}, since ${formatDuration(t)}`;
     return {
       kind: 'starvation',
-      t: t + this.limitNs,
-      actors: [...new Set([actor, ...rivals, fact.drive])],
-      requests: held && held.request > 0 ? [request, held.request] : [request],
-      message: story.filter(Boolean).join(' '),
+      t: wait.dueNs,
+      actors: [...new Set([actor, ...cause.hosts, fact.drive])],
+      requests: cause.request > 0 ? [request, cause.request] : [request],
+      message: `${[opening, ...cause.sentences].filter(Boolean).join('. ')}.`,
     };
+  }
+
+  private ownOutages({ began: { t, fact } }: Wait): [words: string | undefined, isInForce: boolean][] {
+    const parts = [
+      [`Its own cable, to port ${fact.port},`, fact.port],
+      [fact.drive, 'power-loss'],
+      [fact.drive, 'not-ready'],
+    ] as const;
+    return parts.map(([subject, part]) => {
+      const outage = this.outages.ofDrive(fact.drive, part);
+      return [outageInWords(subject, outage, t), part !== 'not-ready' && isInForce(outage)];
+    });
+  }
+
+  /** While the drive cannot hear the request, what the other port does is beside the point. */
+  private ownCause(wait: Wait): Cause | undefined {
+    const words = this.ownOutages(wait).find(([, isNow]) => isNow)?.[0];
+    return words === undefined ? undefined : { sentences: [`${words}, so the drive cannot answer`], hosts: [], request: 0 };
+  }
+
+  private otherPortCause({ hosts, holder }: DriveState, wait: Wait): Cause {
+    const { drive, port: own } = wait.began.fact;
+    const earlier = this.ownOutages(wait).map(([words]) => words);
+    if (holder === null || holder.port === own) return { sentences: earlier, hosts: [], request: 0 };
+    const { port, sinceNs, request, releasedNs } = holder;
+    const rival = `Port ${port} (${hosts[port].join(' and ')})`;
+    const since = `${formatDuration(sinceNs)}${request > 0 ? `, for request ${request}` : ''}`;
+    const stops = [
+      [`The cable to port ${port}`, this.outages.ofDrive(drive, port)] as const,
+      ...hosts[port].map((host) => [host, this.outages.ofHost(host)] as const),
+    ].map(([subject, outage]) => {
+      const words = outageInWords(subject, outage, Math.min(sinceNs, wait.began.t));
+      return words && isInForce(outage) && releasedNs === null ? `${words}, so the drive cannot be released` : words;
+    });
+    const sentences = [
+      wait.retaken > 0 && `${rival} let go and took it again ${counted(wait.retaken, 'time')}, last at ${since}: ports do not queue`,
+      wait.retaken === 0 && `${rival} ${releasedNs === null ? 'has held it since' : 'held it from'} ${since}`,
+      ...stops,
+      releasedNs !== null && `It has been free since ${formatDuration(releasedNs)}, but the request has not asked again`,
+      ...earlier,
+    ];
+    return { sentences, hosts: hosts[port], request };
   }
 }

@@ -21,7 +21,7 @@ function breakable(machine, kind, name) {
 }
 
 const breakStore = breakable('cray-iop-local-memory', 'actions', 'store');
-const breakRelease = breakable('port', 'guards', 'isRelease');
+const breakRelease = breakable('port', 'actions', 'release');
 const breakFailing = breakable('drive-queue', 'guards', 'failsWhenBusy');
 
 /** Makes the DD-49 two whole drives on one set of platters, so that neither port knows of the other. */
