@@ -29,19 +29,26 @@ function yieldFor({ onBusy, retryDelayNs }: WorkloadSpec): number {
 /** Generous: a full seek, and two revolutions for each track. A trace's or a program's sizes are not known here. */
 function longestRequestNs(scenario: Scenario, workload: WorkloadSpec): number {
   const timesNs = drivesOf(scenario, workload).map(
-    ({ seek, rpm, geometry }) => seek.maxNs + 2 * Math.ceil(workload.sectors / geometry.sectorsPerTrack + 1) * revolutionNs(rpm),
+    ({ seek, rpm, geometry }) =>
+      seek.maxNs + 2 * Math.ceil(workload.sectors / geometry.sectorsPerTrack + 1) * revolutionNs(rpm),
   );
   return timesNs.reduce((most, ns) => Math.max(most, ns), 0);
 }
 
 function againstLivelock(scenario: Scenario, { violations }: Result): Experiment[] {
-  const drives = new Set(violations.filter(({ kind }) => kind === 'livelock').map(({ actors }) => actors[actors.length - 1]));
+  const drives = new Set(
+    violations.filter(({ kind }) => kind === 'livelock').map(({ actors }) => actors[actors.length - 1]),
+  );
   const sharing = scenario.workloads.filter(({ streams }) =>
     streams.some((stream) => [...drives].some((drive) => usesDrive(stream, drive))),
   );
   const stealing = sharing.filter(({ onBusy }) => onBusy === 'steal');
   if (stealing.length === 0) return [];
-  const neededNs = Math.max(...sharing.map((each) => Math.max(longestRequestNs(scenario, each), 2 * each.stealAfterNs * Number(stealing.includes(each)))));
+  const neededNs = Math.max(
+    ...sharing.map((each) =>
+      Math.max(longestRequestNs(scenario, each), 2 * each.stealAfterNs * Number(stealing.includes(each))),
+    ),
+  );
   const yields = tryOn(sharing, `yield=${inMs(Math.max(...sharing.map(yieldFor)))}`, '')[0];
   const [retry] = tryOn(stealing, 'onBusy=retry', 'take turns instead of stealing');
   return [
@@ -91,7 +98,9 @@ function againstRival({ workload, rival }: Wait): Experiment[] {
   const isSized = shorter > 0 && !rival.sizes && pattern !== 'trace' && pattern !== 'program';
   return [
     ...(keeps ? letGo.map((each) => ({ ...each, alsoSet: leavesGaps ? [] : [`workloads.${name}.${pause}`] })) : []),
-    ...(leavesGaps || reserve === 'hold' ? [] : tryOn([rival], pause, `${name} pauses long enough for ${workload.name} to get in`)),
+    ...(leavesGaps || reserve === 'hold'
+      ? []
+      : tryOn([rival], pause, `${name} pauses long enough for ${workload.name} to get in`)),
     ...(isSized && leavesGaps && reserve !== 'hold'
       ? tryOn([rival], `sectors=${shorter}`, `shorter turns: ${workload.name} waits less, and ${name} pays for it`)
       : []),

@@ -50,9 +50,7 @@ function waitOf(scenario: Scenario, result: Result, workload: WorkloadSpec): Wai
   const other = drive.cables.find((cable) => cable !== own) ?? own;
   const holder = hosts.get(other.controller)?.[0] ?? other.controller;
   const [rival] = scenario.workloads
-    .filter(({ streams }) =>
-      streams.some((stream) => stream.host === holder && usesDrive(stream, drive.name)),
-    )
+    .filter(({ streams }) => streams.some((stream) => stream.host === holder && usesDrive(stream, drive.name)))
     .sort((a, b) => result.workloads[b.name].bytes - result.workloads[a.name].bytes);
   const heldShare = result.drives[drive.name].ports[other.port].reservedShare;
   return { workload, host, drive, port: own.port, holder, rival, heldShare };

@@ -22,7 +22,7 @@ export class Checkers {
   private readonly images = new ImageReader();
 
   constructor(hub: ObservationHub, scenario: Scenario, hardware: Hardware) {
- const { workloads, starvationAfterNs } = scenario;
+    const { workloads, starvationAfterNs } = scenario;
     const baselines = new Map(hardware.drives.map((drive) => [drive.name, this.baselineOf(drive)]));
     const patterns = new Set(workloads.map(({ pattern }) => pattern));
     this.starvation = new StarvationChecker(hub, hardware, starvationAfterNs);
@@ -31,7 +31,9 @@ export class Checkers {
       exclusionViolations(hub),
       patterns.has('update') ? lostUpdateViolations(hub, workloads) : EMPTY,
       patterns.has('copy') || patterns.has('program') ? deadlockViolations(hub, workloads) : EMPTY,
-      workloads.some(({ onBusy }) => onBusy === 'steal') ? livelockViolations(hub, workloads, starvationAfterNs) : EMPTY,
+      workloads.some(({ onBusy }) => onBusy === 'steal')
+        ? livelockViolations(hub, workloads, starvationAfterNs)
+        : EMPTY,
       patterns.has('program') ? programViolations(hub, scenario, hardware) : EMPTY,
       this.starvation.violations$,
     );

@@ -87,7 +87,8 @@ class Ledger {
   }
 
   private keepForReads(sector: number): void {
-    for (const read of this.reads) if (covers(read.began, sector)) (read.earlier ??= []).push([sector, this.allowed(sector)]);
+    for (const read of this.reads)
+      if (covers(read.began, sector)) (read.earlier ??= []).push([sector, this.allowed(sector)]);
   }
 
   private known(sector: number): SectorValue | undefined {

@@ -38,8 +38,13 @@ function violationOf(
   const takers = stealing.flatMap(({ name, streams, stealAfterNs }) =>
     streams.filter((stream) => usesDrive(stream, drive)).map(({ host }) => ({ name, host, stealAfterNs })),
   );
-  const causes = takers.map(({ name, host, stealAfterNs }) => `${name} on ${host} after ${formatDuration(stealAfterNs)}`);
-  const why = causes.length > 0 ? `stealAfter is shorter than the request: the drive is taken by ${causes.join(', and by ')}.` : '';
+  const causes = takers.map(
+    ({ name, host, stealAfterNs }) => `${name} on ${host} after ${formatDuration(stealAfterNs)}`,
+  );
+  const why =
+    causes.length > 0
+      ? `stealAfter is shorter than the request: the drive is taken by ${causes.join(', and by ')}.`
+      : '';
   return {
     kind: 'livelock',
     t,
@@ -61,7 +66,13 @@ export function livelockViolations(
     const drives = new Map<string, Steals>();
     const stealsOf = (drive: string): Steals => {
       if (!drives.has(drive))
-        drives.set(drive, { owner: null, from: { a: 0, b: 0 }, lastRequest: 0, underWay: new Map(), robbed: new Map() });
+        drives.set(drive, {
+          owner: null,
+          from: { a: 0, b: 0 },
+          lastRequest: 0,
+          underWay: new Map(),
+          robbed: new Map(),
+        });
       return drives.get(drive) as Steals;
     };
     /** The drives on which each open request has been robbed. */

@@ -146,7 +146,9 @@ export function lostUpdateViolations(hub: ObservationHub, workloads: readonly Wo
       return drives.get(drive) as History;
     };
     const subscriptions = [
-      hub.of('arrival').subscribe(({ request, fact }) => updating.has(fact.workload) && open.set(request, fact.workload)),
+      hub
+        .of('arrival')
+        .subscribe(({ request, fact }) => updating.has(fact.workload) && open.set(request, fact.workload)),
       hub.of('access-began').subscribe((began) => historyOf(began.fact.drive).begin(began, open.get(began.request))),
       hub.of('transfer').subscribe((transfer) => drives.get(transfer.actor)?.noteTransfer(transfer)),
       hub.of('access-ended').subscribe((end) => {

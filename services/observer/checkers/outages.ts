@@ -54,6 +54,7 @@ export function outageInWords(subject: string, outage: Outage | undefined, fromN
   if (outage === undefined || outage.endedNs < fromNs) return undefined;
   const { state, beganNs, endedNs } = outage;
   const began = formatDuration(beganNs);
-  if (endedNs < Infinity) return `${subject} was ${state === 'crashed' ? 'down after a crash' : state} from ${began} to ${formatDuration(endedNs)}`;
+  if (endedNs < Infinity)
+    return `${subject} was ${state === 'crashed' ? 'down after a crash' : state} from ${began} to ${formatDuration(endedNs)}`;
   return state === 'crashed' ? `${subject} crashed at ${began}` : `${subject} has been ${state} since ${began}`;
 }

@@ -135,7 +135,9 @@ export class StarvationChecker {
   /** While the drive cannot hear the request, what the other port does is beside the point. */
   private ownCause(wait: Wait): Cause | undefined {
     const words = this.ownOutages(wait).find(([, isNow]) => isNow)?.[0];
-    return words === undefined ? undefined : { sentences: [`${words}, so the drive cannot answer`], hosts: [], request: 0 };
+    return words === undefined
+      ? undefined
+      : { sentences: [`${words}, so the drive cannot answer`], hosts: [], request: 0 };
   }
 
   private otherPortCause({ hosts, holder }: DriveState, wait: Wait): Cause {
@@ -153,10 +155,12 @@ export class StarvationChecker {
       return words && isInForce(outage) && releasedNs === null ? `${words}, so the drive cannot be released` : words;
     });
     const sentences = [
-      wait.retaken > 0 && `${rival} let go and took it again ${counted(wait.retaken, 'time')}, last at ${since}: ports do not queue`,
+      wait.retaken > 0 &&
+        `${rival} let go and took it again ${counted(wait.retaken, 'time')}, last at ${since}: ports do not queue`,
       wait.retaken === 0 && `${rival} ${releasedNs === null ? 'has held it since' : 'held it from'} ${since}`,
       ...stops,
-      releasedNs !== null && `It has been free since ${formatDuration(releasedNs)}, but the request has not asked again`,
+      releasedNs !== null &&
+        `It has been free since ${formatDuration(releasedNs)}, but the request has not asked again`,
       ...earlier,
     ];
     return { sentences, hosts: hosts[port], request };
