@@ -1,4 +1,5 @@
 import type { AnyStateMachine } from 'xstate';
+import { controllerPowerMachine } from './controller-power.js';
 import { armMachine } from './drive/arm.js';
 import { conditionsMachine } from './drive/conditions.js';
 import { portMachine } from './drive/port.js';
@@ -10,6 +11,7 @@ export const COMMON_CHARTS: readonly AnyStateMachine[] = [
   armMachine,
   conditionsMachine,
   portMachine,
+  controllerPowerMachine,
   ...PARALLEL_HEAD_CHARTS,
   ...HOST_CHARTS,
 ];

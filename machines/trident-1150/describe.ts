@@ -144,6 +144,7 @@ const ON_CABLE: Wording = new Map(
     'power-down': 'power down',
     'sense-sector': 'sense sector pulses',
     'sector-pulse': 'sector pulse',
+    reserved: 'reserved by the other port',
     'end-operation': 'end of operation',
     'drive-status': (line: TraceLine) => `drive status: ${describeLines(line.lines)}`,
     attention: (line: TraceLine) => `attention: ${describeLines(line.lines)}`,
@@ -154,7 +155,8 @@ const ON_CABLE: Wording = new Map(
     read: (line: TraceLine) => `read ${Number(line.words)} words`,
     write: (line: TraceLine) => `write ${line.id ? 'ID and ' : ''}${Number(line.words)} words`,
     format: (line: TraceLine) => `format ${Number(line.records)} records of ${Number(line.words)} words`,
-    'data-field': (line: TraceLine) => (line.check || line.misframed ? 'data field, with errors' : 'data field'),
+    'data-field': (line: TraceLine) =>
+      line.check || line.misframed || line.torn ? 'data field, with errors' : 'data field',
     written: (line: TraceLine) => `end of write: ${describeLines(line.lines)}`,
   }),
 );

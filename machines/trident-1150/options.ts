@@ -31,13 +31,17 @@ function multipleOf(step: number, min: number, max: number): z.ZodNumber {
 }
 
 export const FORMATTER_OPTIONS = {
-  table: oneOf(['loaded', 'blank']).default('loaded'),
-  buffer: multipleOf(BUFFER_STEP_BYTES, 0, MAX_BUFFER_BYTES).default(0),
-  autoCorrect: flag().default(false),
-  rps: flag().default(true),
+  table: oneOf(['loaded', 'blank'])
+    .default('loaded')
+    .describe('The configuration table at power-on: as a bootstrap would load it, or zeros'),
+  buffer: multipleOf(BUFFER_STEP_BYTES, 0, MAX_BUFFER_BYTES)
+    .default(0)
+    .describe("Bytes of data buffer, through which workloads' data then goes"),
+  autoCorrect: flag().default(false).describe('The formatter repairs buffered reads itself'),
+  rps: flag().default(true).describe('Rotational position sensing'),
 };
 
 export const DRIVE_OPTIONS = {
-  rpsSectors: whole(1, MAX_RPS_SECTORS).default(MAX_RPS_SECTORS),
-  recordBytes: multipleOf(2, 2, MAX_RECORD_BYTES).default(DEFAULT_RECORD_BYTES),
+  rpsSectors: whole(1, MAX_RPS_SECTORS).default(MAX_RPS_SECTORS).describe('Sector pulses in a revolution'),
+  recordBytes: multipleOf(2, 2, MAX_RECORD_BYTES).default(DEFAULT_RECORD_BYTES).describe('Bytes of data in a record'),
 };

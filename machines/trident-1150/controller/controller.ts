@@ -1,13 +1,14 @@
 import type { Mailbox, Message } from '../../../shared/sim/actor.js';
+import { controllerPowerMachine } from '../../common/controller-power.js';
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
-import { CABLE } from '../links/cable.js';
 import { MODELS } from '../drive/models.js';
-import { FORMATTER_OPTIONS, type FormatterOptions } from '../options.js';
+import { CABLE } from '../links/cable.js';
 import { SLOTS } from '../links/table.js';
 import { HOST_PORT, userBusLinks } from '../links/user-bus.js';
+import { FORMATTER_OPTIONS, type FormatterOptions } from '../options.js';
 import { firmwareMachine } from './firmware.js';
-import { PATH_RESOURCE, powerOn } from './registers.js';
+import { newRegisters, PATH_RESOURCE } from './registers.js';
 import { sequencerMachine } from './sequencer.js';
 
 export const formatter: ControllerType<FormatterOptions> = {
@@ -20,7 +21,7 @@ export const formatter: ControllerType<FormatterOptions> = {
   resources: [PATH_RESOURCE],
   links: userBusLinks,
   build(actor, { options }, drives) {
-    const registers = powerOn(actor, options, drives);
+    const registers = newRegisters(actor, options, drives);
     const [firmware, sequencer] = [actor.mailbox('firmware'), actor.mailbox('sequencer')];
     actor.chart('firmware', firmwareMachine, { self: firmware, sequencer, registers });
     actor.chart('sequencer', sequencerMachine, { firmware, registers });
@@ -28,6 +29,6 @@ export const formatter: ControllerType<FormatterOptions> = {
       registers.transferring && type !== 'attention' && type !== 'sysint' ? sequencer : firmware;
     actor.listen(HOST_PORT, route);
     for (let slot = 0; slot < SLOTS; slot++) actor.listen(slotPort(slot), route);
-    return {};
+    return { faults: actor.chart('power', controllerPowerMachine, { parts: [firmware] }) };
   },
 };

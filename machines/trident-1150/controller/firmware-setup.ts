@@ -1,10 +1,10 @@
 import { setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { WORD_MASK } from '../../../shared/disk/words.js';
-import { MS, US } from '../../../shared/sim/time.js';
+import { US } from '../../../shared/sim/time.js';
 import { commandOf, COMMANDS, NEEDS, OPERAND, type CommandName } from '../codes.js';
 import { NO_CORRECTION } from '../drive/ecc.js';
-import { ANSWER_NS, type Offset } from '../links/cable.js';
+import { ANSWER_NS, SELF_TEST_NS, type Offset } from '../links/cable.js';
 import { ERROR, showsBusy, STATUS } from '../links/status.js';
 import { addressWord, FIELD, ROW } from '../links/table.js';
 import type { StatusKind } from '../links/user-bus.js';
@@ -19,6 +19,7 @@ import {
   NONE,
   notePathWait,
   PATH_RESOURCE,
+  resetRam,
   sendToDrive,
   setField,
   tableWord,
@@ -28,9 +29,8 @@ import type { SequencerEvent } from './sequencer-state.js';
 
 /** The guards, delays and actions of the chart in `firmware.ts`. */
 
-/** Assumed: a turn of the wait loop, which lets a host that is ready send its next command first; and BITE's own tests. */
+/** Assumed: a turn of the wait loop, which lets a host that is ready send its next command first. */
 const WAIT_LOOP_NS = 5 * US;
-const SELF_TEST_NS = 1 * MS;
 
 const DISPATCH = Object.fromEntries(Object.keys(COMMANDS).map((name) => [name, { type: `do-${name}` }])) as Record<
   CommandName,
@@ -64,6 +64,8 @@ export const firmwareSetup = setup({
     concernsDrive: ({ context: { registers } }) =>
       registers.selected !== NONE &&
       (registers.command === 'select' || COMMANDS[registers.command].needs > NEEDS.NOTHING),
+    movesBuffer: ({ context: { registers } }) =>
+      registers.command === 'load-buffer' || registers.command === 'read-buffer',
     hasError: ({ context }) => context.registers.code !== ERROR.NONE,
     isHeldOff: ({ context }) => isHeldOff(context.registers, context.lines),
     asksUnitStatus: ({ context }) => asksUnitStatus(context.registers),
@@ -97,6 +99,7 @@ export const firmwareSetup = setup({
       registers.request = io.request;
       context.previousCode = registers.code;
       context.lines = 0;
+      context.isShutOut = false;
       context.arrivedNs = io.nowNs;
       notePathWait(io, registers, io.request, event.queuedNs);
     },
@@ -115,7 +118,7 @@ export const firmwareSetup = setup({
 
     presentCompletion: ({ context }) => {
       const { registers, lines, io } = context;
-      const busy = registers.command === 'select' ? showsBusy(lines) : isHeldOff(registers, lines);
+      const busy = registers.command === 'select' ? showsBusy(lines) : context.isShutOut || isHeldOff(registers, lines);
       const outcome = registers.code === ERROR.NONE ? (busy ? STATUS.BUSY : 0) : STATUS.ERROR;
       present(context, 'completion', outcome | interrupts.showAttentions(io, registers), registers.selected);
     },
@@ -124,7 +127,7 @@ export const firmwareSetup = setup({
       registers.host.send({
         type: 'status',
         kind: 'unit',
-        word: (registers.code << 8) | (registers.selected === NONE ? 0 : lines),
+        word: (registers.code << 8) | lines,
       });
     },
     presentSector: ({ context }) => {
@@ -178,11 +181,14 @@ export const firmwareSetup = setup({
         FIELD.STROBE,
         (registers.word & OPERAND.STROBE) << FIELD.STROBE_SHIFT,
       ),
-    sequence: ({ context: { registers } }, type: 'power-up' | 'power-down') => {
+    sequence: ({ context: { registers } }) => {
+      const { cable } = registers.slots[findUnit(registers, registers.word & OPERAND.UNIT)];
+      cable.send({ type: registers.word & OPERAND.POWER_UP ? 'power-up' : 'power-down' });
+    },
+    noteShutOut: ({ context }) => void (context.isShutOut = true),
+    // The heads will load on cylinder 0, with an attention but no interrupt (appendix A, 7).
+    notePoweredDown: ({ context: { registers } }) => {
       const slot = findUnit(registers, registers.word & OPERAND.UNIT);
-      registers.slots[slot].cable.send({ type });
-      if (type === 'power-up') return;
-      // The heads will load on cylinder 0, with an attention but no interrupt (appendix A, 7).
       registers.table[ROW.ADDRESS + slot] = 0;
       registers.slots[slot].interruptWanted = false;
     },
@@ -243,6 +249,7 @@ export const firmwareSetup = setup({
       interrupts.takeTarget(io, registers, registers.slots[interrupting]);
     },
 
+    resetRam: ({ context }) => resetRam(context.registers),
     abandonCommand: ({ context }) => context.sequencer.post({ type: 'abandon' }),
     resetDrives: ({ context }) => {
       context.rezeroing = 0;

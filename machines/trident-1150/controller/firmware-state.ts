@@ -1,5 +1,6 @@
 import { ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import type { CommandName } from '../codes.js';
 import type { FromDrive } from '../links/cable.js';
 import { ERROR } from '../links/status.js';
@@ -9,7 +10,8 @@ import type { SequencerEvent, TransferEnded } from './sequencer-state.js';
 
 /** The events and context of the formatter's firmware. */
 
-export type FirmwareEvent = ToFormatter | FromDrive | TransferEnded | { readonly type: `do-${CommandName}` };
+export type FirmwareEvent =
+  ToFormatter | FromDrive | PowerEvent | TransferEnded | { readonly type: `do-${CommandName}` };
 
 export interface Input {
   readonly io: Io;
@@ -30,6 +32,8 @@ export interface Context extends Input {
   compareEndsNs: number;
   /** A bit for each slot that BITE is waiting for. */
   rezeroing: number;
+  /** The other port has the drive that a power sequence named. */
+  isShutOut: boolean;
 }
 
 export function firmwareContext(input: Input): Context {
@@ -42,5 +46,6 @@ export function firmwareContext(input: Input): Context {
     interrupting: NONE,
     compareEndsNs: 0,
     rezeroing: 0,
+    isShutOut: false,
   };
 }

@@ -13,6 +13,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
   initial: 'waitLoop',
   on: {
     sysint: { target: '.bite', actions: 'abandonCommand' },
+    'power-lost': { target: '.unpowered', actions: 'abandonCommand' },
     attention: [{ guard: 'isAutoSeek', actions: 'passToSequencer' }, { actions: 'latchAttention' }],
   },
   states: {
@@ -93,10 +94,7 @@ export const firmwareMachine = firmwareSetup.createMachine({
         'do-write-id-and-data': 'transferring',
         'do-read-buffer': 'sending',
         'do-select': [{ guard: 'isRelease', target: 'ending', actions: 'deselect' }, 'ending'],
-        'do-sequence': [
-          { guard: 'powersUp', target: 'ending', actions: { type: 'sequence', params: 'power-up' } },
-          { target: 'ending', actions: { type: 'sequence', params: 'power-down' } },
-        ],
+        'do-sequence': 'sequencing',
         'do-rezero': { target: 'ending', actions: 'rezero' },
         'do-clear-device-check': { target: 'ending', actions: 'clearDeviceCheck' },
         'do-rps-target': [
@@ -122,6 +120,16 @@ export const firmwareMachine = firmwareSetup.createMachine({
         'do-select-head': { target: 'ending', actions: 'selectHead' },
       },
     },
+    sequencing: {
+      entry: 'sequence',
+      on: { reserved: { target: 'ending', actions: 'noteShutOut' } },
+      after: {
+        answerTime: [
+          { guard: 'powersUp', target: 'ending' },
+          { target: 'ending', actions: 'notePoweredDown' },
+        ],
+      },
+    },
     receiving: {
       initial: 'asking',
       states: {
@@ -133,11 +141,13 @@ export const firmwareMachine = firmwareSetup.createMachine({
     transferring: { entry: 'startTransfer', exit: 'observePath', on: { 'transfer-ended': 'ending' } },
     ending: {
       always: [
+        { guard: 'movesBuffer', target: 'presentingStatus', actions: ['observePath', 'presentCompletion'] },
         { guard: 'asksUnitStatus', target: 'presentingStatus', actions: 'presentUnitStatus' },
         { target: 'presentingStatus', actions: 'presentCompletion' },
       ],
     },
     presentingStatus: { on: { acknowledge: 'waitLoop.returning' } },
+    unpowered: { on: { sysint: {}, attention: {}, 'power-restored': { target: 'bite', actions: 'resetRam' } } },
     bite: {
       initial: 'testing',
       on: { rezeroing: { actions: 'noteRezeroing' }, attention: { actions: 'noteRezeroed' } },

@@ -42,8 +42,8 @@ export function firstInPriority(
   return best;
 }
 
-export function sectorCount({ rpm, rpsSectors }: Slot, nowNs: number): number {
-  return Math.floor(angleAt(rpm, nowNs) * rpsSectors);
+export function sectorCount({ rpm, phase, rpsSectors }: Slot, nowNs: number): number {
+  return Math.floor(angleAt(rpm, nowNs, phase) * rpsSectors);
 }
 
 /** A target past the drive's last sector never compares. */
@@ -51,12 +51,12 @@ function hasLiveTarget({ target, rpsSectors }: Slot): boolean {
   return target !== NONE && target < rpsSectors;
 }
 
-function compareBeginsNs({ rpm, target, rpsSectors }: Slot, afterNs: number): number {
-  return nextPassNs(rpm, afterNs + 1, target / rpsSectors);
+function compareBeginsNs({ rpm, phase, target, rpsSectors }: Slot, afterNs: number): number {
+  return nextPassNs(rpm, afterNs + 1, target / rpsSectors, phase);
 }
 
-export function compareEndsNs({ rpm, target, rpsSectors }: Slot, afterNs: number): number {
-  return nextPassNs(rpm, afterNs + 1, ((target + 1) % rpsSectors) / rpsSectors);
+export function compareEndsNs({ rpm, phase, target, rpsSectors }: Slot, afterNs: number): number {
+  return nextPassNs(rpm, afterNs + 1, ((target + 1) % rpsSectors) / rpsSectors, phase);
 }
 
 /** Asked of the edges and not of `sectorCount`, so that rounding cannot set it against the timers. */

@@ -1,14 +1,14 @@
 import { Memory } from '../../../shared/disk/memory.js';
 import type { Assembly, Io, Port } from '../../../shared/sim/actor.js';
-import { MS, US } from '../../../shared/sim/time.js';
+import { US } from '../../../shared/sim/time.js';
 import { slotPort, type DriveSpec } from '../../common/spec.js';
-import { SEEK_TIMEOUT_NS, type ToDrive } from '../links/cable.js';
 import { countIn, type CommandName } from '../codes.js';
 import { NO_CORRECTION, type Correction } from '../drive/ecc.js';
-import type { DriveOptions, FormatterOptions } from '../options.js';
+import { motionLimitNs, type ToDrive } from '../links/cable.js';
 import { ERROR } from '../links/status.js';
 import { deviceWords, FIELD, ROW, SLOTS, TABLE_WORDS } from '../links/table.js';
 import { HOST_PORT, type FromFormatter } from '../links/user-bus.js';
+import type { DriveOptions, FormatterOptions } from '../options.js';
 
 /** What the formatter's two charts share. */
 
@@ -22,8 +22,8 @@ export interface Slot {
   readonly cable: Port<ToDrive>;
   /** Sector pulses are not sent, so the RPS counter is worked out from these. */
   readonly rpm: number;
+  readonly phase: number;
   readonly rpsSectors: number;
-  /** No motion of this drive lasts as long. */
   readonly motionLimitNs: number;
   attention: boolean;
   /** The motion under way is to end in an interrupt; one is waiting to be presented. */
@@ -42,7 +42,9 @@ export interface Registers {
   readonly host: Port<FromFormatter>;
   readonly slots: readonly Slot[];
   readonly table: Uint16Array;
-  readonly buffer: Memory;
+  /** What `table` holds at power-on. */
+  readonly firstTable: Uint16Array;
+  buffer: Memory;
   selected: number;
   /** The present or last command, and the request that it serves. */
   word: number;
@@ -64,8 +66,9 @@ function slotOf(cable: Port<ToDrive>, drive: DriveSpec | undefined): Slot {
   return {
     cable,
     rpm: drive?.rpm ?? 1,
+    phase: drive?.phase ?? 0,
     rpsSectors: (drive?.options as DriveOptions | undefined)?.rpsSectors ?? 1,
-    motionLimitNs: Math.max(SEEK_TIMEOUT_NS, drive?.seek.maxNs ?? 0) + MS,
+    motionLimitNs: motionLimitNs(drive),
     attention: false,
     interruptWanted: false,
     interruptDue: false,
@@ -77,7 +80,7 @@ function slotOf(cable: Port<ToDrive>, drive: DriveSpec | undefined): Slot {
   };
 }
 
-export function powerOn(
+export function newRegisters(
   actor: Assembly,
   options: FormatterOptions,
   drives: readonly (DriveSpec | undefined)[],
@@ -91,7 +94,8 @@ export function powerOn(
     options,
     host: actor.port(HOST_PORT),
     slots,
-    table,
+    table: table.slice(),
+    firstTable: table,
     buffer: new Memory(options.buffer),
     selected: NONE,
     word: 0,
@@ -103,6 +107,12 @@ export function powerOn(
     autoSeeking: false,
     waitedNs: 0,
   };
+}
+
+/** The table and the buffer are RAM (3.3.2). BITE, which follows, clears the rest. */
+export function resetRam(registers: Registers): void {
+  registers.table.set(registers.firstTable);
+  registers.buffer = new Memory(registers.options.buffer);
 }
 
 export function logicalUnit({ table }: Registers, slot: number): number {

@@ -58,8 +58,11 @@ function write(context: Context, userData: SectorValue): void {
 }
 
 /** Checks a data field, leaving the code and the words for Request ECC. Gives the data that is to be passed on. */
-function checkField({ registers, recordWords, buffered }: Context, { data, check, misframed }: DataField): SectorValue {
-  if (check === null && !misframed) return data;
+function checkField(
+  { registers, recordWords, buffered }: Context,
+  { data, check, misframed, torn }: DataField,
+): SectorValue {
+  if (check === null && !misframed && !torn) return data;
   const correction = check === null || misframed ? null : correctionFor(data, recordWords, check);
   registers.correction = correction;
   if (correction === NO_CORRECTION) return data;

@@ -1,8 +1,9 @@
 import { seekCurve } from '../../../shared/disk/seek.js';
 import type { Assembly, Mailbox } from '../../../shared/sim/actor.js';
+import type { PortName } from '../../../shared/sim/facts.js';
 import { MS } from '../../../shared/sim/time.js';
 import { armMachine, restingArm } from '../../common/drive/arm.js';
-import { conditionsMachine, soundConditions } from '../../common/drive/conditions.js';
+import { conditionsMachine, soundConditions, type ConditionsEvent } from '../../common/drive/conditions.js';
 import type { Media } from '../../common/drive/media.js';
 import { addPorts, type DualPort, type PortUse, type Refused } from '../../common/drive/port.js';
 import type { DriveHardware, DriveType, FaultType } from '../../common/family.js';
@@ -10,33 +11,35 @@ import { COMMON_FAULTS } from '../../common/faults.js';
 import { whole } from '../../common/keys.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { SEEK_TIMEOUT_NS, type FromDrive, type ToDrive } from '../links/cable.js';
-import { CHECK_BYTES } from './ecc.js';
-import { MODELS, type TridentModel } from './models.js';
 import { DEFAULT_RECORD_BYTES, DRIVE_OPTIONS, MAX_RECORDS, type DriveOptions } from '../options.js';
-import { maxRecords, type Density } from './track-format.js';
-import { driveControlMachine, type ControlEvent } from './control.js';
+import { driveControlMachine, POWER_UP_NS, type ControlEvent } from './control.js';
+import { CHECK_BYTES } from './ecc.js';
 import { isOnLine, type IdFlawOptions, type Mechanism } from './mechanism.js';
-import { FORMATTED_DATA, userSector, type Surface } from './surface.js';
+import { MODELS, type TridentModel } from './models.js';
 import { driveReadWriteMachine } from './read-write.js';
+import { FORMATTED_DATA, surfaceOf } from './surface.js';
+import { maxRecords, type Density } from './track-format.js';
 
 /** An ID field has three words (3.4.4.22). */
 const ID_BITS = 48;
 const FOR_READ_WRITE = new Set<string>(['search', 'await-index', 'read', 'write', 'format']);
 
 /** Dual access is our invention: the manual has no reserve or release. */
-function portUseOf(command: ToDrive, mechanism: Mechanism, { owner }: DualPort<FromDrive>): PortUse {
+function portUseOf(command: ToDrive, port: PortName, mechanism: Mechanism, { owner }: DualPort<FromDrive>): PortUse {
   switch (command.type) {
     case 'select':
       return isOnLine(mechanism) ? 'select' : 'open';
+    // A driver releases after every Busy, which is no second attempt to take the drive.
     case 'release':
-      return 'release';
+      return owner === port ? 'release' : 'open';
     case 'reset':
       return owner === null ? 'free' : 'release';
     case 'sense':
     case 'sense-sector':
+      return 'open';
     case 'power-up':
     case 'power-down':
-      return 'open';
+      return 'free';
     default:
       return 'owner';
   }
@@ -72,15 +75,28 @@ function build(actor: Assembly, spec: DriveSpec, media: Media, density: Density)
   const drive: DualPort<FromDrive> = addPorts(
     actor,
     conditions,
-    (command: ToDrive) => portUseOf(command, mechanism, drive),
+    (command: ToDrive, port) => portUseOf(command, port, mechanism, drive),
     logic,
   );
-  const surface: Surface = { spec, density, media, changed: new Map() };
+  const surface = surfaceOf(spec, density, media);
   actor.chart('control', driveControlMachine, { mechanism, drive, arm, readWrite });
   actor.chart('read-write', driveReadWriteMachine, { mechanism, drive, surface });
+  const faultLogic: Mailbox<ConditionsEvent> = {
+    post(event) {
+      // The write gate closes while the registers are as they were.
+      if (event.type === 'power-lost') readWrite.post({ type: 'stop' });
+      control.post(event);
+    },
+  };
   return {
-    faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: (sector) => sector, logic: control }),
-    userSector: (sector) => userSector(surface, sector),
+    faults: actor.chart('conditions', conditionsMachine, {
+      conditions,
+      spotOf: (sector) => sector,
+      logic: faultLogic,
+      parts: [arm, drive.ports.a, drive.ports.b],
+      spinUpNs: POWER_UP_NS,
+    }),
+    userSector: (sector) => media.read(sector),
   };
 }
 

@@ -1,16 +1,18 @@
 import { setup } from 'xstate';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
-import { sendOn } from '../../common/drive/port.js';
+import { sendOn, type FromPort } from '../../common/drive/port.js';
 import type { IdField, ReadWrite } from '../links/cable.js';
 import { FIELD } from '../links/table.js';
 import { isOnLine, linesAt } from './mechanism.js';
 import {
+  byteReached,
   canRecord,
   dataField,
   idBurstBits,
   observe,
   observeField,
   passNs,
+  putOnTrack,
   readableId,
   recordThatEnds,
   startOf,
@@ -19,12 +21,13 @@ import {
   type Input,
   type Stop,
 } from './read-write-state.js';
+import { TO_THE_END } from './recording.js';
 import * as surfaces from './surface.js';
 import { ID_SHARE, maxRecords, PAD_BYTES } from './track-format.js';
 
 /** The guards, delays and actions of the chart in `read-write.ts`. */
 export const readWriteSetup = setup({
-  types: {} as { context: Context; input: Input; events: ReadWrite | Stop },
+  types: {} as { context: Context; input: Input; events: FromPort<ReadWrite> | Stop },
   guards: {
     isOnLine: ({ context }) => isOnLine(context.mechanism),
     hasRecord: ({ context }) => context.record >= 0,
@@ -37,7 +40,7 @@ export const readWriteSetup = setup({
     begin: ({ context, event }) => {
       const { mechanism, io } = context;
       const { heads } = mechanism.spec.geometry;
-      context.port = context.drive.asking;
+      if (event.type !== 'stop') context.port = event.port;
       context.request = io.request;
       context.startedNs = io.nowNs;
       context.waitedNs = event.type === 'search' ? event.waitedNs : 0;
@@ -63,12 +66,13 @@ export const readWriteSetup = setup({
       context.lengthBytes = event.words * WORD_BYTES + density.recordOverhead;
       const end = startOf(context, context.record) + context.lengthBytes;
       context.meetsIndex = end > density.trackBytes;
-      context.endsNs = passNs(context, context.io.nowNs, context.meetsIndex ? 0 : end - PAD_BYTES);
+      context.endByte = context.meetsIndex ? density.trackBytes : end - PAD_BYTES;
+      context.endsNs = passNs(context, context.io.nowNs, context.meetsIndex ? 0 : context.endByte);
     },
     timeFormat: ({ context, event }) => {
       if (event.type !== 'format') return;
       context.gate = event;
-      context.lengthBytes = context.surface.density.trackBytes;
+      context.lengthBytes = context.endByte = context.surface.density.trackBytes;
       context.meetsIndex = event.records > maxRecords(context.surface.density, event.words * WORD_BYTES);
       context.endsNs = passNs(context, context.io.nowNs, 0);
     },
@@ -85,11 +89,10 @@ export const readWriteSetup = setup({
     sendWritten: ({ context: { mechanism, drive, port } }) =>
       sendOn(drive, port, { type: 'written', lines: linesAt(mechanism, drive, port) }),
     record: ({ context }) => {
-      const { surface, track, record, gate } = context;
-      if (gate.type === 'format') surfaces.formatTrack(surface, track, gate.id, gate.words, gate.records);
-      else surfaces.writeRecord(surface, track, record, gate as Gate<'write'>, context.meetsIndex);
+      putOnTrack(context, context.meetsIndex ? context.endByte : TO_THE_END);
       observeField(context, 'write');
     },
+    recordPart: ({ context }) => putOnTrack(context, byteReached(context)),
     observeRead: ({ context }) => observeField(context, 'read'),
     observeWait: ({ context }) => observe(context, 'read', -1, 0),
   },

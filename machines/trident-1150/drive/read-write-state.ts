@@ -10,6 +10,7 @@ import type { DataField, FromDrive, IdField, ReadWrite } from '../links/cable.js
 import { TRACK_ADDRESS } from '../links/table.js';
 import { DATA_CODE } from './ecc.js';
 import type { Mechanism } from './mechanism.js';
+import { formatTrack, writeRecord } from './recording.js';
 import * as surfaces from './surface.js';
 import { recordStart } from './track-format.js';
 
@@ -43,12 +44,14 @@ export interface Context extends Input {
   /** How much track the field takes with its overhead, and whether index cuts it short. */
   lengthBytes: number;
   meetsIndex: boolean;
+  /** How far from index the gate closes. */
+  endByte: number;
 }
 
 export const NO_GATE: ReadWrite = { type: 'await-index' };
 
 export function passNs({ surface }: Context, fromNs: number, position: number): number {
-  return nextPassNs(surface.spec.rpm, fromNs, position / surface.density.trackBytes);
+  return nextPassNs(surface.spec.rpm, fromNs, position / surface.density.trackBytes, surface.spec.phase);
 }
 
 export function startOf({ surface, track }: Context, record: number): number {
@@ -65,7 +68,7 @@ export function recordThatEnds(context: Context, { address, record }: Gate<'sear
   const { surface, track, io } = context;
   const { trackBytes, trackOverhead, recordOverhead } = surface.density;
   const count = surfaces.recordCount(surface, track);
-  const position = angleAt(surface.spec.rpm, io.nowNs) * trackBytes - trackOverhead;
+  const position = angleAt(surface.spec.rpm, io.nowNs, surface.spec.phase) * trackBytes - trackOverhead;
   const next = Math.min(
     Math.max(Math.ceil(position / (surfaces.spacingBytes(surface, track) + recordOverhead)), 0),
     count,
@@ -90,6 +93,7 @@ export function idBurstBits({ mechanism, surface, track, record }: Context): num
 export function dataField({ surface, track, record, mechanism }: Context, words: number): DataField {
   const data = surfaces.dataAt(surface, track, record, words);
   const misframed = surfaces.wordsAt(surface, track, record) !== words;
+  if (surfaces.isTorn(surface, track, record)) return { type: 'data-field', data, check: null, misframed, torn: true };
   const flaws = takeFlaws(mechanism.conditions, surfaces.linearOf(surface, track, record));
   if (flaws.length === 0) return { type: 'data-field', data, check: null, misframed };
   const dataBytes = words * WORD_BYTES;
@@ -116,4 +120,17 @@ export function observeField(context: Context, op: Operation): void {
 /** Read Only is the formatter's to report, and a write that is unsafe sets Device Check. Neither records anything. */
 export function canRecord({ mechanism }: Context): boolean {
   return mechanism.conditions.writeProtected === 0 && !mechanism.deviceCheck;
+}
+
+/** Puts the write or format on the track, as far as `stopByte` from index. */
+export function putOnTrack({ io, port, surface, track, record, gate, request }: Context, stopByte: number): void {
+  const recording = { io, port, surface, track, stopByte };
+  io.request = request;
+  if (gate.type === 'format') formatTrack(recording, gate.id, gate.words, gate.records);
+  else writeRecord(recording, record, gate as Gate<'write'>);
+}
+
+/** How far from index the open gate has got. */
+export function byteReached({ surface, endByte, endsNs, io }: Context): number {
+  return endByte - ((endsNs - io.nowNs) / revolutionNs(surface.spec.rpm)) * surface.density.trackBytes;
 }

@@ -4,8 +4,8 @@ import { NO_GATE } from './read-write-state.js';
 import * as surfaces from './surface.js';
 
 /**
- * A Trident's read/write channel: what passes under the selected head, and when. A field is recorded whole as its end
- * passes, so one that is interrupted keeps its old content. A drive that is stopped in mid-operation says nothing.
+ * A Trident's read/write channel: what passes under the selected head, and when. A drive that is stopped in
+ * mid-operation says nothing, and keeps as much of a write as had passed.
  */
 export const driveReadWriteMachine = readWriteSetup.createMachine({
   id: 'trident-drive-read-write',
@@ -21,6 +21,7 @@ export const driveReadWriteMachine = readWriteSetup.createMachine({
     endsNs: 0,
     lengthBytes: 0,
     meetsIndex: false,
+    endByte: 0,
   }),
   initial: 'idle',
   states: {
@@ -67,6 +68,7 @@ export const driveReadWriteMachine = readWriteSetup.createMachine({
         },
         recording: {
           entry: 'checkWriteSafety',
+          on: { stop: { guard: 'canRecord', target: 'done', actions: 'recordPart' } },
           after: {
             passed: [
               { guard: and([not('canRecord'), 'meetsIndex']), target: 'done', actions: 'sendIndex' },

@@ -1,5 +1,6 @@
 import { and, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { Cpu } from '../../common/host/cpu.js';
 import type { DriverLine } from '../../common/host/driver.js';
 import { unitIn } from '../links/status.js';
 import { SLOTS } from '../links/table.js';
@@ -14,6 +15,7 @@ export type TurnEvent =
   /** `reconnected` if the drive's RPS interrupt has selected it. */
   | { readonly type: 'turn'; readonly reconnected: boolean }
   | { readonly type: 'status'; readonly status: number }
+  | { readonly type: 'moved'; readonly words: number }
   | { readonly type: 'attention' | 'formatter-reset' };
 
 export type DispatcherEvent =
@@ -43,6 +45,8 @@ export interface DriverGroup {
   /** The command under way ends in an interrupt. A driver polls for the status of any other. */
   interrupts: boolean;
   silentFromNs: number;
+  /** The units whose words of the configuration table are loaded. */
+  tablesLoaded: number;
 }
 
 /** Puts off every driver's timeout, since those that wait for a turn cannot hear from their drives. */
@@ -54,7 +58,9 @@ export function expectSilence(group: DriverGroup, untilNs: number): void {
 interface Input {
   readonly io: Io;
   readonly group: DriverGroup;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
+  /** The longest that BITE can take. */
+  readonly biteNs: number;
 }
 
 interface Context extends Input {
@@ -62,6 +68,8 @@ interface Context extends Input {
   holder: number;
   status: number;
   shortTurnsAhead: number;
+  /** Until the interrupt being taken is answered. */
+  interruptNs: number;
 }
 
 function notify({ group }: Context, unit: number, event: TurnEvent): void {
@@ -81,14 +89,14 @@ export const dispatcherMachine = setup({
   guards: {
     isAnyWaiting: ({ context: { group } }) => group.shortQueue.length + group.longQueue.length > 0,
     isCommandUnderWay: ({ context }) => context.group.adapter.issuer !== null,
-    hasInterrupt: ({ context: { group } }) => group.listening && group.adapter.offer !== null,
+    hasInterrupt: ({ context: { group } }) => group.listening && group.active !== 0 && group.adapter.offer !== null,
     isHolder: ({ context, event }) => event.type === 'yield' && event.unit === context.holder,
     isAwaitedSector: ({ context }) =>
       context.holder !== NO_UNIT && (context.group.awaitingSector & (1 << context.holder)) !== 0,
     endsInInterrupt: ({ context }) => context.group.interrupts,
   },
   delays: {
-    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    interruptLatency: ({ context }) => context.interruptNs,
     // Lets a driver that has just finished ask for its next turn.
     sameInstant: 0,
   },
@@ -114,14 +122,22 @@ export const dispatcherMachine = setup({
     },
     grantReconnected: ({ context }) => notify(context, context.holder, { type: 'turn', reconnected: true }),
     setInTurn: ({ context }, inTurn: boolean) => void (context.group.inTurn = inTurn),
-    takeInterrupt: ({ context }) => {
+    takeOffer: ({ context }) => {
       const { group } = context;
       const { offer } = group.adapter;
       context.holder = offer?.kind === 'rps' ? (group.selected = unitIn(offer.word)) : NO_UNIT;
       group.adapterChart.post({ type: 'take-status' });
     },
     noteProgress: ({ context }) => expectSilence(context.group, context.io.nowNs),
-    allowForLatency: ({ context }) => expectSilence(context.group, context.io.nowNs + context.interruptLatencyNs),
+    raiseInterrupt: ({ context }) => {
+      context.interruptNs = context.cpu.takeInterrupt(context.io);
+      expectSilence(context.group, context.io.nowNs + context.interruptNs);
+    },
+    allowForBite: ({ context }) => expectSilence(context.group, context.io.nowNs + context.biteNs),
+    deliverMoved: ({ context, event }) => {
+      if (event.type !== 'moved') return;
+      notify(context, context.holder, event);
+    },
     holdStatus: ({ context, event }) => void (context.status = event.type === 'completed' ? event.status : 0),
     deliverStatus: ({ context }) => notify(context, context.holder, { type: 'status', status: context.status }),
     deliverAttentions: ({ context: { group } }) => {
@@ -133,9 +149,9 @@ export const dispatcherMachine = setup({
   },
 }).createMachine({
   id: 'trident-dispatcher',
-  context: ({ input }) => ({ ...input, holder: NO_UNIT, status: 0, shortTurnsAhead: 0 }),
+  context: ({ input }) => ({ ...input, holder: NO_UNIT, status: 0, shortTurnsAhead: 0, interruptNs: 0 }),
   initial: 'idle',
-  on: { ask: { actions: 'enqueue' }, yield: { actions: 'dequeue' } },
+  on: { ask: { actions: 'enqueue' }, yield: { actions: 'dequeue' }, reset: { actions: 'allowForBite' } },
   states: {
     idle: {
       on: {
@@ -160,10 +176,10 @@ export const dispatcherMachine = setup({
       entry: { type: 'setInTurn', params: true },
       exit: { type: 'setInTurn', params: false },
       initial: 'turn',
-      on: { reset: 'idle' },
+      on: { reset: { target: 'idle', actions: 'allowForBite' } },
       states: {
         answeringInterrupt: {
-          entry: ['takeInterrupt', 'allowForLatency'],
+          entry: ['takeOffer', 'raiseInterrupt'],
           after: {
             interruptLatency: [
               { guard: 'isAwaitedSector', target: 'turn', actions: 'grantReconnected' },
@@ -178,16 +194,17 @@ export const dispatcherMachine = setup({
               { guard: and(['isHolder', 'isCommandUnderWay']), target: 'finishingAbandoned' },
               { guard: 'isHolder', target: '#trident-dispatcher.choosing' },
             ],
-            reset: { target: '#trident-dispatcher.idle', actions: 'deliverReset' },
+            reset: { target: '#trident-dispatcher.idle', actions: ['allowForBite', 'deliverReset'] },
           },
           states: {
             commanding: {
               on: {
+                moved: { actions: 'deliverMoved' },
                 completed: [
                   {
                     guard: 'endsInInterrupt',
                     target: 'answeringCompletion',
-                    actions: ['holdStatus', 'allowForLatency'],
+                    actions: ['holdStatus', 'raiseInterrupt'],
                   },
                   { actions: ['holdStatus', 'noteProgress', 'deliverAttentions', 'deliverStatus'] },
                 ],

@@ -1,13 +1,13 @@
 import { setup } from 'xstate';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
+import { WORD_MASK } from '../../../shared/disk/words.js';
 import { MS } from '../../../shared/sim/time.js';
 import type { DriverCommand } from '../../common/host/driver.js';
-import { SEEK_TIMEOUT_NS } from '../links/cable.js';
 import { OPERAND } from '../codes.js';
 import { corrected, NO_CORRECTION } from '../drive/ecc.js';
+import { motionLimitNs } from '../links/cable.js';
 import { ERROR, errorInWords, FAULT_LINES, LINE, showsBusy, STATUS } from '../links/status.js';
-import { deviceWords } from '../links/table.js';
-import { WORD_BYTES, WORD_MASK, wordsOf } from '../../../shared/disk/words.js';
+import { deviceWords, FIELD, ROW } from '../links/table.js';
 import { NO_UNIT, type TurnEvent } from './dispatcher.js';
 import * as state from './driver-state.js';
 import { issue, UNKNOWN, type DriverContext, type DriverInput } from './driver-state.js';
@@ -23,6 +23,13 @@ const PERMANENT = new Set<number>([ERROR.READ_ONLY, ERROR.WRITE_PROTECT, ERROR.D
 const MISPLACED = new Set<number>([ERROR.CYLINDER_MISCOMPARE, ERROR.HEAD_MISCOMPARE]);
 /** Codes of a search, which leave every record before it good. */
 const FROM_SEARCH = new Set<number>([ERROR.NO_RECORD_FOUND, ERROR.REORIENTATION, ERROR.UNCORRECTABLE_ID, ...MISPLACED]);
+/** Codes after which the table names the record that failed (appendix A, 5). */
+const AT_A_RECORD = new Set<number>([
+  ...FROM_SEARCH,
+  ERROR.UNCORRECTABLE_DATA,
+  ERROR.CORRECTABLE_CHECK_BITS,
+  ERROR.CORRECTABLE_DATA,
+]);
 
 type DriverEvent = DriverCommand | TurnEvent;
 type Mask = 'active' | 'awaitingAttention' | 'awaitingSector';
@@ -31,8 +38,8 @@ function statusOf(event: DriverEvent): number {
   return event.type === 'status' ? event.status : 0;
 }
 
-function codeOf(event: DriverEvent): number {
-  return statusOf(event) >> 8;
+function codeOf({ unitStatus }: DriverContext): number {
+  return unitStatus >> 8;
 }
 
 function report(context: DriverContext, message: Parameters<DriverContext['line']['client']['post']>[0]): void {
@@ -41,7 +48,7 @@ function report(context: DriverContext, message: Parameters<DriverContext['line'
 }
 
 function beginMotion(context: DriverContext): void {
-  context.motionEndsNs = context.io.nowNs + Math.max(SEEK_TIMEOUT_NS, context.drive.seek.maxNs) + MOTION_MARGIN_NS;
+  context.motionEndsNs = context.io.nowNs + motionLimitNs(context.drive);
   context.mayHaveAttention = true;
 }
 
@@ -53,7 +60,14 @@ export const driverSetup = setup({
   types: {} as { context: DriverContext; input: DriverInput; events: DriverEvent },
   guards: {
     goalIs: ({ context }, goal: DriverContext['goal']) => context.goal === goal,
-    isTableLoaded: ({ context }) => context.isTableLoaded,
+    isTableLoaded: ({ context }) => (context.group.tablesLoaded & (1 << context.unit)) !== 0,
+    isDualAccess: ({ context }) => context.drive.cables.length > 1,
+    wasReleased: ({ context: { goal, drive, group, unit } }) =>
+      goal === 'transfer' && (group.adapter.releasedUnits & (1 << unit)) !== 0 && drive.cables.length > 1,
+    isBuffered: ({ context }) => context.bufferRecords > 0,
+    hasReachedAny: ({ context }) => context.moved > 0,
+    isRead: ({ context }) => context.access.op === 'read',
+    correctsByItself: ({ context }) => context.bufferRecords > 0 && context.options.autoCorrect,
     isSelected: ({ context }) => context.group.selected === context.unit,
     mayBeMoving: ({ context }) => context.motionEndsNs > 0,
     isMotionOurs: ({ context }) => context.io.nowNs < context.motionEndsNs,
@@ -79,8 +93,11 @@ export const driverSetup = setup({
     isOnLine: ({ event }) => (statusOf(event) & LINE.ON_LINE) !== 0,
     isDriveBusy: ({ event }) => showsBusy(statusOf(event)),
     isDriveFaulty: ({ event }) => (statusOf(event) & FAULT_LINES) !== 0,
-    codeIs: ({ event }, code: number) => codeOf(event) === code,
-    isPermanent: ({ event }) => PERMANENT.has(codeOf(event)),
+
+    // Of the error code that it held.
+    codeIs: ({ context }, code: number) => codeOf(context) === code,
+    isPermanent: ({ context }) => PERMANENT.has(codeOf(context)),
+    namesRecord: ({ context }) => AT_A_RECORD.has(codeOf(context)),
   },
   delays: {
     longestSeek: ({ context }) => context.drive.seek.maxNs + MOTION_MARGIN_NS,
@@ -118,8 +135,15 @@ export const driverSetup = setup({
       report(context, { type }),
     failOffLine: ({ context }) => report(context, { type: 'failed', reason: 'drive not ready', unreachable: true }),
     failSeek: ({ context }) => report(context, { type: 'failed', reason: 'seek incomplete', unreachable: false }),
-    failWithCode: ({ context, event }) =>
-      report(context, { type: 'failed', reason: errorInWords(codeOf(event)), unreachable: false }),
+    failWithCode: ({ context }) => {
+      const code = codeOf(context);
+      report(context, {
+        type: 'failed',
+        reason: errorInWords(code),
+        unreachable: false,
+        unreadable: code === ERROR.UNCORRECTABLE_DATA,
+      });
+    },
     retry: ({ context }) => {
       context.retries++;
       report(context, { type: 'retried' });
@@ -129,14 +153,15 @@ export const driverSetup = setup({
       state.putScratch(context, deviceWords(context.unit, context.drive));
       issue(context, 'load-device', context.unit);
     },
-    noteTableLoaded: ({ context }) => void (context.isTableLoaded = true),
+    noteTableLoaded: ({ context }) => void (context.group.tablesLoaded |= 1 << context.unit),
+    noteReserved: ({ context }) => void (context.group.adapter.releasedUnits &= ~(1 << context.unit)),
     select: ({ context }) => {
       context.group.selected = context.unit;
       issue(context, 'select', OPERAND.UNIT_STATUS | context.unit);
     },
     release: ({ context }) => {
       context.group.selected = NO_UNIT;
-      issue(context, 'select', OPERAND.RELEASE | context.unit);
+      issue(context, 'select', OPERAND.RELEASE | OPERAND.UNIT_STATUS | context.unit);
     },
     noteAtRest: ({ context }) => void (context.motionEndsNs = 0),
     planRezero: ({ context }) => void (context.needsRezero = true),
@@ -178,6 +203,14 @@ export const driverSetup = setup({
       context.mayHaveTarget = false;
       issue(context, 'rps-target');
     },
+    prepareTransfer: ({ context }) => state.prepareTransfer(context),
+    loadBuffer: ({ context }) => state.moveBuffer(context, 'load-buffer', context.moving),
+    readBuffer: ({ context }, records: 'moving' | 'moved') =>
+      state.moveBuffer(context, 'read-buffer', context[records]),
+    reportMoved: ({ context, event }) => {
+      if (event.type === 'moved')
+        state.reportProgress(context, context.done + event.words / state.recordWords(context));
+    },
     startTransfer: ({ context }) => state.startTransfer(context),
     finishTransfer: ({ context }) => {
       // The formatter has advanced the head at each track's end but the last.
@@ -194,17 +227,24 @@ export const driverSetup = setup({
       context.moved = 0;
       state.invalidateCache(context);
     },
-    keepGoodRecords: ({ context, event }) =>
-      state.finishRecords(context, FROM_SEARCH.has(codeOf(event)) ? context.moved : context.moved - 1),
+    holdUnitStatus: ({ context, event }) => void (context.unitStatus = statusOf(event)),
+    askForRecord: ({ context }) => issue(context, 'read-word', ROW.RECORD_AND_FLAGS + context.unit),
+    countFromRecord: ({ context }) => {
+      const { sectorsPerTrack } = context.drive.geometry;
+      const record = state.scratchWords(context, 1)[0] >> FIELD.RECORD_SHIFT;
+      const before = (record - state.wantedRecord(context) + sectorsPerTrack) % sectorsPerTrack;
+      context.moved = FROM_SEARCH.has(codeOf(context)) ? before : before + 1;
+    },
+    keepGoodRecords: ({ context }) =>
+      state.finishRecords(context, FROM_SEARCH.has(codeOf(context)) ? context.moved : context.moved - 1),
     keepAllRecords: ({ context }) => state.finishRecords(context, context.moved),
-    planRecovery: ({ context, event }) => {
-      context.needsRezero = MISPLACED.has(codeOf(event)) || (statusOf(event) & FAULT_LINES) !== 0;
+    planRecovery: ({ context }) => {
+      context.needsRezero = MISPLACED.has(codeOf(context)) || (context.unitStatus & FAULT_LINES) !== 0;
     },
     requestEcc: ({ context }) => issue(context, 'request-ecc'),
     applyCorrection: ({ context }) => {
-      const { memory, drive, workspace } = context;
-      const { length } = NO_CORRECTION;
-      const [place, pattern] = wordsOf(memory.getBlock(workspace.scratch * WORD_BYTES, length * WORD_BYTES), length);
+      const { memory, drive } = context;
+      const [place, pattern] = state.scratchWords(context, NO_CORRECTION.length);
       const address = state.bufferOf(context, context.moved - 1);
       const record = memory.getBlock(address, drive.sectorBytes);
       memory.putBlock(address, drive.sectorBytes, corrected(record, state.recordWords(context), [place, pattern]));

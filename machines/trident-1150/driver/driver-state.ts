@@ -1,14 +1,16 @@
 import type { Memory } from '../../../shared/disk/memory.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
+import { blockOf, WORD_BYTES, wordsOf } from '../../../shared/disk/words.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
+import type { Cpu } from '../../common/host/cpu.js';
 import type { Access, DriverLine } from '../../common/host/driver.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { commandWord, OPERAND, type CommandName } from '../codes.js';
+import { WORD_NS } from '../controller/blocks.js';
 import { MODELS } from '../drive/models.js';
-import type { DriveOptions, FormatterOptions } from '../options.js';
 import { recordStart } from '../drive/track-format.js';
-import { blockOf, WORD_BYTES } from '../../../shared/disk/words.js';
+import type { DriveOptions, FormatterOptions } from '../options.js';
 import { expectSilence, type DispatcherEvent, type DriverGroup } from './dispatcher.js';
 
 /** The registers of a driver, and the arithmetic behind its chart. */
@@ -42,25 +44,27 @@ export interface DriverInput {
   readonly dispatcher: Mailbox<DispatcherEvent>;
   readonly memory: Memory;
   readonly workspace: Workspace;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
 }
 
 export interface DriverContext extends DriverInput {
+  /** How many records the formatter's buffer holds. If any, all data goes through it. */
+  readonly bufferRecords: number;
   goal: 'acquire' | 'release' | 'transfer';
   request: number;
   access: Access;
   /** Records of the access that are finished, and how many the command under way moves. */
   done: number;
   moving: number;
-  /** How many of those crossed the bus before an error. */
+  /** How many of those the formatter had reached when it met an error, and the unit status that followed. */
   moved: number;
+  unitStatus: number;
   /** Since the last record that was finished. */
   retries: number;
   /** The linear sector after the last that was moved. */
   nextSector: number;
 
   /** What the formatter and the drive are known to hold, or `UNKNOWN`. */
-  isTableLoaded: boolean;
   cylinder: number;
   headAndOffset: number;
   strobe: number;
@@ -80,18 +84,24 @@ export interface DriverContext extends DriverInput {
   queuedNs: number;
 }
 
+/** No more than a track, so that the table's record number tells how far a command got. */
+export function bufferRecords({ buffer }: FormatterOptions, { sectorBytes, geometry }: DriveSpec): number {
+  return Math.min(Math.floor(buffer / sectorBytes), geometry.sectorsPerTrack);
+}
+
 export function driverContext(input: DriverInput): DriverContext {
   return {
     ...input,
+    bufferRecords: bufferRecords(input.options, input.drive),
     goal: 'acquire',
     request: 0,
     access: { op: 'read', sector: 0, sectors: 0, data: [] },
     done: 0,
     moving: 0,
     moved: 0,
+    unitStatus: 0,
     retries: 0,
     nextSector: UNKNOWN,
-    isTableLoaded: input.options.table === 'loaded',
     cylinder: UNKNOWN,
     headAndOffset: UNKNOWN,
     strobe: 0,
@@ -176,28 +186,48 @@ export function wantedStrobe(context: DriverContext): number {
 
 /**
  * How many records the next command moves. It stops at the cylinder's end, so that the seek overlaps other drives'
- * work. One that fills the buffer stops at a track's end, where the gap leaves time for the next.
+ * work. One that fills the host's buffer stops at a track's end, where the gap leaves time for the next.
  */
 export function wantedRecords(context: DriverContext): number {
   const { heads, sectorsPerTrack } = context.drive.geometry;
   const perCylinder = heads * sectorsPerTrack;
   const rest = Math.min(context.access.sectors - context.done, perCylinder - (wantedSector(context) % perCylinder));
   const room = Math.floor(context.workspace.bufferWords / recordWords(context));
+  if (context.bufferRecords > 0) return Math.min(rest, room, context.bufferRecords);
   if (rest <= room) return rest;
   const pastTrackEnd = (wantedRecord(context) + room) % sectorsPerTrack;
   return pastTrackEnd < room ? room - pastTrackEnd : room;
 }
 
-export function startTransfer(context: DriverContext): void {
-  const { access, done, drive, memory, io } = context;
+/** Settles the size of the next command, and puts a write's records in the host's memory. */
+export function prepareTransfer(context: DriverContext): void {
+  const { access, done, drive, memory } = context;
   const moving = (context.moving = wantedRecords(context));
   for (let i = 0; i < moving && access.op === 'write'; i++) {
     memory.putBlock(bufferOf(context, i), drive.sectorBytes, access.data[done + i]);
   }
-  const revolutions = moving / drive.geometry.sectorsPerTrack + SPARE_REVOLUTIONS;
-  expectSilence(context.group, io.nowNs + Math.ceil(revolutions * revolutionNs(drive.rpm)));
   context.isPositioned = false;
-  issue(context, access.op === 'read' ? 'read-data' : 'write-data', wantedRecord(context), context.workspace.buffer);
+}
+
+export function startTransfer(context: DriverContext): void {
+  const { moving, drive, group, io } = context;
+  const revolutions = moving / drive.geometry.sectorsPerTrack + SPARE_REVOLUTIONS;
+  expectSilence(group, io.nowNs + Math.ceil(revolutions * revolutionNs(drive.rpm)));
+  const operand = wantedRecord(context) | (context.bufferRecords > 0 ? OPERAND.BUFFERED : 0);
+  issue(context, context.access.op === 'read' ? 'read-data' : 'write-data', operand, context.workspace.buffer);
+}
+
+export function moveBuffer(context: DriverContext, name: 'load-buffer' | 'read-buffer', records: number): void {
+  issue(context, name, (records * recordWords(context)) & OPERAND.BUFFER_COUNT, context.workspace.buffer);
+}
+
+export function scratchWords({ memory, workspace }: DriverContext, count: number): number[] {
+  return wordsOf(memory.getBlock(workspace.scratch * WORD_BYTES, count * WORD_BYTES), count);
+}
+
+export function reportProgress({ io, request, line, access }: DriverContext, sectors: number): void {
+  io.request = request;
+  if (sectors < access.sectors) line.client.post({ type: 'progress', sectors });
 }
 
 /** Counts the first records of the command as finished. */
@@ -210,6 +240,7 @@ export function finishRecords(context: DriverContext, count: number): void {
   context.done += count;
   context.retries = 0;
   context.nextSector = wantedSector(context);
+  reportProgress(context, context.done);
 }
 
 function isAlone({ group, unit }: DriverContext): boolean {
@@ -231,12 +262,18 @@ function rpsSectorsOf({ drive }: DriverContext): number {
   return (drive.options as DriveOptions).rpsSectors;
 }
 
-/** The RPS sector that is passing `earlyNs` before the wanted record starts. It may be negative. */
+/** A buffered write loads the buffer after its RPS interrupt, since the formatter's other drives share it. */
+function loadingNs(context: DriverContext): number {
+  if (context.bufferRecords === 0 || context.access.op === 'read') return 0;
+  return wantedRecords(context) * recordWords(context) * WORD_NS + RPS_FIRMWARE_NS;
+}
+
+/** The RPS sector that is passing `earlyNs` before the driver must act to catch its record. It may be negative. */
 function sectorBefore(context: DriverContext, earlyNs: number): number {
   const { type, sectorBytes, rpm } = context.drive;
   const { density } = MODELS[type];
   const angle = recordStart(density, sectorBytes, wantedRecord(context)) / density.trackBytes;
-  return Math.floor((angle - earlyNs / revolutionNs(rpm)) * rpsSectorsOf(context));
+  return Math.floor((angle - (earlyNs + loadingNs(context)) / revolutionNs(rpm)) * rpsSectorsOf(context));
 }
 
 function wrapped(context: DriverContext, sector: number): number {
@@ -246,7 +283,7 @@ function wrapped(context: DriverContext, sector: number): number {
 
 /** The interrupt may come at any time within its sector, so the whole sector must end early enough. */
 function targetSector(context: DriverContext): number {
-  return sectorBefore(context, context.interruptLatencyNs + RPS_FIRMWARE_NS) - 1;
+  return sectorBefore(context, context.cpu.shortestInterruptNs + RPS_FIRMWARE_NS) - 1;
 }
 
 export function rpsTarget(context: DriverContext): number {

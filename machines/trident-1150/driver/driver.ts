@@ -1,4 +1,4 @@
-import { and, not } from 'xstate';
+import { and, not, or } from 'xstate';
 import { ERROR } from '../links/status.js';
 import { driverSetup } from './driver-setup.js';
 import { driverContext } from './driver-state.js';
@@ -11,11 +11,15 @@ const ASK_FOR_SHORT_TURN = { type: 'askForTurn', params: { short: true, counted:
 const ASK_FOR_PATH = { type: 'askForTurn', params: { short: false, counted: true } } as const;
 const REPORT_BUSY = { type: 'report', params: 'busy' } as const;
 const REPORT_CORRECTED = { type: 'report', params: 'corrected' } as const;
+const OFF_LINE = { target: IDLE, actions: ['invalidateCache', 'failOffLine'] } as const;
+const WANTS_RELEASE = { type: 'goalIs', params: 'release' } as const;
+const BAD_DATA = { type: 'codeIs', params: ERROR.CORRECTABLE_DATA } as const;
+const BAD_CHECK_BITS = { type: 'codeIs', params: ERROR.CORRECTABLE_CHECK_BITS } as const;
 
 /** How every command that gives formatter status can go wrong. */
 const REFUSALS = [
   { guard: 'isError', target: 'examiningError', actions: 'noteCommandFailed' },
-  { guard: 'isBusy', target: IDLE, actions: ['invalidateCache', REPORT_BUSY] },
+  { guard: 'isBusy', target: 'turnedAway', actions: 'invalidateCache' },
 ] as const;
 
 const THEN_PLAN = { status: [...REFUSALS, { target: 'planning' }] } as const;
@@ -76,8 +80,9 @@ export const driverMachine = driverSetup.createMachine({
             planning: {
               always: [
                 { guard: not('isTableLoaded'), target: 'loadingTable' },
+                { guard: 'wasReleased', target: 'withdrawing' },
                 { guard: 'mayBeMoving', target: 'selecting' },
-                { guard: { type: 'goalIs', params: 'release' }, target: 'releasing' },
+                { guard: WANTS_RELEASE, target: 'releasing' },
                 { guard: { type: 'goalIs', params: 'acquire' }, target: 'selecting' },
                 { guard: not('isSelected'), target: 'selecting' },
                 { guard: 'mayHaveAttention', target: 'clearingAttention' },
@@ -89,7 +94,8 @@ export const driverMachine = driverSetup.createMachine({
                 { guard: not('isCountRight'), target: 'loadingWordCount' },
                 { guard: 'usesRps', target: 'readingSector' },
                 { guard: 'mustYield', target: QUEUED, actions: ASK_FOR_PATH },
-                'transferring',
+                { guard: and(['isBuffered', not('isRead')]), target: 'loadingBuffer', actions: 'prepareTransfer' },
+                { target: 'transferring', actions: 'prepareTransfer' },
               ],
             },
             loadingTable: { entry: 'loadTable', on: { status: { target: 'planning', actions: 'noteTableLoaded' } } },
@@ -98,13 +104,18 @@ export const driverMachine = driverSetup.createMachine({
               on: {
                 status: [
                   { guard: and(['isDriveBusy', 'isMotionOurs']), target: SEEKING },
-                  { guard: { type: 'goalIs', params: 'release' }, target: 'releasing', actions: 'noteAtRest' },
-                  { guard: not('isOnLine'), target: IDLE, actions: ['invalidateCache', 'failOffLine'] },
-                  { guard: 'isDriveBusy', target: IDLE, actions: ['noteAtRest', 'invalidatePosition', REPORT_BUSY] },
+                  {
+                    guard: and([WANTS_RELEASE, 'isOnLine']),
+                    target: 'releasing',
+                    actions: 'noteAtRest',
+                  },
+                  { guard: WANTS_RELEASE, target: 'releasing' },
+                  { guard: not('isOnLine'), ...OFF_LINE },
+                  { guard: 'isDriveBusy', target: 'turnedAway', actions: ['noteAtRest', 'invalidatePosition'] },
                   {
                     guard: { type: 'goalIs', params: 'acquire' },
                     target: IDLE,
-                    actions: ['noteAtRest', { type: 'report', params: 'acquired' }],
+                    actions: ['noteAtRest', 'noteReserved', { type: 'report', params: 'acquired' }],
                   },
                   { guard: not('isDriveFaulty'), target: 'planning', actions: 'noteAtRest' },
                   { guard: 'needsRezero', target: 'planning', actions: 'noteAtRest' },
@@ -113,9 +124,21 @@ export const driverMachine = driverSetup.createMachine({
                 ],
               },
             },
+            // On-Line shows that the drive was there to hear it.
             releasing: {
               entry: 'release',
-              on: { status: { target: IDLE, actions: { type: 'report', params: 'released' } } },
+              on: {
+                status: [
+                  { guard: 'isOnLine', target: IDLE, actions: { type: 'report', params: 'released' } },
+                  OFF_LINE,
+                ],
+              },
+            },
+            // Busy also means that the heads are moving, and Select reserves a free drive even then.
+            turnedAway: { always: [{ guard: 'isDualAccess', target: 'withdrawing' }, SEEKING] },
+            withdrawing: {
+              entry: 'release',
+              on: { status: [{ guard: 'isOnLine', target: IDLE, actions: REPORT_BUSY }, OFF_LINE] },
             },
             clearingAttention: { entry: 'clearAttention', on: THEN_PLAN },
             resettingTarget: { entry: 'resetTarget', on: THEN_PLAN },
@@ -132,31 +155,49 @@ export const driverMachine = driverSetup.createMachine({
               entry: 'setTarget',
               on: { status: [...REFUSALS, { target: '#trident-driver.active.awaitingSector' }] },
             },
+            loadingBuffer: { entry: 'loadBuffer', on: { status: [...REFUSALS, { target: 'transferring' }] } },
             transferring: {
               entry: 'startTransfer',
               on: {
+                moved: { actions: 'reportMoved' },
                 status: [
                   { guard: 'isError', target: 'examiningError', actions: 'noteTransferFailed' },
                   ...REFUSALS,
+                  { guard: and(['isBuffered', 'isRead']), target: 'emptyingBuffer' },
                   { target: 'continuing', actions: 'finishTransfer' },
                 ],
               },
             },
+            emptyingBuffer: {
+              entry: { type: 'readBuffer', params: 'moving' },
+              on: { status: [...REFUSALS, { target: 'continuing', actions: 'finishTransfer' }] },
+            },
             examiningError: {
               entry: 'select',
-              on: {
-                status: [
-                  { guard: not('isOnLine'), target: IDLE, actions: ['invalidateCache', 'failOffLine'] },
-                  { guard: { type: 'codeIs', params: ERROR.CORRECTABLE_DATA }, target: 'requestingEcc' },
-                  {
-                    guard: { type: 'codeIs', params: ERROR.CORRECTABLE_CHECK_BITS },
-                    target: 'continuing',
-                    actions: ['keepAllRecords', REPORT_CORRECTED],
-                  },
-                  { guard: 'isPermanent', target: IDLE, actions: 'failWithCode' },
-                  { target: 'recovering', actions: ['keepGoodRecords', 'planRecovery'] },
-                ],
-              },
+              on: { status: [{ guard: 'isOnLine', target: 'errorKnown', actions: 'holdUnitStatus' }, OFF_LINE] },
+            },
+            errorKnown: {
+              always: [{ guard: and(['isBuffered', 'namesRecord']), target: 'findingRecord' }, 'choosingRecovery'],
+            },
+            findingRecord: {
+              entry: 'askForRecord',
+              on: { status: { target: 'recordKnown', actions: 'countFromRecord' } },
+            },
+            recordKnown: {
+              always: [{ guard: and(['isRead', 'hasReachedAny']), target: 'salvagingBuffer' }, 'choosingRecovery'],
+            },
+            salvagingBuffer: { entry: { type: 'readBuffer', params: 'moved' }, on: { status: 'choosingRecovery' } },
+            choosingRecovery: {
+              always: [
+                { guard: and([BAD_DATA, not('correctsByItself')]), target: 'requestingEcc' },
+                {
+                  guard: or([BAD_DATA, BAD_CHECK_BITS]),
+                  target: 'continuing',
+                  actions: ['keepAllRecords', REPORT_CORRECTED],
+                },
+                { guard: 'isPermanent', target: IDLE, actions: 'failWithCode' },
+                { target: 'recovering', actions: ['keepGoodRecords', 'planRecovery'] },
+              ],
             },
             requestingEcc: {
               entry: 'requestEcc',

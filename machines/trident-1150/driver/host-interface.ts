@@ -1,14 +1,18 @@
 import type { Mailbox } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import type { FromFormatter, StatusMessage } from '../links/user-bus.js';
 
 /** What the drivers see of a host adapter. Its chart is in `host/adapter.ts`. */
 
-export type Issuer = 'console' | 'driver';
+/** `power` has the formatter from the loss of power until the end of BITE. */
+export type Issuer = 'console' | 'driver' | 'power';
 
 /** What the adapter tells the drivers' dispatcher. */
 export type AdapterReport =
   | { readonly type: 'completed'; readonly status: number }
-  /** An unsolicited status is on offer; the console has finished with the formatter; it has pulsed SYSINT/. */
+  /** A driver's read or write has finished with this many words, and goes on. */
+  | { readonly type: 'moved'; readonly words: number }
+  /** An unsolicited status is on offer; the formatter is free again; SYSINT/ or a loss of power has reset it. */
   | { readonly type: 'offered' | 'freed' | 'reset' };
 
 /** A host adapter's registers. */
@@ -25,8 +29,10 @@ export interface Adapter {
   words: number;
   /** The attention bits of the latest status word that had them. */
   attention: number;
-  /** How many commands and resets have come from the console. */
+  /** How many commands and resets have come from outside the drivers. */
   consoleCommands: number;
+  /** A bit for each unit that BITE or the console has released since its driver reserved it. */
+  releasedUnits: number;
   dispatcher: Mailbox<AdapterReport> | null;
 }
 
@@ -38,4 +44,4 @@ export interface Issue {
   readonly queuedNs: number;
 }
 
-export type AdapterEvent = FromFormatter | Issue | { readonly type: 'take-status' | 'initialize' };
+export type AdapterEvent = FromFormatter | Issue | { readonly type: 'take-status' | 'initialize' } | PowerEvent;

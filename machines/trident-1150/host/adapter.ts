@@ -2,7 +2,7 @@ import { and, not, setup } from 'xstate';
 import type { Memory } from '../../../shared/disk/memory.js';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import type { Io, Port } from '../../../shared/sim/actor.js';
-import { commandOf } from '../codes.js';
+import { commandOf, commandWord, OPERAND } from '../codes.js';
 import type { Adapter, AdapterEvent } from '../driver/host-interface.js';
 import { STATUS } from '../links/status.js';
 import { SYSINT_NS, type StatusMessage, type ToFormatter } from '../links/user-bus.js';
@@ -18,6 +18,7 @@ export function idleAdapter(): Adapter {
     words: 0,
     attention: 0,
     consoleCommands: 0,
+    releasedUnits: 0,
     dispatcher: null,
   };
 }
@@ -34,6 +35,13 @@ function advance({ adapter, memory }: Context, words: number): number {
   const address = ((adapter.address + adapter.words) * WORD_BYTES) % memory.sizeBytes;
   adapter.words += words;
   return address;
+}
+
+function noteOutsideCommand(adapter: Adapter, word: number): void {
+  const command = commandOf(word);
+  adapter.consoleCommands++;
+  if (command === 'bite') adapter.releasedUnits = STATUS.UNITS;
+  if (command === 'select' && word & OPERAND.RELEASE) adapter.releasedUnits |= 1 << (word & OPERAND.UNIT);
 }
 
 /** A host adapter with DMA, after the sequences of 5.3. The manual leaves its design to the user. */
@@ -60,13 +68,22 @@ export const adapterMachine = setup({
       adapter.issuer = event.issuer;
       adapter.address = event.address;
       adapter.words = 0;
-      if (event.issuer === 'console') adapter.consoleCommands++;
+      if (event.issuer === 'console') noteOutsideCommand(adapter, event.word);
       bus.send({ type: 'command', word: event.word, queuedNs: event.queuedNs });
     },
     pulseSysint: ({ context: { adapter, bus } }) => {
       adapter.issuer = 'console';
-      adapter.consoleCommands++;
+      noteOutsideCommand(adapter, commandWord('bite'));
       bus.send({ type: 'sysint' });
+    },
+    losePower: ({ context: { adapter } }) => {
+      adapter.issuer = 'power';
+      adapter.words = 0;
+      noteOutsideCommand(adapter, commandWord('bite'));
+    },
+    notifyMoved: ({ context: { adapter } }) => {
+      if (adapter.words > 0 && adapter.issuer === 'driver')
+        adapter.dispatcher?.post({ type: 'moved', words: adapter.words });
     },
     store: ({ context, event }) => {
       if (event.type === 'data-in')
@@ -100,6 +117,7 @@ export const adapterMachine = setup({
   initial: 'free',
   on: {
     initialize: { target: '.initializing', actions: ['dropLines', 'pulseSysint', { type: 'notify', params: 'reset' }] },
+    'power-lost': { target: '.unpowered', actions: ['dropLines', 'losePower', { type: 'notify', params: 'reset' }] },
   },
   states: {
     free: {
@@ -131,8 +149,9 @@ export const adapterMachine = setup({
       on: {
         input: { actions: 'seeInput' },
         'last-word': { actions: 'seeLastWord' },
-        'data-in': { actions: 'store' },
-        'data-wanted': { actions: 'fetch' },
+        // Either shows that the record before was good.
+        'data-in': { actions: ['notifyMoved', 'store'] },
+        'data-wanted': { actions: ['notifyMoved', 'fetch'] },
         status: [
           {
             guard: and([not('isUnsolicited'), 'isForDriver']),
@@ -150,6 +169,8 @@ export const adapterMachine = setup({
         'take-status': { target: 'free', actions: ['acknowledge', 'becomeReady', { type: 'notify', params: 'freed' }] },
       },
     },
+    // Power-on has the effect of SYSINT/ (4.2).
+    unpowered: { on: { 'power-restored': { target: 'initializing', actions: { type: 'notify', params: 'reset' } } } },
     initializing: { after: { pulseWidth: 'awaitingReady' } },
     awaitingReady: {
       on: {

@@ -10,7 +10,7 @@ import type { Adapter } from '../driver/host-interface.js';
 export interface AdapterConsole {
   readonly name: string;
   readonly group: DriverGroup;
-  /** The console's last act was BITE, which gives no status. */
+  /** The formatter was last given BITE, by the console or by power-on, which gives no status. */
   awaitsReady: boolean;
 }
 
@@ -66,6 +66,7 @@ export function hostCommands(
         const word = args.number('WORD', WORD_MASK);
         const address = args.number('ADDRESS', memoryWords - 1, 0);
         return (clock) => {
+          clock.requireRunning();
           refuseIfBusy(adapterConsole);
           takeOver(adapterConsole, commandOf(word) === 'bite');
           clock.inject(adapterConsole.group.adapterChart, {
@@ -89,7 +90,7 @@ export function hostCommands(
         const { adapter } = group;
         return (clock) => {
           const isDone = adapterConsole.awaitsReady
-            ? (): boolean => adapter.issuer !== 'console'
+            ? (): boolean => adapter.issuer === null || adapter.issuer === 'driver'
             : (): boolean => hasStatus(group);
           const timedOut = !clock.runUntil(isDone, timeoutNs);
           const status = timedOut || adapterConsole.awaitsReady ? null : (adapter.offer?.word ?? null);
@@ -116,6 +117,7 @@ export function hostCommands(
       parse(args) {
         const adapterConsole = args.choice('CONTROLLER', consoles);
         return (clock) => {
+          clock.requireRunning();
           takeOver(adapterConsole, true);
           clock.inject(adapterConsole.group.adapterChart, { type: 'initialize' });
           clock.advance(SYSINT_NS);

@@ -1,16 +1,19 @@
 import { Memory } from '../../../shared/disk/memory.js';
+import { WORD_BYTES } from '../../../shared/disk/words.js';
 import type { Assembly } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
-import type { FormatterOptions } from '../options.js';
-import { DEVICE_WORDS, FIELD } from '../links/table.js';
-import { WORD_BYTES } from '../../../shared/disk/words.js';
-import { adapterMachine, idleAdapter } from './adapter.js';
-import { hostCommands, linesOf, type AdapterConsole } from './commands.js';
+import type { ControllerSpec } from '../../common/spec.js';
 import { dispatcherMachine, NO_UNIT, type DriverGroup } from '../driver/dispatcher.js';
 import type { Workspace } from '../driver/driver-state.js';
 import { driverMachine } from '../driver/driver.js';
+import { motionLimitNs, SELF_TEST_NS } from '../links/cable.js';
+import { STATUS } from '../links/status.js';
+import { DEVICE_WORDS, FIELD } from '../links/table.js';
+import type { FormatterOptions } from '../options.js';
+import { adapterMachine, idleAdapter } from './adapter.js';
+import { hostCommands, linesOf, type AdapterConsole } from './commands.js';
 
 const MEMORY_WORDS = 262_144;
 /** The user word count's limit. */
@@ -23,7 +26,11 @@ function workspaceOf(index: number, formatters: number): Workspace {
   return { scratch, buffer: scratch + DEVICE_WORDS, bufferWords: shareWords - DEVICE_WORDS };
 }
 
-function addAdapter(actor: Assembly, name: string, memory: Memory): AdapterConsole {
+function addAdapter(
+  actor: Assembly,
+  { name, options }: ControllerSpec<FormatterOptions>,
+  memory: Memory,
+): AdapterConsole {
   const adapter = idleAdapter();
   const adapterChart = actor.chart(`adapter:${name}`, adapterMachine, { adapter, bus: actor.port(name), memory });
   actor.listen(name, adapterChart);
@@ -41,6 +48,7 @@ function addAdapter(actor: Assembly, name: string, memory: Memory): AdapterConso
     listening: false,
     interrupts: false,
     silentFromNs: 0,
+    tablesLoaded: options.table === 'loaded' ? STATUS.UNITS : 0,
   };
   return { name, group, awaitsReady: false };
 }
@@ -52,17 +60,28 @@ export const tridentHost: HostType = {
   // Each one's share of memory still holds the longest record.
   maxControllers: 64,
   radix: 16,
-  build(actor, { interruptLatencyNs }, controllers) {
+  build(actor, _spec, controllers, paths, cpu) {
     const memory = new Memory(MEMORY_WORDS * WORD_BYTES);
-    const consoles = new Map(controllers.map(({ name }) => [name, addAdapter(actor, name, memory)]));
+    const formatters = controllers as readonly ControllerSpec<FormatterOptions>[];
+    const consoles = new Map(formatters.map((spec) => [spec.name, addAdapter(actor, spec, memory)]));
     return {
       memory: sixteenBitView(memory, 'word'),
       lines: [...consoles].map(([controller, { group }]) => ({ controller, flags: linesOf(group.adapter) })),
       commands: hostCommands(consoles, MEMORY_WORDS),
+      setPower(isOn) {
+        for (const { name, options } of formatters) {
+          const adapterConsole = consoles.get(name) as AdapterConsole;
+          adapterConsole.awaitsReady = true;
+          if (options.table === 'blank') adapterConsole.group.tablesLoaded = 0;
+          adapterConsole.group.adapterChart.post({ type: isOn ? 'power-restored' : 'power-lost' });
+        }
+      },
       driver({ controller, slot: unit, drive }, line) {
         const { group } = consoles.get(controller.name) as AdapterConsole;
+        const drives = paths.filter((path) => path.controller.name === controller.name).map((path) => path.drive);
+        const biteNs = SELF_TEST_NS + Math.max(...drives.map(motionLimitNs));
         const dispatcherName = `dispatcher:${controller.name}`;
-        group.adapter.dispatcher ??= actor.chart(dispatcherName, dispatcherMachine, { group, interruptLatencyNs });
+        group.adapter.dispatcher ??= actor.chart(dispatcherName, dispatcherMachine, { group, cpu, biteNs });
         const chart = actor.chart(`driver:${controller.name}/${unit}`, driverMachine, {
           unit,
           drive,
@@ -72,7 +91,7 @@ export const tridentHost: HostType = {
           dispatcher: actor.mailbox(dispatcherName),
           memory,
           workspace: workspaceOf(controller.index, controllers.length),
-          interruptLatencyNs,
+          cpu,
         });
         group.drivers.push({ unit, chart, line });
         return chart;

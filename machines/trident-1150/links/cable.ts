@@ -1,5 +1,6 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
 import { MS, US } from '../../../shared/sim/time.js';
+import type { DriveSpec } from '../../common/spec.js';
 
 /**
  * What passes between a formatter and a drive, on the common bus and the radial cable alike (2.5). The manual leaves
@@ -12,6 +13,14 @@ export const ANSWER_NS = 1 * US;
 /** A motion that takes this long sets Seek Incomplete (figure 3.8). */
 export const SEEK_TIMEOUT_NS = 700 * MS;
 
+/** Assumed: how long BITE's own tests take. */
+export const SELF_TEST_NS = 1 * MS;
+
+/** No motion of a drive lasts as long. */
+export function motionLimitNs(drive: DriveSpec | undefined): number {
+  return Math.max(SEEK_TIMEOUT_NS, drive?.seek.maxNs ?? 0) + 1 * MS;
+}
+
 /** Record number and flags, track address, alternate track address. */
 export type IdField = readonly [number, number, number];
 
@@ -22,7 +31,9 @@ export type Control =
   | { readonly type: 'select' | 'sense' | 'release' | 'advance-head' | 'end-operation' }
   | { readonly type: 'seek'; readonly cylinder: number }
   | { readonly type: 'select-head'; readonly head: number; readonly offset: Offset }
-  | { readonly type: 'rezero' | 'clear-head' | 'clear-device-check' | 'power-up' | 'power-down' }
+  | { readonly type: 'rezero' | 'clear-head' | 'clear-device-check' }
+  /** Answered with `reserved` if the other port has the drive, and otherwise not at all. */
+  | { readonly type: 'power-up' | 'power-down' }
   /** BITE's release and rezero; answered with `rezeroing` if the drive does. */
   | { readonly type: 'reset' }
   /** Answered with `sector-pulse` while the pack turns. */
@@ -64,6 +75,8 @@ export interface DataField {
   readonly check: readonly number[] | null;
   /** The field on the disk is not of the length that was read. */
   readonly misframed: boolean;
+  /** Its write was cut short, so that its check bits are those of other data. */
+  readonly torn?: true;
 }
 
 export interface Written {
@@ -83,4 +96,4 @@ export type FromDrive =
   | Attention
   | FromTrack
   | { readonly type: 'rezeroing'; readonly slot: number; readonly wasHome: boolean }
-  | { readonly type: 'sector-pulse' };
+  | { readonly type: 'sector-pulse' | 'reserved' };

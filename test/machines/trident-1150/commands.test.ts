@@ -235,8 +235,9 @@ describe('BITE', () => {
     fmt.send('init fmt');
     fmt.wait();
     fmt.cmd(0x8000);
-    fmt.cmd(0xc400);
-    expect([0, 1, 2, 3].flatMap((record) => fmt.peek(256 * record))).toEqual([0, 0, 0xffff, 0xffff]);
+    // 1.3 ms is halfway through record 2.
+    expect(fmt.code(0xc400)).toBe(0x24);
+    expect([0, 256, 512, 767].flatMap((address) => fmt.peek(address))).toEqual([0, 0, 0, 0xffff]);
   });
 });
 

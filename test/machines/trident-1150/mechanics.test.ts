@@ -100,7 +100,7 @@ describe('eight drives on one formatter', () => {
   it('each get a record a revolution with RPS, when their sequential streams are out of step', async () => {
     const stream = (n) => ({ host: 'mini', drives: `disk${n}`, pattern: 'sequential', start: 4 * n });
     const workloads = Object.fromEntries([0, 1, 2, 3, 4, 5, 6, 7].map((n) => [`w${n}`, stream(n)]));
-    const { total } = await run(subsystem({ drives: 8, duration: '2s', workloads }));
+    const { total } = await run(subsystem({ drives: 8, drive: { phase: 0 }, duration: '2s', workloads }));
     // The next record has just gone by, and nobody may hold the path while it comes round.
     expect(total.requests / ((8 * 2e9) / (REVOLUTION_NS + RECORD_NS))).toBeCloseTo(1, 1);
   });
