@@ -6,10 +6,17 @@ import { commandOf, FIRST_IOT, IOT, IOT_NAMES, octalWord } from './codes.js';
 const WORDS_SHOWN = 9;
 
 const FLAGS = { dataRequest: 'DATA REQUEST', done: 'DONE', error: 'ERROR', interrupt: 'interrupt' };
-const LINES = { ready: 'ready', seekComplete: 'seek complete', cylinder0: 'cylinder 0', index: 'index' };
+const LINES = {
+  ready: 'ready',
+  seekComplete: 'seek complete',
+  cylinder0: 'cylinder 0',
+  index: 'index',
+  spinningUp: 'spinning up',
+};
 
 const PLAIN_CABLE_MESSAGES = new Map([
   ['select', 'select unit'],
+  ['deselect', 'deselect unit'],
   ['restore', 'restore to cylinder 0'],
   ['seek-complete', 'seek complete'],
   ['seek-incomplete', 'seek incomplete'],
@@ -66,7 +73,7 @@ function describeCable(line: TraceLine): string | undefined {
   if (type === 'read' || type === 'write') return `${type} head ${Number(line.head)}, sector ${Number(line.sector)}`;
   if (type === 'format')
     return `format head ${Number(line.head)}, sectors ${itemsOf(line.sequence).slice(0, 16).map(Number).join(' ')}`;
-  if (type === 'read-data') return line.crc === null ? 'read data' : 'read data, over a flaw';
+  if (type === 'read-data') return line.crc === null ? 'read data' : 'read data, spoiled';
   return PLAIN_CABLE_MESSAGES.get(type);
 }
 

@@ -29,4 +29,10 @@ export const rd51d: Family = {
   ],
   describe: describeRd51d,
   signals: rd51dSignals,
+  check({ drives }, _workloads, _refuse, warn) {
+    for (const { type, entry, formatted } of drives) {
+      if (type in UNIT_TYPES && !formatted)
+        warn(['drives', entry, 'interleave'], 'has no effect on an unformatted unit');
+    }
+  },
 };

@@ -1,3 +1,4 @@
+import { controllerPowerMachine } from '../../common/controller-power.js';
 import type { ControllerType } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
 import { UNITS } from '../codes.js';
@@ -28,6 +29,6 @@ export const rd51dController: ControllerType = {
     actor.listen(BUS_PORT, bus);
     for (const port of ports) actor.listen(port, access);
     actor.schedule(0, firmware, { type: 'power-on' });
-    return {};
+    return { faults: actor.chart('power', controllerPowerMachine, { parts: [bus, access, firmware] }) };
   },
 };

@@ -2,6 +2,7 @@ import { setup } from 'xstate';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { bytesOf } from '../../../shared/disk/sector.js';
 import { checkword, STAND_IN_CRC_16 } from '../../../shared/ecc/index.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import { BLOCK_BYTES, ERROR, MAX_GEOMETRY } from '../codes.js';
 import { alternateFor } from '../drive/control-data.js';
 import { restoreNs, type FromUnit } from '../links/cable.js';
@@ -19,7 +20,7 @@ import { UNKNOWN_CYLINDER } from './registers.js';
 
 /** The guards, delays and actions of the chart in `disk-access.ts`. */
 export const diskAccessSetup = setup({
-  types: {} as { context: Context; input: Input; events: AccessRequest | FromUnit },
+  types: {} as { context: Context; input: Input; events: AccessRequest | FromUnit | PowerEvent },
   guards: {
     isSense: ({ context }) => context.op === 'sense',
     isRestore: ({ context }) => context.op === 'restore',
@@ -60,6 +61,7 @@ export const diskAccessSetup = setup({
     latchLines: ({ context, event }) => {
       if (event.type === 'status') context.registers.lines = event;
     },
+    deselect: ({ context }) => send(context, { type: 'deselect' }),
     forgetPosition: ({ context }) => void (unitOf(context).cylinder = UNKNOWN_CYLINDER),
     restore: ({ context }) => send(context, { type: 'restore' }),
     noteCylinder0: ({ context }) => void (unitOf(context).cylinder = 0),
@@ -67,9 +69,13 @@ export const diskAccessSetup = setup({
     noteCylinder: ({ context }) => void (unitOf(context).cylinder = context.address.cylinder),
     startTransfer: ({ context }) => {
       const { op, data, registers } = context;
-      const { head, sector } = context.address;
-      if (op === 'format') send(context, { type: 'format', head, sequence: registers.sequence as number[] });
-      else send(context, op === 'write' ? { type: 'write', head, sector, data } : { type: 'read', head, sector });
+      const { cylinder, head, sector } = context.address;
+      if (op === 'format') send(context, { type: 'format', cylinder, head, sequence: registers.sequence as number[] });
+      else
+        send(
+          context,
+          op === 'write' ? { type: 'write', cylinder, head, sector, data } : { type: 'read', cylinder, head, sector },
+        );
     },
     takeData: ({ context, event }) => {
       if (event.type === 'read-data') context.data = event.data;

@@ -22,9 +22,10 @@ export const diskAccessMachine = diskAccessSetup.createMachine({
     substituted: false,
   }),
   initial: 'idle',
-  on: { 'not-ready': failWith(ERROR.UNIT) },
+  on: { 'not-ready': failWith(ERROR.UNIT), 'power-lost': { target: '.idle', actions: 'deselect' } },
   states: {
-    idle: { on: { access: { target: 'checkingAddress', actions: 'begin' } } },
+    // An answer may have been on its way when power failed.
+    idle: { on: { access: { target: 'checkingAddress', actions: 'begin' }, 'not-ready': {}, 'power-lost': {} } },
     checkingAddress: {
       always: [
         { guard: 'isSense', target: 'selecting' },
@@ -38,7 +39,7 @@ export const diskAccessMachine = diskAccessSetup.createMachine({
       on: {
         status: [
           { guard: 'isSense', target: 'idle', actions: ['latchLines', 'succeed'] },
-          { guard: not('isReady'), ...failWith(ERROR.UNIT) },
+          { guard: not('isReady'), target: 'idle', actions: ['latchLines', { type: 'fail', params: ERROR.UNIT }] },
           { guard: and([not('isRestore'), 'isPositionKnown']), target: 'positioning' },
           'restoring',
         ],

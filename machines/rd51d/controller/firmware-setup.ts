@@ -4,6 +4,7 @@ import { MS, US } from '../../../shared/sim/time.js';
 import {
   BLOCK_BYTES,
   BYTE_MASK,
+  COMMAND,
   commandOf,
   DEVICES,
   ERROR,
@@ -24,6 +25,7 @@ import type { PhysicalAddress, Volume } from './registers.js';
 /** Assumed: the manual gives no times. */
 const COMMAND_NS = 200 * US;
 export const SELF_TEST_NS = 100 * MS;
+const READY_POLL_NS = 10 * MS;
 
 type EntryPlace = NonNullable<Volume['place']>;
 
@@ -101,10 +103,11 @@ export const firmwareSetup = setup({
     hasMoreUnits: ({ context }) => context.unit < UNITS - 1,
     isUnitUnavailable: ({ context, event }) =>
       event.type === 'access-failed' && event.error === ERROR.UNIT && !context.registers.units[context.unit].found,
+    isUnitSpinningUp: ({ context }) => context.registers.lines?.spinningUp === true,
     hasListedAny: ({ context }) => context.listed,
     hasFoundAny: ({ context }) => context.registers.units.some(({ found }) => found),
   },
-  delays: { commandTime: COMMAND_NS, selfTestTime: SELF_TEST_NS },
+  delays: { commandTime: COMMAND_NS, selfTestTime: SELF_TEST_NS, readyPollTime: READY_POLL_NS },
   actions: {
     latchCommand: ({ context, event }) => {
       if (event.type !== 'command') return;
@@ -196,6 +199,10 @@ export const firmwareSetup = setup({
       if (isUpdate(context)) volume.access = listOf(context.words)[1 + disk.ENTRY.FLAGS] & ram.ACCESS_FLAGS;
     },
 
+    losePower: ({ context }) => {
+      ram.losePower(context.registers);
+      context.command = COMMAND['EXECUTE SELF-TEST'];
+    },
     reset: ({ context }) => ram.resetForSelfTest(context.registers),
     noteFound: ({ context }) => void (context.registers.units[context.unit].found = true),
     takeControlBlock: ({ context: { registers, unit } }) => {

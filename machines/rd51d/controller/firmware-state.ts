@@ -1,4 +1,5 @@
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import type { Command, CommandName } from '../codes.js';
 import type { Words } from '../links/bus.js';
 import type { AccessReport, AccessRequest } from './disk-access-state.js';
@@ -7,7 +8,7 @@ import type { Registers } from './registers.js';
 
 /** The events and context of the controller's firmware. */
 
-export type FirmwareEvent = InterfaceReport | AccessReport | { readonly type: CommandName | 'power-on' };
+export type FirmwareEvent = InterfaceReport | AccessReport | PowerEvent | { readonly type: CommandName | 'power-on' };
 
 export interface Input {
   readonly io: Io;

@@ -25,11 +25,13 @@ export const firmwareMachine = firmwareSetup.createMachine({
   }),
   initial: 'off',
   on: {
+    'power-lost': { target: '.unpowered', actions: 'losePower' },
     'access-done': ENDING,
     'access-failed': { target: ENDING, actions: 'keepDiskError' },
   },
   states: {
     off: { on: { 'power-on': 'testingSelf' } },
+    unpowered: { on: { 'power-restored': 'testingSelf' } },
     idle: { on: { command: { target: 'decoding', actions: 'latchCommand' } } },
     // A command's own time comes after its data words, whichever way they go, and before a READ or WRITE starts.
     decoding: {
@@ -211,11 +213,13 @@ export const firmwareMachine = firmwareSetup.createMachine({
           on: {
             'access-done': { target: 'unitTested', actions: ['noteFound', 'takeControlBlock'] },
             'access-failed': [
+              { guard: 'isUnitSpinningUp', target: 'awaitingSpinUp' },
               { guard: 'isUnitUnavailable', target: 'unitTested' },
               { target: 'unitTested', actions: ['noteFound', 'keepDiskError'] },
             ],
           },
         },
+        awaitingSpinUp: { after: { readyPollTime: 'readingControlBlock' } },
         unitTested: {
           always: [
             { guard: 'hasMoreUnits', target: 'readingControlBlock', actions: 'nextUnit' },

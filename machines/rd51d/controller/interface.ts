@@ -1,7 +1,8 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
-import { DATA_REQUEST_NS, listOf, type FromController, type ToController, type Words } from '../links/bus.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import { BLOCK_BYTES, FIRST_IOT, IOT_NAMES, type IotName } from '../codes.js';
+import { DATA_REQUEST_NS, listOf, type FromController, type ToController, type Words } from '../links/bus.js';
 
 /** What the firmware asks of the interface: data words from the 6120, data words to it, and the end of the command. */
 export type InterfaceCommand =
@@ -15,6 +16,7 @@ export type InterfaceReport =
 export type InterfaceEvent =
   | ToController
   | InterfaceCommand
+  | PowerEvent
   | { readonly type: IotName; readonly ac: number }
   | { readonly type: 'answer'; readonly tag: number };
 
@@ -94,6 +96,9 @@ export const interfaceMachine = setup({
       context.skips = [...context.skips, context[flag]];
       context[flag] = false;
     },
+    clearFlagsAndMask: ({ context }) => {
+      context.dataRequest = context.done = context.error = context.interruptEnabled = false;
+    },
     writeMask: ({ context, event }) => void (context.interruptEnabled = event.type === 'RDWE' && (event.ac & 1) === 1),
     startCommand: ({ context, event }) => {
       if (event.type !== 'RDSC') return;
@@ -142,6 +147,7 @@ export const interfaceMachine = setup({
   // The power-on self-test is a command like any other (page 8).
   initial: 'executing',
   on: {
+    'power-lost': { target: '.unpowered', actions: 'clearFlagsAndMask' },
     iots: { actions: 'decode' },
     answer: { actions: 'answer' },
     'word-loop': { actions: 'answer' },
@@ -151,6 +157,7 @@ export const interfaceMachine = setup({
     RDWE: { actions: 'writeMask' },
   },
   states: {
+    unpowered: { on: { 'power-restored': 'executing', iots: {}, 'word-loop': {} } },
     ready: { on: { RDSC: { target: 'executing', actions: 'startCommand' } } },
     executing: {
       on: {

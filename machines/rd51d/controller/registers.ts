@@ -81,6 +81,12 @@ export function powerOnRegisters(): Registers {
   };
 }
 
+/** Leaves nothing of the RAM, not even where the heads are. */
+export function losePower(registers: Registers): void {
+  Object.assign(registers, powerOnRegisters());
+  for (const unit of registers.units) unit.cylinder = UNKNOWN_CYLINDER;
+}
+
 /** What EXECUTE SELF-TEST clears (page 25). */
 export function resetForSelfTest(registers: Registers): void {
   registers.special = false;

@@ -1,18 +1,24 @@
 import { setup } from 'xstate';
 import { angleAt, nextPassNs, revolutionNs } from '../../../shared/disk/rotation.js';
+import { cylinderAt } from '../../common/drive/arm.js';
 import { TRACK_SECTORS } from '../codes.js';
 import { restoreNs, type Outcome, type TrackOperation } from '../links/cable.js';
 import {
   blockOf,
   hasHead,
   INDEX_PULSE_NS,
+  isDisturbed,
+  isOnRightCylinder,
+  isRecording,
   observePass,
+  record,
+  recordPart,
   send,
   type Context,
   type Input,
   type UnitEvent,
 } from './logic-state.js';
-import { findHeader, formatTrack, NO_SLOT, readSector } from './surface.js';
+import { findHeader, NO_SLOT, readSector } from './surface.js';
 
 /** The guards, delays and actions of the chart in `logic.ts`. */
 export const unitSetup = setup({
@@ -24,6 +30,8 @@ export const unitSetup = setup({
     hasHead: ({ context }) => hasHead(context),
     hasHeader: ({ context }) => context.slot !== NO_SLOT,
     isRead: ({ context }) => context.operation.type === 'read',
+    isRecording: ({ context }) => isRecording(context),
+    isRecordingDisturbed: ({ context }) => isRecording(context) && isDisturbed(context),
     lostReady: ({ context }) => context.lostReady,
     wasProtected: ({ context }) => context.wasProtected,
   },
@@ -33,31 +41,34 @@ export const unitSetup = setup({
   actions: {
     showStatus: ({ context }) => {
       const { surface, position, io } = context;
-      const { rpm } = surface.spec;
+      const { rpm, phase } = surface.spec;
       const ready = surface.conditions.notReady === 0;
       send(context, {
         type: 'status',
         ready,
-        seekComplete: ready && !position.seekError,
-        cylinder0: position.cylinder === 0 && !position.seekError,
-        index: ready && angleAt(rpm, io.nowNs) * revolutionNs(rpm) < INDEX_PULSE_NS,
+        seekComplete: ready && !position.seekError && !position.moving,
+        cylinder0: position.cylinder === 0 && !position.seekError && !position.moving,
+        index: ready && angleAt(rpm, io.nowNs, phase) * revolutionNs(rpm) < INDEX_PULSE_NS,
+        ...(context.isSpinningUp && { spinningUp: true }),
       });
     },
     answer: ({ context }, type: Outcome) => send(context, { type }),
     begin: ({ context }) => {
       context.askedNs = context.io.nowNs;
+      context.request = context.io.request;
       context.lostReady = context.wasProtected = false;
     },
     noteConditions: ({ context }) => {
-      const { notReady, cut, writeProtected } = context.surface.conditions;
-      if (notReady > 0 || cut.a > 0) context.lostReady = true;
-      if (writeProtected > 0) context.wasProtected = true;
+      if (isDisturbed(context)) context.lostReady = true;
+      if (context.surface.conditions.writeProtected > 0) context.wasProtected = true;
     },
+    setSpinningUp: ({ context }, isSpinningUp: boolean) => void (context.isSpinningUp = isSpinningUp),
+    recordPart: ({ context }) => recordPart(context),
     step: ({ context, event }) => {
       if (event.type === 'seek') context.arm.post(event);
     },
-    stepToCylinder0: ({ context: { arm, position } }) =>
-      arm.post({ type: 'recalibrate', durationNs: restoreNs(position.cylinder), canFail: true }),
+    stepToCylinder0: ({ context: { arm, position, io } }) =>
+      arm.post({ type: 'recalibrate', durationNs: restoreNs(cylinderAt(position, io.nowNs)), canFail: true }),
     selectHead: ({ context, event }) => {
       context.operation = event as TrackOperation;
       context.track = context.position.cylinder * context.surface.spec.geometry.heads + context.operation.head;
@@ -65,19 +76,19 @@ export const unitSetup = setup({
     // A search for a header that is not there lasts one revolution.
     findSector: ({ context }) => {
       const { operation, surface, askedNs } = context;
-      const { rpm } = surface.spec;
-      const canSearch = operation.type !== 'format' && hasHead(context);
+      const { rpm, phase } = surface.spec;
+      const canSearch = operation.type !== 'format' && hasHead(context) && isOnRightCylinder(context);
       const slot = (context.slot = canSearch ? findHeader(surface, context.track, operation.sector) : NO_SLOT);
       if (slot === NO_SLOT) context.beginsNs = context.endsNs = askedNs + Math.round(revolutionNs(rpm));
       else {
-        context.beginsNs = nextPassNs(rpm, askedNs, slot / TRACK_SECTORS);
-        context.endsNs = nextPassNs(rpm, context.beginsNs, (slot + 1) / TRACK_SECTORS);
+        context.beginsNs = nextPassNs(rpm, askedNs, slot / TRACK_SECTORS, phase);
+        context.endsNs = nextPassNs(rpm, context.beginsNs, (slot + 1) / TRACK_SECTORS, phase);
       }
     },
     findIndex: ({ context }) => {
-      const { rpm } = context.surface.spec;
-      context.beginsNs = nextPassNs(rpm, context.askedNs, 0);
-      context.endsNs = nextPassNs(rpm, context.beginsNs + 1, 0);
+      const { rpm, phase } = context.surface.spec;
+      context.beginsNs = nextPassNs(rpm, context.askedNs, 0, phase);
+      context.endsNs = nextPassNs(rpm, context.beginsNs + 1, 0, phase);
     },
     observeWait: ({ context }) => observePass(context, 'read', -1),
     readSector: ({ context }) => {
@@ -85,9 +96,7 @@ export const unitSetup = setup({
       send(context, readSector(context.surface, blockOf(context), context.track * TRACK_SECTORS + context.slot));
     },
     record: ({ context }) => {
-      const { operation, surface } = context;
-      if (operation.type === 'write') surface.media.write(blockOf(context), operation.data);
-      if (operation.type === 'format') formatTrack(surface, context.track, operation.sequence);
+      record(context);
       observePass(context, 'write', blockOf(context));
       send(context, { type: 'written' });
     },

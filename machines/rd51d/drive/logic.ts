@@ -2,15 +2,26 @@ import { and, not } from 'xstate';
 import { unitSetup } from './logic-setup.js';
 import { NO_SLOT } from './surface.js';
 
+/** What stops a read, write or format. */
+const CUT_SHORT = {
+  'conditions-changed': { guard: 'isRecordingDisturbed', actions: ['recordPart', 'noteConditions'] },
+  'power-lost': { guard: 'isRecording', target: '#rd51d-unit.restarting', actions: 'recordPart' },
+  deselect: [
+    { guard: 'isRecording', target: '#rd51d-unit.onCylinder', actions: 'recordPart' },
+    { target: '#rd51d-unit.onCylinder' },
+  ],
+} as const;
+
 /**
  * A Winchester unit, with the part of the controller's data separator that finds a header. Step pulses, gaps and the
- * header's own CRC are not modelled. An operation that a fault disturbs runs its time out and records nothing.
+ * header's own CRC are not modelled. An operation that a fault disturbs runs its time out, and records no more.
  */
 export const unitMachine = unitSetup.createMachine({
   id: 'rd51d-unit',
   context: ({ input }) => ({
     ...input,
-    operation: { type: 'read', head: 0, sector: 0 },
+    operation: { type: 'read', cylinder: 0, head: 0, sector: 0 },
+    request: 0,
     track: 0,
     slot: NO_SLOT,
     askedNs: 0,
@@ -18,13 +29,35 @@ export const unitMachine = unitSetup.createMachine({
     endsNs: 0,
     lostReady: false,
     wasProtected: false,
+    isSpinningUp: false,
   }),
   initial: 'onCylinder',
+  on: { 'power-lost': '.restarting' },
   states: {
+    // Nothing arrives until power is back.
+    restarting: {
+      entry: { type: 'setSpinningUp', params: true },
+      exit: { type: 'setSpinningUp', params: false },
+      on: {
+        select: { actions: 'showStatus' },
+        'conditions-changed': { guard: 'isReady', target: 'onCylinder' },
+      },
+    },
+    // The unit finishes a motion that it has been given, but nobody awaits its end.
+    steppingUnselected: {
+      on: {
+        select: { actions: 'showStatus' },
+        restore: { target: 'busy.stepping', actions: 'stepToCylinder0' },
+        'on-cylinder': 'onCylinder',
+        'seek-failed': 'onCylinder',
+      },
+    },
     onCylinder: {
       on: {
         select: { actions: 'showStatus' },
         'conditions-changed': {},
+        deselect: {},
+        'power-lost': 'restarting',
         restore: { guard: 'isReady', target: 'busy.stepping', actions: 'stepToCylinder0' },
         seek: [
           { guard: and(['isReady', 'hasCylinder']), target: 'busy.stepping', actions: 'step' },
@@ -43,6 +76,7 @@ export const unitMachine = unitSetup.createMachine({
       states: {
         stepping: {
           on: {
+            deselect: '#rd51d-unit.steppingUnselected',
             'on-cylinder': [
               {
                 guard: 'lostReady',
@@ -56,6 +90,7 @@ export const unitMachine = unitSetup.createMachine({
         },
         passingSector: {
           entry: 'findSector',
+          on: CUT_SHORT,
           after: {
             passTime: [
               { guard: 'lostReady', target: 'failed', actions: { type: 'answer', params: 'not-ready' } },
@@ -68,6 +103,7 @@ export const unitMachine = unitSetup.createMachine({
         },
         formatting: {
           entry: 'findIndex',
+          on: CUT_SHORT,
           after: {
             passTime: [
               { guard: 'lostReady', target: 'failed', actions: { type: 'answer', params: 'not-ready' } },

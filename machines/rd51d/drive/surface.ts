@@ -1,28 +1,54 @@
 import { addressOf, linearSector } from '../../../shared/disk/geometry.js';
 import { bytesOf, sectorOf, ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import { STAND_IN_CRC_16, withCheckBytes } from '../../../shared/ecc/index.js';
+import { spoilCheckBits } from '../../common/drive/tearing.js';
 import { applyFlaws, hasBadId, takeFlaws, type Conditions } from '../../common/drive/conditions.js';
-import type { Media } from '../../common/drive/media.js';
+import type { Media, MediaTable } from '../../common/drive/media.js';
 import type { DriveSpec } from '../../common/spec.js';
-import type { ReadData } from '../links/cable.js';
 import { BAD_SECTOR, BLOCK_BYTES, TRACK_SECTORS } from '../codes.js';
+import type { ReadData } from '../links/cable.js';
 import { alternateFor, CONTROL_BLOCK, parseControlBlock } from './control-data.js';
+
+export interface UnitOptions {
+  readonly interleave: number;
+}
 
 /** What is recorded on a unit. A track has 16 slots, counted from index; a spot is `track × 16 + slot`. */
 export interface Surface {
   readonly spec: DriveSpec;
   readonly media: Media;
   readonly conditions: Conditions;
-  /** The sector number in each slot's header, for the tracks that FORMAT has written. */
-  readonly sequences: Map<number, readonly number[]>;
+  /** The sector number in each slot's header: as the unit came, and on the tracks that now differ from that. */
+  readonly original: readonly number[];
+  readonly sequences: MediaTable<readonly number[]>;
 }
 
 export const NO_SLOT = -1;
-const IN_ORDER = Array.from({ length: TRACK_SECTORS }, (_, sector) => sector);
-const BLANK: readonly number[] = [];
+const NO_HEADER = -1;
+export const BLANK: readonly number[] = new Array<number>(TRACK_SECTORS).fill(NO_HEADER);
 
-function headersOn({ sequences, spec }: Surface, track: number): readonly number[] {
-  return sequences.get(track) ?? (spec.formatted ? IN_ORDER : BLANK);
+/** Each sector lies `interleave` slots after the one before, or in the next that is free. */
+function interleaved(interleave: number): number[] {
+  const sequence = [...BLANK];
+  for (let sector = 0, slot = 0; sector < TRACK_SECTORS; sector++, slot = (slot + interleave) % TRACK_SECTORS) {
+    while (sequence[slot] !== NO_HEADER) slot = (slot + 1) % TRACK_SECTORS;
+    sequence[slot] = sector;
+  }
+  return sequence;
+}
+
+export function surfaceOf(spec: DriveSpec<UnitOptions>, media: Media, conditions: Conditions): Surface {
+  const original = spec.formatted ? interleaved(spec.options.interleave) : BLANK;
+  return { spec, media, conditions, original, sequences: media.table('sector headers') };
+}
+
+/** Whether a header names a sector, and is neither missing nor marked bad. */
+export function isSector(header: number): boolean {
+  return header !== NO_HEADER && header !== BAD_SECTOR;
+}
+
+export function headersOn({ sequences, original }: Surface, track: number): readonly number[] {
+  return sequences.get(track) ?? original;
 }
 
 /** The slot whose header can be read and names this sector. */
@@ -33,16 +59,33 @@ export function findHeader(surface: Surface, track: number, sector: number): num
 
 export function readSector({ media, conditions }: Surface, block: number, spot: number): ReadData {
   const flaws = takeFlaws(conditions, spot);
-  if (flaws.length === 0) return { type: 'read-data', data: media.read(block), crc: null };
+  const isTorn = media.isTorn(block);
+  if (flaws.length === 0 && !isTorn) return { type: 'read-data', data: media.read(block), crc: null };
   const recorded = withCheckBytes(STAND_IN_CRC_16, bytesOf(media.read(block), BLOCK_BYTES));
-  applyFlaws(recorded, flaws);
+  if (isTorn) spoilCheckBits(recorded.subarray(BLOCK_BYTES));
+  else applyFlaws(recorded, flaws);
   const crc = (recorded[BLOCK_BYTES] << 8) | recorded[BLOCK_BYTES + 1];
   return { type: 'read-data', data: sectorOf(recorded.subarray(0, BLOCK_BYTES)), crc };
 }
 
-export function formatTrack({ sequences, media }: Surface, track: number, sequence: readonly number[]): void {
-  sequences.set(track, sequence);
-  for (const sector of IN_ORDER) media.write(track * TRACK_SECTORS + sector, ZERO_SECTOR);
+/**
+ * Writes the headers of a track's first `slots`, and zeros in their data fields. An old header further on that names
+ * one of the same sectors is dropped, since a block has one place.
+ */
+export function formatTrack(surface: Surface, track: number, sequence: readonly number[], slots: number): void {
+  const { sequences, original, media } = surface;
+  const written = sequence.slice(0, slots);
+  const kept = headersOn(surface, track)
+    .slice(slots)
+    .map((sector) => (sector !== BAD_SECTOR && written.includes(sector) ? NO_HEADER : sector));
+  const headers = [...written, ...kept];
+  media.together(() => {
+    if (headers.every((sector, slot) => sector === original[slot])) sequences.delete(track);
+    else sequences.set(track, headers);
+    for (let sector = 0; sector < TRACK_SECTORS; sector++) {
+      if (!kept.includes(sector)) media.write(track * TRACK_SECTORS + sector, ZERO_SECTOR);
+    }
+  });
 }
 
 /** The block that holds this one's data: itself, unless it was formatted bad and the disk's map gives an alternate. */

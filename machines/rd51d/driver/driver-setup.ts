@@ -32,7 +32,7 @@ export const driverSetup = setup({
     report: ({ context }, type: 'acquired' | 'released' | 'transferred') => context.line.client.post({ type }),
     fail: ({ context: { line, error } }) => {
       const unreachable = error === ERROR.UNIT || error === ERROR.NOT_MOUNTED;
-      line.client.post({ type: 'failed', reason: reasonFor(error), unreachable });
+      line.client.post({ type: 'failed', reason: reasonFor(error), unreachable, unreadable: error === ERROR.DATA_CRC });
     },
     askForTurn: ({ context, event }) => {
       const { io, group } = context;
@@ -69,7 +69,7 @@ export const driverSetup = setup({
       if (event.type === 'command-done') context.access.data.push(event.words as SectorValue);
     },
     nextBlock: ({ context }) => {
-      context.finished++;
+      context.line.client.post({ type: 'progress', sectors: ++context.finished });
       context.retries = 0;
     },
     keepError: ({ context, event }) => {

@@ -1,6 +1,7 @@
 import { and, not, setup } from 'xstate';
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { Cpu } from '../../common/host/cpu.js';
 import { COMMAND, IOT, type Command } from '../codes.js';
 import { IOT_NS, listOf, WORD_NS, type FromController, type Iot, type Words } from '../links/bus.js';
 import type { Processor } from './host-interface.js';
@@ -13,7 +14,7 @@ export type HandlerCommand =
       readonly words: Words;
       readonly caller: Mailbox<HandlerReport>;
     }
-  | { readonly type: 'abandon' };
+  | { readonly type: 'abandon' | 'power-lost' };
 
 export type HandlerReport =
   | { readonly type: 'command-done'; readonly words: Words }
@@ -25,7 +26,7 @@ export const OUT_OF_STEP = -1;
 interface Input {
   readonly io: Io;
   readonly processor: Processor;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
 }
 
 interface Context extends Input {
@@ -71,7 +72,8 @@ function untilTransferNs({ loopStartNs, io }: Context, count: number): number {
 
 function sendLoop(context: Context, count: number): void {
   const { io, words } = context;
-  const afterNs = untilTransferNs(context, count);
+  // A pause of the host has put the loop's end off, and that time has come.
+  const afterNs = Math.max(untilTransferNs(context, count), 0);
   io.request = context.request;
   context.freeAtNs = io.nowNs + afterNs + IOT_NS;
   context.processor.bus.send({ type: 'word-loop', tag: ++context.tag, count, words }, afterNs);
@@ -95,7 +97,7 @@ export const handlerMachine = setup({
   },
   delays: {
     loopTime: ({ context }) => untilTransferNs(context, context.wordsLeft),
-    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    interruptLatency: ({ context }) => context.cpu.takeInterrupt(context.io),
   },
   actions: {
     begin: ({ context, event }) => {
@@ -113,7 +115,8 @@ export const handlerMachine = setup({
     startLoop: ({ context }) => void (context.loopStartNs = context.io.nowNs),
     endLoop: ({ context }) => sendLoop(context, context.wordsLeft),
     // The loop stops with the word that it is on.
-    cutLoopShort: ({ context }) => sendLoop(context, 1 + Math.ceil(-untilTransferNs(context, 1) / WORD_NS)),
+    cutLoopShort: ({ context }) =>
+      sendLoop(context, Math.min(1 + Math.ceil(-untilTransferNs(context, 1) / WORD_NS), context.wordsLeft)),
     takeWords: ({ context, event }) => {
       if (event.type !== 'reply') return;
       if (event.count !== context.wordsLeft) context.outOfStep = true;
@@ -144,7 +147,7 @@ export const handlerMachine = setup({
     freeAtNs: 0,
   }),
   initial: 'idle',
-  on: { abandon: '.idle' },
+  on: { abandon: '.idle', 'power-lost': '.idle' },
   states: {
     idle: {
       on: {

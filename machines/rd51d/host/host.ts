@@ -3,6 +3,7 @@ import { revolutionNs } from '../../../shared/disk/rotation.js';
 import type { Assembly } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
 import type { HostType } from '../../common/family.js';
+import type { Cpu } from '../../common/host/cpu.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import type { Path } from '../../common/spec.js';
 import { SELF_TEST_NS } from '../controller/firmware-setup.js';
@@ -11,7 +12,7 @@ import { driverMachine, turnsMachine } from '../driver/driver.js';
 import { handlerMachine } from '../driver/handler.js';
 import type { Processor } from '../driver/host-interface.js';
 import { BUS_PORT } from '../links/bus.js';
-import { restoreNs } from '../links/cable.js';
+import { restoreNs, SPIN_UP_NS } from '../links/cable.js';
 import { decmateCommands } from './commands.js';
 import { processorMachine } from './processor.js';
 
@@ -25,23 +26,18 @@ function longestCommandNs(paths: readonly Path[]): number {
   const triesNs = paths.map(
     ({ drive }) => restoreNs(drive.geometry.cylinders) + drive.seek.maxNs + 2 * Math.ceil(revolutionNs(drive.rpm)),
   );
-  return SELF_TEST_NS + TRIES_ALLOWED * triesNs.reduce((sum, ns) => sum + ns, 0);
+  return SELF_TEST_NS + SPIN_UP_NS + TRIES_ALLOWED * triesNs.reduce((sum, ns) => sum + ns, 0);
 }
 
-function addDriverGroup(
-  actor: Assembly,
-  processor: Processor,
-  interruptLatencyNs: number,
-  paths: readonly Path[],
-): DriverGroup {
-  const handler = actor.chart('handler', handlerMachine, { processor, interruptLatencyNs });
+function addDriverGroup(actor: Assembly, processor: Processor, cpu: Cpu, paths: readonly Path[]): DriverGroup {
+  const handler = actor.chart('handler', handlerMachine, { processor, cpu });
   processor.handler = handler;
   return {
     handler,
     turns: actor.chart('turns', turnsMachine, { queue: [] }),
     lines: [],
     // A command that fails is followed by GET ERROR, with an interrupt of its own.
-    longestCommandNs: longestCommandNs(paths) + 2 * interruptLatencyNs,
+    longestCommandNs: longestCommandNs(paths) + 2 * cpu.longestInterruptNs,
     prepared: false,
   };
 }
@@ -54,7 +50,7 @@ export const decmateIi: HostType = {
   maxControllers: 1,
   radix: 8,
   resources: [CONTROLLER_RESOURCE],
-  build(actor, { interruptLatencyNs }, controllers, paths) {
+  build(actor, _spec, controllers, paths, cpu) {
     const memory = sixteenBitView(new Memory(2 * MEMORY_WORDS), 'word', WORD_BITS);
     const flags = { dataRequest: false, done: false, error: false, interrupt: false };
     const processor: Processor = { bus: actor.port(BUS_PORT), flags, handler: null, consoleReply: null };
@@ -65,8 +61,14 @@ export const decmateIi: HostType = {
       memory,
       lines: controllers.map(({ name }) => ({ controller: name, flags })),
       commands: decmateCommands(processor, chart, memory, controllers.at(0)?.name),
+      setPower(isOn) {
+        chart.post({ type: isOn ? 'power-restored' : 'power-lost' });
+        if (!group) return;
+        group.prepared = false;
+        if (!isOn) group.handler.post({ type: 'power-lost' });
+      },
       driver({ controller, slot }, line) {
-        group ??= addDriverGroup(actor, processor, interruptLatencyNs, paths);
+        group ??= addDriverGroup(actor, processor, cpu, paths);
         group.lines.push(line);
         const name = `driver:${controller.name}/${slot}`;
         return actor.chart(name, driverMachine, { self: actor.mailbox<DriverEvent>(name), unit: slot, line, group });

@@ -1,9 +1,10 @@
 import { setup } from 'xstate';
 import type { Io } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import type { Processor } from '../driver/host-interface.js';
 import type { FromController, Iot, Reply } from '../links/bus.js';
 
-export type ProcessorEvent = FromController | { readonly type: 'console'; readonly iot: Iot };
+export type ProcessorEvent = FromController | { readonly type: 'console'; readonly iot: Iot } | PowerEvent;
 
 /** The handler's tags count from 1. */
 const CONSOLE_TAG = 0;
@@ -21,13 +22,20 @@ export const processorMachine = setup({
   },
   actions: {
     latchFlags: ({ context, event }) => {
-      if (event.type === 'console') return;
+      if (event.type !== 'flags' && event.type !== 'reply') return;
       const { flags, handler } = context.processor;
       flags.dataRequest = event.dataRequest;
       flags.done = event.done;
       flags.error = event.error;
       flags.interrupt = event.interrupt;
       handler?.post(event);
+    },
+    clearFlags: ({
+      context: {
+        processor: { flags },
+      },
+    }) => {
+      flags.dataRequest = flags.done = flags.error = flags.interrupt = false;
     },
     issue: ({ context: { processor }, event }) => {
       processor.consoleReply = null;
@@ -43,9 +51,11 @@ export const processorMachine = setup({
     flags: { actions: 'latchFlags' },
     reply: { actions: 'latchFlags' },
     console: { target: '.executingConsoleIot', actions: 'issue' },
+    'power-lost': { target: '.unpowered', actions: 'clearFlags' },
   },
   states: {
     running: {},
+    unpowered: { on: { 'power-restored': 'running', flags: {}, reply: {} } },
     executingConsoleIot: {
       on: { reply: { guard: 'answersConsole', target: 'running', actions: ['latchFlags', 'keepReply'] } },
     },

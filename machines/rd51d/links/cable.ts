@@ -1,5 +1,5 @@
 import type { SectorValue } from '../../../shared/disk/sector.js';
-import { MS } from '../../../shared/sim/time.js';
+import { MS, SECOND } from '../../../shared/sim/time.js';
 
 /** What passes between the RD51D and a unit: a message for a whole seek, sector or track, and one in answer. */
 
@@ -14,15 +14,26 @@ export function restoreNs(fromCylinder: number): number {
   return fromCylinder === 0 ? 0 : fromCylinder * STEP_NS + SETTLE_NS;
 }
 
+/** Page 8 has "20 seconds or more" for a unit to come up to speed from rest. */
+export const SPIN_UP_NS = 20 * SECOND;
+
+/** What a header must name. The `cylinder` is the one on which the controller believes the heads to be. */
+export interface Track {
+  readonly cylinder: number;
+  readonly head: number;
+}
+
 export type TrackOperation =
-  | { readonly type: 'read'; readonly head: number; readonly sector: number }
-  | { readonly type: 'write'; readonly head: number; readonly sector: number; readonly data: SectorValue }
+  | (Track & { readonly type: 'read'; readonly sector: number })
+  | (Track & { readonly type: 'write'; readonly sector: number; readonly data: SectorValue })
   /** `sequence` is the sector numbers from index on. */
-  | { readonly type: 'format'; readonly head: number; readonly sequence: readonly number[] };
+  | (Track & { readonly type: 'format'; readonly sequence: readonly number[] });
 
 export type ToUnit =
   /** The status lines are levels. The controller samples them by asking; a unit that is not there says nothing. */
   | { readonly type: 'select' }
+  /** The controller has lost power: its write gate drops, and it awaits no answer. */
+  | { readonly type: 'deselect' }
   | { readonly type: 'restore' }
   | { readonly type: 'seek'; readonly cylinder: number }
   | TrackOperation;
@@ -33,6 +44,8 @@ export interface StatusLines {
   readonly seekComplete: boolean;
   readonly cylinder0: boolean;
   readonly index: boolean;
+  /** It is not ready yet, but coming up to speed. */
+  readonly spinningUp?: true;
 }
 
 /** `crc` is the check word as read, or null where nothing spoiled the sector, so that it must match. */

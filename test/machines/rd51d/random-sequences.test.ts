@@ -18,7 +18,7 @@ function randomScript(seed) {
       { type: 'flaw', sector, xor: [below(256)], reads: 1 + below(3) },
       { type: 'bad-id', sector },
       { type: 'cable-cut', port: 'a' },
-      ...['seek-error', 'not-ready', 'write-protect'].map((type) => ({ type })),
+      ...['seek-error', 'not-ready', 'write-protect', 'power-loss'].map((type) => ({ type })),
     );
     return `fault ${JSON.stringify({ ...keys, drive: pick('d0', 'd1'), at: `${below(30_000)}us`, for: `${1 + below(90_000)}us` })}`;
   };
@@ -33,7 +33,8 @@ function randomScript(seed) {
     () => command(rd.SET_SEQUENCE, rd.IN_ORDER.with(below(16), pick(255, 255, below(4096)))),
     () => command(rd.UPDATE, [below(9), ...range(24, () => below(4096))]),
     fault,
-    () => `fault { type: host-crash, host: pc, at: ${below(30_000)}us, for: ${1 + below(9000)}us }`,
+    () =>
+      `fault { type: ${pick('host-crash', 'host-pause', 'power-loss')}, host: pc, at: ${below(30_000)}us, for: ${1 + below(9000)}us }\nstep 40ms`,
   ];
   return range(120, () => pick(...steps)()).flatMap((lines) => lines.split('\n'));
 }

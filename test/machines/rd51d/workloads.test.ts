@@ -47,7 +47,9 @@ describe('rates', () => {
 
   it('makes two units wait for one another, and counts that as pathWait', async () => {
     const workload = { ...ONE_CYLINDER, sectors: 16 };
-    const { total, resources } = await run(loaded(workload, { units: [{}, {}], duration: '102s', warmup: '2s' }));
+    const { total, resources } = await run(
+      loaded(workload, { units: [{ phase: 0 }, { phase: 0 }], duration: '102s', warmup: '2s' }),
+    );
     expect(total.latencyMs.mean).toBeCloseTo(2 * 16 * 17 * SECTOR_MS, 2);
     expect(total.breakdownMs.pathWait).toBeCloseTo(16 * 17 * SECTOR_MS, 2);
     expect(resources['pc.controller'].meanWaitMs).toBeCloseTo(17 * SECTOR_MS, 0);
@@ -218,7 +220,7 @@ describe('recovery', () => {
     while (commandNs === Infinity) pc.simulation.step('10us');
     // DATA REQUEST reaches the 6120 10 µs after the end of RDSC.
     const atNs = commandNs + 1500 + 10_000 + elapsedNs - pc.simulation.now;
-    pc.send(`fault { type: host-crash, host: pc, at: ${atNs}ns }\nstep 1s`);
+    pc.send(`fault { type: host-crash, host: pc, at: ${atNs}ns, for: 500ms }\nstep 1s`);
     expect(pc.send('transfer hd out 0 512').words).toBe(512 - moved);
     expect(pc.outcome()).toBe(0);
     const bytes = pc.get(rd.EMPTY_8);
