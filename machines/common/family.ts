@@ -73,9 +73,9 @@ export interface HostType<O = object> extends TypeBase {
 export interface HostHardware {
   /**
    * Adds the driver for one path, once, and only if a workload uses it. The charts that it adds are software, and stand
-   * still during a `host-pause`. `workloads` are this host's on that drive.
+   * still during a `host-pause`.
    */
-  driver(path: Path, line: DriverLine, workloads: readonly WorkloadSpec[]): Mailbox<DriverCommand>;
+  driver(path: Path, line: DriverLine): Mailbox<DriverCommand>;
   /** How many transfers that path's driver can have under way; by default 1. `isSorted` if the queue has a `schedule` to keep. */
   maxAccesses?(path: Path, isSorted: boolean): number;
   /** Resets the host's interfaces as it loses power, or gets it back. The drivers are aborted after the loss. */

@@ -37,6 +37,10 @@ function describeChannel(line: TraceLine): string | undefined {
       return 'disk write data block';
     case 'buffered':
       return 'block buffered';
+    case 'withdrawn':
+      return 'requests withdrawn';
+    case 'master-clear':
+      return 'master clear';
     case 'output-ready':
       return 'streaming to the disk, ready for the next block';
     case 'response': {

@@ -12,13 +12,14 @@ import { deterministic, ENGINES, run } from './simulation.js';
 const REVOLUTION_MS = 60_000 / 3600;
 export const CYLINDER_RATE = (18 * 32_768) / REVOLUTION_MS / 1e3;
 
-export function itKeepsTheMechanicsFigures(oneHost, host) {
+/** Writes stream from one request to the next at `writeDepth`. */
+export function itKeepsTheMechanicsFigures(oneHost, host, writeDepth = 1) {
   const stream = (load, options = {}) =>
     run(
       oneHost({
         duration: '21s',
         warmup: '1s',
-        workloads: { load: { host, pattern: 'sequential', ...load } },
+        workloads: { load: { host, pattern: 'sequential', depth: load.writes ? writeDepth : 1, ...load } },
         ...options,
       }),
     );
@@ -27,7 +28,7 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
     [1, 0],
     [1, 1],
     [18, 0],
-    [180, 1],
+    [90, 1],
   ])('streams 35.39 Mbit/s in a cylinder (sectors %d, writes %d)', async (sectors, writes) => {
     const { total, drives } = await stream({ sectors, writes, span: 180 }, { duration: '3s' });
     expect(CYLINDER_RATE).toBeCloseTo(35.39, 2);
@@ -61,7 +62,7 @@ export function itKeepsTheMechanicsFigures(oneHost, host) {
   });
 
   it.each([
-    ['a lone write', { pattern: 'random', think: '7ms' }],
+    ['a lone write', { pattern: 'random', think: '7ms', depth: 1 }],
     ['a stream of writes', { span: 180 }],
   ])('shows a sector of transfer, and no wait for the path, in %s', async (_, load) => {
     const { breakdownMs } = (await stream({ writes: 1, ...load }, { duration: '3s' })).total;

@@ -155,7 +155,7 @@ class Installer {
     const isSorted = workloads.some(({ schedule }) => schedule !== 'fifo');
     return {
       port,
-      driver: hardware.driver(path, line, workloads),
+      driver: hardware.driver(path, line),
       line,
       maxAccesses: hardware.maxAccesses?.(path, isSorted) ?? 1,
       load,

@@ -1,5 +1,6 @@
 import { and, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import { IDLE_NS } from '../links/channel.js';
 import type { Buffers, ChannelReport, Line, PendingFunction } from './buffers.js';
 
@@ -17,6 +18,10 @@ interface Input {
 interface Context extends Input {
   /** The line whose function was let through last, or -1. */
   holder: number;
+}
+
+function pendingOf(event: ArbiterEvent | PowerEvent): PendingFunction {
+  return (event as ArbiterEvent).pending;
 }
 
 function otherLine({ buffers, holder }: Context): Line {
@@ -38,9 +43,9 @@ function letThrough(context: Context, pending: PendingFunction): void {
 
 /** Shares the controller function by function: one computer's waits until the other sends its next, or falls idle. */
 export const arbiterMachine = setup({
-  types: {} as { context: Context; input: Input; events: ArbiterEvent },
+  types: {} as { context: Context; input: Input; events: ArbiterEvent | PowerEvent },
   guards: {
-    isFromHolder: ({ context, event }) => context.holder === event.pending.line,
+    isFromHolder: ({ context, event }) => context.holder === pendingOf(event).line,
     isUnclaimed: ({ context }) => context.holder < 0,
     isHolderIdle: ({ context }) => context.io.nowNs - idleSinceNs(context) >= IDLE_NS,
     isHolderUnserved: ({ context }) => context.buffers.due !== null,
@@ -48,14 +53,16 @@ export const arbiterMachine = setup({
   },
   delays: { idleTime: ({ context }) => Math.max(idleSinceNs(context) + IDLE_NS - context.io.nowNs, 0) },
   actions: {
-    letThrough: ({ context, event }) => letThrough(context, event.pending),
-    hold: ({ context, event }) => void (context.buffers.lines[event.pending.line].waiting = event.pending),
+    letThrough: ({ context, event }) => letThrough(context, pendingOf(event)),
+    forgetHolder: ({ context }) => void (context.holder = -1),
+    hold: ({ context, event }) => void (context.buffers.lines[pendingOf(event).line].waiting = pendingOf(event)),
     letOtherThrough: ({ context }) => letThrough(context, otherLine(context).waiting as PendingFunction),
   },
 }).createMachine({
   id: 'cray-819-arbiter',
   context: ({ input }) => ({ ...input, holder: -1 }),
   initial: 'uncontended',
+  on: { 'power-lost': { target: '.uncontended', actions: 'forgetHolder' } },
   states: {
     uncontended: {
       on: {

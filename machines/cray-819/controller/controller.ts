@@ -1,4 +1,6 @@
 import { ZERO_SECTOR } from '../../../shared/disk/sector.js';
+import type { Mailbox } from '../../../shared/sim/actor.js';
+import { controllerPowerMachine, type PowerEvent } from '../../common/controller-power.js';
 import type { ControllerType } from '../../common/family.js';
 import { flag } from '../../common/keys.js';
 import { slotPort } from '../../common/spec.js';
@@ -20,7 +22,9 @@ export const controller819: ControllerType<{ readonly formatSwitch: boolean }> =
   slots: UNITS,
   drives: ['cdc-819'],
   cable: CABLE,
-  options: { formatSwitch: flag().default(false) },
+  options: {
+    formatSwitch: flag().default(false).describe('The format switch: writes record sector IDs, and nothing is checked'),
+  },
   resources: [PATH_RESOURCE],
   links: channelLinks,
   build(actor, { hosts, options: { formatSwitch } }, drives) {
@@ -58,10 +62,14 @@ export const controller819: ControllerType<{ readonly formatSwitch: boolean }> =
       drives,
     });
     for (const unit of drives.keys()) actor.listen(slotPort(unit), sequencer);
+    const parts: Mailbox<PowerEvent>[] = [arbiter, sequencer];
     for (const index of lines.keys()) {
       const name = computerPort(index);
-      actor.listen(name, actor.chart(name, lineMachine, { index, buffers, arbiter, mover, sequencer }));
+      const line = actor.chart(name, lineMachine, { index, buffers, arbiter, mover, sequencer });
+      actor.listen(name, line);
+      parts.push(line);
     }
-    return { faults: actor.chart('faults', faultsMachine, { pendingFaults, drives }) };
+    const power = actor.chart('power', controllerPowerMachine, { parts });
+    return { faults: actor.chart('faults', faultsMachine, { pendingFaults, drives, power }) };
   },
 };

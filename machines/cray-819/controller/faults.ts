@@ -1,6 +1,6 @@
 import { setup } from 'xstate';
-import { nextPassNs } from '../../../shared/disk/rotation.js';
-import type { Io } from '../../../shared/sim/actor.js';
+import { nextPassNs, revolutionNs } from '../../../shared/disk/rotation.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { FaultType } from '../../common/family.js';
 import { oneOf, whole } from '../../common/keys.js';
 import type { DriveSpec, FaultEvent } from '../../common/spec.js';
@@ -28,7 +28,13 @@ export const CONTROLLER_FAULTS: Readonly<Record<string, FaultType>> = {
 export interface PendingFaults {
   parity: { readonly id: number; readonly direction: Direction; left: number }[];
   /** Each is wrong at the index marks from `nextNs` to `lastNs`. Nothing ticks: they are looked at with the flags. */
-  miscounts: { readonly id: number; readonly unit: number; readonly rpm: number; nextNs: number; lastNs: number }[];
+  miscounts: {
+    readonly id: number;
+    readonly unit: number;
+    readonly drive: DriveSpec;
+    nextNs: number;
+    lastNs: number;
+  }[];
 }
 
 export function takeParityError({ parity }: PendingFaults, direction: Direction): boolean {
@@ -38,12 +44,16 @@ export function takeParityError({ parity }: PendingFaults, direction: Direction)
   return fault !== undefined;
 }
 
+function nextIndexNs({ rpm, phase }: DriveSpec, nowNs: number): number {
+  return nextPassNs(rpm, nowNs + 1, 0, phase);
+}
+
 /** Whether a unit's counter has been wrong at an index mark since this was last asked. */
 export function takeMiscount({ miscounts }: PendingFaults, unit: number, nowNs: number): boolean {
   let isWrong = false;
   for (const miscount of miscounts) {
     if (miscount.unit !== unit || miscount.nextNs > Math.min(nowNs, miscount.lastNs)) continue;
-    miscount.nextNs = nextPassNs(miscount.rpm, nowNs + 1, 0);
+    miscount.nextNs = nextIndexNs(miscount.drive, nowNs);
     isWrong = true;
   }
   return isWrong;
@@ -53,24 +63,35 @@ interface Context {
   readonly io: Io;
   readonly pendingFaults: PendingFaults;
   readonly drives: readonly (DriveSpec | undefined)[];
+  readonly power: Mailbox<FaultEvent>;
 }
 
 /** Keeps a controller's `PendingFaults` as its faults come and go. */
 export const faultsMachine = setup({
   types: {} as { context: Context; input: Context; events: FaultEvent },
-  guards: { isParity: ({ event }) => event.fault.type === 'channel-parity' },
+  guards: {
+    isParity: ({ event }) => event.fault.type === 'channel-parity',
+    isPowerLoss: ({ event }) => event.fault.type === 'power-loss',
+  },
   actions: {
+    passOn: ({ context, event }) => context.power.post(event),
     addParityFault: ({ context, event: { id, fault } }) => {
       const { direction, count } = fault.options as { direction: Direction; count: number };
       context.pendingFaults.parity.push({ id, direction, left: count });
     },
     miscount: ({ context: { pendingFaults, drives, io }, event: { id, fault } }) => {
       const { unit, count } = fault.options as { unit: number; count: number };
-      const rpm = drives[unit]?.rpm;
+      const drive = drives[unit];
       // An empty slot gives no index marks.
-      if (rpm === undefined) return;
-      const nextNs = nextPassNs(rpm, io.nowNs + 1, 0);
-      pendingFaults.miscounts.push({ id, unit, rpm, nextNs, lastNs: nextNs + ((count - 0.5) * 60e9) / rpm });
+      if (drive === undefined) return;
+      const nextNs = nextIndexNs(drive, io.nowNs);
+      pendingFaults.miscounts.push({
+        id,
+        unit,
+        drive,
+        nextNs,
+        lastNs: nextNs + (count - 0.5) * revolutionNs(drive.rpm),
+      });
     },
     lift: ({ context: { pendingFaults, io }, event }) => {
       pendingFaults.parity = pendingFaults.parity.filter(({ id }) => id !== event.id);
@@ -87,8 +108,12 @@ export const faultsMachine = setup({
   states: {
     watching: {
       on: {
-        'fault-began': [{ guard: 'isParity', actions: 'addParityFault' }, { actions: 'miscount' }],
-        'fault-ended': { actions: 'lift' },
+        'fault-began': [
+          { guard: 'isPowerLoss', actions: 'passOn' },
+          { guard: 'isParity', actions: 'addParityFault' },
+          { actions: 'miscount' },
+        ],
+        'fault-ended': [{ guard: 'isPowerLoss', actions: 'passOn' }, { actions: 'lift' }],
       },
     },
   },

@@ -1,6 +1,7 @@
 import { and, setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
-import { CHANNEL_NS, type ToController } from '../links/channel.js';
+import type { PowerEvent } from '../../common/controller-power.js';
+import { CHANNEL_NS, STATION, type ToController } from '../links/channel.js';
 import type { ArbiterEvent } from './arbiter.js';
 import type { Buffers, ChannelReport, MoverEvent } from './buffers.js';
 
@@ -15,10 +16,11 @@ interface Context {
 
 /** Latches one computer's requests. A function withdraws those before it. */
 export const lineMachine = setup({
-  types: {} as { context: Context; input: Context; events: ToController },
+  types: {} as { context: Context; input: Context; events: ToController | PowerEvent },
   guards: {
     isSender: ({ context: { buffers, index } }) => buffers.sender === buffers.lines[index],
     isForAnotherRequest: ({ context: { buffers, io } }) => io.request !== buffers.sender.request,
+    isStation: ({ context }) => context.index === STATION,
     hasInput: ({ context }) => context.buffers.inputs.length > 0,
   },
   actions: {
@@ -38,6 +40,8 @@ export const lineMachine = setup({
         pending: { line: index, message: event, request: io.request, arrivedNs: io.nowNs },
       });
     },
+    dropFunction: ({ context: { buffers, index } }) => void (buffers.lines[index].waiting = null),
+    signalMasterClear: ({ context: { buffers, index } }) => buffers.lines[index].port.send({ type: 'master-clear' }),
     breakOff: ({ context }) => context.mover.post({ type: 'mode-ended' }),
     startMoving: ({ context }) => context.mover.post({ type: 'buffers-changed' }),
     askForInput: ({ context }) => context.sequencer.post({ type: 'input-requested' }),
@@ -59,6 +63,16 @@ export const lineMachine = setup({
           { actions: 'latch' },
         ],
         output: { actions: ['latch', 'startMoving'] },
+        withdrawn: [
+          { guard: 'isSender', actions: ['latch', 'dropFunction', 'breakOff'] },
+          { actions: ['latch', 'dropFunction'] },
+        ],
+        'power-lost': { target: 'unpowered', actions: ['latch', 'dropFunction'] },
+      },
+    },
+    unpowered: {
+      on: {
+        'power-restored': [{ guard: 'isStation', target: 'listening', actions: 'signalMasterClear' }, 'listening'],
       },
     },
   },

@@ -38,7 +38,7 @@ export const sequencerSetup = setup({
     answerTime: ANSWER_NS,
     seekTimeout: ({ context }) => seekTimeoutNs(state.driveOf(context)),
     sectorTimeout: ({ context }) => sectorTimeoutNs(state.driveOf(context)),
-    restOfSector: ({ context }) => context.tailNs,
+    recordingTimeout: ({ context }) => context.tailNs + ANSWER_NS,
   },
   actions: {
     takeFunction: ({ context }) => state.takeFunction(context),
@@ -57,13 +57,13 @@ export const sequencerSetup = setup({
     },
     raise: ({ context }, flag: number) => state.raise(context, flag),
     grantReservation: ({ context }) => void (context.flags[context.unit] &= ~FLAG.RESERVATION),
-    clearFlags: ({ context }) => void (context.flags[context.unit] &= FLAG.RESERVATION),
+    clearFlags: ({ context }) => state.clearFlags(context),
     // A unit that does not answer sends no servo clock either.
     noteNoAnswer: ({ context }) => {
-      if (context.cables[context.unit].connected) state.raise(context, FLAG.CELL_COUNTER);
+      if (context.cables[context.unit].connected) state.noteLostClock(context);
     },
     respond: ({ context }, value: number) => state.respond(context, value),
-    giveFlags: ({ context }) => state.respond(context, context.flags[context.unit]),
+    giveFlags: ({ context }) => state.respond(context, state.flagsOf(context)),
     giveRegister: ({ context, event }) => state.respond(context, valueOf(event)),
     giveCorrectionData: ({ context }) => state.giveCorrectionData(context),
     readId: ({ context }) => state.order(context, 'read-id', context.head),
@@ -107,10 +107,9 @@ export const sequencerSetup = setup({
       buffers.sender.port.send({ type: 'output-ready' });
       mover.post({ type: 'buffers-changed' });
     },
-    endWriteMode: ({ context: { buffers } }) => {
-      buffers.takesOutput = false;
-      buffers.block = null;
-    },
+    endWriteMode: ({ context }) => state.endWriteMode(context),
+    noteLostClock: ({ context }) => state.noteLostClock(context),
+    losePower: ({ context }) => state.losePower(context),
     dropLapsed: ({ context: { buffers, io } }) => {
       if (buffers.due !== null && buffers.due.message.untilNs <= io.nowNs + 2 * ANSWER_NS) buffers.due = null;
     },

@@ -1,5 +1,6 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../shared/disk/sector.js';
 import type { Io, Mailbox, Port } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
 import {
   MODE,
   SECTOR_BYTES,
@@ -10,6 +11,7 @@ import {
 } from '../../common/parallel-head-drive/cable.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { FIELD, FLAG, functionOf, headOf, unitOf, type FunctionName } from '../codes.js';
+import { MAINFRAME } from '../links/channel.js';
 import type { Block, Buffers, ChannelReport, MoverEvent, PendingFunction } from './buffers.js';
 import { takeMiscount, takeParityError, type PendingFaults } from './faults.js';
 
@@ -17,10 +19,9 @@ import { takeMiscount, takeParityError, type PendingFaults } from './faults.js';
 
 /** The one data path that the four units share. */
 export const PATH_RESOURCE = 'path';
-const MAINFRAME = 0;
 export const NO_SYNDROMES: readonly number[] = [];
 
-export type SequencerEvent = ChannelReport | FromDrive | { readonly type: FunctionName };
+export type SequencerEvent = ChannelReport | FromDrive | PowerEvent | { readonly type: FunctionName };
 
 export interface SequencerInput {
   readonly io: Io;
@@ -37,6 +38,8 @@ export interface SequencerInput {
 export interface Sequencer extends SequencerInput {
   /** By unit. */
   readonly flags: number[];
+  /** By computer, a bit for each unit whose clock was lost under one of its functions, until it reads the flags. */
+  readonly lostClocks: number[];
   /** The Fire code generators after each computer's last read. */
   readonly syndromes: (readonly number[])[];
   /** The function in hand. */
@@ -62,6 +65,38 @@ export function driveOf({ drives, unit }: Sequencer): DriveSpec {
 /** The format switch disables the error detection mechanisms. */
 export function raise(context: Sequencer, flag: number): void {
   if (flag === FLAG.RESERVATION || !context.formatSwitch) context.flags[context.unit] |= flag;
+}
+
+/** The other computer's readout may clear the flag, which must not hide the loss from this one. */
+export function noteLostClock(context: Sequencer): void {
+  raise(context, FLAG.CELL_COUNTER);
+  if (!context.formatSwitch) context.lostClocks[context.line] |= 1 << context.unit;
+}
+
+export function flagsOf({ flags, lostClocks, line, unit }: Sequencer): number {
+  return flags[unit] | (lostClocks[line] & (1 << unit) ? FLAG.CELL_COUNTER : 0);
+}
+
+export function clearFlags({ flags, lostClocks, line, unit }: Sequencer): void {
+  flags[unit] &= FLAG.RESERVATION;
+  lostClocks[line] &= ~(1 << unit);
+}
+
+export function endWriteMode({ buffers, mover }: Sequencer): void {
+  buffers.takesOutput = false;
+  buffers.block = null;
+  mover.post({ type: 'mode-ended' });
+}
+
+export function losePower(context: Sequencer): void {
+  const { buffers } = context;
+  context.flags.fill(FLAG.RESERVATION);
+  context.lostClocks.fill(0);
+  context.syndromes.fill(NO_SYNDROMES);
+  context.waitedNs = 0;
+  buffers.due = null;
+  buffers.inputs.length = 0;
+  endWriteMode(context);
 }
 
 /** Raises the flag, and says so, if the cell counter has been wrong since it was last looked at. */

@@ -9,6 +9,7 @@ const BEGIN_TRANSFER = [
   { target: 'open', actions: ['accept', { type: 'respond', params: RESPONSE.ERROR }] },
 ] as const;
 const READ_STOPPED = { target: IDLE, actions: ['noteFailure', 'fillBufferWithZeros'] } as const;
+const RECORDING_STOPPED = { target: IDLE, actions: ['noteLostClock', 'endWriteMode'] } as const;
 const WRITE_STOPPED = { target: IDLE, actions: ['noteFailure', 'endWriteMode'] } as const;
 
 /**
@@ -21,6 +22,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
     ...input,
     flags: input.cables.map(() => FLAG.RESERVATION),
     syndromes: input.buffers.lines.map(() => state.NO_SYNDROMES),
+    lostClocks: input.buffers.lines.map(() => 0),
     line: 0,
     word: 0,
     serial: 0,
@@ -34,6 +36,7 @@ export const sequencerMachine = sequencerSetup.createMachine({
     tailNs: 0,
   }),
   initial: 'cleared',
+  on: { 'power-lost': { target: '.cleared', actions: ['stopDrive', 'losePower'] } },
   states: {
     cleared: { on: { 'function-due': 'open' } },
     decoding: {
@@ -157,6 +160,12 @@ export const sequencerMachine = sequencerSetup.createMachine({
       },
       after: { sectorTimeout: WRITE_STOPPED },
     },
-    recording: { after: { restOfSector: { target: 'open.awaitingBlock', actions: 'advanceSector' } } },
+    recording: {
+      on: {
+        written: { guard: 'isAnswer', target: 'open.awaitingBlock', actions: 'advanceSector' },
+        failed: { guard: 'isAnswer', ...RECORDING_STOPPED },
+      },
+      after: { recordingTimeout: RECORDING_STOPPED },
+    },
   },
 });

@@ -8,6 +8,9 @@ const [SECTOR, PREAMBLE, SYNC, ID, POSTAMBLE, GAP, DATA] = [8960, 300, 2, 6, 6, 
 const ALTERABLE_BIT = PREAMBLE + SYNC + ID + POSTAMBLE + GAP;
 const DATA_END_BIT = ALTERABLE_BIT + PREAMBLE + SYNC + DATA;
 
+/** How much of a sector is still to pass when its block begins to stream. */
+export const RECORDING_SHARE = (DATA_END_BIT + POSTAMBLE - ALTERABLE_BIT) / SECTOR;
+
 const MODEL: ParallelHeadModel = {
   format: {
     sectorBits: SECTOR,

@@ -1,6 +1,5 @@
 import { setup } from 'xstate';
 import { seekNs } from '../../../shared/disk/seek.js';
-import type { DriverReport } from '../../common/host/driver.js';
 import { FAULT, SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import { isOutOfRetries, isStopped, sectorTimeoutNs } from '../../common/parallel-head-drive/recovery.js';
 import { countTurnWait } from '../../common/turns.js';
@@ -11,17 +10,25 @@ import type { DriverContext, DriverEvent, DriverInput } from './driver-state.js'
 /** How often in a row the other computer may take the arm before the driver looks for another cause. */
 const MAX_ARM_CONFLICTS = 8;
 
+/** The flags that leave the last block's recording in doubt. */
+export const BAD_RECORDING = FLAG.CELL_COUNTER | FLAG.PARITY;
+
 /** The guards, delays and actions of the chart in `driver.ts`. */
 export const driverSetup = setup({
   types: {} as { context: DriverContext; input: DriverInput; events: DriverEvent },
   guards: {
     isShared: ({ context }) => context.isShared,
-    isReleasing: ({ context }) => context.portFunction === FUNCTION.RELEASE,
+    isRefused: ({ context: { portFunction, channel } }) =>
+      portFunction === FUNCTION.RESERVE && (channel.value & FLAG.RESERVATION) !== 0,
+    wasMasterCleared: ({ context }) => context.masterClears !== context.channel.masterClears,
+    hasAccess: ({ context }) => context.hasAccess,
     isFlagged: ({ context }, flag: number) => (context.channel.value & flag) !== 0,
     isAskingAgain: ({ context }) => context.isAskingAgain,
     isAccessComplete: ({ context }) => context.finished === context.access.sectors,
-    isLoneWrite: ({ context }) => context.access.op === 'write' && !state.isStreaming(context),
+    hasNextBlock: ({ context }) => state.hasNextBlock(context),
+    wasRecorded: ({ context }) => context.isRecording && !(context.flags & BAD_RECORDING),
     isModeOpen: ({ context }) => state.isModeOpen(context),
+    isModeOverdue: ({ context }) => state.isModeOverdue(context),
     isArmKnown: ({ context }) => context.cylinder >= 0,
     isOnCylinder: ({ context }) => context.cylinder === state.wanted(context).cylinder,
     isCylinderSelected: ({ context }) => context.channel.value === context.cylinder,
@@ -55,19 +62,25 @@ export const driverSetup = setup({
   },
   delays: {
     pause: ({ context }) => context.pauseNs,
-    sectorTime: ({ context }) => state.sectorNs(context.drive),
+    restOfSector: ({ context }) => state.untilRecordedNs(context),
   },
   actions: {
-    takeCommand: ({ context, event }) => {
-      context.request = context.io.request;
+    planPortFunction: ({ context }, outcome: DriverContext['portOutcome']) => {
+      if (outcome !== 'busy') context.request = context.io.request;
+      if (outcome === 'acquired') context.masterClears = context.channel.masterClears;
+      context.portFunction = outcome === 'acquired' ? FUNCTION.RESERVE : FUNCTION.RELEASE;
+      context.portOutcome = outcome;
       context.isAskingAgain = false;
-      context.finished = 0;
-      state.clearErrorCounts(context);
-      if (event.type === 'transfer') state.takeAccess(context, event.access);
-      else {
-        context.portFunction = event.type === 'release' ? FUNCTION.RELEASE : FUNCTION.RESERVE;
-        context.cylinder = context.nextSector = -1;
-      }
+      context.cylinder = -1;
+    },
+    takeAccess: ({ context, event }) => {
+      if (event.type !== 'transfer') return;
+      if (context.hasAccess) context.nextAccess = event.access;
+      else state.beginAccess(context, event.access);
+    },
+    dropAccesses: ({ context }) => {
+      state.dropAccesses(context);
+      context.isRecording = false;
     },
     askForTurn: ({ context }) => state.askForTurn(context),
     countWait: ({ context }) => void (context.queuedNs += countTurnWait(context.io, context.request, context.askedNs)),
@@ -76,10 +89,20 @@ export const driverSetup = setup({
       if (channel.sender === user) channel.sender = null;
     },
     noteProgress: ({ context }) => void (context.user.line.silentFromNs = context.io.nowNs),
-    report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.user.line.client.post({ type }),
+    report: ({ context }, type: 'busy' | 'retried' | 'corrected') =>
+      state.report(context, context.hasAccess ? { type, access: context.access } : { type }),
+    reportPortOutcome: ({ context }) => {
+      const { portOutcome: type, hasAccess, access } = context;
+      state.report(context, hasAccess ? { type, access } : { type });
+    },
+    completeAccess: ({ context }) => state.endAccess(context, { type: 'transferred', access: context.access }),
     fail: ({ context }) => {
-      const unreachable = isStopped(context.interlocks);
-      context.user.line.client.post({ type: 'failed', reason: state.failureOf(context), unreachable });
+      const { access, interlocks, flags } = context;
+      const unreachable = isStopped(interlocks);
+      const unreadable = access.op === 'read' && !unreachable && (flags & FLAG.CHECKWORD) !== 0;
+      // The queue gives the next access again, by whichever path it then chooses.
+      if (unreachable) context.nextAccess = null;
+      state.endAccess(context, { type: 'failed', access, reason: state.failureOf(context), unreachable, unreadable });
     },
     send: ({ context }, word: number) => state.send(context, word),
     readOut: ({ context }, readout: number) => state.send(context, FUNCTION.STATUS | readout),
@@ -99,6 +122,9 @@ export const driverSetup = setup({
     beginMode: ({ context }) => state.beginMode(context),
     openMode: ({ context }) => state.openMode(context),
     moveBlock: ({ context }) => state.moveBlock(context),
+    moveNextBlock: ({ context }) => state.moveNextBlock(context),
+    advanceMode: ({ context }) => state.advanceMode(context),
+    setRecording: ({ context }, isRecording: boolean) => void (context.isRecording = isRecording),
     finishSector: ({ context }) => state.finishSector(context),
     correctBlock: ({ context }) => void (context.isHarmless = state.correctBlock(context)),
     setHarmless: ({ context }, isHarmless: boolean) => void (context.isHarmless = isHarmless),

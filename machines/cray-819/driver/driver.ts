@@ -1,8 +1,8 @@
 import { and, or } from 'xstate';
-import { seekCurve } from '../../../shared/disk/seek.js';
 import { turnsChart } from '../../common/turns.js';
 import { FLAG, FUNCTION, READOUT } from '../codes.js';
-import { driverSetup } from './driver-setup.js';
+import { BAD_RECORDING, driverSetup } from './driver-setup.js';
+import { driverContext } from './driver-state.js';
 
 const IDLE = '#cray-819-driver.idle';
 const PLANNING = '#cray-819-driver.transferring.planning';
@@ -10,7 +10,11 @@ const RECOVERING = {
   target: '#cray-819-driver.transferring.recovering',
   actions: { type: 'setHarmless', params: false },
 } as const;
-const TRANSFERRED = { target: IDLE, actions: { type: 'report', params: 'transferred' } } as const;
+const ACCESS_ENDED = '#cray-819-driver.transferring.accessEnded';
+const BUSY = { target: IDLE, actions: ['leaveChannel', { type: 'report', params: 'busy' }, 'dropAccesses'] } as const;
+const RECORDING_OVER = { type: 'setRecording', params: false } as const;
+/** The block that was being recorded must be written again. */
+const REWRITING = { target: 'recovering', actions: [RECORDING_OVER, RECOVERING.actions] } as const;
 /** A function that has an answer is followed by its input. */
 const ANSWERED = { actions: ['noteProgress', 'inputMessage'] } as const;
 const NO_CLOCK = { type: 'isFlagged', params: FLAG.CELL_COUNTER } as const;
@@ -22,41 +26,18 @@ const NOT_RESERVED = { type: 'isFlagged', params: FLAG.RESERVATION } as const;
  */
 export const driverMachine = driverSetup.createMachine({
   id: 'cray-819-driver',
-  context: ({ input }) => ({
-    ...input,
-    curve: seekCurve(input.drive.seek, input.drive.geometry.cylinders),
-    request: 0,
-    askedNs: 0,
-    queuedNs: 0,
-    portFunction: FUNCTION.RESERVE,
-    cylinder: -1,
-    pauseNs: 0,
-    access: { op: 'read', sector: 0, sectors: 0, data: [] },
-    finished: 0,
-    nextSector: -1,
-    followsOn: false,
-    modeSerial: -1,
-    modeOp: 'read',
-    modeSector: 0,
-    modeBeganNs: 0,
-    modeUsedNs: 0,
-    retries: 0,
-    armConflicts: 0,
-    isExamined: false,
-    isHarmless: false,
-    isAskingAgain: false,
-    faults: 0,
-    interlocks: 0,
-    flags: 0,
-  }),
+  context: ({ input }) => driverContext(input),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: ['leaveChannel', 'ignoreAnswers'] } },
+  on: {
+    abort: { target: '.idle', actions: ['leaveChannel', 'ignoreAnswers', 'dropAccesses'] },
+    transfer: { actions: 'takeAccess' },
+  },
   states: {
     idle: {
       on: {
-        acquire: { target: 'workingPort', actions: 'takeCommand' },
-        release: { target: 'workingPort', actions: 'takeCommand' },
-        transfer: { target: 'transferring', actions: 'takeCommand' },
+        acquire: { target: 'workingPort', actions: { type: 'planPortFunction', params: 'acquired' } },
+        release: { target: 'workingPort', actions: { type: 'planPortFunction', params: 'released' } },
+        transfer: { target: 'transferring', actions: 'takeAccess' },
       },
     },
     // The host's queue notices the silence, and tries again or takes the other path.
@@ -68,7 +49,10 @@ export const driverMachine = driverSetup.createMachine({
           entry: 'askForTurn',
           on: { granted: { target: 'sending', actions: 'countWait' } },
         },
-        sending: { entry: 'sendPortFunction', on: { accepted: 'readingFlags' } },
+        sending: {
+          entry: 'sendPortFunction',
+          on: { accepted: 'readingFlags', 'timed-out': { target: 'sending', reenter: true } },
+        },
         readingFlags: {
           entry: { type: 'readOut', params: READOUT.FLAGS },
           on: {
@@ -77,9 +61,8 @@ export const driverMachine = driverSetup.createMachine({
             interrupt: [
               { guard: and([NO_CLOCK, 'isAskingAgain']), target: '#cray-819-driver.unanswered' },
               { guard: NO_CLOCK, target: 'sending', actions: { type: 'askAgain', params: true } },
-              { guard: 'isReleasing', target: IDLE, actions: ['leaveChannel', { type: 'report', params: 'released' }] },
-              { guard: NOT_RESERVED, target: IDLE, actions: ['leaveChannel', { type: 'report', params: 'busy' }] },
-              { target: IDLE, actions: ['leaveChannel', { type: 'report', params: 'acquired' }] },
+              { guard: 'isRefused', ...BUSY },
+              { target: IDLE, actions: ['leaveChannel', 'reportPortOutcome', 'dropAccesses'] },
             ],
           },
         },
@@ -98,16 +81,16 @@ export const driverMachine = driverSetup.createMachine({
         },
         planning: {
           always: [
-            { guard: 'isAccessComplete', target: 'finishing', actions: 'leaveChannel' },
+            { guard: 'isAccessComplete', target: 'accessEnded', actions: ['leaveChannel', 'completeAccess'] },
             { guard: 'isModeOpen', target: 'movingBlock' },
+            // The extra function lets the other computer's cylinder selection in first.
+            { guard: and(['isOnCylinder', 'isModeOverdue']), target: 'confirmingCylinder' },
             { guard: 'isOnCylinder', target: 'beginning' },
             { guard: or(['isArmKnown', 'isShared']), target: 'selectingCylinder' },
             'locatingArm',
           ],
         },
-        // A stream cannot wait for its last block to be recorded, since the next must be in a buffer by then.
-        finishing: { always: [{ guard: 'isLoneWrite', target: 'awaitingRecording' }, TRANSFERRED] },
-        awaitingRecording: { after: { sectorTime: TRANSFERRED } },
+        accessEnded: { always: [{ guard: 'hasAccess', target: 'awaitingChannel' }, IDLE] },
         locatingArm: {
           entry: { type: 'readOut', params: READOUT.CYLINDER },
           on: { interrupt: { target: 'planning', actions: { type: 'note', params: 'cylinder' } } },
@@ -150,8 +133,31 @@ export const driverMachine = driverSetup.createMachine({
             interrupt: [
               { guard: and(['isRead', 'hasOverflowed']), target: 'readingCorrectionData' },
               { guard: and(['isRead', 'isShort']), ...RECOVERING },
-              { target: 'planning', actions: 'finishSector' },
+              { guard: 'isRead', target: 'planning', actions: ['advanceMode', 'finishSector'] },
+              { target: 'recording', actions: ['advanceMode', { type: 'setRecording', params: true }] },
             ],
+          },
+        },
+        // A block is known to be recorded when the next begins to stream, or else from the flags.
+        recording: {
+          always: { guard: 'hasNextBlock', target: 'movingNextBlock' },
+          after: { restOfSector: 'confirmingRecording' },
+        },
+        movingNextBlock: {
+          entry: 'moveNextBlock',
+          on: { interrupt: { target: 'blockRecorded', actions: ['advanceMode', 'finishSector'] } },
+        },
+        blockRecorded: {
+          always: [{ guard: 'isAccessComplete', target: 'recording', actions: 'completeAccess' }, 'recording'],
+        },
+        confirmingRecording: {
+          entry: { type: 'readOut', params: READOUT.FLAGS },
+          on: {
+            interrupt: [
+              { guard: { type: 'isFlagged', params: BAD_RECORDING }, ...REWRITING },
+              { target: 'planning', actions: [RECORDING_OVER, 'finishSector'] },
+            ],
+            'timed-out': REWRITING,
           },
         },
         readingCorrectionData: {
@@ -175,7 +181,8 @@ export const driverMachine = driverSetup.createMachine({
         recovering: {
           entry: 'beginRecovery',
           initial: 'readingFaults',
-          on: { 'timed-out': '.readingFaults' },
+          // The answer that was lost may have had flags in it.
+          on: { 'timed-out': { target: '.readingFaults', actions: RECORDING_OVER } },
           states: {
             readingFaults: {
               entry: { type: 'readOut', params: READOUT.FAULT },
@@ -195,15 +202,33 @@ export const driverMachine = driverSetup.createMachine({
                     target: 'readingFaults',
                     actions: ['noteFlags', { type: 'askAgain', params: true }],
                   },
-                  { guard: NOT_RESERVED, target: IDLE, actions: ['leaveChannel', { type: 'report', params: 'busy' }] },
-                  { target: 'deciding', actions: 'noteFlags' },
+                  // The controller has forgotten its reservations, but the drive has not.
+                  {
+                    guard: 'wasMasterCleared',
+                    target: '#cray-819-driver.workingPort.sending',
+                    actions: { type: 'planPortFunction', params: 'busy' },
+                  },
+                  { guard: NOT_RESERVED, ...BUSY },
+                  { target: 'checkingRecording', actions: 'noteFlags' },
                 ],
               },
+            },
+            checkingRecording: {
+              exit: RECORDING_OVER,
+              always: [{ guard: 'wasRecorded', target: 'keepingBlock', actions: 'finishSector' }, 'deciding'],
+            },
+            // Then it was the next access's first block that failed.
+            keepingBlock: {
+              always: [{ guard: 'isAccessComplete', target: 'deciding', actions: 'completeAccess' }, 'deciding'],
             },
             deciding: {
               always: [
                 { guard: or(['isHarmless', 'wasInterrupted']), target: 'choosingRecovery' },
-                { guard: or(['isWriteFault', 'isOutOfRetries']), target: IDLE, actions: ['leaveChannel', 'fail'] },
+                {
+                  guard: or(['isWriteFault', 'isOutOfRetries']),
+                  target: ACCESS_ENDED,
+                  actions: ['leaveChannel', 'fail'],
+                },
                 { target: 'choosingRecovery', actions: ['countRetry', { type: 'report', params: 'retried' }] },
               ],
             },

@@ -34,6 +34,10 @@ export interface HostChannel {
   isMoved: boolean;
   /** The last block is in a buffer, and has not begun to stream to the disk. */
   isBlockWaiting: boolean;
+  /** When it did begin to. */
+  streamedNs: number;
+  /** How often the controller has signalled that it lost power. */
+  masterClears: number;
   /** What the last input stored. */
   parcels: number;
   value: number;

@@ -1,31 +1,33 @@
 import { setup } from 'xstate';
 import { bytesOf } from '../../../shared/disk/sector.js';
 import type { Io } from '../../../shared/sim/actor.js';
+import type { PowerEvent } from '../../common/controller-power.js';
+import type { Cpu } from '../../common/host/cpu.js';
 import { SECTOR_BYTES } from '../../common/parallel-head-drive/cable.js';
 import type { ChannelEvent, HostChannel, Operation } from '../driver/host-interface.js';
 import { PARCEL_BYTES, type FromController } from '../links/channel.js';
 
-export type HostChannelEvent = Operation | FromController;
+export type HostChannelEvent = Operation | FromController | PowerEvent;
 
 interface Context {
   readonly io: Io;
   readonly channel: HostChannel;
-  readonly interruptLatencyNs: number;
+  readonly cpu: Cpu;
   /** Then a driver spins for messages too, or a late one would lose every mode before its first block. */
   readonly isShared: boolean;
 }
-
-const STREAMING = { type: 'noteBlockWaiting', params: false } as const;
 
 /** One operation at a time: a function, or a message or block to or from memory. A new one replaces the last. */
 export const hostChannelMachine = setup({
   types: {} as { context: Context; input: Context; events: HostChannelEvent },
   guards: {
     isShared: ({ context }) => context.isShared,
+    isSenderWaiting: ({ context: { channel } }) => channel.sender === channel.users[0],
     isLastFunction: ({ context, event }) => event.type === 'accepted' && event.serial === context.channel.serial,
   },
   delays: {
-    interruptLatency: ({ context }) => context.interruptLatencyNs,
+    // The console's operations have no driver to interrupt.
+    interruptLatency: ({ context: { channel, cpu, io } }) => (channel.sender === null ? 0 : cpu.takeInterrupt(io)),
     timeout: ({ context }) => context.channel.timeoutNs,
   },
   actions: {
@@ -51,7 +53,17 @@ export const hostChannelMachine = setup({
       channel.isAccepted = true;
       channel.isBlockWaiting = false;
     },
-    noteBlockWaiting: ({ context }, isWaiting: boolean) => void (context.channel.isBlockWaiting = isWaiting),
+    noteBlockWaiting: ({ context }) => void (context.channel.isBlockWaiting = true),
+    noteStreaming: ({ context: { channel, io } }) => {
+      channel.isBlockWaiting = false;
+      channel.streamedNs = io.nowNs;
+    },
+    forgetOperation: ({ context: { channel } }) => {
+      channel.serial++;
+      channel.isAccepted = channel.isMoved = channel.isBlockWaiting = false;
+    },
+    countMasterClear: ({ context }) => void context.channel.masterClears++,
+    withdraw: ({ context }) => context.channel.port.send({ type: 'withdrawn' }),
     noteMoved: ({ context }) => void (context.channel.isMoved = true),
     store: ({ context: { channel }, event }) => {
       if (event.type === 'block') {
@@ -86,7 +98,16 @@ export const hostChannelMachine = setup({
     send: { target: '.sendingFunction', actions: 'sendFunction' },
     input: { target: '.active.inputting', actions: 'openChannel' },
     output: { target: '.active.outputting', actions: 'openChannel' },
-    'output-ready': { actions: STREAMING },
+    'output-ready': { actions: 'noteStreaming' },
+    'power-lost': { target: '.idle', actions: ['forgetOperation', 'withdraw'] },
+    'master-clear': [
+      {
+        guard: 'isSenderWaiting',
+        target: '.idle',
+        actions: ['forgetOperation', 'countMasterClear', { type: 'notify', params: 'timed-out' }],
+      },
+      { target: '.idle', actions: ['forgetOperation', 'countMasterClear'] },
+    ],
   },
   states: {
     idle: {},
@@ -120,12 +141,12 @@ export const hostChannelMachine = setup({
           on: {
             buffered: {
               target: 'awaitingOutputReady',
-              actions: ['noteMoved', { type: 'noteBlockWaiting', params: true }],
+              actions: ['noteMoved', 'noteBlockWaiting'],
             },
           },
         },
         awaitingOutputReady: {
-          on: { 'output-ready': { target: '#cray-819-host-channel.interrupting', actions: STREAMING } },
+          on: { 'output-ready': { target: '#cray-819-host-channel.interrupting', actions: 'noteStreaming' } },
         },
       },
     },

@@ -5,7 +5,7 @@ import type { HostType } from '../../common/family.js';
 import { sixteenBitView } from '../../common/memory-view.js';
 import { SECTOR_PARCELS } from '../../common/parallel-head-drive/cable.js';
 import type { TurnsEvent } from '../../common/turns.js';
-import { isWriteStream } from '../driver/driver-state.js';
+import { sharedWaitNs } from '../driver/driver-state.js';
 import { driverMachine, turnsMachine } from '../driver/driver.js';
 import type { HostChannel } from '../driver/host-interface.js';
 import { COMPUTERS, PARCEL_BYTES, type Computer } from '../links/channel.js';
@@ -24,7 +24,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
     interruptLatencyNs: 5 * US,
     maxControllers: MAX_CONTROLLERS,
     radix: 16,
-    build(actor, { interruptLatencyNs }, controllers) {
+    build(actor, _spec, controllers, paths, cpu) {
       const memory = new Memory(memoryParcels * PARCEL_BYTES);
       const attachments = new Map<string, Attachment>();
       for (const { name, hosts } of controllers) {
@@ -40,13 +40,15 @@ function hostType(description: string, computer: Computer, memoryParcels: number
           isAccepted: false,
           isMoved: false,
           isBlockWaiting: false,
+          streamedNs: 0,
+          masterClears: 0,
           parcels: 0,
           value: 0,
           overflow: false,
         };
         const chart = actor.chart(`channel:${name}`, hostChannelMachine, {
           channel,
-          interruptLatencyNs,
+          cpu,
           isShared: hosts.length > 1,
         });
         actor.listen(name, chart);
@@ -58,7 +60,12 @@ function hostType(description: string, computer: Computer, memoryParcels: number
         memory: view,
         lines: [...attachments].map(([controller, { channel }]) => ({ controller, flags: flagsOf(channel) })),
         commands: hostCommands(attachments, view),
-        driver({ controller, slot, drive }, line, workloads) {
+        // A write's last block must be followed into the buffers by the next's first. That would spoil a sorted order.
+        maxAccesses: (_path, isSorted) => (isSorted ? 1 : 2),
+        setPower(isOn) {
+          if (!isOn) for (const { chart } of attachments.values()) chart.post({ type: 'power-lost' });
+        },
+        driver({ controller, slot, drive }, line) {
           const name = `driver:${controller.name}/${slot}`;
           const { channel, chart } = attachments.get(controller.name) as Attachment;
           const turnsName = `turns:${controller.name}`;
@@ -74,7 +81,7 @@ function hostType(description: string, computer: Computer, memoryParcels: number
             user: { driver: actor.mailbox(name), line },
             bufferAddress: memoryParcels - (place + 1) * BUFFER_PARCELS,
             isShared: controller.hosts.length > 1,
-            hasWriteStream: workloads.some((workload) => isWriteStream(drive, workload)),
+            sharedWaitNs: sharedWaitNs(paths.filter((path) => path.controller.name === controller.name)),
           });
         },
       };

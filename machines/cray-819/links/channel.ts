@@ -16,7 +16,10 @@ export interface Computer {
   readonly wordParcels: number;
 }
 
-/** In the order of a controller's `hosts`. */
+/** Their places among a controller's `hosts`. */
+export const MAINFRAME = 0;
+export const STATION = 1;
+
 export const COMPUTERS: readonly [cray: Computer, station: Computer] = [
   { parcelNs: 100, wordParcels: 4 },
   { parcelNs: 1 * US, wordParcels: 1 },
@@ -36,7 +39,9 @@ export interface FunctionMessage {
 export type ToController =
   | FunctionMessage
   | { readonly type: 'input-request'; readonly timeoutNs: number }
-  | { readonly type: 'output'; readonly data: SectorValue; readonly timeoutNs: number };
+  | { readonly type: 'output'; readonly data: SectorValue; readonly timeoutNs: number }
+  /** The computer has lost power, and its requests with it. */
+  | { readonly type: 'withdrawn' };
 
 export type Input =
   | { readonly type: 'response'; readonly values: readonly number[] }
@@ -48,14 +53,16 @@ export type FromController =
   | { readonly type: 'accepted'; readonly serial: number }
   | { readonly type: 'buffered' }
   /** The last block has begun to stream to the disk, so the controller will take another. */
-  | { readonly type: 'output-ready' };
+  | { readonly type: 'output-ready' }
+  /** To the station: the controller has been without power, and has forgotten its functions. Assumed. */
+  | { readonly type: 'master-clear' };
 
 /** A computer's end bears the controller's name. */
 export function channelLinks({ name, hosts }: ControllerSpec): Link[] {
   return hosts.flatMap((host, index) =>
     linkPair(
       CHANNEL_KIND,
-      index === 0 ? 'mainframe' : 'station',
+      index === MAINFRAME ? 'mainframe' : 'station',
       { actor: host, port: name, latencyNs: CHANNEL_NS },
       { actor: name, port: computerPort(index), latencyNs: CHANNEL_NS },
     ),

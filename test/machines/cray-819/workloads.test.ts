@@ -20,7 +20,7 @@ const CONTROLLER_FAULTS = [
 const fault = (hosts) => anyFault(hosts, [fc.constantFrom(...CONTROLLER_FAULTS)]);
 
 describe('the CDC 819 mechanism', () => {
-  itKeepsTheMechanicsFigures(oneCray, 'cray');
+  itKeepsTheMechanicsFigures(oneCray, 'cray', 2);
 
   it('holds 2,424,176,640 bits', () => expect(8 * models()['cdc-819'].capacityBytes).toBe(2_424_176_640));
 });
@@ -115,15 +115,23 @@ describe("the 819's driver", () => {
     expect((transfer * 1e6) / SECTOR_NS).toBeCloseTo(keys.sectors ?? 1, 1);
   });
 
-  it.each([1, 6])('loses no revolution in writes of %d sectors in order, wherever they start', async (sectors) => {
-    const { drives, virtualNs } = await write({ start: 7, sectors, requests: 10 });
+  it.each([1, 6])('loses no revolution in writes of %d sectors at depth 2, wherever they start', async (sectors) => {
+    const { drives, virtualNs } = await write({ start: 7, sectors, requests: 10, depth: 2 });
     expect(drives.disk.lostRevolutions).toBe(0);
-    expect(virtualNs / SECTOR_NS).toBeLessThan(7 + 10 * sectors);
+    expect(virtualNs / SECTOR_NS).toBeCloseTo(7 + 10 * sectors, 1);
   });
 
-  it('finds a stream of writes that was not announced, for the price of one revolution', async () => {
-    const { virtualNs } = await write({ start: 7, stripe: 180, requests: 30 });
-    expect(Math.ceil(virtualNs / SECTOR_NS)).toBe(7 + 30 + 18);
+  it('loses a revolution between writes at depth 1, since the next block cannot be in a buffer in time', async () => {
+    const { virtualNs } = await write({ start: 7, sectors: 3, requests: 10 });
+    expect(virtualNs / SECTOR_NS).toBeCloseTo(7 + 10 * 3 + 9 * 18, 1);
+  });
+
+  it("does not let one unit's stream of writes keep the channel from another", async () => {
+    const load = { host: 'cray', pattern: 'sequential', writes: 1, span: 180, depth: 4 };
+    const streams = { a: { ...load, drives: 'disk0' }, b: { ...load, drives: 'disk1' } };
+    const { workloads } = await run(oneCray({ duration: '1s', drive: { count: 2 }, workloads: streams }));
+    // Each turn takes at most a sector for its ID, a revolution, and its own sector.
+    expect(Math.min(workloads.a.requests, workloads.b.requests)).toBeGreaterThan(1e9 / (2 * 20 * SECTOR_NS));
   });
 
   it('refuses transactions on a shared controller', () => {
