@@ -168,6 +168,7 @@ function describeDcu5Cable(line: TraceLine): string | undefined {
   if (line.type === 'read-data') return `${Number(line.parcels)} parcels read, ${statusOf(line)}`;
   if (line.type === 'write-data') return 'data to write';
   if (line.type === 'garbled-data') return 'data to write, with bad parity';
+  if (line.type === 'data-stopped') return 'no more data to write';
   if (line.type === 'sense-ready') return 'sense Ready';
   if (line.type === 'ready') return 'Ready';
   if (line.type !== 'garbled') return describeDriveFunction(line.type, Number(line.busOut));

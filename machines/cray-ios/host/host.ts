@@ -8,6 +8,7 @@ import { DCU_5_MODELS } from '../drive/models.js';
 import type { IopChannel } from '../driver/channel.js';
 import { dcu4DriverMachine } from '../driver/dcu-4/driver.js';
 import { dcu5DriverMachine } from '../driver/dcu-5/driver.js';
+import { ACCESSES_PER_UNIT } from '../driver/dcu-5/overlap.js';
 import { dcuPort, MEMORY_PARCELS, PARCEL_BYTES, SECTOR_PARCELS, SLOTS } from '../links/channel.js';
 import { iopChannelMachine } from './channel.js';
 import { iopCommands, type ConsoleChannel } from './commands.js';
@@ -44,6 +45,11 @@ export const crayIop: HostType = {
       memory: sixteenBitView(memory, 'parcel'),
       lines,
       commands: iopCommands(channels),
+      // A queue that sorts by cylinder has the better choice while it keeps its requests.
+      maxAccesses({ drive }, isSorted) {
+        const model = DCU_5_MODELS[drive.type];
+        return model?.seek.overlapped && !isSorted ? ACCESSES_PER_UNIT * model.units : 1;
+      },
       setPower() {
         for (const { chart } of channels.values()) chart.post({ type: 'power-changed' });
       },

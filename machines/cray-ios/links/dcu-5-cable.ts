@@ -31,6 +31,8 @@ export type ToDrive =
   | DriveFunction
   | GarbledFunction
   | (Numbered & { readonly type: 'write-data' | 'garbled-data'; readonly data: SectorValue })
+  /** The controller has been cleared or has lost power, and supplies no more of a write's data. */
+  | { readonly type: 'data-stopped' }
   /** The Ready line is a level. The controller samples it by asking; a drive that is not ready says nothing. */
   | { readonly type: 'sense-ready' };
 

@@ -1,4 +1,5 @@
 import { setup } from 'xstate';
+import { unexpected } from '../../../common/unexpected.js';
 import { CONTROL_BUS_OUT, controlName, DIA_MODE, SR0, type DriveFunctionName } from '../../codes.js';
 import { CLOCK_PERIOD_NS, SECTOR_PARCELS, type ChannelFunction, type FromMemory } from '../../links/channel.js';
 import type { DriveDone, ReadData } from '../../links/dcu-5-cable.js';
@@ -49,6 +50,8 @@ export const channelSetup = setup({
       context.register = context.heldUpNs = 0;
     },
     clearChannel: ({ context }) => {
+      if (context.isWriteOutstanding) context.cable.send({ type: 'data-stopped' });
+      context.isWriteOutstanding = false;
       context.busy = context.done = false;
       context.mode = 0;
       context.status0 &= ~LOW_BYTE | SR0.DRIVE_READY | SR0.STATUS_AVAILABLE;
@@ -73,6 +76,7 @@ export const channelSetup = setup({
       context.register ^= 1;
     },
     loadStatus: ({ context, event }) => {
+      context.isWriteOutstanding = false;
       context.status0 = ((context.parameter & LOW_BYTE) << SR0.PARAMETER_SHIFT) | (event as DriveDone).lines;
       context.status1 = (event as DriveDone).busIn;
     },
@@ -106,6 +110,7 @@ export const channelSetup = setup({
       context.status0 &= ~SR0.DRIVE_READY;
       context.cable.send({ type: 'sense-ready' });
     },
+    unexpected,
     latchReady: ({ context }) => void (context.status0 |= SR0.DRIVE_READY),
     finishInternally: ({ context }) => {
       context.done = true;

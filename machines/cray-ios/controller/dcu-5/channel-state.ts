@@ -18,14 +18,18 @@ import {
 import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
 import type { ChannelWiring } from '../channels.js';
 import { bookPort, movingNs } from '../dma-port.js';
+import type { PowerEvent } from '../power.js';
 
 /** The registers of one DCU-5 channel, and the work behind its chart. */
 
 /** Memory ignores an address's two low bits (DIA:14). */
 const ADDRESS_BITS = 0o177774;
 const SERIAL_BITS = 0o177777;
+/** A data field lasts at least this share of its sector (figures 3-1 and 4-1). */
+const DATA_SHARE = 0.9;
 
-export type ChannelEvent = ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory;
+export type ChannelEvent =
+  ToChannel | ChannelFunction<(typeof DIA_FUNCTIONS)[number]> | FromDrive | FromMemory | PowerEvent;
 
 export interface ChannelInput extends ChannelWiring<ChannelEvent, ToDrive> {
   /** How long one of its drive's sectors takes to pass. */
@@ -47,6 +51,8 @@ export interface ChannelRegisters extends ChannelInput {
   /** The bus-out and serial of the last drive function. */
   parameter: number;
   serial: number;
+  /** The drive has been given a write, and has not answered since. */
+  isWriteOutstanding: boolean;
   /** What DIA:16 has queued, or -1. */
   nextParameter: number;
   /** The block that is moving to or from Local Memory, how long a store waits for the port, and its end. */
@@ -79,6 +85,7 @@ export function clearedChannel(input: ChannelInput): ChannelRegisters {
     register: 0,
     parameter: 0,
     serial: 0,
+    isWriteOutstanding: false,
     nextParameter: -1,
     blockAddress: 0,
     parcels: 0,
@@ -135,6 +142,7 @@ export function decode(channel: ChannelRegisters, list: readonly ChannelFunction
 export function sendFunction(channel: ChannelRegisters, type: DriveFunctionName, busOut: number): void {
   const serial = (channel.serial = (channel.serial + 1) & SERIAL_BITS);
   channel.parameter = busOut;
+  if (type === 'write') channel.isWriteOutstanding = true;
   if ((channel.mode & (DIA_MODE.FUNCTION_PARITY | DIA_MODE.BUS_OUT_PARITY)) === 0)
     channel.cable.send({ type, busOut, serial });
   else {
@@ -171,13 +179,18 @@ export function beginEcho(channel: ChannelRegisters): void {
   channel.storedAtNs = channel.dma.drainedAtNs;
 }
 
-/** The block comes as one message, once the port has moved all of it. The drive needs it by the field's end. */
+/**
+ * The block comes as one message, which the drive needs by the field's end. It is fetched at once if the port will have
+ * moved it all by then, and otherwise when it has.
+ */
 export function fetchBlock(channel: ChannelRegisters, parcels: number): void {
   const { dma, io, slot } = channel;
   bookPort(dma, io, parcels, PACKET_PARCELS);
   beginBlock(channel, parcels);
   channel.fetches++;
-  channel.memory.send({ type: 'dma-fetch', address: channel.blockAddress, parcels, slot }, dma.drainedAtNs - io.nowNs);
+  const movedInNs = dma.drainedAtNs - io.nowNs;
+  const isInTime = !(channel.mode & DIA_MODE.BUFFER_ECHO) && movedInNs <= DATA_SHARE * channel.sectorNs;
+  channel.memory.send({ type: 'dma-fetch', address: channel.blockAddress, parcels, slot }, isInTime ? 0 : movedInNs);
 }
 
 export function advanceAddress(channel: ChannelRegisters): void {

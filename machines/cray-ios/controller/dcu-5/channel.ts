@@ -26,6 +26,7 @@ export const dcu5ChannelMachine = channelSetup.createMachine({
       target: '.idle',
       actions: ['clearChannel', 'clearRegisters', 'disableInterrupt', 'answer'],
     },
+    'power-lost': { target: '.unpowered', actions: ['clearChannel', 'clearRegisters', 'disableInterrupt'] },
     'DIA:0': { target: '.idle', actions: ['clearChannel', 'dropSectorInterrupt'] },
     'DIA:1': { target: '.busy.awaitingDrive', actions: 'sendControl' },
     'DIA:2': [
@@ -39,9 +40,15 @@ export const dcu5ChannelMachine = channelSetup.createMachine({
     'DIA:4': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'echo' } },
     'DIA:5': { target: '.busy.awaitingDrive', actions: { type: 'sendFunction', params: 'seek' } },
     'DIA:17': { target: '.busy.sensingStatus', actions: 'selectMode' },
+    // These may come for a function that has been ended or replaced.
+    'drive-done': {},
+    'read-data': {},
+    ready: {},
+    '*': { actions: 'unexpected' },
   },
   states: {
     idle: {},
+    unpowered: { on: { 'power-restored': 'idle', functions: {}, 'master-clear': {} } },
     busy: {
       entry: ['forgetChain', 'setBusy'],
       initial: 'awaitingDrive',

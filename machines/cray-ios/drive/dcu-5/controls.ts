@@ -1,5 +1,6 @@
 import { ZERO_SECTOR } from '../../../../shared/disk/sector.js';
 import { seekCurve, seekNs } from '../../../../shared/disk/seek.js';
+import { cylinderAt } from '../../../common/drive/arm.js';
 import type { PortUse } from '../../../common/drive/port.js';
 import { CYLINDER, SR0 } from '../../codes.js';
 import type { ToDrive } from '../../links/dcu-5-cable.js';
@@ -32,6 +33,7 @@ export function portUseOf(model: DriveModel, message: ToDrive): PortUse {
     case 'sense-ready':
     case 'write-data':
     case 'garbled-data':
+    case 'data-stopped':
       return 'open';
     default:
       return 'owner';
@@ -61,8 +63,8 @@ export function startSeek({ unit, model }: DriveRegisters, parameter: number): v
   unit.arm.post({ type: 'seek', cylinder, durationNs: isOffsetting ? model.seek.offsetNs : undefined });
 }
 
-export function startReturnToZero({ unit, spec }: DriveRegisters, extraNs: number): void {
-  const travelNs = seekNs(seekCurve(spec.seek, spec.geometry.cylinders), unit.position.cylinder, 0);
+export function startReturnToZero({ unit, spec, io }: DriveRegisters, extraNs: number): void {
+  const travelNs = seekNs(seekCurve(spec.seek, spec.geometry.cylinders), cylinderAt(unit.position, io.nowNs), 0);
   unit.offset = 0;
   unit.seekRefused = false;
   unit.arm.post({ type: 'recalibrate', durationNs: extraNs > 0 ? travelNs + extraNs : undefined });

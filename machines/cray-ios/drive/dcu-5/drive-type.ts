@@ -1,5 +1,4 @@
 import { sectorCount } from '../../../../shared/disk/geometry.js';
-import { ZERO_SECTOR } from '../../../../shared/disk/sector.js';
 import { seekCurve } from '../../../../shared/disk/seek.js';
 import { armMachine, restingArm } from '../../../common/drive/arm.js';
 import { conditionsMachine, soundConditions } from '../../../common/drive/conditions.js';
@@ -15,7 +14,7 @@ import type { DriveEvent } from './logic-setup.js';
 import type { Unit } from './logic-state.js';
 import { dcu5DriveMachine } from './logic.js';
 import { CHANNELS, type DriveModel } from './model.js';
-import { dataAt, placeOf, spotOf, surfaceOf } from './surface.js';
+import { placeOf, spotOf, surfaceOf } from './surface.js';
 
 type Figures = Pick<DriveType, 'description' | 'source' | 'geometry' | 'rpm' | 'seek'>;
 
@@ -61,12 +60,10 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
         const { track, physical } = placeOf(surface, sector);
         return spotOf(surface, track, physical);
       };
+      const parts = [...units.map(({ arm }) => arm), ports.ports.a, ports.ports.b];
       return {
-        faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: spotNow, logic }),
-        userSector(sector) {
-          const { track, physical } = placeOf(surface, sector);
-          return dataAt(surface, track, physical) ?? ZERO_SECTOR;
-        },
+        faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: spotNow, logic, parts }),
+        userSector: (sector) => media.read(sector),
       };
     },
   };

@@ -2,8 +2,9 @@ import { setup } from 'xstate';
 import type { SectorValue } from '../../../../shared/disk/sector.js';
 import { MS } from '../../../../shared/sim/time.js';
 import type { ArmReport } from '../../../common/drive/arm.js';
-import type { ConditionsChanged } from '../../../common/drive/conditions.js';
+import { isCutOff, type ConditionsEvent } from '../../../common/drive/conditions.js';
 import { endCommand, sendOn, type FromPort, type Refused } from '../../../common/drive/port.js';
+import { unexpected } from '../../../common/unexpected.js';
 import { DIA_TRANSFER, SR0 } from '../../codes.js';
 import type { DriveFunction, GarbledFunction, ToDrive } from '../../links/dcu-5-cable.js';
 import * as answers from './answers.js';
@@ -15,13 +16,15 @@ import {
   isOnCylinder,
   isReady,
   isWriteInhibited,
+  losePower,
   type DriveInput,
   type DriveRegisters,
 } from './logic-state.js';
 import type { ErrorBits } from './model.js';
+import * as recording from './recording.js';
 import * as transfers from './transfers.js';
 
-export type DriveEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsChanged;
+export type DriveEvent = FromPort<ToDrive> | Refused<ToDrive> | ArmReport | ConditionsEvent;
 
 type WriteData = Extract<ToDrive, { data: SectorValue }>;
 type ErrorName = Exclude<keyof ErrorBits, 'eccShift'>;
@@ -69,6 +72,8 @@ export const driveSetup = setup({
     isWriteInhibited: ({ context }) => isWriteInhibited(context),
     isIdFound: ({ context }) => context.physical >= 0,
     hasGoodData: ({ context }) => context.writeData !== null && !context.writeParityError,
+    isCableCut: ({ context }) => isCutOff(context.ports.conditions, context.port),
+    hasParityError: ({ context }) => context.writeParityError,
     hasData: ({ context }) => context.writeData !== null,
   },
   delays: {
@@ -148,9 +153,12 @@ export const driveSetup = setup({
       context.writeData = (event as WriteData).data;
       context.writeParityError = event.type === 'garbled-data';
     },
-    writeData: ({ context }) => transfers.writeData(context),
-    writeId: ({ context }) => transfers.writeId(context),
-    writeHeader: ({ context }) => transfers.writeHeader(context),
+    writeData: ({ context }) => recording.writeData(context),
+    writeId: ({ context }) => recording.writeId(context),
+    writeHeader: ({ context }) => recording.writeHeader(context),
+    stopWrite: ({ context }) => recording.stopWrite(context),
+    losePower: ({ context }) => losePower(context),
+    unexpected,
     writeBuffer: ({ context }) => void (context.buffer = context.writeData as SectorValue),
   },
 });

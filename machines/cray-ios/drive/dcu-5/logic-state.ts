@@ -4,6 +4,7 @@ import type { Four } from '../../../../shared/ecc/index.js';
 import type { Io, Mailbox } from '../../../../shared/sim/actor.js';
 import type { Operation, PortName } from '../../../../shared/sim/facts.js';
 import type { ArmCommand, ArmPosition } from '../../../common/drive/arm.js';
+import type { PowerLost } from '../../../common/drive/conditions.js';
 import type { DualPort } from '../../../common/drive/port.js';
 import type { DriveSpec } from '../../../common/spec.js';
 import type { DriveFunctionName } from '../../codes.js';
@@ -15,7 +16,7 @@ import type { IdComparison, Surface } from './surface.js';
 /** One spindle and its arm. */
 export interface Unit {
   readonly number: number;
-  readonly arm: Mailbox<ArmCommand>;
+  readonly arm: Mailbox<ArmCommand | PowerLost>;
   readonly position: ArmPosition;
   /** The offset bits of DIA:5 that are in force. */
   offset: number;
@@ -74,6 +75,8 @@ export interface DriveRegisters extends DriveInput {
   startedNs: number;
   endsNs: number;
   passingNs: number;
+  /** When a write begins to record. */
+  fieldStartNs: number;
   writeData: SectorValue | null;
   writeParityError: boolean;
 }
@@ -111,9 +114,15 @@ export function poweredOn(input: DriveInput): DriveRegisters {
     startedNs: 0,
     endsNs: 0,
     passingNs: 0,
+    fieldStartNs: Infinity,
     writeData: null,
     writeParityError: false,
   };
+}
+
+export function losePower(drive: DriveRegisters): void {
+  Object.assign(drive, poweredOn(drive));
+  for (const unit of drive.units) Object.assign(unit, { offset: 0, seekRefused: false, readWriteFaults: 0 });
 }
 
 export function isReady({ ports }: DriveRegisters): boolean {
@@ -140,7 +149,7 @@ export function isWriteInhibited(drive: DriveRegisters): boolean {
 
 /** The bit of the track that is under the heads. */
 export function bitUnderHeads({ io, spec, surface }: DriveRegisters): number {
-  return Math.floor(angleAt(spec.rpm, io.nowNs) * surface.trackBits);
+  return Math.floor(angleAt(spec.rpm, io.nowNs, spec.phase) * surface.trackBits);
 }
 
 export function forgetTransfer(drive: DriveRegisters): void {

@@ -9,9 +9,9 @@ const INVALID_ARGUMENT = { type: 'reject', params: 'invalidArgument' } as const;
 const ID_NOT_FOUND = { type: 'failTransfer', params: 'idNotFound' } as const;
 const UNDERRUN = { type: 'failTransfer', params: 'underrun' } as const;
 
-/** How a write ends when its data came with bad parity, or did not come. */
+/** How a write ends when its data came with bad parity, or did not all come. */
 const BAD_DATA = [
-  { guard: 'hasData', target: READY, actions: { type: 'failTransfer', params: 'busOutParity' } },
+  { guard: 'hasParityError', target: READY, actions: { type: 'failTransfer', params: 'busOutParity' } },
   { target: READY, actions: UNDERRUN },
 ] as const;
 
@@ -28,8 +28,19 @@ export const dcu5DriveMachine = driveSetup.createMachine({
   context: ({ input }) => poweredOn(input),
   initial: 'idle',
   on: {
-    'sense-ready': { guard: 'isReady', actions: 'showReady' },
+    'sense-ready': [{ guard: 'isReady', actions: 'showReady' }, {}],
     refused: { actions: 'refuse' },
+    'power-lost': { target: NOT_READY, actions: 'losePower' },
+    'power-restored': {},
+    'conditions-changed': {},
+    // The end of an overlapped or abandoned seek shows only in status.
+    'on-cylinder': {},
+    'seek-failed': {},
+    // These may come for a write that was refused, lost or ended early.
+    'write-data': {},
+    'garbled-data': {},
+    'data-stopped': {},
+    '*': { actions: 'unexpected' },
   },
   states: {
     idle: {
@@ -150,6 +161,12 @@ export const dcu5DriveMachine = driveSetup.createMachine({
           on: {
             'write-data': { guard: 'isOwnData', actions: 'takeData' },
             'garbled-data': { guard: 'isOwnData', actions: 'takeData' },
+            'data-stopped': { guard: 'isFromSamePort', actions: 'stopWrite' },
+            'power-lost': { target: NOT_READY, actions: ['stopWrite', 'losePower'] },
+            'conditions-changed': [
+              { guard: not('isReady'), target: NOT_READY, actions: ['stopWrite', 'failWithStatus'] },
+              { guard: 'isCableCut', actions: 'stopWrite' },
+            ],
           },
           states: {
             data: {

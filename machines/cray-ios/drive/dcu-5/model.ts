@@ -64,6 +64,8 @@ export interface ErrorBits {
 export interface SeekFormat {
   /** The bit that asks for an overlapped seek, or 0. */
   readonly overlapped: number;
+  /** The bit of general status that shows the end of one. */
+  readonly onCylinder: number;
   /** How long taking up or giving up an offset takes. */
   readonly offsetNs: number;
   /** Whether a cylinder that the drive lacks is a seek error, rather than an invalid argument. */

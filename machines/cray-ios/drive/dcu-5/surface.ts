@@ -2,7 +2,8 @@ import { revolutionNs } from '../../../../shared/disk/rotation.js';
 import { bytesOf, filledWith, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
 import { channelCheckBytes, channelSyndromes, NIBBLE_EACH, type Four } from '../../../../shared/ecc/index.js';
 import { applyFlaws, hasBadId, type Conditions, type Flaw } from '../../../common/drive/conditions.js';
-import type { Media } from '../../../common/drive/media.js';
+import type { Media, MediaTable } from '../../../common/drive/media.js';
+import { spoilCheckBits } from '../../../common/drive/tearing.js';
 import type { DriveSpec } from '../../../common/spec.js';
 import { PARCEL_MASK, SECTOR_BYTES } from '../../links/channel.js';
 import { ALL_CHANNELS, CHANNELS, type DriveModel } from './model.js';
@@ -22,13 +23,13 @@ export interface Surface {
   readonly bitNs: number;
   readonly tracksPerUnit: number;
   readonly dataTracksPerUnit: number;
-  /** By spot; null for a defective ID. */
-  readonly ids: Map<number, readonly number[] | null>;
-  readonly zeroEcc: Set<number>;
-  /** Whether it came formatted, and no ID or zero ECC field has been written since. */
-  asFormatted: boolean;
+  /** These are by spot. A defective ID is null. */
+  readonly ids: MediaTable<readonly number[] | null>;
+  readonly zeroEcc: MediaTable<true>;
+  /** On a drive that came blank, the spots that have a data field. */
+  readonly dataFields: MediaTable<true>;
   /** By track. */
-  readonly headers: Map<number, SectorValue>;
+  readonly headers: MediaTable<SectorValue>;
 }
 
 /** What the drive made of one ID field: a bit for each channel. */
@@ -61,10 +62,10 @@ export function surfaceOf(spec: DriveSpec, model: DriveModel, media: Media, cond
     bitNs: revolutionNs(spec.rpm) / trackBits,
     tracksPerUnit: (cylinders + model.ceCylinders[1] + 1) * heads,
     dataTracksPerUnit: cylinders * heads,
-    ids: new Map(),
-    zeroEcc: new Set(),
-    asFormatted: spec.formatted,
-    headers: new Map(),
+    ids: media.table('sector IDs'),
+    zeroEcc: media.table('zero check bits'),
+    dataFields: media.table('recorded data fields'),
+    headers: media.table('track headers'),
   };
 }
 
@@ -99,10 +100,13 @@ function properId({ spec, model, tracksPerUnit }: Surface, track: number, sector
   return model.packets.id(Math.floor((track % tracksPerUnit) / heads), track % heads, sector);
 }
 
+function initialId(surface: Surface, track: number, physical: number): readonly number[] | null {
+  return cameFormatted(surface, track) ? properId(surface, track, physical) : null;
+}
+
 function recordedId(surface: Surface, track: number, physical: number): readonly number[] | null {
   const id = surface.ids.get(spotOf(surface, track, physical));
-  if (id !== undefined) return id;
-  return cameFormatted(surface, track) ? properId(surface, track, physical) : null;
+  return id === undefined ? initialId(surface, track, physical) : id;
 }
 
 /** An ID field as it reads, or null if it has no sync byte. Assumed: a bad ID has every bit inverted. */
@@ -130,8 +134,26 @@ export function searchIds(surface: Surface, track: number, sector: number, idOf 
 }
 
 /** Whether every sector is certain to lie at its own number, so that no ID need be made or compared. */
-export function hasFactoryIds({ asFormatted, conditions }: Surface): boolean {
-  return asFormatted && conditions.badIds.length === 0;
+export function hasFactoryIds({ spec, ids, conditions }: Surface): boolean {
+  return spec.formatted && ids.size === 0 && conditions.badIds.length === 0;
+}
+
+/** Where the recorded IDs put a logical sector, or -1. */
+function physicalOf(surface: Surface, track: number, sector: number): number {
+  const found = searchIds(surface, track, sector, recordedId).findIndex(({ mismatched }) => mismatched === 0);
+  return found < 0 ? -1 : sector + found;
+}
+
+/** A data field's key in the media: the linear sector that is found there, if one is. */
+export function keyOf(surface: Surface, track: number, physical: number): number {
+  let linear = -1;
+  if (surface.ids.size === 0 && surface.spec.formatted) linear = linearOf(surface, track, physical);
+  else {
+    for (let sector = Math.max(physical - surface.model.track.spares, 0); sector <= physical; sector++) {
+      if (physicalOf(surface, track, sector) === physical) linear = linearOf(surface, track, sector);
+    }
+  }
+  return linear >= 0 ? linear : surface.media.extraKey(spotOf(surface, track, physical));
 }
 
 /** Where a linear sector lies now; its own place, if no ID claims it. */
@@ -140,34 +162,64 @@ export function placeOf(surface: Surface, linear: number): { track: number; phys
   const [userTrack, sector] = [Math.floor(linear / sectorsPerTrack), linear % sectorsPerTrack];
   const unit = Math.floor(userTrack / surface.dataTracksPerUnit);
   const track = userTrack + unit * (surface.tracksPerUnit - surface.dataTracksPerUnit);
-  if (surface.ids.size === 0) return { track, physical: sector };
-  const found = searchIds(surface, track, sector, recordedId).findIndex(({ mismatched }) => mismatched === 0);
-  return { track, physical: sector + Math.max(found, 0) };
+  return { track, physical: Math.max(physicalOf(surface, track, sector), sector) };
+}
+
+function hasDataField(surface: Surface, track: number, physical: number): boolean {
+  return cameFormatted(surface, track) || surface.dataFields.has(spotOf(surface, track, physical));
 }
 
 /** A physical sector's data field, or undefined if none was ever recorded. */
-export function dataAt(surface: Surface, track: number, physical: number): SectorValue | undefined {
+export function dataAt(
+  surface: Surface,
+  track: number,
+  physical: number,
+  key = keyOf(surface, track, physical),
+): SectorValue | undefined {
   const { spec, model, media } = surface;
-  const written = media.written.get(spotOf(surface, track, physical));
-  if (written !== undefined || !cameFormatted(surface, track)) return written;
-  const linear = linearOf(surface, track, physical);
-  if (linear >= 0) return media.initial(linear);
+  if (!hasDataField(surface, track, physical)) return undefined;
+  if (key < spec.sectors || media.isWritten(key)) return media.read(key);
   const tablesTrack = trackOf(surface, 0, spec.geometry.cylinders + model.ceCylinders[0], 0);
   const isTable = track % surface.tracksPerUnit === tablesTrack && physical < model.flawTableSectors;
   return isTable ? EMPTY_FLAW_TABLE : ZERO_SECTOR;
 }
 
-export function recordData(surface: Surface, spot: number, data: SectorValue, withZeroEcc: boolean): void {
-  surface.media.written.set(spot, data);
-  if (withZeroEcc) {
-    surface.asFormatted = false;
-    surface.zeroEcc.add(spot);
-  } else if (!surface.asFormatted) surface.zeroEcc.delete(spot);
+export function recordData(
+  surface: Surface,
+  track: number,
+  physical: number,
+  data: SectorValue,
+  withZeroEcc: boolean,
+): void {
+  const { spec, media, zeroEcc, dataFields } = surface;
+  const key = keyOf(surface, track, physical);
+  if (spec.formatted && !withZeroEcc && zeroEcc.size === 0) return media.write(key, data);
+  const spot = spotOf(surface, track, physical);
+  media.together(() => {
+    media.write(key, data);
+    if (!hasDataField(surface, track, physical)) dataFields.set(spot, true);
+    if (withZeroEcc) zeroEcc.set(spot, true);
+    else zeroEcc.delete(spot);
+  });
 }
 
-export function recordId(surface: Surface, spot: number, id: readonly number[] | null): void {
-  surface.asFormatted = false;
-  surface.ids.set(spot, id);
+/** Data fields stay where they are, so this one and those that a search reaches past it may become other sectors. */
+export function recordId(surface: Surface, track: number, physical: number, id: readonly number[] | null): void {
+  const { media, ids, model, physicalSectors } = surface;
+  const reach = Math.min(model.track.spares + 1, physicalSectors - physical);
+  const fields = Array.from({ length: reach }, (_, i) => physical + i).filter((at) => hasDataField(surface, track, at));
+  const oldKeys = fields.map((at) => keyOf(surface, track, at));
+  const spot = spotOf(surface, track, physical);
+  media.together(() => {
+    if (String(id) === String(initialId(surface, track, physical))) ids.delete(spot);
+    else ids.set(spot, id);
+    media.rekey(fields.map((at, i) => [oldKeys[i], keyOf(surface, track, at)]));
+  });
+}
+
+export function recordHeader({ headers }: Surface, track: number, header: SectorValue): void {
+  if (header === ZERO_SECTOR) headers.delete(track);
+  else headers.set(track, header);
 }
 
 /** Reads a data field bit by bit, through its flaws and the four ECC shifters. */
@@ -176,12 +228,14 @@ export function readThroughEcc(
   spot: number,
   data: SectorValue,
   flaws: readonly Flaw[],
+  isTorn: boolean,
 ): { data: SectorValue; syndromes: Four<number> } {
   const field = bytesOf(data, SECTOR_BYTES);
   const recorded = new Uint8Array(SECTOR_BYTES + (CHANNELS.length * code.checkBits) / 8);
   recorded.set(field);
   if (!zeroEcc.has(spot)) recorded.set(channelCheckBytes(code, NIBBLE_EACH, field), SECTOR_BYTES);
-  applyFlaws(recorded, flaws);
+  if (isTorn) spoilCheckBits(recorded.subarray(SECTOR_BYTES));
+  else applyFlaws(recorded, flaws);
   const [s0, s1, s2, s3] = channelSyndromes(code, NIBBLE_EACH, recorded).map(Number);
   return { data: sectorOf(recorded.subarray(0, SECTOR_BYTES)), syndromes: [s0, s1, s2, s3] };
 }

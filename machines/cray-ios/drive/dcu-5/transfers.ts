@@ -1,20 +1,18 @@
 import { nextPassNs } from '../../../../shared/disk/rotation.js';
 import { ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
-import { blockOf, wordsOf } from '../../../../shared/disk/words.js';
+import { blockOf } from '../../../../shared/disk/words.js';
 import { locateBurst } from '../../../../shared/ecc/index.js';
 import type { Operation } from '../../../../shared/sim/facts.js';
 import { takeFlaws } from '../../../common/drive/conditions.js';
 import { DIA_TRANSFER, PACKET_PARCELS, READ, WRITE } from '../../codes.js';
-import { SECTOR_PARCELS } from '../../links/channel.js';
+import { SECTOR_BYTES, SECTOR_PARCELS } from '../../links/channel.js';
 import type { DriveFunction } from '../../links/dcu-5-cable.js';
 import { deliver, fail } from './answers.js';
 import { forgetTransfer, NO_SYNDROMES, type DriveRegisters } from './logic-state.js';
-import { CHANNEL_DATA_BITS } from './model.js';
+import { CHANNEL_DATA_BITS, CHANNELS } from './model.js';
 import * as disk from './surface.js';
 
-/** The read and write options: when their fields pass the heads, and what happens then. */
-
-const ID_PARCELS = 8;
+/** When the field of each read or write option passes the heads, and what a read delivers. */
 
 export function isLegalTransfer({ spec, model, surface }: DriveRegisters, { type, busOut }: DriveFunction): boolean {
   const option = busOut & DIA_TRANSFER.OPTION;
@@ -38,15 +36,21 @@ export function beginTransfer(drive: DriveRegisters, parameter: number): void {
   drive.startedNs = drive.io.nowNs;
   drive.writeData = null;
   drive.writeParityError = false;
+  drive.fieldStartNs = Infinity;
   forgetTransfer(drive);
 }
 
 /** Waits for a stretch of `lengthBits`, which must be caught by `catchBit` and is over at `endBit`. */
 function timePass(drive: DriveRegisters, catchBit: number, endBit: number, lengthBits: number): void {
   const { trackBits, bitNs } = drive.surface;
-  const caughtNs = nextPassNs(drive.spec.rpm, drive.startedNs, catchBit / trackBits);
+  const caughtNs = nextPassNs(drive.spec.rpm, drive.startedNs, catchBit / trackBits, drive.spec.phase);
   drive.endsNs = caughtNs + Math.round((endBit - catchBit) * bitNs);
   drive.passingNs = Math.ceil(lengthBits * bitNs);
+}
+
+/** The pass ends with a field of `bits`, which is what a write records. */
+function timeField(drive: DriveRegisters, bits: number): void {
+  drive.fieldStartNs = drive.endsNs - Math.round(bits * drive.surface.bitNs);
 }
 
 export function timeDataField(drive: DriveRegisters): void {
@@ -54,6 +58,7 @@ export function timeDataField(drive: DriveRegisters): void {
   const startBit = drive.physical * sectorBits;
   drive.syndromes = NO_SYNDROMES;
   timePass(drive, startBit + idSyncBit, startBit + eccEndBit, sectorBits);
+  timeField(drive, 8 * SECTOR_BYTES + CHANNELS.length * drive.model.code.checkBits);
 }
 
 /** Finds a logical sector by its ID. A search that fails ends with the last ID that it compares. */
@@ -70,24 +75,26 @@ export function findSector(drive: DriveRegisters): void {
 }
 
 export function timeIdField(drive: DriveRegisters): void {
-  const { sectorBits, idEndBit } = drive.model.track;
+  const { sectorBits, idSyncBit, idEndBit } = drive.model.track;
   const startBit = drive.physical * sectorBits;
   timePass(drive, startBit, startBit + idEndBit, idEndBit);
+  timeField(drive, idEndBit - idSyncBit);
 }
 
 export function timeTrackHeader(drive: DriveRegisters): void {
   const { trackBits } = drive.surface;
   const { headerBits } = drive.model.track;
   timePass(drive, trackBits - headerBits, trackBits, headerBits);
+  timeField(drive, headerBits);
 }
 
-function reportPass({ io, port, startedNs, passingNs }: DriveRegisters, op: Operation, sector: number): void {
+export function reportPass({ io, port, startedNs, passingNs }: DriveRegisters, op: Operation, sector: number): void {
   const elapsedNs = io.nowNs - startedNs;
   const transferNs = Math.min(elapsedNs, passingNs);
   io.observe({ type: 'transfer', port, op, sector, rotationNs: elapsedNs - transferNs, transferNs });
 }
 
-function linearSector({ surface, track, parameter }: DriveRegisters): number {
+export function linearSector({ surface, track, parameter }: DriveRegisters): number {
   return disk.linearOf(surface, track, parameter & DIA_TRANSFER.SECTOR);
 }
 
@@ -107,16 +114,18 @@ export function failTransfer(drive: DriveRegisters, errors: number): void {
 
 export function readData(drive: DriveRegisters): void {
   const { surface, model, track, physical } = drive;
-  const data = disk.dataAt(surface, track, physical);
+  const key = disk.keyOf(surface, track, physical);
+  const data = disk.dataAt(surface, track, physical, key);
   if (data === undefined) return failTransfer(drive, model.errors.syncTimeOut);
   const spot = disk.spotOf(surface, track, physical);
   const flaws = takeFlaws(surface.conditions, spot);
   drive.transferred = 'read';
   reportPass(drive, 'read', linearSector(drive));
-  if (flaws.length === 0 && (surface.asFormatted || !surface.zeroEcc.has(spot))) {
+  const isTorn = surface.media.isTorn(key);
+  if (flaws.length === 0 && !isTorn && (surface.zeroEcc.size === 0 || !surface.zeroEcc.has(spot))) {
     return deliver(drive, SECTOR_PARCELS, data, 0);
   }
-  const read = disk.readThroughEcc(surface, spot, data, flaws);
+  const read = disk.readThroughEcc(surface, spot, data, flaws, isTorn);
   const channels = read.syndromes.reduce((bits, syndrome, channel) => bits | (Number(syndrome !== 0) << channel), 0);
   drive.syndromes = read.syndromes;
   deliver(drive, SECTOR_PARCELS, read.data, noteErrors(drive, channels << model.errors.eccShift));
@@ -142,26 +151,4 @@ export function syndromePacket({ model, syndromes }: DriveRegisters): SectorValu
 export function vectorPacket({ model, syndromes }: DriveRegisters): SectorValue {
   const diagnoses = syndromes.map((syndrome) => locateBurst(model.code, BigInt(syndrome), CHANNEL_DATA_BITS));
   return blockOf(model.packets.vectors(diagnoses), PACKET_PARCELS);
-}
-
-export function writeData(drive: DriveRegisters): void {
-  const { surface, track, physical } = drive;
-  const withZeroEcc = (drive.parameter & DIA_TRANSFER.OPTION) === WRITE.ZERO_ECC;
-  disk.recordData(surface, disk.spotOf(surface, track, physical), drive.writeData as SectorValue, withZeroEcc);
-  drive.transferred = 'write';
-  reportPass(drive, 'write', linearSector(drive));
-}
-
-export function writeId(drive: DriveRegisters): void {
-  const { surface, track, physical } = drive;
-  const isDefective = (drive.parameter & DIA_TRANSFER.OPTION) === WRITE.DEFECTIVE_ID;
-  const id = isDefective ? null : wordsOf(drive.writeData as SectorValue, ID_PARCELS);
-  disk.recordId(surface, disk.spotOf(surface, track, physical), id);
-  drive.transferred = 'write';
-  reportPass(drive, 'write', -1);
-}
-
-export function writeHeader(drive: DriveRegisters): void {
-  drive.surface.headers.set(drive.track, drive.writeData as SectorValue);
-  reportPass(drive, 'write', -1);
 }

@@ -4,7 +4,7 @@ import { DIAGNOSTIC } from '../dcu-5/controls.js';
 import { dcu5DriveType } from '../dcu-5/drive-type.js';
 import type { DriveModel } from '../dcu-5/model.js';
 import { PACKETS } from './packets.js';
-import { ERRORS, generalStatus, READ_WRITE, STATUSES } from './status.js';
+import { ERRORS, generalStatus, READ_WRITE, STATUSES, UNIT } from './status.js';
 
 /** The parameter of DIA:5. */
 const SEEK = { UNUSED: 0o006000, OFFSET_IN: 0o010000, OFFSET_OUT: 0o020000, OVERLAPPED: 0o040000 };
@@ -33,6 +33,7 @@ export const DD_39: DriveModel = {
   errors: ERRORS,
   seek: {
     overlapped: SEEK.OVERLAPPED,
+    onCylinder: UNIT.ON_CYLINDER,
     // How long table 4-3 says that On Cylinder drops.
     offsetNs: 3 * MS,
     failsOnIllegalCylinder: true,

@@ -30,7 +30,13 @@ export const ERRORS: ErrorBits = {
 /** The bits that every status word has (table 4-2). */
 const COMMON_BITS = 0o000377;
 /** Status 0, unit status (table 4-3). */
-const UNIT = { READY: 0o000400, ON_CYLINDER: 0o001000, WRITE_PROTECTED: 0o010000, INDEX: 0o040000, SECTOR: 0o100000 };
+export const UNIT = {
+  READY: 0o000400,
+  ON_CYLINDER: 0o001000,
+  WRITE_PROTECTED: 0o010000,
+  INDEX: 0o040000,
+  SECTOR: 0o100000,
+};
 /** Status 2, read/write status (table 4-4). */
 export const READ_WRITE = { CONTROL_CHECK: 0o001000, SERVO_OFF_TRACK: 0o100000 };
 /** Status 3 (table 4-5). Assumed: a seek that fails has overshot. */

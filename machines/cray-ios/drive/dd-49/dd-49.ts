@@ -37,6 +37,7 @@ export const DD_49: DriveModel = {
   errors: ERRORS,
   seek: {
     overlapped: 0,
+    onCylinder: 0,
     offsetNs: FUNCTION_TIME_NS,
     failsOnIllegalCylinder: false,
     offsetOf: (parameter) =>

@@ -28,7 +28,7 @@ export interface DriverState extends DriverInput {
   confirmed: number;
   reported: number;
   writeIssuedNs: number;
-  /** These are for the current sector, or the sectors written since the last were confirmed. `errors` and `interlocks` are as its last failure left them. */
+  /** These are for the sectors not yet confirmed. `errors` and `interlocks` are as the last failure left them. */
   retries: number;
   errors: number;
   interlocks: number;

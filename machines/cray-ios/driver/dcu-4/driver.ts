@@ -71,7 +71,7 @@ export const dcu4DriverMachine = driverSetup.createMachine({
         'selectingCylinder',
       ],
     },
-    // DKA:3 is Done before its last buffer is written. The error flags, which come after that, show if it was cut short.
+    // DKA:3 is Done before its last buffer is written. The error flags come after, and show if it was cut short.
     confirmingWrites: {
       entry: { type: 'select', params: SELECT.ERROR_FLAGS },
       on: {

@@ -1,10 +1,13 @@
 import { setup } from 'xstate';
-import type { DriverCommand, DriverReport } from '../../../common/host/driver.js';
+import type { Access, DriverCommand, PlainReport } from '../../../common/host/driver.js';
+import { unexpected } from '../../../common/unexpected.js';
 import { DIA_TRANSFER, READ, SR0 } from '../../codes.js';
+import { FUNCTION_TIME_NS } from '../../drive/dcu-5/answers.js';
 import { FUNCTION_NS, type ChannelFunction } from '../../links/channel.js';
-import { issue, start, type ProgramEvent } from '../channel.js';
+import { issue, start, writeSettlingNs, type ProgramEvent } from '../channel.js';
 import * as driver from './driver-state.js';
 import { control, UNKNOWN, type DriverInput, type DriverState, type Goal } from './driver-state.js';
+import * as overlap from './overlap.js';
 import * as recovery from './recovery.js';
 import { recoveryOf } from './recovery.js';
 
@@ -14,11 +17,15 @@ type DriverEvent = DriverCommand | ProgramEvent;
 const LONGEST_LIST = 4;
 const CLEAR_CHANNEL: ChannelFunction[] = [{ type: 'DIA:0', acc: 0 }, driver.ENABLE_INTERRUPT];
 const UPDATE_STATUS: ChannelFunction[] = [{ type: 'DIA:17', acc: 0 }];
-const READ_ECHO: ChannelFunction[] = [{ type: 'DIA:13', acc: 0 }];
-const READ_STATUS: ChannelFunction[] = [{ type: 'DIA:12', acc: 0 }, ...READ_ECHO];
+const READ_STATUS_1: ChannelFunction[] = [{ type: 'DIA:13', acc: 0 }];
+const READ_STATUS: ChannelFunction[] = [{ type: 'DIA:12', acc: 0 }, ...READ_STATUS_1];
+
+/** By then a function that needs no motion is Done. */
+const STATUS_POLL_NS = FUNCTION_TIME_NS + 4 * FUNCTION_NS;
 
 function forgetPosition(context: DriverState): void {
-  context.cylinder = context.head = UNKNOWN;
+  for (const arm of context.arms) arm.cylinder = UNKNOWN;
+  context.head = UNKNOWN;
   context.offset = 0;
 }
 
@@ -26,6 +33,10 @@ function forgetPosition(context: DriverState): void {
 function forgetDrive(context: DriverState): void {
   forgetPosition(context);
   if (context.model.units > 1) context.unit = UNKNOWN;
+}
+
+function accessOf(event: DriverEvent): Access {
+  return (event as Extract<DriverEvent, { type: 'transfer' }>).access;
 }
 
 function valuesOf(event: DriverEvent): readonly number[] {
@@ -46,8 +57,22 @@ export const driverSetup = setup({
     isLeftOffset: ({ context }) => context.offset !== 0 && context.recovery === null,
     isOnUnit: ({ context }) => context.unit === driver.wantedUnit(context),
     mustSenseSwitch: ({ context }) => context.mustSenseSwitch,
+    isDualPorted: ({ context }) => context.drive.cables.length > 1,
+    isReservationFresh: ({
+      context: {
+        channel: { flags },
+        io,
+        checkedNs,
+      },
+    }) => flags.done && !flags.busy && io.nowNs - checkedNs <= STATUS_POLL_NS,
+    mayArmSeek: ({ context }) => context.arms[context.unit].maySeek,
+    hasArmArrived: ({ context, event }) => (valuesOf(event)[0] & context.model.seek.onCylinder) !== 0,
+    hasSeekFailed: ({ context, event }) => (valuesOf(event)[0] & context.model.errors.seekError) !== 0,
+    canOverlap: ({ context }) => context.accesses.length > 1 && overlap.canOverlap(context),
+    hasAccesses: ({ context }) => context.accesses.length > 0,
     isOnCylinder: ({ context }) =>
-      context.cylinder === driver.wantedCylinder(context) && context.offset === driver.wantedOffset(context),
+      context.arms[context.unit].cylinder === driver.wantedCylinder(context) &&
+      context.offset === driver.wantedOffset(context),
     isOnHead: ({ context }) => context.head === driver.headOf(context, context.finished),
     isChained: ({ context }) => context.issued - context.chainStart > 1,
     isDriveReady: ({ context }) => (context.status0 & SR0.DRIVE_READY) !== 0,
@@ -64,7 +89,11 @@ export const driverSetup = setup({
     isRetryOver: ({ context }) => recoveryOf(context).polls === recovery.POLLS_PER_RETRY,
   },
   delays: {
-    listTime: LONGEST_LIST * FUNCTION_NS,
+    settlingTime: ({ context }) =>
+      Math.max(LONGEST_LIST * FUNCTION_NS, writeSettlingNs(context, context.writeIssuedNs, context.io.nowNs)),
+    statusPoll: STATUS_POLL_NS,
+    armWait: ({ context }) => overlap.armWaitNs(context, context.unit),
+    timeToWork: ({ context }) => overlap.timeToWorkNs(context),
     pollInterval: recovery.READY_POLL_NS,
   },
   actions: {
@@ -72,18 +101,32 @@ export const driverSetup = setup({
       context.goal = goal;
       context.recovery = context.failure = null;
     },
-    beginAccess: ({ context, event }) => {
-      if (event.type === 'transfer') context.access = event.access;
-      context.finished = context.issued = 0;
-      // With a second cable, a select could retake a drive whose arm the other port has moved meanwhile.
-      context.mustSenseSwitch =
-        context.model.sensesProtectAtSelect && context.access.op === 'write' && context.drive.cables.length === 1;
+    addAccess: ({ context, event }) => void context.accesses.push(accessOf(event)),
+    beginAccess: ({ context, event }) => driver.beginAccess(context, accessOf(event)),
+    beginNextAccess: ({ context }) => driver.beginAccess(context, overlap.nextAccess(context)),
+    endAccess: ({ context: { accesses, access } }) => {
+      accesses.copyWithin(accesses.indexOf(access), accesses.indexOf(access) + 1).pop();
     },
+    // The queue gives them again.
+    dropAccesses: ({ context }) => void (context.accesses.length = 0),
     markUncleared: ({ context }) => void (context.cleared = false),
+    // Whoever had the drive may have left seeks under way.
+    doubtArms: ({ context }) => {
+      for (const arm of context.arms) arm.maySeek = context.model.seek.overlapped !== 0;
+    },
     noteActivity: ({ context }) => void (context.line.silentFromNs = context.io.nowNs),
-    report: ({ context }, type: Exclude<DriverReport['type'], 'failed'>) => context.line.client.post({ type }),
-    reportFailure: ({ context: { line, failure } }, unreachable: boolean) =>
-      line.client.post({ type: 'failed', reason: failure ?? '', unreachable }),
+    allowPollTime: ({ context }) => void (context.line.silentFromNs = context.io.nowNs + recovery.READY_POLL_NS),
+    report: ({ context }, type: PlainReport['type']) => driver.report(context, type),
+    reportFailure: ({ context }, unreachable: boolean) => {
+      const { reason = '', unreadable } = context.failure ?? {};
+      context.line.client.post({
+        type: 'failed',
+        access: driver.currentAccess(context),
+        reason,
+        unreachable,
+        unreadable,
+      });
+    },
     clearChannel: ({ context }) => {
       context.cleared = true;
       issue(context.channel, CLEAR_CHANNEL, true);
@@ -94,23 +137,30 @@ export const driverSetup = setup({
       control(context, context.goal as Exclude<Goal, 'transfer'>, context.model.portBusOut(context.unit));
     },
     releaseDrive: ({ context }) => control(context, 'release', context.model.portBusOut(0)),
+    askForStatus: ({ context }) => {
+      context.checkedNs = context.io.nowNs;
+      control(context, 'general-status');
+    },
     selectUnit: ({ context }) => {
       const unit = driver.wantedUnit(context);
-      if (unit !== context.unit) forgetPosition(context);
+      if (unit !== context.unit) context.head = UNKNOWN;
       context.unit = unit;
       context.mustSenseSwitch = false;
       control(context, 'select', context.model.portBusOut(context.unit));
     },
     selectCylinder: ({ context }) => {
-      const cylinder = driver.wantedCylinder(context);
+      const [arm, cylinder] = [context.arms[context.unit], driver.wantedCylinder(context)];
       // The heads must be on a cylinder before they can be offset.
-      context.offset = cylinder === context.cylinder ? driver.wantedOffset(context) : 0;
-      context.cylinder = cylinder;
-      start(context.channel, [{ type: 'DIA:5', acc: context.cylinder | context.offset }]);
+      context.offset = cylinder === arm.cylinder ? driver.wantedOffset(context) : 0;
+      arm.cylinder = cylinder;
+      start(context.channel, [{ type: 'DIA:5', acc: cylinder | context.offset }]);
     },
+    startOverlappedSeek: ({ context }) => overlap.startOverlappedSeek(context),
+    noteArrival: ({ context }) => void (context.arms[context.unit].maySeek = false),
+    expectArmLater: ({ context }) => overlap.expectArmLater(context),
     removeOffset: ({ context }) => {
       context.offset = 0;
-      start(context.channel, [{ type: 'DIA:5', acc: context.cylinder }]);
+      start(context.channel, [{ type: 'DIA:5', acc: context.arms[context.unit].cylinder }]);
     },
     selectHead: ({ context }) => {
       context.head = driver.headOf(context, context.finished);
@@ -118,7 +168,7 @@ export const driverSetup = setup({
     },
     startChain: ({ context }) => driver.startChain(context),
     continueChain: ({ context }) => driver.continueChain(context),
-    readEcho: ({ context }) => issue(context.channel, READ_ECHO, true),
+    readStatus1: ({ context }) => issue(context.channel, READ_STATUS_1, true),
     finishChain: ({ context, event }) => {
       // The last DIA:16 may have come too late. Status Register 1 echoes the parameter that really ended the chain.
       const wasLate = event.type === 'reply' && event.values[0] !== driver.parameterOf(context, context.issued - 1);
@@ -159,9 +209,7 @@ export const driverSetup = setup({
     },
     countPoll: ({ context }) => void recoveryOf(context).polls++,
     countRetry: ({ context }) => recovery.countRetry(context),
-    giveUp: ({ context }) => {
-      context.failure = recovery.reasonOf(context);
-      context.recovery = null;
-    },
+    giveUp: ({ context }) => recovery.giveUp(context),
+    unexpected,
   },
 });

@@ -1,5 +1,6 @@
+import { seekCurve, type SeekCurve } from '../../../../shared/disk/seek.js';
 import type { Io } from '../../../../shared/sim/actor.js';
-import type { Access } from '../../../common/host/driver.js';
+import type { Access, PlainReport } from '../../../common/host/driver.js';
 import { DIA_TRANSFER, DRIVE_CONTROL, SR0 } from '../../codes.js';
 import type { DriveModel } from '../../drive/dcu-5/model.js';
 import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
@@ -15,17 +16,32 @@ export interface DriverInput extends DriverWiring {
 
 export type Goal = 'select' | 'release-opposite' | 'release' | 'transfer';
 
+/** What the driver knows of one unit's arm. */
+export interface Arm {
+  /** Where it is or is going, or -1. */
+  cylinder: number;
+  /** An overlapped seek may be under way, and should end at `arrivesNs`. */
+  maySeek: boolean;
+  arrivesNs: number;
+}
+
 export interface DriverState extends DriverInput {
   /** The channel has been cleared, and its interrupt enabled, since the last abort. */
   cleared: boolean;
   goal: Goal;
-  /** Where the drive is known to be, or -1, and the offset bits last given with DIA:5. */
+  readonly curve: SeekCurve;
+  readonly arms: readonly Arm[];
+  /** The unit and head known to be selected, or -1, and the offset bits last given with DIA:5. */
   unit: number;
-  cylinder: number;
   offset: number;
   head: number;
   /** The unit is to be selected again, only so that it senses its write-protect switch. */
   mustSenseSwitch: boolean;
+  /** When the driver last asked whether it still has the drive, and last issued a write. */
+  checkedNs: number;
+  writeIssuedNs: number;
+  /** Those under way, oldest first, and the one that has the channel. */
+  readonly accesses: Access[];
   access: Access;
   /** Counts of the access's sectors: finished, handed to the DCU, and where this chain began and must end. */
   finished: number;
@@ -38,7 +54,7 @@ export interface DriverState extends DriverInput {
   /** The counters of the current command or sector, from its first error on. */
   recovery: Recovery | null;
   /** Why the command has failed, while the drive is put back in order. */
-  failure: string | null;
+  failure: { readonly reason: string; readonly unreadable: boolean } | null;
 }
 
 export const UNKNOWN = -1;
@@ -53,10 +69,14 @@ export function idleDriver(input: DriverInput): DriverState {
     cleared: false,
     goal: 'select',
     unit: UNKNOWN,
-    cylinder: UNKNOWN,
+    curve: seekCurve(input.drive.seek, input.drive.geometry.cylinders),
+    arms: Array.from({ length: input.model.units }, () => ({ cylinder: UNKNOWN, maySeek: false, arrivesNs: 0 })),
     offset: 0,
     head: UNKNOWN,
     mustSenseSwitch: false,
+    checkedNs: 0,
+    writeIssuedNs: -Infinity,
+    accesses: [],
     access: NO_ACCESS,
     finished: 0,
     issued: 0,
@@ -73,17 +93,45 @@ export function control({ channel }: DriverState, name: keyof typeof DRIVE_CONTR
   start(channel, [{ type: 'DIA:1', acc: DRIVE_CONTROL[name] | busOut }]);
 }
 
-/** The next sector's cylinder, counted through the cabinet. */
-function cabinetCylinder({ drive: { geometry }, access, finished }: DriverState): number {
-  return Math.floor((access.sector + finished) / (geometry.heads * geometry.sectorsPerTrack));
+/** The access that a report is about. */
+export function currentAccess({ goal, access }: DriverState): Access | undefined {
+  return goal === 'transfer' ? access : undefined;
+}
+
+export function report(driver: DriverState, type: PlainReport['type']): void {
+  driver.line.client.post({ type, access: currentAccess(driver) });
+}
+
+/** Gives an access the channel. */
+export function beginAccess(driver: DriverState, access: Access): void {
+  // The select that reserved the drive has just sensed the switch.
+  driver.mustSenseSwitch = driver.model.sensesProtectAtSelect && access.op === 'write' && driver.goal === 'transfer';
+  driver.goal = 'transfer';
+  driver.access = access;
+  driver.finished = driver.issued = 0;
+  driver.recovery = driver.failure = null;
+  driver.io.request = access.request ?? driver.io.request;
+}
+
+/** A sector's cylinder, counted through the cabinet. */
+function cabinetCylinder({ drive: { geometry } }: DriverState, sector: number): number {
+  return Math.floor(sector / (geometry.heads * geometry.sectorsPerTrack));
+}
+
+export function unitOf(driver: DriverState, sector: number): number {
+  return driver.model.units === 1 ? 0 : Math.floor(cabinetCylinder(driver, sector) / driver.drive.geometry.cylinders);
+}
+
+export function cylinderOf(driver: DriverState, sector: number): number {
+  return cabinetCylinder(driver, sector) % driver.drive.geometry.cylinders;
 }
 
 export function wantedUnit(driver: DriverState): number {
-  return driver.model.units === 1 ? 0 : Math.floor(cabinetCylinder(driver) / driver.drive.geometry.cylinders);
+  return unitOf(driver, driver.access.sector + driver.finished);
 }
 
 export function wantedCylinder(driver: DriverState): number {
-  return cabinetCylinder(driver) - wantedUnit(driver) * driver.drive.geometry.cylinders;
+  return cylinderOf(driver, driver.access.sector + driver.finished);
 }
 
 export function wantedOffset({ recovery }: DriverState): number {
@@ -108,7 +156,10 @@ export function bufferOf({ bufferAddress, chainStart }: DriverState, index: numb
 function loadBuffer(driver: DriverState): ChannelFunction {
   const { access, issued, chainStart } = driver;
   const acc = bufferOf(driver, issued);
-  if (access.op === 'write') driver.memory.putBlock(acc * PARCEL_BYTES, SECTOR_BYTES, access.data[issued]);
+  if (access.op === 'write') {
+    driver.memory.putBlock(acc * PARCEL_BYTES, SECTOR_BYTES, access.data[issued]);
+    driver.writeIssuedNs = driver.io.nowNs;
+  }
   return { type: (issued - chainStart) & 1 ? 'DIA:15' : 'DIA:14', acc };
 }
 
@@ -119,7 +170,8 @@ function nextSector(driver: DriverState, type: string): ChannelFunction {
 /** A chain runs to the cylinder's end. A sector that is being recovered goes alone. */
 export function startChain(driver: DriverState): void {
   const { access, drive, finished } = driver;
-  const cylinderEnd = (cabinetCylinder(driver) + 1) * drive.geometry.heads * drive.geometry.sectorsPerTrack;
+  const cylinderEnd =
+    (cabinetCylinder(driver, access.sector + finished) + 1) * drive.geometry.heads * drive.geometry.sectorsPerTrack;
   driver.issued = driver.chainStart = finished;
   driver.chainEnd = driver.recovery === null ? Math.min(access.sectors, cylinderEnd - access.sector) : finished + 1;
   const list = [loadBuffer(driver), nextSector(driver, access.op === 'read' ? 'DIA:2' : 'DIA:3')];
@@ -138,6 +190,7 @@ function finishSector(driver: DriverState): void {
   const { access, memory } = driver;
   const address = bufferOf(driver, driver.finished++);
   if (access.op === 'read') access.data.push(memory.getBlock(address * PARCEL_BYTES, SECTOR_BYTES));
+  if (driver.finished < access.sectors) driver.line.client.post({ type: 'progress', access, sectors: driver.finished });
 }
 
 export function finishSectors(driver: DriverState, count: number): void {

@@ -5,6 +5,10 @@ import { idleDriver } from './driver-state.js';
 const IDLE = '#dcu-5-driver.idle';
 const RESUMING = '#dcu-5-driver.resuming';
 const RECOVERING = '#dcu-5-driver.recovering';
+const SCHEDULING = '#dcu-5-driver.scheduling';
+const ACCESS_ENDED = '#dcu-5-driver.accessEnded';
+const PLANNING = '#dcu-5-driver.transferring.planning';
+const BUSY = { target: IDLE, actions: ['dropAccesses', { type: 'report', params: 'busy' }] } as const;
 
 /**
  * The IOP's program for one DCU-5 channel: the programming examples of HR-0077 sections 3 and 4, and the recovery of
@@ -14,18 +18,25 @@ export const dcu5DriverMachine = driverSetup.createMachine({
   id: 'dcu-5-driver',
   context: ({ input }) => idleDriver(input),
   initial: 'idle',
-  on: { abort: { target: '.idle', actions: 'markUncleared' } },
+  on: {
+    abort: { target: '.idle', actions: ['markUncleared', 'dropAccesses', 'doubtArms'] },
+    transfer: { actions: 'addAccess' },
+    // An abandoned function may still end, and Done interrupts again after a status register is read.
+    interrupt: {},
+    reply: {},
+    '*': { actions: 'unexpected' },
+  },
   states: {
     idle: {
       on: {
         acquire: { target: 'preparing', actions: { type: 'begin', params: 'select' } },
-        steal: { target: 'preparing', actions: { type: 'begin', params: 'release-opposite' } },
+        steal: { target: 'preparing', actions: [{ type: 'begin', params: 'release-opposite' }, 'doubtArms'] },
         release: { target: 'preparing', actions: { type: 'begin', params: 'release' } },
-        transfer: { target: 'transferring', actions: [{ type: 'begin', params: 'transfer' }, 'beginAccess'] },
+        transfer: { target: 'transferring', actions: ['addAccess', 'beginAccess'] },
       },
     },
     preparing: { always: [{ guard: 'isCleared', target: 'issuingPortFunction' }, 'settling'] },
-    settling: { after: { listTime: 'clearingChannel' } },
+    settling: { on: { interrupt: { target: 'settling', reenter: true } }, after: { settlingTime: 'clearingChannel' } },
     clearingChannel: { entry: 'clearChannel', on: { reply: 'issuingPortFunction' } },
     issuingPortFunction: {
       entry: 'issuePortFunction',
@@ -36,6 +47,11 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           { target: 'idle', actions: { type: 'report', params: 'acquired' } },
         ],
       },
+    },
+    accessEnded: { entry: 'endAccess', always: [{ guard: 'hasAccesses', target: 'scheduling' }, 'idle'] },
+    scheduling: {
+      on: { transfer: { target: 'scheduling', reenter: true, actions: 'addAccess' } },
+      after: { timeToWork: { target: 'transferring', actions: 'beginNextAccess' } },
     },
     transferring: {
       initial: 'planning',
@@ -49,16 +65,57 @@ export const dcu5DriverMachine = driverSetup.createMachine({
         planning: {
           always: [
             { guard: 'isLeftOffset', target: 'centringHeads' },
-            { guard: 'hasGivenUp', target: IDLE, actions: { type: 'reportFailure', params: false } },
-            { guard: 'isAccessComplete', target: IDLE, actions: { type: 'report', params: 'transferred' } },
-            { guard: or([not('isOnUnit'), 'mustSenseSwitch']), target: 'selectingUnit' },
+            { guard: 'hasGivenUp', target: ACCESS_ENDED, actions: { type: 'reportFailure', params: false } },
+            { guard: 'isAccessComplete', target: ACCESS_ENDED, actions: { type: 'report', params: 'transferred' } },
+            { guard: or([not('isOnUnit'), 'mustSenseSwitch']), target: 'changingUnit' },
+            { guard: 'mayArmSeek', target: 'awaitingArm' },
+            { guard: and(['canOverlap', not('isOnCylinder')]), target: 'startingOverlappedSeek' },
             { guard: not('isOnCylinder'), target: 'selectingCylinder' },
             { guard: not('isOnHead'), target: 'selectingHead' },
             'chaining',
           ],
         },
         centringHeads: { entry: 'removeOffset' },
+        changingUnit: { always: [{ guard: 'isDualPorted', target: 'checkingReservation' }, 'selectingUnit'] },
+        // A select would silently retake a drive that was stolen and then released. General status is refused instead,
+        // and the driver polls for it, so that the other port has no time to use the drive between the two.
+        checkingReservation: {
+          entry: 'askForStatus',
+          after: { statusPoll: [{ guard: 'isReservationFresh', target: 'selectingUnit' }, {}] },
+          on: {
+            interrupt: [
+              { guard: 'isReservationFresh', target: 'selectingUnit' },
+              { guard: not('hasFailed'), target: 'checkingReservation', reenter: true },
+            ],
+          },
+        },
         selectingUnit: { entry: 'selectUnit' },
+        startingOverlappedSeek: {
+          entry: 'startOverlappedSeek',
+          on: { interrupt: { guard: not('hasFailed'), target: SCHEDULING, actions: 'noteActivity' } },
+        },
+        awaitingArm: {
+          initial: 'waiting',
+          states: {
+            waiting: { on: { interrupt: {} }, after: { armWait: 'askingForStatus' } },
+            askingForStatus: {
+              entry: 'askForStatus',
+              on: { interrupt: { guard: not('hasFailed'), target: 'readingStatus', actions: 'noteActivity' } },
+            },
+            readingStatus: {
+              entry: 'readStatus1',
+              on: {
+                interrupt: {},
+                reply: [
+                  { guard: 'hasArmArrived', target: PLANNING, actions: 'noteArrival' },
+                  { guard: 'hasSeekFailed', target: RECOVERING },
+                  { guard: 'canOverlap', target: SCHEDULING, actions: 'expectArmLater' },
+                  { target: 'waiting', actions: 'expectArmLater' },
+                ],
+              },
+            },
+          },
+        },
         selectingCylinder: { entry: 'selectCylinder' },
         selectingHead: { entry: 'selectHead' },
         chaining: {
@@ -72,7 +129,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           },
         },
         checkingEcho: {
-          entry: 'readEcho',
+          entry: 'readStatus1',
           on: { reply: { target: 'planning', actions: 'finishChain' }, interrupt: {} },
         },
       },
@@ -98,8 +155,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
             { guard: not('isDriveReady'), target: 'awaitingReady', actions: ['endChain', 'startAwaitingReady'] },
             {
               guard: and([not('isTransferring'), not('wasFunctionLost')]),
-              target: IDLE,
-              actions: { type: 'report', params: 'busy' },
+              ...BUSY,
             },
             { guard: 'isEccErrorOnRetry', target: 'fetchingVectors' },
             { target: 'clearingFaults', actions: ['endChain', 'planRetry'] },
@@ -147,7 +203,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           always: [
             { guard: 'isReleasing', target: IDLE, actions: { type: 'report', params: 'released' } },
             { guard: not('isDriveReady'), target: 'awaitingReady', actions: 'startAwaitingReady' },
-            { target: IDLE, actions: { type: 'report', params: 'busy' } },
+            BUSY,
           ],
         },
         returningToZero: { entry: 'returnToZero', on: { interrupt: { target: 'counting', actions: 'noteActivity' } } },
@@ -168,7 +224,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
                 { target: `${RECOVERING}.releasingAfterFailure`, actions: 'giveUp' },
               ],
             },
-            pausing: { after: { pollInterval: { target: 'sensing', actions: 'countPoll' } } },
+            pausing: { entry: 'allowPollTime', after: { pollInterval: { target: 'sensing', actions: 'countPoll' } } },
             sensing: { entry: 'updateStatus', on: { interrupt: 'reading' } },
             reading: {
               entry: 'readStatus',
@@ -190,7 +246,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           on: {
             interrupt: [
               { guard: 'isReleasing', target: IDLE, actions: { type: 'report', params: 'released' } },
-              { target: IDLE, actions: { type: 'reportFailure', params: true } },
+              { target: IDLE, actions: ['dropAccesses', { type: 'reportFailure', params: true }] },
             ],
           },
         },

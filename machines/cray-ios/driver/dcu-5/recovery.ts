@@ -5,7 +5,7 @@ import { MS, SECOND } from '../../../../shared/sim/time.js';
 import { PACKET_PARCELS } from '../../codes.js';
 import { ALL_CHANNELS, CHANNELS, type Vector } from '../../drive/dcu-5/model.js';
 import { PARCEL_BYTES, SECTOR_BYTES } from '../../links/channel.js';
-import { bufferOf, type DriverState } from './driver-state.js';
+import { bufferOf, report, type DriverState } from './driver-state.js';
 
 /** The counters and algorithms of HR-0077 appendices B and C. */
 
@@ -91,13 +91,19 @@ export function countRetry(driver: DriverState): void {
   const recovery = recoveryOf(driver);
   recovery.counts[recovery.kind] = (recovery.counts[recovery.kind] ?? 0) + 1;
   recovery.total++;
-  driver.line.client.post({ type: 'retried' });
+  report(driver, 'retried');
 }
 
-export function reasonOf(driver: DriverState): string {
+function reasonOf(driver: DriverState): string {
   const { kind } = recoveryOf(driver);
   if (kind !== 'read' || eccChannelsOf(driver) !== 0) return ERRORS[kind].reason;
   return driver.status1 & driver.model.errors.idNotFound ? ERRORS.write.reason : 'sync time-out';
+}
+
+export function giveUp(driver: DriverState): void {
+  const unreadable = recoveryOf(driver).kind === 'read' && eccChannelsOf(driver) !== 0;
+  driver.failure = { reason: reasonOf(driver), unreadable };
+  driver.recovery = null;
 }
 
 /** The vectors go to the buffer that the sector did not. */

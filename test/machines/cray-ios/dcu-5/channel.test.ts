@@ -1,7 +1,19 @@
 import { describe, expect, it } from 'vitest';
 import { openConsole, run } from '../../../support/simulation.js';
-import { BUFFER, channelOf, CLEAR_FAULTS, counting, DD_49, DRIVES, dualPorted } from './support.js';
-import { failure, GENERAL_STATUS, oneDrive, ports, selected } from './support.js';
+import {
+  BUFFER,
+  channelOf,
+  CLEAR_FAULTS,
+  counting,
+  DD_49,
+  DRIVES,
+  dualPorted,
+  failure,
+  GENERAL_STATUS,
+  oneDrive,
+  ports,
+  selected,
+} from './support.js';
 
 describe('a DCU-5 channel', () => {
   it('starts clear, and takes 75 ns over a function that leaves the accumulator alone', () => {
@@ -222,7 +234,7 @@ describe.each(DRIVES)('a DCU-5 channel with a $type', (model) => {
 
 describe("a DCU-5's DMA port", () => {
   it('serves its channels one after another, and the wait is pathWait', async () => {
-    const drives = { disk: { type: 'dd-49', count: 4, a: 'dcu' } };
+    const drives = { disk: { type: 'dd-49', count: 4, a: 'dcu', phase: 0 } };
     const { total, resources } = await run({ ...oneDrive(DD_49, { start: 9, requests: 1 }), drives });
     // Four sectors end at once, and wait for 0, 1, 2 and 3 last packets of four bursts of 75 ns.
     const meanMs = (1.5 * 4 * 75) / 1e6;
@@ -233,7 +245,7 @@ describe("a DCU-5's DMA port", () => {
   const fourDrives = (model, workload, drive = {}) => ({
     ...oneDrive(model, { span: model.heads * model.sectors, ...workload }),
     duration: '200ms',
-    drives: { disk: { type: model.type, count: 4, a: 'dcu', ...drive } },
+    drives: { disk: { type: model.type, count: 4, a: 'dcu', phase: 0, ...drive } },
   });
 
   it.each(DRIVES)('lets four of $type stream in small requests, though their sectors end together', async (model) => {

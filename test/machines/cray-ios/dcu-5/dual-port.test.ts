@@ -1,8 +1,18 @@
 import { describe, expect, it } from 'vitest';
+import { createSimulation, parseScenario, simulate } from '../../../../index.js';
 import { deterministic, example, run } from '../../../support/simulation.js';
-import { simulate } from '../../../../index.js';
-import { CLEAR_FAULTS, DD_39, DD_49, DRIVES, dualPorted, failure, GENERAL_STATUS, ports } from './support.js';
-import { RESET, RETURN_TO_ZERO } from './support.js';
+import {
+  CLEAR_FAULTS,
+  DD_39,
+  DD_49,
+  DRIVES,
+  dualPorted,
+  failure,
+  GENERAL_STATUS,
+  ports,
+  RESET,
+  RETURN_TO_ZERO,
+} from './support.js';
 
 describe.each(DRIVES)('the two ports of a $type', (model) => {
   const granted = { busy: false, sr0: model.selected, sr1: model.sound };
@@ -67,6 +77,15 @@ describe.each(DRIVES)('the two ports of a $type', (model) => {
     expect(b.read(0)).toMatchObject(refused);
   });
 
+  it('carry out a waiting steal, and lose a function that follows it', () => {
+    const { a, b } = ports(model);
+    a.ok(1, model.select);
+    a.fn(5, 800);
+    b.fn(1, model.steal);
+    expect(b.run(1, GENERAL_STATUS)).toMatchObject(failure(model.sound | model.functionLost));
+    expect([a.run(1, GENERAL_STATUS).busy, b.run(1, CLEAR_FAULTS).busy]).toEqual([true, false]);
+  });
+
   it('steal between the sectors of a chain', () => {
     const { a, b } = ports(model);
     a.ok(1, model.select);
@@ -127,6 +146,42 @@ it('takes no DD-49 select, steal or release without the alternating pattern', ()
   b.ok(1, DD_49.select);
   expect(b.run(1, 0o170000)).toMatchObject(failure(DD_49.invalidArgument));
   expect(a.run(1, DD_49.select).busy).toBe(true);
+});
+
+it('answers each port of a DD-49 for its own function when both have waited for a reset', () => {
+  const { a, b } = ports(DD_49);
+  a.fn(1, RESET);
+  a.fn(1, DD_49.steal);
+  b.fn(1, DD_49.select);
+  expect(b.write(0, [7])).toMatchObject(failure(0));
+  expect(a.outcome()).toMatchObject({ busy: false, sr0: DD_49.selected });
+  expect(a.read(0, 1).data).toEqual([0]);
+});
+
+describe("a transaction that changes a DD-39's unit", () => {
+  const update = { pattern: 'update', reserve: 'transaction', start: 100_799, requests: 1 };
+  const workloadsWith = (compute) => ({
+    a: { host: 'iopA', ...update, span: 2, sectors: 2, compute },
+    b: { host: 'iopB', ...update, span: 1, at: '100ms', onBusy: 'steal', stealAfter: '10ms' },
+  });
+
+  it('finds that the drive was stolen, though it is free again', async () => {
+    const { total, violations } = await run(dualPorted(DD_39, {}, { workloads: workloadsWith('300ms') }));
+    expect([total.steals, violations]).toEqual([1, []]);
+  });
+
+  it('finds it when its host is paused between asking and selecting', async () => {
+    const alone = createSimulation(parseScenario(dualPorted(DD_39, {}, { workloads: workloadsWith('1ms') })));
+    const askedNs = [];
+    alone.messages$.subscribe(({ type, t }) => type === 'general-status' && askedNs.push(t));
+    alone.command('step 99ms');
+    expect(askedNs.length).toBeGreaterThan(1);
+    for (const t of askedNs) {
+      const faults = [{ type: 'host-pause', host: 'iopA', at: `${t + 5100}ns`, for: '400ms' }];
+      const { total, violations } = await run(dualPorted(DD_39, {}, { workloads: workloadsWith('1ms'), faults }));
+      expect([total.steals, violations]).toEqual([1, []]);
+    }
+  });
 });
 
 it('reserves a DD-39 as a whole cabinet', () => {
