@@ -26,6 +26,7 @@ export interface ParallelHeadModel {
   readonly recordsUnit: boolean;
   /** A bad ID reads with every bit inverted. Otherwise it cannot be read. */
   readonly readsBadIds?: boolean;
+  readonly spinUpNs?: number;
 }
 
 /** Asking for status, or clearing up, is no attempt to use the drive; the logic sees to those, and counts no rejection. */
@@ -84,6 +85,7 @@ export function buildParallelHeadDrive(
       spotOf: (sector) => sector,
       logic,
       parts: [arm, drive.ports.a, drive.ports.b],
+      spinUpNs: model.spinUpNs,
     }),
     userSector: (sector) => media.read(sector),
   };

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { createSimulation, parseScenario } from '../../../index.js';
 import { openConsole, run } from '../../support/simulation.js';
-import { DD_29, DD_49, DRIVES, sharedDrive } from './drives.js';
+import { DD_29, DD_39, DD_49, DRIVES, sharedDrive } from './drives.js';
 
 function hosts(drive) {
   const session = openConsole(sharedDrive(drive));
@@ -20,7 +21,7 @@ describe.each(DRIVES)('a $type', (drive) => {
       true,
       true,
     ]);
-    a.say('step 3s');
+    a.say('step 4s');
     b.recover();
     expect(b.read(2)).toEqual({ failed: false, data: Array(2048).fill(7) });
     if (drive === DD_29) a.ok(1, 0o2000);
@@ -85,6 +86,22 @@ it('forgets a waiting steal when the drive loses power', () => {
   a.reserve();
   a.fn(5, 800);
   b.fn(1, 0o162524);
-  a.say('fault { type: power-loss, drive: disk, for: 1ms }\nstep 50ms');
+  a.say('fault { type: power-loss, drive: disk, for: 1ms }\nstep 200ms');
   expect([a.holds(), b.holds()]).toEqual([false, false]);
+});
+
+it('writes no wrong cylinder of a DD-39 that loses power for an instant among overlapped seeks', async () => {
+  const load = { host: 'A', pattern: 'random', writes: 0.5, depth: 6, requests: 120, reserve: 'hold' };
+  const scenario = sharedDrive(DD_39, { disk: { cylinders: 3, heads: 2, sectorsPerTrack: 2 }, workloads: { load } });
+  delete scenario.drives.disk.b;
+  const sound = createSimulation(parseScenario(scenario));
+  const selectsNs = [];
+  sound.messages$.subscribe(({ type, t }) => type === 'select' && selectsNs.push(t));
+  sound.command('step 200ms');
+  expect(selectsNs.length).toBeGreaterThan(20);
+  for (const t of selectsNs.slice(10, 20)) {
+    const faults = [{ type: 'power-loss', drive: 'disk', at: `${t - 2000}ns`, for: '1us' }];
+    const { total, violations } = await run({ ...scenario, faults });
+    expect([total.requests, violations]).toEqual([120, []]);
+  }
 });

@@ -22,8 +22,10 @@ describe.each(DRIVES)('a write on a $type', (drive) => {
     a.write(SECTOR, OLD);
     a.stepTo(drive.revolutionNs);
     a.startWrite(option | SECTOR, NEW);
-    a.stepTo(drive.revolutionNs + drive.dataNs(SECTOR, bits));
-    a.say(`${stop}\nstep 50ms`);
+    // The cable takes 50 ns, and the channel to the DCU 38.
+    const lagNs = stop === 'master-clear' ? 88 : stop.includes('host: A') ? 50 : 0;
+    a.stepTo(drive.revolutionNs + drive.dataNs(SECTOR, bits) - lagNs);
+    a.say(`${stop}\nstep 200ms`);
     a.recover();
     return a;
   }

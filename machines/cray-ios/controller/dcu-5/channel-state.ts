@@ -180,7 +180,7 @@ export function beginEcho(channel: ChannelRegisters): void {
 }
 
 /**
- * The block comes as one message, which the drive needs by the field's end. It is fetched at once if the port will have
+ * The block comes as one message, which the drive needs by the field's end. A sector is fetched at once if the port will have
  * moved it all by then, and otherwise when it has.
  */
 export function fetchBlock(channel: ChannelRegisters, parcels: number): void {
@@ -189,7 +189,8 @@ export function fetchBlock(channel: ChannelRegisters, parcels: number): void {
   beginBlock(channel, parcels);
   channel.fetches++;
   const movedInNs = dma.drainedAtNs - io.nowNs;
-  const isInTime = !(channel.mode & DIA_MODE.BUFFER_ECHO) && movedInNs <= DATA_SHARE * channel.sectorNs;
+  const isForDisk = parcels === SECTOR_PARCELS && !(channel.mode & DIA_MODE.BUFFER_ECHO);
+  const isInTime = isForDisk && movedInNs <= DATA_SHARE * channel.sectorNs;
   channel.memory.send({ type: 'dma-fetch', address: channel.blockAddress, parcels, slot }, isInTime ? 0 : movedInNs);
 }
 

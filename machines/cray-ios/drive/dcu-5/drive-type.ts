@@ -8,6 +8,7 @@ import { CYLINDER, DIA_TRANSFER } from '../../codes.js';
 import { SECTOR_BYTES } from '../../links/channel.js';
 import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
 import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
+import { SPIN_UP_NS } from '../spin-up.js';
 import { FUNCTION_TIME_NS } from './answers.js';
 import { portUseOf } from './controls.js';
 import type { DriveEvent } from './logic-setup.js';
@@ -62,7 +63,13 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
       };
       const parts = [...units.map(({ arm }) => arm), ports.ports.a, ports.ports.b];
       return {
-        faults: actor.chart('conditions', conditionsMachine, { conditions, spotOf: spotNow, logic, parts }),
+        faults: actor.chart('conditions', conditionsMachine, {
+          conditions,
+          spotOf: spotNow,
+          logic,
+          parts,
+          spinUpNs: SPIN_UP_NS,
+        }),
         userSector: (sector) => media.read(sector),
       };
     },

@@ -4,6 +4,7 @@ import { CHECK_BYTES, SECTOR_BYTES } from '../../../common/parallel-head-drive/c
 import { buildParallelHeadDrive, type ParallelHeadModel } from '../../../common/parallel-head-drive/drive.js';
 import type { TrackFormat } from '../../../common/parallel-head-drive/track.js';
 import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
+import { SPIN_UP_NS } from '../spin-up.js';
 
 /** Each of a DCU-4 channel's two buffers (HR-0077 section 2, DKA:2). */
 export const BUFFER_PARCELS = 256;
@@ -39,6 +40,7 @@ const MODEL: ParallelHeadModel = {
   marginLastsOneRead: false,
   recordsUnit: false,
   readsBadIds: true,
+  spinUpNs: SPIN_UP_NS,
 };
 
 export const dd29: DriveType<PortEnableOptions> = {

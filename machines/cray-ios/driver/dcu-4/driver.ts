@@ -77,7 +77,18 @@ export const dcu4DriverMachine = driverSetup.createMachine({
       on: {
         reply: [
           { guard: 'wasWriteCutShort', target: 'recovering.clearingFaults', actions: 'noteErrors' },
-          { target: 'planning', actions: 'confirm' },
+          { target: 'confirmingPower' },
+        ],
+      },
+      after: { sectorTimeout: TIME_OUT },
+    },
+    // A drive that lost power has lost its flags, and the reservation too.
+    confirmingPower: {
+      entry: { type: 'select', params: SELECT.HEAD },
+      on: {
+        reply: [
+          { guard: 'isReserved', target: 'planning', actions: 'confirm' },
+          { target: 'idle', actions: { type: 'report', params: 'busy' } },
         ],
       },
       after: { sectorTimeout: TIME_OUT },

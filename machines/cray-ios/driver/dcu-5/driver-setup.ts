@@ -57,7 +57,6 @@ export const driverSetup = setup({
     isLeftOffset: ({ context }) => context.offset !== 0 && context.recovery === null,
     isOnUnit: ({ context }) => context.unit === driver.wantedUnit(context),
     mustSenseSwitch: ({ context }) => context.mustSenseSwitch,
-    isDualPorted: ({ context }) => context.drive.cables.length > 1,
     isReservationFresh: ({
       context: {
         channel: { flags },

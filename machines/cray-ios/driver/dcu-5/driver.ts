@@ -67,7 +67,7 @@ export const dcu5DriverMachine = driverSetup.createMachine({
             { guard: 'isLeftOffset', target: 'centringHeads' },
             { guard: 'hasGivenUp', target: ACCESS_ENDED, actions: { type: 'reportFailure', params: false } },
             { guard: 'isAccessComplete', target: ACCESS_ENDED, actions: { type: 'report', params: 'transferred' } },
-            { guard: or([not('isOnUnit'), 'mustSenseSwitch']), target: 'changingUnit' },
+            { guard: or([not('isOnUnit'), 'mustSenseSwitch']), target: 'checkingReservation' },
             { guard: 'mayArmSeek', target: 'awaitingArm' },
             { guard: and(['canOverlap', not('isOnCylinder')]), target: 'startingOverlappedSeek' },
             { guard: not('isOnCylinder'), target: 'selectingCylinder' },
@@ -76,9 +76,8 @@ export const dcu5DriverMachine = driverSetup.createMachine({
           ],
         },
         centringHeads: { entry: 'removeOffset' },
-        changingUnit: { always: [{ guard: 'isDualPorted', target: 'checkingReservation' }, 'selectingUnit'] },
-        // A select would silently retake a drive that was stolen and then released. General status is refused instead,
-        // and the driver polls for it, so that the other port has no time to use the drive between the two.
+        // A select would silently retake a drive that has lost power, or was stolen and released. General status is
+        // refused instead. The driver polls for it, so that neither can come and go between the two functions.
         checkingReservation: {
           entry: 'askForStatus',
           after: { statusPoll: [{ guard: 'isReservationFresh', target: 'selectingUnit' }, {}] },
