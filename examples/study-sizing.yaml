@@ -9,5 +9,7 @@ controllers:
   dcu: { type: dcu-5, count: auto, host: iop }
 drives:
   disk: { type: dd-49, count: 24, a: dcu }
+uplinks:
+  memory: { rate: 100MB/s, hosts: iop } # our assumption
 workloads:
   load: { host: iop, pattern: random, totalRate: 600, sectors: { 1: 9, 42: 1 } }

@@ -3,6 +3,7 @@ import type { TraceLine } from '../shared/sim/link.js';
 import { COMMON_CHARTS } from './common/charts.js';
 import type { ControllerType, DriveType, Family, FaultType, HostType } from './common/family.js';
 import { COMMON_FAULTS } from './common/faults.js';
+import { describeUplink } from './common/uplink/link.js';
 import { FAMILIES } from './families.js';
 
 /** Every family's types, by name. */
@@ -43,7 +44,7 @@ function askFamilies<T>(ask: (family: Family) => T | undefined): T | undefined {
 
 /** A message in its manual's words, or undefined if no family knows it. */
 export function describeMessage(line: TraceLine): string | undefined {
-  return askFamilies((family) => family.describe(line));
+  return askFamilies((family) => family.describe(line)) ?? describeUplink(line);
 }
 
 export function signalsOf(line: TraceLine): Readonly<Record<string, boolean | number>> | undefined {

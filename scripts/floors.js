@@ -9,7 +9,7 @@ const FLOORS = {
   '.': [['shared'], ['machines'], ['services'], ['scripts'], ['test']],
   shared: [['text', 'ecc'], ['sim'], ['disk', 'bus', 'program'], ['workload']],
   machines: [['common']],
-  'machines/common': [['drive'], ['host']],
+  'machines/common': [['drive', 'uplink'], ['host']],
   'machines/cray-ios/drive': [['dcu-5']],
   services: [
     ['scenario', 'trace', 'charts', 'page'],

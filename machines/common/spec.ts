@@ -54,6 +54,13 @@ export interface DriveSpec<O = object> extends ActorSpec<O>, DriveFigures {
   readonly saveImage: string | null;
 }
 
+/** A path above some hosts, which all their data crosses. */
+export interface UplinkSpec {
+  readonly name: string;
+  readonly bitsPerSecond: number;
+  readonly hosts: readonly string[];
+}
+
 export interface FaultSpec<O = object> {
   readonly type: string;
   /** The actor that owns it. */
@@ -74,6 +81,7 @@ export interface Hardware {
   readonly hosts: readonly HostSpec[];
   readonly controllers: readonly ControllerSpec[];
   readonly drives: readonly DriveSpec[];
+  readonly uplinks: readonly UplinkSpec[];
 }
 
 /** One way from a host to a drive. */

@@ -13,7 +13,7 @@ function cableOf({ cables, disabledPorts }: DriveSpec, name: 'a' | 'b'): string 
 
 /** A scenario's expanded topology, for people. */
 export function listingOf(scenario: Scenario): string {
-  const { hosts, controllers, drives, workloads, faults, source } = scenario;
+  const { hosts, controllers, drives, uplinks, workloads, faults, source } = scenario;
   const sizes = [
     counted(hosts.length, 'host'),
     counted(controllers.length, 'controller'),
@@ -43,6 +43,10 @@ export function listingOf(scenario: Scenario): string {
         count(drive.sectors),
         String(drive.rpm),
       ]),
+    ),
+    section(
+      ['Uplink', 'Mbit/s', 'Hosts'],
+      uplinks.map(({ name, bitsPerSecond, hosts }) => [name, String(bitsPerSecond / 1e6), hosts.join(', ')]),
     ),
     section(
       ['Workload', 'Pattern', 'Streams'],

@@ -1,3 +1,4 @@
+import { CPU_RESOURCE } from '../../machines/common/host/cpu.js';
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { revolutionNs } from '../../shared/disk/rotation.js';
 import { formatDuration, MS } from '../../shared/sim/time.js';
@@ -54,16 +55,41 @@ function busiestPath(
   return largest(Object.fromEntries(contended), ({ utilisation }) => utilisation);
 }
 
-function sharedPath(result: Result, driveShare: number): Bottleneck | undefined {
+function pathWords({ uplinks }: Scenario, name: string): string {
+  if (uplinks.some((uplink) => uplink.name === name)) return `the uplink ${name}`;
+  return name.endsWith(`.${CPU_RESOURCE}`) ? `the processor ${name}` : `the shared path ${name}`;
+}
+
+/** An uplink or a processor that is full limits all below it, though drives that wait for sectors look busier still. */
+function fullAbove(scenario: Scenario, result: Result, driveShare: number): Bottleneck | undefined {
+  const above = Object.entries(result.resources).filter(
+    ([name]) => !name.includes('.') || name.endsWith(`.${CPU_RESOURCE}`),
+  );
+  const [name, resource] = largest(Object.fromEntries(above), ({ utilisation }) => utilisation) ?? [];
+  if (!name || !resource) return undefined;
+  const { utilisation, meanWaitMs } = resource;
+  const part = name.includes('.') ? 'overhead' : 'pathWait';
+  const isLimit =
+    utilisation > driveShare &&
+    (utilisation >= SATURATED || (utilisation >= LARGE && shareOf(result.total, part) >= LARGE));
+  if (utilisation < OVERLOADED && !isLimit) return undefined;
+  return { limit: 'path', words: busyPathWords(pathWords(scenario, name), { utilisation, meanWaitMs }, driveShare) };
+}
+
+function busyPathWords(path: string, { utilisation, meanWaitMs }: ResourceResult, driveShare: number): string {
+  return (
+    `The bottleneck was ${path}, busy ${percent(utilisation)} of the time. Its users waited ` +
+    `${formatDuration(meanWaitMs * MS)} for each turn, and the busiest drive worked ${percent(driveShare)} of the time.`
+  );
+}
+
+function sharedPath(scenario: Scenario, result: Result, driveShare: number): Bottleneck | undefined {
   const busiest = busiestPath(result);
   if (!busiest) return undefined;
-  const [name, { utilisation, meanWaitMs }] = busiest;
+  const [name, { utilisation }] = busiest;
   const isContended = utilisation > driveShare || shareOf(result.total, 'pathWait') >= LARGE;
   if (utilisation < SATURATED || !isContended) return undefined;
-  const words =
-    `The bottleneck was the shared path ${name}, busy ${percent(utilisation)} of the time. Its users waited ` +
-    `${formatDuration(meanWaitMs * MS)} for each turn, and the busiest drive worked ${percent(driveShare)} of the time.`;
-  return { limit: 'path', words };
+  return { limit: 'path', words: busyPathWords(pathWords(scenario, name), busiest[1], driveShare) };
 }
 
 /** Drives that overload a shared path miss sectors, and then leave it idle, so its utilisation alone would hide it. */
@@ -91,7 +117,7 @@ function lostRevolutions(scenario: Scenario, result: Result, measuredMs: number)
   return path
     ? {
         limit: 'path',
-        words: `The bottleneck was the shared path ${path}, which cannot carry all its drives at full speed: ${loss}.`,
+        words: `The bottleneck was ${pathWords(scenario, path)}, which cannot carry all its drives at full speed: ${loss}.`,
       }
     : { limit: 'revolutions', words: `The bottleneck was lost revolutions: ${loss}, because it was asked too late.` };
 }
@@ -133,7 +159,8 @@ export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | n
   const [name, { utilisation }] = busiest;
   return (
     idleReservation(result, measuredMs) ??
-    sharedPath(result, utilisation) ??
+    fullAbove(scenario, result, utilisation) ??
+    sharedPath(scenario, result, utilisation) ??
     lostRevolutions(scenario, result, measuredMs) ??
     busyDrive(result, name) ??
     unsaturated(result, name)

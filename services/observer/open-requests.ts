@@ -6,6 +6,9 @@ export interface Attempt {
   readonly firstSector: number;
   readonly endSector: number;
   lastSector: number;
+  readonly isUplinked: boolean;
+  /** At the drive, though not yet on the uplink. */
+  hasEnded: boolean;
   readonly sectorBytes: number;
   leftBytes: number;
   /** Since the warm-up: in all, and with a timeline by bin. */

@@ -1,6 +1,7 @@
 import { CONTROLLER_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
 import { CPU_RESOURCE } from '../../machines/common/host/cpu.js';
 import type { Hardware } from '../../machines/common/spec.js';
+import { UPLINK_RESOURCE } from '../../machines/common/uplink/uplink.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
 import { addBusy, busyShare, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
@@ -18,7 +19,12 @@ export interface ResourceTally {
 export class ResourceMetrics {
   private readonly byOwner = new Map<string, ResourceTally[]>();
 
-  constructor(hub: ObservationHub, { hosts, controllers }: Hardware, warmupNs: number, earliestEnd: EarliestEnd) {
+  constructor(
+    hub: ObservationHub,
+    { hosts, controllers, uplinks }: Hardware,
+    warmupNs: number,
+    earliestEnd: EarliestEnd,
+  ) {
     const declare = (owner: string, names: readonly string[] = []): unknown =>
       this.byOwner.set(
         owner,
@@ -30,6 +36,7 @@ export class ResourceMetrics {
         ...(host.interruptCostNs > 0 ? [CPU_RESOURCE] : []),
       ]);
     for (const controller of controllers) declare(controller.name, CONTROLLER_TYPES.of(controller).resources);
+    for (const uplink of uplinks) declare(uplink.name, [UPLINK_RESOURCE]);
     hub.of('resource').subscribe(({ t, actor, fact }) => {
       const tally = this.byOwner.get(actor)?.find(({ name }) => name === fact.name);
       if (!tally) throw new Error(`The type of ${actor} does not list ${fact.name} among its resources`);
@@ -42,7 +49,10 @@ export class ResourceMetrics {
 
   tallies(): [string, ResourceTally][] {
     return [...this.byOwner].flatMap(([owner, tallies]) =>
-      tallies.map((tally): [string, ResourceTally] => [`${owner}.${tally.name}`, structuredClone(tally)]),
+      tallies.map((tally): [string, ResourceTally] => [
+        tally.name === UPLINK_RESOURCE ? owner : `${owner}.${tally.name}`,
+        structuredClone(tally),
+      ]),
     );
   }
 }

@@ -1,5 +1,5 @@
 import type { Hardware } from '../../machines/common/spec.js';
-import type { AccessBeganFact, TransferFact } from '../../shared/sim/facts.js';
+import type { AccessBeganFact, CrossingFact, TransferFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { binAt, type Grid } from './grid.js';
 import { timesOn, type Attempt, type OpenRequests } from './open-requests.js';
@@ -19,20 +19,23 @@ function addMoved(totals: Map<string, Moved>, workload: string, { movedBytes, bi
 
 /**
  * Counts data when it moves, and not when its request ends, so that no rate exceeds the hardware's. An attempt's data
- * is held until it has ended well, and dropped if it does not.
+ * is held until it has ended well, and dropped if it does not. Under an uplink, data has moved when it has crossed.
  */
 export class Throughput {
   private readonly totals = new Map<string, Moved>();
+  private readonly uplinked: ReadonlySet<string>;
   private readonly sectorBytes: ReadonlyMap<string, number>;
 
   constructor(
     hub: ObservationHub,
     private readonly open: OpenRequests,
-    { drives }: Hardware,
+    { drives, uplinks }: Hardware,
     private readonly warmupNs: number,
     private readonly grid: Grid | null,
   ) {
     this.sectorBytes = new Map(drives.map(({ name, sectorBytes }) => [name, sectorBytes]));
+    this.uplinked = new Set(uplinks.flatMap(({ hosts }) => hosts));
+    hub.of('crossing').subscribe((observation) => this.addCrossing(observation));
     hub.of('access-began').subscribe((observation) => this.begin(observation));
     hub.of('transfer').subscribe((observation) => this.addSector(observation));
     hub.of('access-ended').subscribe(({ t, request, fact }) => {
@@ -40,6 +43,7 @@ export class Throughput {
       const times = spent && timesOn(spent, fact.drive);
       const attempt = times?.attempt;
       if (!spent || !times || !attempt) return;
+      if (fact.ok && attempt.isUplinked) return this.keep(spent.workload, attempt);
       times.attempt = null;
       if (!fact.ok) return;
       // Sectors that were read ahead, for an earlier request, move now.
@@ -57,7 +61,7 @@ export class Throughput {
     return totals;
   }
 
-  private begin({ request, fact: { drive, op, sector, sectors } }: Observation<AccessBeganFact>): void {
+  private begin({ actor, request, fact: { drive, op, sector, sectors } }: Observation<AccessBeganFact>): void {
     const spent = this.open.spentBy(request);
     if (!spent) return;
     const sectorBytes = this.sectorBytes.get(drive) as number;
@@ -66,6 +70,8 @@ export class Throughput {
       firstSector: sector,
       endSector: sector + sectors,
       lastSector: -1,
+      isUplinked: this.uplinked.has(actor),
+      hasEnded: false,
       sectorBytes,
       leftBytes: sectors * sectorBytes,
       movedBytes: 0,
@@ -77,10 +83,26 @@ export class Throughput {
   private addSector({ t, actor, request, fact: { op, sector, transferNs } }: Observation<TransferFact>): void {
     const spent = this.open.spentBy(request);
     const attempt = spent && timesOn(spent, actor).attempt;
-    if (!attempt || op !== attempt.op || attempt.leftBytes === 0) return;
+    if (!attempt || attempt.isUplinked || op !== attempt.op || attempt.leftBytes === 0) return;
     if (sector < attempt.firstSector || sector >= attempt.endSector || sector === attempt.lastSector) return;
     attempt.lastSector = sector;
     this.count(attempt, attempt.sectorBytes, t, transferNs);
+  }
+
+  private addCrossing({ t, request, fact: { drive, bytes, durationNs } }: Observation<CrossingFact>): void {
+    const spent = this.open.spentBy(request);
+    const attempt = spent && timesOn(spent, drive).attempt;
+    if (!spent || !attempt) return;
+    this.count(attempt, bytes, t, durationNs);
+    if (attempt.hasEnded) this.keep(spent.workload, attempt);
+  }
+
+  /** The drive has done well, so what has crossed counts for good, and so will the rest as it crosses. */
+  private keep(workload: string, attempt: Attempt): void {
+    addMoved(this.totals, workload, attempt);
+    attempt.hasEnded = true;
+    attempt.movedBytes = 0;
+    attempt.bins = null;
   }
 
   /** The bytes moved evenly over the `durationNs` before `endNs`, which the warm-up's end or a bin's may divide. */

@@ -3,6 +3,7 @@ import type { MODEL_KEYS } from './drives.js';
 import type { TIMING_KEYS } from './faults.js';
 import type { COMMON_DRIVE_KEYS, CONTROLLER_KEYS, HOST_KEYS } from './hardware-keys.js';
 import type { TOP } from './top-keys.js';
+import type { UPLINK } from './uplinks.js';
 import type { WORKLOAD } from './workload-keys.js';
 
 /** The keys that all types have, and any of one type's own. */
@@ -20,6 +21,7 @@ interface Sections {
   hosts: Record<string, HostInput>;
   controllers?: Record<string, ControllerInput>;
   drives?: Record<string, DriveInput>;
+  uplinks?: Record<string, z.input<typeof UPLINK>>;
   workloads?: Record<string, WorkloadInput>;
   faults?: FaultInput[];
 }

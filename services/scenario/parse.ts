@@ -8,10 +8,12 @@ import { formatDuration } from '../../shared/sim/time.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
 import { readFaults } from './faults.js';
 import { readHardware } from './hardware.js';
+import { warnOfIdleKeys } from './idle-keys.js';
 import { overridden } from './overrides.js';
 import { Reader } from './reader.js';
 import type { Scenario } from './scenario.js';
 import { TOP } from './top-keys.js';
+import { readUplinks } from './uplinks.js';
 import { readWorkloads } from './workloads.js';
 
 export interface ScenarioOptions {
@@ -83,13 +85,19 @@ function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' 
     reader.report(['warmup'], `must be less than the duration, ${formatDuration(top.duration)}`);
 
   const groups = readHardware(reader, top);
-  const hardware = { hosts: groups.hosts.all, controllers: groups.controllers.all, drives: groups.drives.all };
-  const workloads = readWorkloads(reader, top.workloads, groups, pathsByHost(hardware));
+  const hardware = {
+    hosts: groups.hosts.all,
+    controllers: groups.controllers.all,
+    drives: groups.drives.all,
+    uplinks: readUplinks(reader, top.uplinks, groups),
+  };
+  const paths = pathsByHost(hardware);
+  const workloads = readWorkloads(reader, top.workloads, groups, paths);
   const faults = reader.attempt(() => readFaults(reader, top.faults, groups)) ?? [];
   for (const family of groups.isPartial ? [] : FAMILIES)
     reader.attempt(() => family.check?.(hardware, workloads, reader.refuse, reader.warnIfWritten));
-  return {
-    version: 1,
+  const checked = {
+    version: 1 as const,
     seed: top.seed,
     durationNs: top.duration ?? null,
     warmupNs: top.warmup,
@@ -99,6 +107,8 @@ function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' 
     faults,
     expect: top.expect ?? [],
   };
+  if (!groups.isPartial) warnOfIdleKeys(reader, checked, paths);
+  return checked;
 }
 
 const NO_END =

@@ -8,6 +8,7 @@ import { controllerKeys, driveKeys, hostKeys } from './hardware-keys.js';
 import { LIKE, modelKeys } from './models.js';
 import { NAME } from './reader.js';
 import { TOP } from './top-keys.js';
+import { UPLINK } from './uplinks.js';
 import { WORKLOAD } from './workload-keys.js';
 
 /** The JSON Schema of a scenario, made from the same keys that check one. Draft 7 is what editors know best. */
@@ -104,6 +105,7 @@ export function scenarioSchema(): Schema {
       byType(CONTROLLER_TYPES, 'type', typeNames(CONTROLLER_TYPES, 'Its model'), strict(controllerKeys)),
     ),
     drives: byName(byType(DRIVE_TYPES, 'type', drive, strict(driveKeys), ofAnyDrive(driveKeys))),
+    uplinks: byName(schemaOf(UPLINK)),
     workloads: byName(schemaOf(WORKLOAD)),
     faults: { type: ['array', 'null'], items: faultSchema() },
   };

@@ -37,6 +37,7 @@ export const TOP = fields({
   hosts: section.describe('The computers, by name'),
   controllers: section.describe('The disk controllers, by name'),
   drives: section.describe('The drives, by name'),
+  uplinks: section.describe('Paths above the hosts, such as the channel to a mainframe, by name'),
   workloads: section.describe('What the hosts ask of the drives, by name'),
   faults: section.describe('What goes wrong, and when'),
   expect: z

@@ -102,6 +102,7 @@ function rewrite(base: Scenario, scenario: Scenario): unknown {
       [withCurrentPhases({ ...base, seed: scenario.seed }).drives, scenario.drives],
       written.keysOfDrive,
     ),
+    uplinks: rewriteSection(document.uplinks, [base.uplinks, scenario.uplinks], written.keysOfUplink),
     workloads: rewriteSection(document.workloads, [base.workloads, scenario.workloads], written.keysOfWorkload),
     faults: isSameFaults ? document.faults : scenario.faults.map((fault) => written.keysOfFault(fault, scenario)),
   });

@@ -1,6 +1,13 @@
 import { targetKeyOf } from '../../machines/common/faults.js';
 import type { WorkloadSpec } from '../../machines/common/host/workload.js';
-import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec } from '../../machines/common/spec.js';
+import type {
+  ControllerSpec,
+  DriveSpec,
+  FaultSpec,
+  Hardware,
+  HostSpec,
+  UplinkSpec,
+} from '../../machines/common/spec.js';
 import { durationText } from '../../shared/sim/time.js';
 import { hasRandomPhase } from './phase.js';
 import type { Scenario } from './scenario.js';
@@ -54,6 +61,10 @@ export function keysOfDrive(drive: DriveSpec): Keys {
     phase: hasRandomPhase(drive) ? 'random' : drive.phase,
     ...options,
   };
+}
+
+export function keysOfUplink({ bitsPerSecond, hosts }: UplinkSpec): Keys {
+  return { rate: `${bitsPerSecond / 1e6}Mbit/s`, hosts };
 }
 
 export function keysOfWorkload(workload: WorkloadSpec): Keys {

@@ -5,6 +5,7 @@ import { emptyBacklog } from '../../machines/common/host/backlog.js';
 import { Cpu } from '../../machines/common/host/cpu.js';
 import { addSoftware, type HostPower } from '../../machines/common/host/software.js';
 import type { DriveSpec, FaultEvent, FaultSpec } from '../../machines/common/spec.js';
+import { buildUplink } from '../../machines/common/uplink/uplink.js';
 import { ImageReader } from '../../shared/disk/image.js';
 import type { Pack } from '../../shared/disk/pack/pack.js';
 import { ZERO_SECTOR, type SectorValue } from '../../shared/disk/sector.js';
@@ -84,6 +85,7 @@ export class Installation {
         hostIndex,
         hostCount,
         paths,
+        uplinks: topology.uplinks.get(name) ?? [],
         streams,
         programs,
         backlog,
@@ -92,6 +94,7 @@ export class Installation {
       this.faultMailboxes.set(name, power);
       yield;
     }
+    for (const spec of island.uplinks.filter(isHere)) buildUplink(network.assembly(spec.name), spec);
     for (const spec of island.controllers.filter(isHere)) {
       const hardware = CONTROLLER_TYPES.of(spec).build(
         network.assembly(spec.name),

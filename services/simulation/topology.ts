@@ -2,7 +2,8 @@ import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
 import { powerDependents } from '../../machines/common/faults.js';
 import type { HostSoftware } from '../../machines/common/host/software.js';
 import { pathsByHost, slotPort } from '../../machines/common/spec.js';
-import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, HostSpec, Path } from '../../machines/common/spec.js';
+import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, Path } from '../../machines/common/spec.js';
+import { uplinkLinks } from '../../machines/common/uplink/link.js';
 import { linkPair, type Link } from '../../shared/sim/link.js';
 import { mayHaveChecker } from '../../shared/program/bundle.js';
 import { compareNames } from '../../shared/sim/digest.js';
@@ -14,8 +15,8 @@ export interface Island extends Hardware {
   readonly links: readonly Link[];
 }
 
-export function actorsOf({ hosts, controllers, drives }: Hardware): string[] {
-  return [...hosts, ...controllers, ...drives].map(({ name }) => name);
+export function actorsOf({ hosts, controllers, drives, uplinks }: Hardware): string[] {
+  return [...hosts, ...controllers, ...drives, ...uplinks].map(({ name }) => name);
 }
 
 /** Several islands as one, to run on one clock. */
@@ -24,6 +25,7 @@ export function joinIslands(islands: readonly Island[]): Island {
     hosts: islands.flatMap(({ hosts }) => hosts),
     controllers: islands.flatMap(({ controllers }) => controllers),
     drives: islands.flatMap(({ drives }) => drives),
+    uplinks: islands.flatMap(({ uplinks }) => uplinks),
     links: islands.flatMap(({ links }) => links),
   };
 }
@@ -45,6 +47,7 @@ export class Topology {
   readonly paths: ReadonlyMap<string, readonly Path[]>;
   readonly hostIndexes: ReadonlyMap<string, number>;
   readonly controllers = new Map<string, ControllerSpec[]>();
+  readonly uplinks = new Map<string, string[]>();
   readonly slots = new Map<string, (DriveSpec | undefined)[]>();
   readonly streams = new Map<string, HostSoftware['streams'][number][]>();
   readonly faults = new Map<string, { readonly id: number; readonly fault: FaultSpec }[]>();
@@ -70,6 +73,7 @@ export class Topology {
       for (const { controller, slot } of drive.cables)
         (this.slots.get(controller) as (DriveSpec | undefined)[])[slot] = drive;
     }
+    for (const { name, hosts } of scenario.uplinks) for (const host of hosts) append(this.uplinks, host, name);
     for (const workload of scenario.workloads) {
       for (const stream of workload.streams) append(this.streams, stream.host, { workload, stream });
     }
@@ -87,7 +91,7 @@ export class Topology {
   }
 }
 
-function linksOf({ controllers, drives }: Hardware): Link[] {
+function linksOf({ controllers, drives, uplinks }: Hardware): Link[] {
   const types = new Map(controllers.map((controller) => [controller.name, CONTROLLER_TYPES.of(controller)]));
   const cables = drives.flatMap(({ name, cables }) =>
     cables.flatMap(({ controller, slot, port }) => {
@@ -100,7 +104,11 @@ function linksOf({ controllers, drives }: Hardware): Link[] {
       );
     }),
   );
-  return [...controllers.flatMap((controller) => CONTROLLER_TYPES.of(controller).links(controller)), ...cables];
+  return [
+    ...controllers.flatMap((controller) => CONTROLLER_TYPES.of(controller).links(controller)),
+    ...cables,
+    ...uplinks.flatMap(uplinkLinks),
+  ];
 }
 
 /** A program's checker sees every note in order of time, so the hosts that can make notes must share a clock. */
@@ -113,7 +121,7 @@ function checkedHosts({ workloads, source }: Scenario): Set<string> {
 
 /** The hosts in `together` come in one island, whether or not cables join them. */
 function findIslands(hardware: Hardware, links: readonly Link[], together: ReadonlySet<string>): Island[] {
-  type Growing = { hosts: HostSpec[]; controllers: ControllerSpec[]; drives: DriveSpec[]; links: Link[] };
+  type Growing = { [Part in keyof Island]: Island[Part][number][] };
   const outward = new Map<string, Link[]>();
   for (const link of links) append(outward, link.from, link);
   const islandOf = new Map<string, Growing>();
@@ -121,7 +129,7 @@ function findIslands(hardware: Hardware, links: readonly Link[], together: Reado
   let firstTogether: string | undefined;
   for (const { name } of hardware.hosts) {
     if (islandOf.has(name)) continue;
-    const island: Growing = { hosts: [], controllers: [], drives: [], links: [] };
+    const island: Growing = { hosts: [], controllers: [], drives: [], uplinks: [], links: [] };
     islands.push(island);
     const reached = new Set([name]);
     for (const actor of reached) {
@@ -137,5 +145,6 @@ function findIslands(hardware: Hardware, links: readonly Link[], together: Reado
   for (const host of hardware.hosts) islandOf.get(host.name)?.hosts.push(host);
   for (const controller of hardware.controllers) islandOf.get(controller.name)?.controllers.push(controller);
   for (const drive of hardware.drives) islandOf.get(drive.name)?.drives.push(drive);
+  for (const uplink of hardware.uplinks) islandOf.get(uplink.name)?.uplinks.push(uplink);
   return islands;
 }

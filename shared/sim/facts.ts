@@ -115,6 +115,14 @@ export interface AccessEndedFact {
   readonly data: readonly SectorValue[];
 }
 
+/** From a host, when some of the current request's data for that drive is over the last of its uplinks. */
+export interface CrossingFact {
+  readonly type: 'crossing';
+  readonly drive: string;
+  readonly bytes: number;
+  readonly durationNs: number;
+}
+
 export type Counter = 'busyRejections' | 'steals' | 'failovers' | 'retries' | 'corrected';
 
 /** From a host, for each thing that a workload's result counts. */
@@ -232,6 +240,7 @@ export type Fact =
   | AccessBeganFact
   | AccessProgressFact
   | AccessEndedFact
+  | CrossingFact
   | CountFact
   | RequestFact
   | PortWaitFact

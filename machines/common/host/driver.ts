@@ -76,4 +76,6 @@ export interface DriverLine {
   silentFromNs: number;
   /** Set with each command. A driver that is waiting for the drive to become ready should report `failed` by then. */
   giveUpNs: number;
+  /** An uplink carries data as it is reported, so the driver should report `progress` for each sector. */
+  readonly wantsEachSector?: boolean;
 }

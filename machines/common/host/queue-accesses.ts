@@ -76,8 +76,13 @@ export function accessOf({ underWay }: QueueContext, tag: Access | undefined): P
   return tag === undefined ? underWay[0] : underWay.includes(tag as PieceAccess) ? (tag as PieceAccess) : undefined;
 }
 
-function observeEnd({ io, drive, route }: QueueContext, { request, op, data }: PieceAccess, ok: boolean): void {
+function observeEnd(
+  { io, drive, route, uplink }: QueueContext,
+  { request, op, data, piece }: PieceAccess,
+  ok: boolean,
+): void {
   io.request = request as number;
+  if (!ok) uplink?.post({ type: 'abandoned', piece });
   io.observe({ type: 'access-ended', drive, port: route.port, ok, data: ok && op === 'read' ? data : NO_DATA });
 }
 

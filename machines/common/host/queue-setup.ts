@@ -111,7 +111,9 @@ export const queueSetup = setup({
       const access = accesses.accessOf(context, tagOf(event));
       if (access === undefined) return;
       context.io.request = access.piece.request;
-      context.io.observe({ type: 'access-progress', drive: context.drive, sectors: (event as Progress).sectors });
+      const { sectors } = event as Progress;
+      context.io.observe({ type: 'access-progress', drive: context.drive, sectors });
+      context.uplink?.post({ type: 'moved', piece: access.piece, sectors });
     },
     noteServed: ({ context }) => {
       context.progressNs = context.io.nowNs;

@@ -1,9 +1,10 @@
-import type { Io } from '../../../shared/sim/actor.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { Counter, PortName } from '../../../shared/sim/facts.js';
 import type { Access } from './driver.js';
 import { emptyLanes, type Lanes } from './lanes.js';
 import type { Piece, Reservation, Serials } from './piece.js';
 import type { ControllerLoad, Route } from './route.js';
+import type { PieceProgress } from './uplink-queue-state.js';
 
 export interface QueueInput {
   readonly io: Io<{ type: 'watchdog' }>;
@@ -15,6 +16,8 @@ export interface QueueInput {
   readonly answerNs: number;
   /** The highest among the host's workloads on this drive. */
   readonly topPriority: number;
+  /** Null on a host with no uplink. */
+  readonly uplink: Mailbox<PieceProgress> | null;
 }
 
 /** A piece that the driver has, with the time that it spent before that. */

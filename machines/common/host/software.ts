@@ -18,6 +18,7 @@ import { replayOf } from './replay.js';
 import type { ControllerLoad, Route } from './route.js';
 import type { StreamEvent } from './stream-setup.js';
 import { streamMachine } from './stream.js';
+import { addUplinkQueue, type UplinkQueueEvent } from './uplink-queue.js';
 import { isDualPorted, reservePolicyOn, type Extent, type StreamSpec, type WorkloadSpec } from './workload.js';
 
 export interface HostSoftware {
@@ -27,6 +28,7 @@ export interface HostSoftware {
   readonly hostIndex: number;
   readonly hostCount: number;
   readonly paths: readonly Path[];
+  readonly uplinks: readonly string[];
   readonly streams: readonly { readonly workload: WorkloadSpec; readonly stream: StreamSpec }[];
   readonly programs: Programs;
   readonly backlog: Backlog;
@@ -40,6 +42,7 @@ const SLOWEST_ANSWER_ROUNDS = 4;
 
 class Installer {
   readonly queues = new Map<string, Mailbox<QueueEvent>>();
+  uplink: Mailbox<UplinkQueueEvent> | null = null;
   private readonly loads = new Map<string, ControllerLoad>();
   private readonly pathsByDrive: Map<string, Path[]>;
   private readonly serials: Serials;
@@ -58,6 +61,7 @@ class Installer {
 
   /** Adds a queue and its drivers for each drive that a workload uses. */
   addQueues(): void {
+    if (this.software.uplinks.length > 0) this.uplink = addUplinkQueue(this.actor, this.software.uplinks);
     const workloadsByDrive = new Map<string, WorkloadSpec[]>();
     for (const { workload, stream } of this.software.streams) {
       for (const { drive } of stream.extents) {
@@ -112,7 +116,11 @@ class Installer {
     return chart;
   }
 
-  private targetsOf(workload: WorkloadSpec, extents: readonly Extent[], stream: Mailbox<QueueAnswer>): Target[] {
+  private targetsOf(workload: WorkloadSpec, extents: readonly Extent[], chart: Mailbox<QueueAnswer>): Target[] {
+    const { uplink } = this;
+    const stream: Mailbox<QueueAnswer> = uplink
+      ? { post: (answer) => uplink.post({ type: 'answered', answer, stream: chart }) }
+      : chart;
     return extents.map(({ drive, start, span }) => {
       const [{ drive: spec }] = this.pathsByDrive.get(drive) as Path[];
       const [reserve, queue] = [reservePolicyOn(spec, workload), this.queues.get(drive) as Mailbox<QueueEvent>];
@@ -140,7 +148,10 @@ class Installer {
       return route;
     });
     const topPriority = workloads.reduce((top, { priority }) => Math.max(top, priority), -Infinity);
-    this.queues.set(drive, actor.chart(name, queueMachine, { drive, routes, serials, answerNs, topPriority }));
+    this.queues.set(
+      drive,
+      actor.chart(name, queueMachine, { drive, routes, serials, answerNs, topPriority, uplink: this.uplink }),
+    );
   }
 
   private addRoute(path: Path, queue: DriverLine['client'], workloads: readonly WorkloadSpec[]): Route {
@@ -149,7 +160,7 @@ class Installer {
     const listening = { chart: queue };
     const recovery = isDualPorted(drive) ? actor.mailbox(recoveryName(path)) : null;
     const client: DriverLine['client'] = recovery ? { post: (report) => listening.chart.post(report) } : queue;
-    const line = { client, silentFromNs: 0, giveUpNs: 0 };
+    const line = { client, silentFromNs: 0, giveUpNs: 0, wantsEachSector: this.uplink !== null };
     const load = loads.get(controller.name) ?? { pieces: 0, sectors: 0 };
     loads.set(controller.name, load);
     const isSorted = workloads.some(({ schedule }) => schedule !== 'fifo');
@@ -191,7 +202,7 @@ export function addSoftware(actor: Assembly, hardware: HostHardware, software: H
   return actor.chart('power', powerMachine, {
     host: actor.name,
     streams,
-    listeners: [...programs, ...queues.values()],
+    listeners: [...programs, ...(installer.uplink ? [installer.uplink] : []), ...queues.values()],
     queues,
     software: suspendable,
     setPower: (isOn) => hardware.setPower?.(isOn),
