@@ -73,7 +73,7 @@ export class FrameBuilder {
       speed,
       achievedSpeed,
       stopsAtViolation,
-      messages: log.count,
+      messages: log.count - log.events,
       markers: this.markers(),
       list: this.rows(isStill),
       drives: setup.outline.drives
@@ -91,8 +91,8 @@ export class FrameBuilder {
 
   private markers(): MessageRow[] {
     const subjects = new Set<string>();
-    const isLatest: Matcher = ({ line: { from, subject } }) =>
-      this.drawn.has(from) && subjects.size < subjects.add(subject).size;
+    const isLatest: Matcher = ({ event, line: { from, subject } }) =>
+      !event && this.drawn.has(from) && subjects.size < subjects.add(subject).size;
     return this.player.viewState.log
       .latest(this.sent.messages, Infinity, isLatest, SEARCHED_FOR_MARKERS)
       .map(({ row }) => row);

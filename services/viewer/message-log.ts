@@ -1,13 +1,14 @@
 import type { TraceLine } from '../../shared/sim/link.js';
 import { shortened } from '../../shared/text/shorten.js';
-import { messageInWords, noteInWords } from '../trace/words.js';
+import { eventInWords, messageInWords, noteInWords } from '../trace/words.js';
 import type { Focus, MessageRow } from './protocol.js';
+import type { ProgramEvent } from './sources/source.js';
 
 export const MESSAGES_KEPT = 20_000;
 const WORDS_CHARS = 400;
 const NAME_CHARS = 200;
 
-/** A message, which is put into words only if somebody looks. */
+/** A message or a program's event, which is put into words only if somebody looks. */
 export class LoggedMessage {
   private made: TraceLine | undefined;
   private words: MessageRow | undefined;
@@ -16,6 +17,7 @@ export class LoggedMessage {
   constructor(
     readonly serial: number,
     private readonly makeLine: () => TraceLine,
+    readonly event?: ProgramEvent,
   ) {}
 
   get line(): TraceLine {
@@ -31,7 +33,7 @@ export class LoggedMessage {
       to: shortened(line.to, NAME_CHARS),
       subject: shortened(line.subject, NAME_CHARS),
       request: line.request,
-      words: shortened(messageInWords(line), WORDS_CHARS),
+      words: shortened(this.event ? eventInWords(this.event) : messageInWords(line), WORDS_CHARS),
       notes: shortened((line.notes ?? []).map(noteInWords).join('; '), WORDS_CHARS),
     });
   }
@@ -65,10 +67,19 @@ export function matcherOf({ filter, actor, onlyActor }: Focus): Matcher {
 /** The latest messages, numbered from 1. */
 export class MessageLog {
   count = 0;
+  /** How many of those are programs' events. */
+  events = 0;
   private readonly ring: LoggedMessage[] = [];
 
   add(line: () => TraceLine): LoggedMessage {
     return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, line));
+  }
+
+  /** It is listed and filtered as a message from its host to itself. */
+  addEvent(event: ProgramEvent): LoggedMessage {
+    const line = { t: event.t, from: event.actor, to: event.actor, subject: '', type: event.type, request: null };
+    this.events++;
+    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, () => line, event));
   }
 
   /** The last `limit` that match, of those after `serial`, oldest first. */

@@ -1,4 +1,4 @@
-import { map, share, Subscription, type Observable } from 'rxjs';
+import { map, merge, share, Subscription, type Observable } from 'rxjs';
 import { MessageLog, type LoggedMessage } from './message-log.js';
 import type { Incident } from './protocol.js';
 import type { Source } from './sources/source.js';
@@ -15,10 +15,10 @@ export class ViewState {
   private readonly subscriptions = new Subscription();
 
   constructor(readonly source: Source) {
-    this.logged$ = source.messages$.pipe(
-      map((line) => this.log.add(line)),
-      share(),
-    );
+    this.logged$ = merge(
+      source.messages$.pipe(map((line) => this.log.add(line))),
+      source.programEvents$.pipe(map((event) => this.log.addEvent(event))),
+    ).pipe(share());
     this.subscriptions.add(this.logged$.subscribe());
     this.subscriptions.add(
       source.model?.incidents$.subscribe((incident) => {

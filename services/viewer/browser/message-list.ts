@@ -75,7 +75,7 @@ export class MessageList {
       'tr',
       {},
       h('td', { class: 'time mono muted' }, clockTime(t)),
-      h('td', { class: 'ends', title: subject }, `${from} → ${to}`),
+      h('td', { class: 'ends', title: subject }, from === to ? from : `${from} → ${to}`),
       h(
         'td',
         {},

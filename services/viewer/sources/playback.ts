@@ -2,6 +2,7 @@ import { Subject } from 'rxjs';
 import type { TraceLine } from '../../../shared/sim/link.js';
 import { emptyFifo, firstOf, sizeOf, takeFrom } from '../../../shared/sim/fifo.js';
 import { Mechanisms } from '../mechanisms.js';
+import type { ProgramEvent } from './source.js';
 
 const MAX_OVERTAKEN = 256;
 
@@ -12,6 +13,7 @@ const MAX_OVERTAKEN = 256;
 export abstract class Playback {
   nowNs = 0;
   readonly messages$ = new Subject<() => TraceLine>();
+  readonly programEvents$: Subject<ProgramEvent> = new Subject();
   readonly mechanisms: Mechanisms;
   private readonly queue = emptyFifo<TraceLine>();
 
@@ -31,7 +33,11 @@ export abstract class Playback {
     this.nowNs = Math.max(this.nowNs, isDue ? line.t : limitNs);
     if (!isDue) return false;
     takeFrom(this.queue);
+    const events = (line.events ?? []).filter(({ type }) => type === 'note' || type === 'program') as ProgramEvent[];
+    for (const event of events) if (event.t < line.t) this.programEvents$.next(event);
     this.messages$.next(() => line);
+    // The last line has what came after it too.
+    for (const event of events) if (event.t >= line.t) this.programEvents$.next(event);
     return true;
   }
 

@@ -9,11 +9,12 @@ import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 import { outlineOf } from '../../page/outline.js';
 import type { SimulationOptions } from '../../simulation/options.js';
 import { LiveSimulation } from '../../simulation/simulation.js';
+import { traceEventOf } from '../../simulation/trace-tap.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';
 import { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, ActiveFault, WorkloadRow } from '../protocol.js';
-import type { Model, Source } from './source.js';
+import type { Model, ProgramEvent, Source } from './source.js';
 
 const WORKLOADS_SHOWN = 50;
 const FAULTS_SHOWN = 1000;
@@ -26,6 +27,7 @@ export class SimulationSource implements Source, Model {
   readonly setup: Setup;
   readonly model = this;
   readonly messages$: Observable<() => TraceLine>;
+  readonly programEvents$: Observable<ProgramEvent>;
   readonly mechanisms = new Mechanisms(0);
   readonly incidents$: Observable<Incident>;
   private readonly simulation: LiveSimulation;
@@ -56,6 +58,9 @@ export class SimulationSource implements Source, Model {
     this.setup = { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults };
     this.network = installation.network;
     this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
+    this.programEvents$ = merge(hub.of('note'), hub.of('program')).pipe(
+      map((each) => traceEventOf(each) as ProgramEvent),
+    );
     merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((event) =>
       this.mechanisms.add(event, event.t),
     );

@@ -1,8 +1,11 @@
 import type { Observable } from 'rxjs';
 import type { TraceLine } from '../../../shared/sim/link.js';
 import type { ChartView } from '../../../shared/sim/network.js';
+import type { TraceEventOf } from '../../../shared/sim/trace-event.js';
 import type { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, ActiveFault, WorkloadRow } from '../protocol.js';
+
+export type ProgramEvent = TraceEventOf<'note' | 'program'>;
 
 /** A run that the viewer can play: a simulation, a saved trace, or what a NATS server carries. */
 export interface Source {
@@ -14,6 +17,8 @@ export interface Source {
   readonly remark: string;
   /** Most are never looked at, so each is made into a line only on demand. */
   readonly messages$: Observable<() => TraceLine>;
+  /** What users' programs noted, and when they started and stopped. */
+  readonly programEvents$: Observable<ProgramEvent>;
   readonly mechanisms: Mechanisms;
   /** What only a simulation has. */
   readonly model?: Model;
