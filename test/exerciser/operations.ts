@@ -31,6 +31,11 @@ function dcu5({ type }, send, name) {
     seek: () => call(5, SEEK_CYLINDER),
     read: transfer(2),
     write: transfer(3),
+    // A host that gives up waiting for its select.
+    *'unawaited select, write'(sector) {
+      issue(1, 0o010000 | busOut);
+      return yield* transfer(3)(sector);
+    },
   };
   return {
     ...wordMemory,

@@ -13,6 +13,8 @@ const PATIENCE_NS = 5 * SECOND;
 const OWN = { a: { sector: 1, byte: 0x5a }, b: { sector: 3, byte: 0x3c } };
 const UNREAD = 0x77;
 
+const isWrite = (operation) => operation.endsWith('write');
+
 class HostStopped extends Error {}
 
 /** One host's console. */
@@ -27,9 +29,9 @@ function consoleOf(rig, run, port) {
   const fill = (byte) =>
     send(`poke ${registers.buffer} ${registers.unitBytes === 2 ? byte * 0x101 : `${byte} ${byte}`}`);
   function* perform(operation) {
-    if (operation === 'write') fill(OWN[port].byte);
+    if (isWrite(operation)) fill(OWN[port].byte);
     if (operation === 'read') fill(UNREAD);
-    const ok = yield* registers.operations[operation](OWN[operation === 'write' ? port : otherOf(port)].sector);
+    const ok = yield* registers.operations[operation](OWN[isWrite(operation) ? port : otherOf(port)].sector);
     return { ok, byte: send(`peek ${registers.buffer}`).values[0] & 0xff };
   }
   return { ...registers, send, perform };
@@ -102,7 +104,7 @@ function checkAnswer(run, task, { mayHang }, hasFault) {
 }
 
 function checkData(rig, run, tasks, blank, hasFault) {
-  const taskOn = (port, name) => tasks.find((task) => task.port === port && task.operation === name);
+  const taskOn = (port, name) => tasks.find((task) => task.port === port && task.operation.endsWith(name));
   const byteAt = (sector) => bytesOf(run.platter(sector), 1)[0];
   const torn = run.facts('torn').map(({ sector }) => sector);
   run.expect(torn.length === 0 || hasFault, 'a sector was torn with no fault');
@@ -170,7 +172,7 @@ export function registerGroups(rig) {
     ),
   );
   const faulted = operations.flatMap((first) =>
-    faultsOn(OWN[first === 'write' ? 'a' : 'b'].sector).map((fault) => {
+    faultsOn(OWN[isWrite(first) ? 'a' : 'b'].sector).map((fault) => {
       const state = first === 'select' ? 'free' : first === 'steal' ? 'held by b' : 'held by a';
       const second = rig.canSteal && first !== 'steal' ? 'steal' : 'select';
       return {

@@ -1,6 +1,7 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { machines, simulate } from '../../../index.js';
 import { DRIVE_TYPES } from '../../../machines/catalogue.js';
+import { Media } from '../../../machines/common/drive/media.js';
 import { STAND_IN_48_BURST_7 } from '../../../shared/ecc/index.js';
 import { kindsOf, MS, SECOND, twoHosts, watch } from '../../support/laboratory.js';
 import { example, oneDrive, run } from '../../support/simulation.js';
@@ -39,6 +40,11 @@ function breakInterlock() {
   onTestFinished(() => void DRIVE_TYPES.set('dd-49', sound));
 }
 
+function breakMedia(method, broken) {
+  const spy = vi.spyOn(Media.prototype, method).mockImplementation(broken);
+  onTestFinished(() => spy.mockRestore());
+}
+
 const both = (workload, options = {}) =>
   twoHosts({ e: { host: 'east', ...workload }, w: { host: 'west', ...workload } }, options);
 
@@ -75,6 +81,35 @@ describe('corruption', () => {
     const { workloads, violations } = await run(scenario);
     expect([workloads.load.failed, workloads.check.reads, violations]).toEqual([20, 1, []]);
   });
+
+  /** A write is stopped part of the way through; later it is read. */
+  function cutShort(shareOfSector) {
+    const scenario = oneDrive({ pattern: 'sequential', start: 20, writes: 1, requests: 1, giveUpAfter: '100ms' });
+    const [{ t, transferNs }] = watch(scenario).facts('transfer');
+    scenario.workloads.check = { host: 'iop', pattern: 'sequential', start: 20, at: '1min', requests: 1 };
+    const at = `${Math.round(t - (1 - shareOfSector) * transferNs)}ns`;
+    return { ...scenario, faults: [{ type: 'power-loss', host: 'iop', at, for: '1s' }] };
+  }
+
+  it.each([
+    ['before its sector', -1, 1],
+    ['in its sector', 0.5, 0],
+    ['after its sector', 1.001, 1],
+  ])('is quiet on a write that stops %s', async (_, share, reads) => {
+    const { workloads, violations } = await run(cutShort(share));
+    expect([workloads.load.failed, workloads.check.reads, violations]).toEqual([1, reads, []]);
+  });
+
+  it('catches a drive that gives a torn sector as good', async () => {
+    breakMedia('tear', () => undefined);
+    const { violations } = await run(cutShort(0.5));
+    expect(violations).toMatchObject([{ kind: 'corruption', message: expect.stringMatching(/a write had torn it/) }]);
+  });
+
+  it('catches a drive that loses a failed write which it had recorded', async () => {
+    breakMedia('write', () => undefined);
+    expect(kindsOf(await run(cutShort(1.001)))).toEqual(['corruption']);
+  });
 });
 
 describe('exclusion', () => {
@@ -105,6 +140,17 @@ describe('lost-update', () => {
     const apart = both({ ...update, requests: 20 });
     apart.workloads.w.start = 1;
     expect((await run(apart)).violations).toEqual([]);
+  });
+
+  it('goes by the order on the platter, not by when a slow host hears of its write', async () => {
+    const safe = { pattern: 'update', span: 1, requests: 1, reserve: 'transaction' };
+    const scenario = twoHosts({ e: { host: 'east', ...safe } });
+    scenario.hosts.east.interruptLatency = '50ms';
+    const writtenNs = watch(scenario).facts('transfer').at(-1).t;
+    scenario.workloads.w = { host: 'west', ...safe, at: `${writtenNs + MS}ns`, onBusy: 'steal', stealAfter: '0s' };
+    const { requests, result } = watch(scenario);
+    expect(requests.map(({ workload, op }) => workload + op).slice(0, 2)).toEqual(['eread', 'wread']);
+    expect([result.total.requests, result.violations]).toEqual([4, []]);
   });
 
   it('fires within one host that holds the drive but overlaps its updates', async () => {
@@ -178,7 +224,62 @@ describe('deadlock', () => {
   });
 });
 
+describe('livelock', () => {
+  // 672 sectors are two cylinders, which take over 16 revolutions, 267 ms.
+  const long = { pattern: 'sequential', sectors: 672, onBusy: 'steal', stealAfter: '100ms' };
+  const options = { duration: '3s', starvationAfter: '1s' };
+
+  it('fires once for each request that is robbed again and again, and names stealAfter', async () => {
+    const { violations, total } = await run(both(long, options));
+    expect([total.requests, violations.map(({ kind, requests }) => [kind, requests[0]]).sort()]).toEqual([
+      0,
+      [
+        ['livelock', 1],
+        ['livelock', 2],
+      ],
+    ]);
+    // The first robbery is at 100 ms, and each host is robbed every 200 ms.
+    expect(violations[0].t / MS).toBeGreaterThanOrEqual(1100);
+    expect(violations[0].t / MS).toBeLessThan(1320);
+    expect(violations[0].message).toMatch(/robbed of disk 6 times .* stealAfter .* e on east after 100 ms/);
+  });
+
+  it('is quiet where requests finish between steals', async () => {
+    const { violations, total } = await run(both({ ...long, stealAfter: '400ms' }, options));
+    expect([violations, total.steals > 0]).toEqual([[], true]);
+  });
+
+  it('is quiet on two chance robberies far apart', async () => {
+    const w = { host: 'west', ...long, sectors: 1, at: '10ms', requests: 2, think: '1200ms' };
+    const { violations, total } = await run(twoHosts({ e: { host: 'east', pattern: 'sequential', sectors: 4000, requests: 1 }, w }, { starvationAfter: '1s' }));
+    expect([violations, total.steals]).toEqual([[], 2]);
+  });
+});
+
 describe('starvation', () => {
+  const storyWith = async (fault) => {
+    const e = { host: 'east', pattern: 'random', requests: 1, reserve: 'hold' };
+    const w = { host: 'west', pattern: 'random', requests: 1, at: '100ms', retryDelay: '50ms' };
+    return (await run(twoHosts({ e, w }, { duration: '6s', faults: [{ at: '1s', ...fault }] }))).violations[0];
+  };
+
+  it("blames the waiter's own cut cable, and not the other host", async () => {
+    const { actors, message } = await storyWith({ type: 'cable-cut', drive: 'disk', port: 'b' });
+    expect(actors).toEqual(['west', 'disk']);
+    expect(message).toMatch(/Its own cable, to port b, has been cut since 1 s/);
+    expect(message).not.toMatch(/east/);
+  });
+
+  it.each([
+    [{ type: 'cable-cut', drive: 'disk', port: 'a' }, 'The cable to port a has been cut since 1 s, so the drive cannot be released'],
+    [{ type: 'cable-cut', drive: 'disk', port: 'a', for: '1s' }, 'The cable to port a was cut from 1 s to 2 s.'],
+    [{ type: 'host-crash', host: 'east' }, 'east crashed at 1 s, so'],
+    [{ type: 'host-pause', host: 'east' }, 'east has been paused since 1 s, so'],
+    [{ type: 'power-loss', host: 'east' }, 'east has been without power since 1 s, so'],
+  ])("names the holder's %j", async (fault, words) => {
+    expect((await storyWith(fault)).message).toContain(words);
+  });
+
   const study = (...set) => simulate(example('dual-port.yaml', { set: ['duration=2s', 'starvationAfter=1s', ...set] }));
 
   it('fires when a host takes the drive again before the other can ask, and not when it yields', async () => {
