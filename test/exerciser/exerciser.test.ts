@@ -23,7 +23,9 @@ describe('it finds a DD-49', () => {
 
   it('that records nothing', () => {
     const forgetful = (actor, spec, media) => [actor, spec, altered(media, { write: () => undefined })];
-    expect(problemsWith(/registers, held by a: write on a, read on b/, forgetful)).toContain('a good write on a is not on the platter');
+    expect(problemsWith(/registers, held by a: write on a, read on b/, forgetful)).toContain(
+      'a good write on a is not on the platter',
+    );
   });
 
   it('that answers port b on port a', () => {

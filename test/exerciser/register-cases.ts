@@ -137,6 +137,11 @@ function judge(rig, state, plan, faults = []) {
   run.simulation.step(100 * SECOND);
   for (const port of PORTS) consoles[port].clearUp?.();
   run.settle();
+  // A host that went down is waiting for no answer.
+  for (const task of tasks) {
+    const downs = run.facts('host').filter(({ actor, up }) => actor === hostOf(task.port) && !up);
+    if (downs.some(({ t }) => t <= task.endNs)) Object.assign(task, { ok: false, hung: false });
+  }
   for (const task of tasks) checkAnswer(run, task, consoles[task.port], faults.length > 0);
   checkData(rig, run, tasks, bytesOf(run.platter(OWN.a.sector + 1), 1)[0], faults.length > 0);
   run.checkHolders(tasks.filter(({ operation }) => operation === 'steal').map(({ port }) => port));

@@ -29,14 +29,16 @@ function allowedKinds({ workloads }) {
   const has = (pattern, isUnsafe) => workloads.some((each) => each.pattern === pattern && isUnsafe(each.reserve));
   return [
     'starvation',
+    workloads.some(({ onBusy }) => onBusy === 'steal') && 'livelock',
     has('update', (reserve) => reserve !== 'transaction') && 'lost-update',
     has('copy', (reserve) => reserve === 'transaction' || reserve === 'hold') && 'deadlock',
   ];
 }
 
-function expectAllAccountedFor({ workloads, faults }, result) {
-  expect(result.total.unfinished).toBe(0);
-  if (faults.some(({ type, forNs }) => type === 'host-crash' && forNs === null)) return;
+function expectAllAccountedFor({ workloads, faults, hosts }, result) {
+  const lasting = faults.filter(({ target, forNs }) => forNs === null && hosts.some(({ name }) => name === target));
+  if (lasting.every(({ type }) => type !== 'host-pause')) expect(result.total.unfinished).toBe(0);
+  if (lasting.length > 0) return;
   for (const { name, pattern, requests, streams } of workloads) {
     const { reads, writes, failed } = result.workloads[name];
     const issued = requests * streams.length;

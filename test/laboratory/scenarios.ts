@@ -50,6 +50,7 @@ function workloadFor({ hosts, layout, count, drive, start }) {
     at: us(0, 50_000),
     schedule: among('fifo', 'sstf', 'look'),
     reserve: among('request', 'hold', 2, ...(layout === 'second host' ? [] : ['transaction', 'transaction'])),
+    priority: whole(0, 1),
     yield: among('0s', '8ms'),
     onBusy: among('retry', 'backoff', 'fail', ...(drive.canSteal ? ['steal', 'steal'] : [])),
     stealAfter: among('0s', '30ms', '200ms'),
@@ -81,9 +82,9 @@ function faultFor({ hosts, layout, count, drive, start }) {
   const sector = whole(start, start + SPAN - 1);
   const dual = layout === 'two hosts' || layout === 'two paths';
   const kind = fc.oneof(
-    fc.record({ type: among('host-crash'), host: among(...hosts) }),
+    fc.record({ type: among('host-crash', 'host-pause', 'power-loss'), host: among(...hosts) }),
     fc.record({ type: among('cable-cut'), ...on, port: dual ? among('a', 'b') : among('a') }),
-    fc.record({ type: among('not-ready', 'write-protect'), ...on }),
+    fc.record({ type: among('not-ready', 'write-protect', 'power-loss'), ...on }),
     fc.record({ type: among('seek-error'), ...on, count: whole(1, 3) }),
     fc.record({ type: among('bad-id'), ...on, sector }),
     fc.record({

@@ -27,7 +27,7 @@ describe('for a host that waits', () => {
     ['a holder that never pauses', {}, {}, [], ['hog.yield']],
     ['one that backs off', {}, { onBusy: 'backoff', retryDelay: '1ms' }, [], ['hog.yield']],
     ['a holder for good', { reserve: 'hold' }, {}, [], ['hog.reserve']],
-    ['long turns', { yield: '14ms' }, {}, [], ['hog.sectors']],
+    ['long turns', { yield: '14ms' }, { think: '20ms' }, [], ['hog.sectors']],
     ['a trifling cut', { reserve: 'hold' }, {}, [{ ...cut('a'), for: '1ms' }], ['hog.reserve']],
     ['a holder that is cut off', {}, {}, [cut('a')], ['visit.onBusy']],
     ['one that has crashed', {}, {}, [stop('host-crash')], ['visit.onBusy']],
@@ -50,7 +50,9 @@ describe('for a host that waits', () => {
 
   it('there is none where the drive cannot be stolen', async () => {
     const workloads = { hog: { ...HOG, reserve: 'hold' }, visit: VISIT };
-    const { keys, waits } = await adviceOn(on('cdc-9762', workloads, { hosts: 2, ...SHORT, faults: [stop('host-crash')] }));
+    const { keys, waits } = await adviceOn(
+      on('cdc-9762', workloads, { hosts: 2, ...SHORT, faults: [stop('host-crash')] }),
+    );
     expect([keys, waits]).toEqual([[], [expect.stringMatching(/could not let go: east was down after a crash/)]]);
   });
 
@@ -64,11 +66,18 @@ describe('for a host that waits', () => {
 
 describe('for a violation', () => {
   const both = (keys, rest) => twoHosts({ e: { host: 'east', ...keys }, w: { host: 'west', ...keys } }, rest);
-  const crossing = both({ pattern: 'copy', requests: 2, reserve: 'transaction', giveUpAfter: '1s' }, { drive: { count: 2 } });
+  const crossing = both(
+    { pattern: 'copy', requests: 2, reserve: 'transaction', giveUpAfter: '1s' },
+    { drive: { count: 2 } },
+  );
   crossing.workloads.w.drives = ['disk1', 'disk0'];
 
   it.each([
-    ['livelock', both({ pattern: 'sequential', sectors: 672, onBusy: 'steal', stealAfter: '100ms' }, SHORT), ['e.stealAfter', 'e.onBusy']],
+    [
+      'livelock',
+      both({ pattern: 'sequential', sectors: 672, onBusy: 'steal', stealAfter: '100ms' }, SHORT),
+      ['e.stealAfter', 'e.onBusy'],
+    ],
     ['lost-update', both({ pattern: 'update', span: 1, requests: 3, compute: '50ms' }), ['e.reserve']],
     ['deadlock', crossing, ['e.reserve']],
   ])('%s', async (kind, scenario, expected) => {

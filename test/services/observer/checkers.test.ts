@@ -251,7 +251,12 @@ describe('livelock', () => {
 
   it('is quiet on two chance robberies far apart', async () => {
     const w = { host: 'west', ...long, sectors: 1, at: '10ms', requests: 2, think: '1200ms' };
-    const { violations, total } = await run(twoHosts({ e: { host: 'east', pattern: 'sequential', sectors: 4000, requests: 1 }, w }, { starvationAfter: '1s' }));
+    const { violations, total } = await run(
+      twoHosts(
+        { e: { host: 'east', pattern: 'sequential', sectors: 4000, requests: 1 }, w },
+        { starvationAfter: '1s' },
+      ),
+    );
     expect([violations, total.steals]).toEqual([[], 2]);
   });
 });
@@ -271,7 +276,10 @@ describe('starvation', () => {
   });
 
   it.each([
-    [{ type: 'cable-cut', drive: 'disk', port: 'a' }, 'The cable to port a has been cut since 1 s, so the drive cannot be released'],
+    [
+      { type: 'cable-cut', drive: 'disk', port: 'a' },
+      'The cable to port a has been cut since 1 s, so the drive cannot be released',
+    ],
     [{ type: 'cable-cut', drive: 'disk', port: 'a', for: '1s' }, 'The cable to port a was cut from 1 s to 2 s.'],
     [{ type: 'host-crash', host: 'east' }, 'east crashed at 1 s, so'],
     [{ type: 'host-pause', host: 'east' }, 'east has been paused since 1 s, so'],

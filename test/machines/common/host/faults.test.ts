@@ -47,14 +47,17 @@ describe('host-pause', () => {
 
   it('gives way to a crash, which fails what arrived meanwhile, and the host starts when both have ended', () => {
     const faults = [pause('1s', '3s'), { type: 'host-crash', host: 'east', at: '2s', for: '1s' }];
-    const { facts, result } = watch(twoHosts({ e: { host: 'east', pattern: 'random', rate: 20, requests: 60 } }, { faults }));
+    const { facts, result } = watch(
+      twoHosts({ e: { host: 'east', pattern: 'random', rate: 20, requests: 60 } }, { faults }),
+    );
     const states = facts('host').map(({ t, state }) => [t / SECOND, state]);
     expect(states).toEqual([
       [1, 'paused'],
       [2, 'crashed'],
       [4, 'running'],
     ]);
-    const open = facts('arrival').filter(({ t }) => t < 2 * SECOND).length - between(facts('request'), 0, SECOND).length;
+    const open =
+      facts('arrival').filter(({ t }) => t < 2 * SECOND).length - between(facts('request'), 0, SECOND).length;
     expect(result.total).toMatchObject({ failed: open, requests: 60 - open, unfinished: 0 });
   });
 });
@@ -62,8 +65,13 @@ describe('host-pause', () => {
 describe('power-loss', () => {
   it.each(DRIVES)("of a host stops a %s's transfer at once, and service comes back", (type) => {
     const e = { host: 'east', pattern: 'sequential', sectors: 300, writes: 1, requests: 3, at: '2s' };
-    const atNs = watch(on(type, { e })).facts('transfer').filter(({ op }) => op === 'write')[20].t + 1000;
-    const { facts, result } = watch(on(type, { e }, { faults: [{ type: 'power-loss', host: 'east', at: `${atNs}ns`, for: '1s' }] }));
+    const atNs =
+      watch(on(type, { e }))
+        .facts('transfer')
+        .filter(({ op }) => op === 'write')[20].t + 1000;
+    const { facts, result } = watch(
+      on(type, { e }, { faults: [{ type: 'power-loss', host: 'east', at: `${atNs}ns`, for: '1s' }] }),
+    );
     expect(between(facts('transfer'), atNs, atNs + SECOND).filter(({ sector }) => sector >= 0)).toEqual([]);
     expect(result).toMatchObject({ violations: [], total: { requests: 2, failed: 1 } });
   });
@@ -77,19 +85,22 @@ describe('power-loss', () => {
   });
 });
 
-it.each(DRIVES)('pauses and losses of power give a %s one result on both engines and in any placement', async (type) => {
-  const faults = [
-    pause('2050ms', '70ms'),
-    { type: 'power-loss', host: 'east', at: '2250ms', for: '30ms' },
-    pause('2270ms', '50ms'),
-    { type: 'power-loss', drive: 'disk', at: '2500ms', for: '10ms' },
-  ];
-  const written = on(type, { e: { ...BUSY, at: '2s', requests: 14, depth: 2 } }, { faults, duration: '4s' });
-  const expected = deterministic(await run(written));
-  expect(deterministic(await run(written, { engine: 'xstate' }))).toEqual(expected);
-  const options = { placement: 'actor', workers: 2, exchange: shuffledExchange(1) };
-  expect(deterministic(await simulateInMemory(parseScenario(written), options))).toEqual(expected);
-});
+it.each(DRIVES)(
+  'pauses and losses of power give a %s one result on both engines and in any placement',
+  async (type) => {
+    const faults = [
+      pause('2050ms', '70ms'),
+      { type: 'power-loss', host: 'east', at: '2250ms', for: '30ms' },
+      pause('2270ms', '50ms'),
+      { type: 'power-loss', drive: 'disk', at: '2500ms', for: '10ms' },
+    ];
+    const written = on(type, { e: { ...BUSY, at: '2s', requests: 14, depth: 2 } }, { faults, duration: '4s' });
+    const expected = deterministic(await run(written));
+    expect(deterministic(await run(written, { engine: 'xstate' }))).toEqual(expected);
+    const options = { placement: 'actor', workers: 2, exchange: shuffledExchange(1) };
+    expect(deterministic(await simulateInMemory(parseScenario(written), options))).toEqual(expected);
+  },
+);
 
 it.each(['host-crash', 'host-pause', 'power-loss'])('during a %s, the console can only look', (type) => {
   const { simulation, send } = openConsole(twoHosts({}));
@@ -111,7 +122,9 @@ describe.each(SHARED_DRIVES)('on a %s', (type) => {
     ['30s', 30_000],
   ])('a release that a cut of %s swallows is made good within two probes', (lasts, lastsMs) => {
     const atNs = releaseNs();
-    const freed = watch(on(type, { e }, { hosts: 2, faults: [cut(atNs, lasts)] })).facts('reservation').at(-1);
+    const freed = watch(on(type, { e }, { hosts: 2, faults: [cut(atNs, lasts)] }))
+      .facts('reservation')
+      .at(-1);
     expect(freed.owner).toBe(null);
     expect((freed.t - atNs) / MS - lastsMs).toBeGreaterThan(0);
     expect((freed.t - atNs) / MS - lastsMs).toBeLessThan(3000);
@@ -135,7 +148,12 @@ describe.each(SHARED_DRIVES)('on a %s', (type) => {
       await attempt(io.write('disk', 1, Uint8Array.of(1)));
       await io.release('disk');
       io.note('holds', (await io.read('disk', 1))[0] === 1);`);
-    const { values } = stepped(program, { ...on(type, {}, { hosts: 2 }), faults, load: { host: 'east' }, duration: '10min' });
+    const { values } = stepped(program, {
+      ...on(type, {}, { hosts: 2 }),
+      faults,
+      load: { host: 'east' },
+      duration: '10min',
+    });
     expect(values).toEqual([code, code === 'ok']);
   });
 });

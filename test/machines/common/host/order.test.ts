@@ -28,14 +28,29 @@ describe('priority', () => {
 
   it('goes from high to low, and by arrival among equals', () => {
     const once = (priority, at) => ({ ...RANDOM, requests: 1, priority, at });
-    const workloads = { first: once(0, '0s'), low: once(-1, '1us'), y: once(2, '2us'), mid: once(0, '3us'), x: once(2, '4us') };
-    expect(watch(on('dd-49', workloads)).requests.map(({ workload }) => workload)).toEqual(['first', 'y', 'x', 'mid', 'low']);
+    const workloads = {
+      first: once(0, '0s'),
+      low: once(-1, '1us'),
+      y: once(2, '2us'),
+      mid: once(0, '3us'),
+      x: once(2, '4us'),
+    };
+    expect(watch(on('dd-49', workloads)).requests.map(({ workload }) => workload)).toEqual([
+      'first',
+      'y',
+      'x',
+      'mid',
+      'low',
+    ]);
   });
 });
 
 describe('until', () => {
   it.each([{ depth: 3 }, { think: '10ms' }, { rate: 30 }])('stops a loop with %j, and ends a run', async (keys) => {
-    const arrivalsOf = (more) => watch(oneDrive({ pattern: 'random', ...keys, ...more }), '3s').facts('arrival').map(({ t }) => t);
+    const arrivalsOf = (more) =>
+      watch(oneDrive({ pattern: 'random', ...keys, ...more }), '3s')
+        .facts('arrival')
+        .map(({ t }) => t);
     const expected = arrivalsOf({}).filter((t) => t <= SECOND);
     expect(arrivalsOf({ until: '1s' })).toEqual(expected);
     const { total } = await run(oneDrive({ pattern: 'random', ...keys, until: '1s' }));
@@ -48,10 +63,8 @@ describe('until', () => {
   });
 
   it('draws a warning if it is before `at`', async () => {
-    const warnings = [];
     const scenario = oneDrive({ pattern: 'random', at: '2s', until: '1s' });
-    parseScenario(scenario, { onWarning: (warning) => warnings.push(warning) });
-    expect(warnings).toEqual([expect.stringMatching(/until.*issues nothing/)]);
+    expect(parseScenario(scenario).warnings).toEqual([expect.stringMatching(/until.*issues nothing/)]);
     expect((await run(scenario)).total.requests).toBe(0);
   });
 });
@@ -90,7 +103,9 @@ describe.each(['cdc-9762', 'dd-39'])('overlapped accesses on a %s', (type) => {
     { type: 'host-crash', host: 'east' },
   ])('each end once, and corrupt nothing, through a $type', async (fault) => {
     const faults = [{ ...fault, at: '300ms', for: '1500ms' }];
-    const { total, violations } = await run(on(type, { e: { ...deep, requests: 2000, span: 60, retryDelay: '200ms' } }, { faults }));
+    const { total, violations } = await run(
+      on(type, { e: { ...deep, requests: 2000, span: 60, retryDelay: '200ms' } }, { faults }),
+    );
     expect([total.requests + total.failed, total.unfinished, violations]).toEqual([2000, 0, []]);
     expect(total.requests).toBeGreaterThan(1900);
   });
