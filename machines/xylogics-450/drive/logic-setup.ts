@@ -53,6 +53,15 @@ function reportPass(context: Context, op: Operation, bytes: number): void {
   });
 }
 
+/** What the pass has done is put down to its own request, whatever stopped it. */
+function stopPass(context: Context, op: Operation): void {
+  const { io, pass } = context;
+  const { request } = io;
+  io.request = pass.request;
+  reportPass(context, op, op === 'write' && cutWriteShort(context) ? pass.bytes : 0);
+  io.request = request;
+}
+
 const WRITTEN: FromDrive = { type: 'written' };
 
 export const smdSetup = setup({
@@ -102,10 +111,10 @@ export const smdSetup = setup({
       context.port = senderOf(event);
       planPass(context, event as Gate, context.position.cylinder);
     },
-    stopReading: ({ context }) => reportPass(context, 'read', 0),
-    stopWriting: ({ context }) => reportPass(context, 'write', cutWriteShort(context) ? context.pass.bytes : 0),
+    stop: ({ context }, op: Operation) => stopPass(context, op),
     reportFailure: ({ context }, op: Operation) => {
       const reason = inhibitOf(context, op) ?? (context.pass.failure as Failure);
+      context.io.request = context.pass.request;
       sendOn(context.drive, context.port, { type: 'failed', reason });
     },
     read: ({ context }) => {

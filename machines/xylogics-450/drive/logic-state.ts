@@ -48,6 +48,7 @@ export function initialContext(input: Input): Context {
     checkErrors: input.media.table('check bits'),
     pass: {
       gate: { type: 'read-defects', head: 0, format: 450 },
+      request: 0,
       cylinder: 0,
       head: 0,
       slot: 0,

@@ -9,25 +9,24 @@ const gate = <T extends string>(target: T) =>
     { target, actions: 'beginPass' },
   ] as const;
 
-type Stop = 'stopReading' | 'stopWriting';
-
-const fail = (op: Operation, stop: Stop) =>
-  ({ target: 'idle', actions: [stop, { type: 'reportFailure', params: op }] }) as const;
+const stop = (op: Operation) => ({ type: 'stop', params: op }) as const;
+const fail = (op: Operation) =>
+  ({ target: 'idle', actions: [stop(op), { type: 'reportFailure', params: op }] }) as const;
 
 /** A pass of the head, which `stop` ends wherever it has got to. */
-const pass = (op: Operation, stop: Stop) =>
+const pass = (op: Operation) =>
   ({
-    always: { guard: { type: 'isInhibited', params: op }, ...fail(op, stop) },
+    always: { guard: { type: 'isInhibited', params: op }, ...fail(op) },
     on: {
       sample: { actions: { type: 'answerSample', params: 'still-searching' } },
-      'drop-gate': { target: 'idle', actions: stop },
-      select: { target: 'idle', actions: [stop, 'showStatus'] },
-      release: { target: 'idle', actions: stop },
-      'power-lost': { target: 'idle', actions: [stop, 'clearFault'] },
+      'drop-gate': { target: 'idle', actions: stop(op) },
+      select: { target: 'idle', actions: [stop(op), 'showStatus'] },
+      release: { target: 'idle', actions: stop(op) },
+      'power-lost': { target: 'idle', actions: [stop(op), 'clearFault'] },
     },
     after: {
       passTime: [
-        { guard: 'hasSearchFailed', ...fail(op, stop) },
+        { guard: 'hasSearchFailed', ...fail(op) },
         { target: 'idle', actions: op },
       ],
     },
@@ -89,7 +88,7 @@ export const smdMachine = smdSetup.createMachine({
         },
       },
     },
-    reading: pass('read', 'stopReading'),
-    writing: pass('write', 'stopWriting'),
+    reading: pass('read'),
+    writing: pass('write'),
   },
 });

@@ -11,6 +11,7 @@ import { isReadable, type Surfaces } from './surfaces.js';
 
 export interface Pass {
   gate: Gate;
+  request: number;
   cylinder: number;
   head: number;
   /** The first slot, and the key of its data field in `Media`. */
@@ -91,6 +92,7 @@ function search(context: PassContext, { format, header, limit }: Extract<Gate, {
 export function planPass(context: PassContext, gate: Gate, cylinder: number): void {
   const { pass } = context;
   pass.gate = gate;
+  pass.request = context.io.request;
   pass.cylinder = cylinder;
   pass.head = gate.head;
   pass.startedNs = context.io.nowNs;
