@@ -89,6 +89,7 @@ async function check(name, source) {
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
   execute(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', source);
   checkDependencies(join(cwd, 'node_modules', 'spindle-sim'));
+  assert.ok(existsSync(join(cwd, 'node_modules', 'spindle-sim', 'client', 'spindle.h')), 'the C client');
   const command = join(cwd, 'node_modules', '.bin', 'spindle');
   execute(cwd, command, 'init');
   const digestOf = (...flags) =>

@@ -1,6 +1,10 @@
+import { randomBytes } from 'node:crypto';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
 import { commandPath } from '../../shared/package.js';
-import { run, saved, sideBySide, spindle, timed } from './measure.js';
+import { compile } from '../support/c-compiler.js';
+import { folder, run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
 import { randomProgram, randomRequests, rebootingProgram, streaming, subsystem } from './scenarios.js';
 
@@ -15,6 +19,12 @@ const STREAMED = {
   't-300': '200s',
   rd51: '600s',
 };
+
+/** For stream.c: whole cylinders. */
+const ATTACHED = [
+  ['dd-29', 'cray-iop', 'dcu-4', 'dd-29', 50 * 180, SECTOR_BYTES],
+  ['eagle', 'multibus', 'xylogics-450', 'fujitsu-2351', 30 * 920, 512],
+];
 
 const rate = (perSecond, what) => `${Math.round(perSecond).toLocaleString('en-US')} ${what}/s`;
 const mb = ({ peakMb }) => `${Math.round(peakMb)} MB`;
@@ -163,6 +173,31 @@ export const CASES = {
         'bare node',
       ),
     ];
+  },
+
+  attach() {
+    const program = compile('test/bench/stream.c', folder);
+    return ATTACHED.flatMap(([name, host, controller, drive, sectors, sectorBytes]) => {
+      // Sectors of zeros would be quicker to move.
+      writeFileSync(join(folder, 'disk.img'), randomBytes(sectors * sectorBytes));
+      const scenario = saved({
+        hosts: { host: { type: host } },
+        controllers: { dcu: { type: controller, host: 'host' } },
+        drives: { disk: { type: drive, a: 'dcu/0', image: 'disk.img' } },
+      });
+      const args = [name, String(sectors), process.execPath, commandPath(), 'attach', scenario];
+      const [{ wallSeconds, virtualNs, bytes, commands, exchanges }] = sideBySide(
+        3,
+        [() => JSON.parse(timed(program, args).stdout)],
+        byWall,
+      );
+      if (bytes !== sectors * sectorBytes) throw new Error('A benchmark run did not do its work');
+      return [
+        atLeast(1, `${drive} through C`, rate(sectors / wallSeconds, 'sectors'), virtualNs / 1e9 / wallSeconds, 'real time'),
+        atMost(6, '', `${commands} commands`, commands / sectors, 'the sectors'),
+        atMost(1.1, '', `${exchanges} memory exchanges`, exchanges / sectors, 'the sectors'),
+      ];
+    });
   },
 
   workers() {

@@ -2,9 +2,12 @@ import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { createSimulation, InputError, parseScenario } from '../../index.js';
+import { remoteEmulator } from '../../services/simulation/attach/protocol.js';
+import { Conversation } from '../../services/simulation/console/conversation.js';
 import { parseAxes } from '../../services/study/sweep/axes.js';
 import { parseTraceLine } from '../../services/trace/line.js';
 import { packagePath } from '../../shared/package.js';
+import { openEmulator } from '../support/emulator.js';
 
 const SCALE = Number(process.env.SPINDLE_FUZZ ?? 1);
 const directory = packagePath('examples');
@@ -93,6 +96,18 @@ describe('spoilt input is taken or refused, never a crash', () => {
     ],
     ['--vary', [edits], (changes) => parseAxes([spoilt('a.b+c=1+[2,3],"4"+{ e: 5 }', changes)]), 500],
     [
+      "answers for attach's memory",
+      [fc.constantFrom('data AQIDBA==', 'nack', 'ok'), fc.boolean(), fc.array(edit, { maxLength: 2 })],
+      (answer, isRead, changes) => {
+        const terminal = { read: () => Buffer.from(`  ${spoilt(answer, changes)}\n`), write: () => true };
+        const emulator = remoteEmulator(new Conversation(terminal), new Map([['iop', 2]]));
+        const access = { t: 0, host: 'iop', address: 0, count: 2 };
+        const outcome = isRead ? emulator.readMemory(access) : emulator.writeMemory(access, new Uint8Array(4));
+        if (isRead && outcome !== null) expect(outcome).toHaveLength(4);
+      },
+      1000,
+    ],
+    [
       'trace lines',
       [edits],
       (changes) => {
@@ -108,19 +123,21 @@ describe('spoilt input is taken or refused, never a crash', () => {
     expect(Math.min(taken, refused)).toBeGreaterThan(10);
   });
 
-  it('console lines, at every kind of host', () => {
-    const idle = scenarios
-      .filter(({ workloads }) => workloads.length === 0)
-      .map((scenario) => createSimulation(scenario));
+  it.each([
+    ['console', (scenario) => createSimulation(scenario), ['']],
+    ['attach', (scenario) => openEmulator(scenario).disks, ['', '@100 ', '@0x7000000 ']],
+  ])('%s lines, at every kind of host', (_, open, stamps) => {
+    const idle = scenarios.filter(({ workloads }) => workloads.length === 0).map(open);
     const lines = [
       ...filesOf('.console').join('\n').split('\n'),
       'fault { type: flaw, drive: disk, sector: 1, xor: [1] }',
+      ...Array(20).fill(['until 5000000', 'mend 0', 'save', 'start dc input 0', 'flags dc']).flat(),
     ];
     const commands = lines.map((line) => line.split('#')[0].trim()).filter(Boolean);
     const { taken, refused } = verdicts(
-      [fc.constantFrom(...commands), edits],
-      (line, changes) => {
-        const replies = idle.map((simulation) => simulation.command(spoilt(line, changes)));
+      [fc.constantFrom(...stamps), fc.constantFrom(...commands), edits],
+      (stamp, line, changes) => {
+        const replies = idle.map((simulation) => simulation.command(spoilt(stamp + line, changes)));
         if (!replies.some(({ ok }) => ok)) throw new InputError(replies.map(({ error }) => error).join());
       },
       2000,

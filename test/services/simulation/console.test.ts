@@ -49,6 +49,34 @@ describe('console commands', () => {
     expect([send('peek 0'), send('peek 65535')]).toEqual(Array(2).fill({ ok: true, t: 0, values: [0] }));
   });
 
+  it('mend a fault once, whether it has begun or not, and leave the others', () => {
+    const { simulation, send } = openConsole(oneDrive());
+    const crash = (keys) => send(`fault { type: host-crash, host: iop${keys} }`).id;
+    const isUp = () => simulation.command('poke 0 1').ok;
+    const [endless, timed, later] = [crash(''), crash(', for: 1s'), crash(', at: 2s')];
+    expect(send(`mend ${timed}`) && isUp()).toBe(false);
+    expect(send(`mend ${endless}`) && isUp()).toBe(true);
+    expect(send(`mend ${later}\nstep 3s`) && isUp()).toBe(true);
+    const over = crash(', for: 1ms');
+    send('step 2ms');
+    for (const id of [endless, later, over]) expect(simulation.command(`mend ${id}`).error).toContain('already ended');
+    expect(simulation.command('mend 99').error).toContain('no fault command has answered with the id 99');
+    expect(isUp()).toBe(true);
+  });
+
+  it.each([
+    ['host-crash', 'crashed'],
+    ['host-pause', 'paused'],
+    ['power-loss', 'unpowered'],
+  ])('do nothing on a host during a %s, but still look and wait', (type, state) => {
+    const { simulation, send } = openConsole(oneDrive());
+    send(`fault { type: ${type}, host: iop, for: 1s }`);
+    for (const line of ['poke 0 1', 'fn dcu/0 DIA:7', 'master-clear'])
+      expect(simulation.command(line).error).toContain(`iop is ${state}`);
+    expect(send('peek 0')).toEqual({ ok: true, t: 0, values: [0] });
+    expect(send('flags dcu/0\nstep 2s\npoke 0 1\npeek 0').values).toEqual([1]);
+  });
+
   it('check the last reply, under a mask', () => {
     const { simulation, send } = openConsole(oneDrive());
     send('poke 0 0o123\npeek 0\nexpect values 0o023 0o077\nexpect ok true\nexpect ok 1');
@@ -74,6 +102,12 @@ describe('spindle console', () => {
     const outcome = await session(input);
     expect(repliesOf(outcome).map(({ ok, values }) => values ?? ok)).toEqual([true, [1, 15, 16], true, true, true]);
     expect(outcome.status).toBe(0);
+  });
+
+  it('reads a number with a leading zero as decimal, and warns of it', async () => {
+    const outcome = await session('poke 0 012524\npeek 0\npoke 0 0 0o17 0x0F\nstep 05 ms');
+    expect(repliesOf(outcome)[1].values).toEqual([12_524]);
+    expect(outcome.stderr).toMatch(/^spindle: warning: line 1: "012524" is read as decimal.*0o\n$/);
   });
 
   it('exits with 1 when an expectation fails, and with 2 when a script has a bad line', async () => {
