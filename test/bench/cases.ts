@@ -193,7 +193,13 @@ export const CASES = {
       );
       if (bytes !== sectors * sectorBytes) throw new Error('A benchmark run did not do its work');
       return [
-        atLeast(1, `${drive} through C`, rate(sectors / wallSeconds, 'sectors'), virtualNs / 1e9 / wallSeconds, 'real time'),
+        atLeast(
+          1,
+          `${drive} through C`,
+          rate(sectors / wallSeconds, 'sectors'),
+          virtualNs / 1e9 / wallSeconds,
+          'real time',
+        ),
         atMost(6, '', `${commands} commands`, commands / sectors, 'the sectors'),
         atMost(1.1, '', `${exchanges} memory exchanges`, exchanges / sectors, 'the sectors'),
       ];

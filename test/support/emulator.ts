@@ -9,7 +9,9 @@ export class Memories {
   refuses = (_access) => false;
 
   constructor(hosts) {
-    this.hosts = new Map(hosts.map((host) => [host.name, { ...host, bytes: Buffer.alloc(host.size * host.unitBytes) }]));
+    this.hosts = new Map(
+      hosts.map((host) => [host.name, { ...host, bytes: Buffer.alloc(host.size * host.unitBytes) }]),
+    );
     this.host = hosts[0].name;
   }
 
@@ -25,7 +27,10 @@ export class Memories {
 
   /** The fields of the console's reply, if `line` is a `peek` or a `poke`. */
   serve(line) {
-    const [name, ...words] = line.split('#')[0].trim().split(/[\s,]+/);
+    const [name, ...words] = line
+      .split('#')[0]
+      .trim()
+      .split(/[\s,]+/);
     if (name === 'use' && this.hosts.has(words[0])) this.host = words[0];
     const { bytes, unitBytes } = this.hosts.get(this.host);
     const [address, ...values] = words.map(Number);
@@ -70,7 +75,7 @@ export async function startAttach(args, options) {
   async function command(line) {
     const own = memories.serve(line);
     if (own) return { ok: true, ...own };
-    for (write(line); ; ) {
+    for (write(line); ;) {
       const { memory, data, ...rest } = await read();
       if (!memory) return rest;
       const bytes = data && Buffer.from(data, 'base64');
@@ -81,7 +86,8 @@ export async function startAttach(args, options) {
   }
   const send = async (script) => {
     let reply;
-    for (const line of script.split('\n')) if (!(reply = await command(line)).ok) throw new Error(`${line}: ${reply.error}`);
+    for (const line of script.split('\n'))
+      if (!(reply = await command(line)).ok) throw new Error(`${line}: ${reply.error}`);
     return reply;
   };
   return { child, done, greeting, memories, read, write, command, send };

@@ -28,4 +28,3 @@ export function install(packages, env) {
   const { status, stderr, error } = spawnSync(command, args, { env, encoding: 'utf8', maxBuffer: 2 ** 26 });
   return status === 0 ? undefined : `apt-get could not install it (${error?.message ?? stderr.trim().slice(-400)})`;
 }
-

@@ -94,7 +94,12 @@ describe('time', () => {
       const { send } = openEmulator(oneDrive());
       expect(send(start).events).toEqual([{ ...done, t: 150, busy: true, done: false, interrupt: false }]);
       expect(send(`until ${doneNs - 1}`)).toEqual({ ok: true, t: doneNs - 1, next: doneNs, events: [] });
-      expect(send(`until ${limitNs}\nexpect events.0.interrupt true`)).toEqual({ ok: true, t: doneNs, next: null, events: [] });
+      expect(send(`until ${limitNs}\nexpect events.0.interrupt true`)).toEqual({
+        ok: true,
+        t: doneNs,
+        next: null,
+        events: [],
+      });
     }
   });
 
@@ -125,8 +130,28 @@ describe('time', () => {
 describe('memory', () => {
   /** Writes sector 0 of a 9762 from `from`, then reads it to `to`, in Byte mode with 24-bit addresses. */
   function copy({ send }, from, to, swap = 0) {
-    for (const [command, address] of [[1, from], [2, to]]) {
-      const iopb = [0xc0 | command, 0, 0, 0, 0x87, 0x40, 0, 0, 0, 0, 1, 0, address & 0xff, (address >> 8) & 0xff, address >> 16, 0];
+    for (const [command, address] of [
+      [1, from],
+      [2, to],
+    ]) {
+      const iopb = [
+        0xc0 | command,
+        0,
+        0,
+        0,
+        0x87,
+        0x40,
+        0,
+        0,
+        0,
+        0,
+        1,
+        0,
+        address & 0xff,
+        (address >> 8) & 0xff,
+        address >> 16,
+        0,
+      ];
       const poke = `poke 0x4000 ${iopb.map((_, at) => iopb[at ^ swap]).join(' ')}`;
       send(`${poke}\noutb ${0xee43 ^ swap} 0x40\noutb ${0xee44 ^ swap} 0xC0\nwait xy`);
     }
@@ -153,7 +178,10 @@ describe('memory', () => {
   it('an access that would wrap is cut in two', () => {
     const { send, memories } = openEmulator(oneDrive());
     send(`${SELECT}\nfn dcu/0 DIA:14 0o177774\nfn dcu/0 DIA:2 0\nwait dcu/0`);
-    expect(memories.accesses).toMatchObject([{ address: 65_532, count: 4 }, { address: 0, count: 2044 }]);
+    expect(memories.accesses).toMatchObject([
+      { address: 65_532, count: 4 },
+      { address: 0, count: 2044 },
+    ]);
   });
 
   it('`nack` on a Multibus is code 0E, as soon as memory that is not fitted would give it', () => {
@@ -224,13 +252,22 @@ describe('beside a simulated host', () => {
     send('fault { type: not-ready, drive: disk, at: 1h }\nstep 400ms\nfn dcu0/0 DIA:1 0o172524\nstep 1s');
     expect(readdirSync(folder).filter((name) => !name.startsWith('.'))).toEqual([]);
     const { workloads, messages, violations } = await disks.end();
-    expect([workloads.query.busyRejections > 0, workloads.query.latencyMs.max > 200, violations]).toEqual([true, true, []]);
+    expect([workloads.query.busyRejections > 0, workloads.query.latencyMs.max > 200, violations]).toEqual([
+      true,
+      true,
+      [],
+    ]);
 
     const lines = readFileSync(trace, 'utf8').trim().split('\n').map(JSON.parse);
     expect(lines).toHaveLength(messages);
     const faults = lines.flatMap(({ events = [] }) => events).filter(({ fault }) => fault);
-    expect(faults).toMatchObject([{ type: 'fault-began', t: mendedNs - 1e6 }, { type: 'fault-ended', t: mendedNs }]);
-    expect(readFileSync(requests, 'utf8').trim().split('\n')).toHaveLength(1 + workloads.query.requests + workloads.query.failed);
+    expect(faults).toMatchObject([
+      { type: 'fault-began', t: mendedNs - 1e6 },
+      { type: 'fault-ended', t: mendedNs },
+    ]);
+    expect(readFileSync(requests, 'utf8').trim().split('\n')).toHaveLength(
+      1 + workloads.query.requests + workloads.query.failed,
+    );
     expect(readFileSync(report, 'utf8')).toContain('turned away: port a holds the drive');
   });
 });

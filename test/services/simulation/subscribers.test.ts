@@ -19,8 +19,10 @@ describe.each(['messages$', 'observations$', 'requests$'])('a subscriber to %s',
       } catch (error) {
         outcomes.add(error instanceof InputError && error.message.includes('inside a subscriber'));
       }
-      for (const line of ['step 1us', 'step 0s', 'fn dcu0/0 DIA:0', 'wait dcu0/0', 'master-clear']) outcomes.add(!takes(line));
-      for (const line of ['time', 'peek 0', 'flags dcu0/0', 'expect ok true', 'use iop0', 'help']) outcomes.add(takes(line));
+      for (const line of ['step 1us', 'step 0s', 'fn dcu0/0 DIA:0', 'wait dcu0/0', 'master-clear'])
+        outcomes.add(!takes(line));
+      for (const line of ['time', 'peek 0', 'flags dcu0/0', 'expect ok true', 'use iop0', 'help'])
+        outcomes.add(takes(line));
       simulation.result();
     });
     simulation.step('400ms');
@@ -38,7 +40,10 @@ it('a fault from a subscriber starts when the present event is over', () => {
     startNs = simulation.command('fault { type: host-crash, host: iop0, for: 1ms }').t;
   });
   simulation.step('100ms');
-  expect(states).toEqual([[startNs, false], [startNs + 1e6, true]]);
+  expect(states).toEqual([
+    [startNs, false],
+    [startNs + 1e6, true],
+  ]);
 });
 
 describe.each([
