@@ -1,14 +1,14 @@
 import { DRIVE_TYPES } from '../../machines/catalogue.js';
 import { MAX_BACKOFF_DOUBLINGS } from '../../machines/common/host/queue-deadlines.js';
-import { usesDrive, type WorkloadSpec } from '../../machines/common/host/workload.js';
+import { usesDrive, writesBack, type WorkloadSpec } from '../../machines/common/host/workload.js';
 import type { DriveSpec } from '../../machines/common/spec.js';
 import { revolutionNs } from '../../shared/disk/rotation.js';
 import { MS } from '../../shared/sim/time.js';
 import type { Scenario } from '../scenario/scenario.js';
-import { tryOn, type Experiment } from './experiment.js';
+import { together, tryOn, type Experiment } from './experiment.js';
 import { longestWaitNs, obstacleTo } from './obstacles.js';
 import type { Result } from './result.js';
-import type { Wait } from './waits.js';
+import { isStuck, type Wait } from './waits.js';
 
 /** What to try when hosts get in one another's way. Only what can help is offered. */
 
@@ -45,15 +45,13 @@ function againstLivelock(scenario: Scenario, { violations }: Result): Experiment
   const stealing = sharing.filter(({ onBusy }) => onBusy === 'steal');
   if (stealing.length === 0) return [];
   const neededNs = Math.max(
-    ...sharing.map((each) =>
-      Math.max(longestRequestNs(scenario, each), 2 * each.stealAfterNs * Number(stealing.includes(each))),
-    ),
+    ...sharing.map((workload) => longestRequestNs(scenario, workload)),
+    ...stealing.map(({ stealAfterNs }) => 2 * stealAfterNs),
   );
-  const yields = tryOn(sharing, `yield=${inMs(Math.max(...sharing.map(yieldFor)))}`, '')[0];
-  const [retry] = tryOn(stealing, 'onBusy=retry', 'take turns instead of stealing');
+  const pause = `yield=${inMs(Math.max(...sharing.map(yieldFor)))}`;
   return [
     ...tryOn(stealing, `stealAfter=${inMs(neededNs)}`, 'let a request finish before its drive is taken'),
-    { ...retry, alsoSet: [...(retry.alsoSet ?? []), yields.set, ...(yields.alsoSet ?? [])] },
+    ...together(sharing, ['onBusy=retry', pause], 'take turns instead of stealing'),
   ];
 }
 
@@ -80,31 +78,36 @@ function steal(scenario: Scenario, result: Result, wait: Wait): Experiment[] {
   const { workload } = wait;
   if (!drivesOf(scenario, workload).every((drive) => DRIVE_TYPES.of(drive).canSteal)) return [];
   const waitNs = Math.min(longestWaitNs(result, wait), workload.giveUpAfterNs);
-  const [set, ...alsoSet] = [
+  const assignments = [
     ...(workload.onBusy === 'steal' ? [] : ['onBusy=steal']),
     ...(workload.stealAfterNs > waitNs / 2 ? [`stealAfter=${inMs(waitNs / 10)}`] : []),
-  ].map((assignment) => `workloads.${workload.name}.${assignment}`);
-  return set ? [{ set, alsoSet, why: 'take the drive from a holder that cannot let go' }] : [];
+  ];
+  return together([workload], assignments, 'take the drive from a holder that cannot let go');
 }
 
-function againstRival({ workload, rival }: Wait): Experiment[] {
+/** Whether the waiter sits through more than one of the rival's requests or transactions. */
+function waitsOutSeveral(result: Result, wait: Wait, rival: WorkloadSpec): boolean {
+  const [own, { requests, reads }] = [result.workloads[wait.workload.name], result.workloads[rival.name]];
+  const turns = rival.reserve === 'transaction' && writesBack(rival) ? reads : requests;
+  const waitNs = own.failed > 0 || isStuck(own) ? longestWaitNs(result, wait) : (own.breakdownMs.portWait ?? 0) * MS;
+  const isBackToBack = (rival.rate === null && rival.trace === null) || wait.heldShare > 0.5;
+  return isBackToBack && turns > 1 && waitNs > (wait.heldShare * result.virtualNs) / turns;
+}
+
+function againstRival(result: Result, wait: Wait): Experiment[] {
+  const { workload, rival } = wait;
   if (!rival) return [];
   const { name, reserve, yieldNs, thinkNs, sectors, depth, rate, pattern } = rival;
-  const [keeps, shorter] = [reserve === 'hold' || typeof reserve === 'number', Math.floor(sectors / 8)];
-  const isClosed = rate === null && pattern !== 'trace';
-  const leavesGaps = Math.max(yieldNs, isClosed && depth === 1 ? thinkNs : 0) > yieldFor(workload) / 2;
-  const pause = `yield=${yieldFor(workload) / MS}ms`;
-  const letGo = tryOn([rival], 'reserve=request', `${name} lets go after each request`);
-  const isSized = shorter > 0 && !rival.sizes && pattern !== 'trace' && pattern !== 'program';
-  return [
-    ...(keeps ? letGo.map((each) => ({ ...each, alsoSet: leavesGaps ? [] : [`workloads.${name}.${pause}`] })) : []),
-    ...(leavesGaps || reserve === 'hold'
-      ? []
-      : tryOn([rival], pause, `${name} pauses long enough for ${workload.name} to get in`)),
-    ...(isSized && leavesGaps && reserve !== 'hold'
-      ? tryOn([rival], `sectors=${shorter}`, `shorter turns: ${workload.name} waits less, and ${name} pays for it`)
-      : []),
-  ];
+  const gapNs = Math.max(yieldNs, rate === null && pattern !== 'trace' && depth === 1 ? thinkNs : 0);
+  const isSeveral = waitsOutSeveral(result, wait, rival);
+  const pause = gapNs <= yieldFor(workload) / 2 ? [`yield=${yieldFor(workload) / MS}ms`] : [];
+  if (reserve === 'hold' || (typeof reserve === 'number' && reserve > 1 && isSeveral))
+    return together([rival], ['reserve=request', ...pause], `${name} lets go after each request`);
+  if (isSeveral && pause.length > 0)
+    return together([rival], pause, `${name} pauses long enough for ${workload.name} to get in`);
+  const shorter = Math.floor(sectors / 8);
+  if (shorter === 0 || rival.sizes || pattern === 'trace' || pattern === 'program') return [];
+  return tryOn([rival], `sectors=${shorter}`, `shorter turns: ${workload.name} waits less, and ${name} pays for it`);
 }
 
 /** No policy helps a host that the drive cannot hear, unless it has another path. */
@@ -112,7 +115,9 @@ export function againstWait(scenario: Scenario, result: Result, wait: Wait): Exp
   const { workload, host, holder } = wait;
   const obstacle = obstacleTo(scenario, result, wait);
   if (obstacle?.kind === 'stranded') return steal(scenario, result, wait);
-  if (obstacle === undefined) return holder === host ? [] : againstRival(wait);
+  if (obstacle === undefined) return holder === host ? [] : againstRival(result, wait);
   const isFixed = workload.path === 'a' || workload.path === 'b';
-  return holder === host && isFixed ? tryOn([workload], 'path=failover', "use the drive's other port") : [];
+  return obstacle.kind === 'unheard' && holder === host && isFixed
+    ? tryOn([workload], 'path=failover', "use the drive's other port")
+    : [];
 }

@@ -7,8 +7,16 @@ export interface Experiment {
   readonly why: string;
 }
 
-/** One assignment to each of some workloads; nothing if there are none. */
+/** Each assignment to each workload, as one experiment; nothing if there are none. */
+export function together(
+  workloads: readonly WorkloadSpec[],
+  assignments: readonly string[],
+  why: string,
+): Experiment[] {
+  const [set, ...alsoSet] = assignments.flatMap((each) => workloads.map(({ name }) => `workloads.${name}.${each}`));
+  return set === undefined ? [] : [{ set, alsoSet, why }];
+}
+
 export function tryOn(workloads: readonly WorkloadSpec[], assignment: string, why: string): Experiment[] {
-  const [set, ...alsoSet] = workloads.map(({ name }) => `workloads.${name}.${assignment}`);
-  return workloads.length > 0 ? [{ set, alsoSet, why }] : [];
+  return together(workloads, [assignment], why);
 }

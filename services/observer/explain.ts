@@ -36,6 +36,7 @@ function describeWait(scenario: Scenario, result: Result, wait: Wait): string {
       ? `The drive could not answer: ${obstacle.words}.`
       : `It was turned away ${counted(busyRejections, 'time')}${drives > 1 ? most : `; ${by} held the drive`} ${percent(heldShare)} of the time.`,
     obstacle?.kind === 'stranded' && `The holder could not let go: ${obstacle.words}.`,
+    obstacle?.kind === 'stopped' && `Its own host ${obstacle.words}.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
     isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]

@@ -7,8 +7,8 @@ import type { Wait } from './waits.js';
 
 /** A fault that lasted long enough to account for a workload's longest wait. */
 export interface Obstacle {
-  /** `unheard`: the drive could not hear the waiter. `stranded`: the holder could not let go. */
-  readonly kind: 'unheard' | 'stranded';
+  /** The drive could not hear the waiter; the holder could not let go; or the waiter's own host was not running. */
+  readonly kind: 'unheard' | 'stranded' | 'stopped';
   /** As `iop0 was paused from 2 s to 4 s`. */
   readonly words: string;
 }
@@ -29,8 +29,8 @@ export function longestWaitNs({ workloads, virtualNs }: Result, { workload }: Wa
 }
 
 function effectOn({ drive, port, holder, host }: Wait, { type, target, options }: FaultSpec): Obstacle | undefined {
-  if (target === holder && holder !== host && type in HOST_STATES)
-    return { kind: 'stranded', words: `${holder} was ${HOST_STATES[type]}` };
+  if ((target === host || target === holder) && type in HOST_STATES)
+    return { kind: target === host ? 'stopped' : 'stranded', words: `${target} was ${HOST_STATES[type]}` };
   if (target !== drive.name) return undefined;
   if (type === 'power-loss') return { kind: 'unheard', words: `${drive.name} was without power` };
   if (type !== 'cable-cut') return undefined;

@@ -48,6 +48,17 @@ describe('for a host that waits', () => {
     expect(waits[0]).not.toMatch(/east/);
   });
 
+  it('there is none where its own host is paused', async () => {
+    const faults = [{ ...stop('host-pause'), host: 'west' }];
+    const { keys, waits } = await adviceOn(twoHosts({ hog: HOG, visit: VISIT }, { ...SHORT, faults }));
+    expect([keys, waits]).toEqual([[], [expect.stringMatching(/Its own host west was paused from 200 ms on/)]]);
+  });
+
+  it('no pause is asked of a holder that had only one turn', async () => {
+    const { keys } = await adviceOn(twoHosts({ hog: { ...HOG, requests: 1 }, visit: { ...VISIT, requests: 1 } }));
+    expect(keys).toEqual(['hog.sectors']);
+  });
+
   it('there is none where the drive cannot be stolen', async () => {
     const workloads = { hog: { ...HOG, reserve: 'hold' }, visit: VISIT };
     const { keys, waits } = await adviceOn(
