@@ -41,7 +41,10 @@ function versionsOf(sources: BundledProgram['sources']): string {
 function problemOf({ text, location }: Esbuild.Message, shown: (file: string) => string): string {
   const missing = /^Could not resolve "(.*)"/.exec(text)?.[1];
   const problem = missing && isBuiltin(missing) ? `a program cannot import ${missing}; ${NO_OUTSIDE}` : text;
-  const plain = problem.replace(/^Top-level await is .*/, 'await can be used only inside a function');
+  const plain = problem
+    .replace(/^Top-level await is .*/, 'await can be used only inside a function')
+    .replace(/^Unexpected "\\x(00|f[ef])"$/, 'this is not UTF-8 text; save it as UTF-8')
+    .replace(/^No loader is configured for .* files: (.*)/, '$1 must end in .ts, .js or the like');
   return location ? `${shown(location.file)}:${location.line}: ${plain}` : plain;
 }
 
@@ -89,7 +92,10 @@ function build(written: string, absolute: string): BundledProgram {
     throw new InputError(`${written} and its imports must be valid in strict mode: ${reasonOf(error)}`);
   }
   return {
-    bundle: { code: instrument(code, tree, map.mappings.search(/[^;]/)), map: JSON.stringify(map) },
+    bundle: {
+      code: instrument(code.replace(/^#!/, '//'), tree, map.mappings.search(/[^;]/)),
+      map: JSON.stringify(map),
+    },
     sources: Object.keys(built.metafile.inputs).map((file) => [
       file === entry ? written : shown(file),
       resolve(folder, file),

@@ -8,6 +8,8 @@ const RANDOM = 'use io.random()';
 const TIMER = 'use await io.sleep()';
 export const NO_OUTSIDE = 'use io.read() and io.write() for storage, io.now for time and io.random() for randomness';
 
+const PRINTERS = ['log', 'info', 'debug', 'warn', 'error', 'trace', 'dir', 'table'];
+
 export function refuse(what: string, advice: string): never {
   throw new Error(`${what} cannot be used in a program, which must be the same on every run; ${advice}`);
 }
@@ -73,7 +75,11 @@ export function replaceGlobals(inner: typeof globalThis, log: (text: string) => 
   Object.assign(inner, {
     Promise: ProgramPromise,
     queueMicrotask: (job: () => void) => queueJob(() => job()),
-    console: { ...inner.console, log: print, info: print, debug: print, warn: print, error: print },
+    console: {
+      ...inner.console,
+      ...Object.fromEntries(PRINTERS.map((name) => [name, print])),
+      assert: (holds: unknown, ...args: unknown[]) => void (holds || print('Assertion failed', ...args)),
+    },
     Buffer: bufferWithoutPool(),
     ...{ TextEncoder, TextDecoder, structuredClone, atob, btoa },
     ...refusing('', TIMER, 'setTimeout', 'setInterval', 'setImmediate'),

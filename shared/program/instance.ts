@@ -18,9 +18,14 @@ function cpuMs(): number {
   return (user + system) / 1000;
 }
 
-function textOf(thrown: unknown): string {
-  if (!types.isNativeError(thrown)) return typeof thrown === 'string' ? thrown : inspect(thrown);
-  return `${thrown.name}: ${thrown.message}`;
+/** Of all that a program can throw, only an `Error` has a stack. Its getters may throw in turn. */
+function describe(thrown: unknown): { readonly text: string; readonly stack: string } {
+  try {
+    if (types.isNativeError(thrown)) return { text: `${thrown.name}: ${thrown.message}`, stack: String(thrown.stack) };
+    return { text: typeof thrown === 'string' ? thrown : inspect(thrown, { customInspect: false }), stack: '' };
+  } catch {
+    return { text: 'a value that cannot be shown', stack: '' };
+  }
 }
 
 /** One evaluation of a program, which runs in turns: each lasts until all that it does is waiting. */
@@ -59,10 +64,10 @@ export class ProgramInstance implements Hooks {
   }
 
   failWith(thrown: unknown, prefix = ''): void {
-    const stack = types.isNativeError(thrown) ? String(thrown.stack) : '';
+    const { text, stack } = describe(thrown);
     const caller = this.callers?.get(thrown as object);
     const where = caller === undefined ? this.whereIn(stack) : this.sourceOf(caller);
-    this.fail(prefix + textOf(thrown).slice(0, MAX_ERROR_CHARS), where);
+    this.fail(prefix + text.slice(0, MAX_ERROR_CHARS), where);
   }
 
   /** Stops the program from within one of its calls, in a way that it cannot catch for long. */

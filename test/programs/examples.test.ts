@@ -11,11 +11,20 @@ describe.each(Object.entries(CURES))('the example %s', (name, cure) => {
     expect([violations, total.failed, total.writes > 20]).toEqual([[], 0, true]);
   });
 
-  it('shows its mistake under faults, and its cure holds under the same', async () => {
+  it('shows its mistake under faults, which its cure withstands', async () => {
     let found;
-    for await (const run of underFaults(name, [], 500)) if ((found = run).result.violations.length > 0) break;
+    for (found of underFaults(name, [], 500)) if (found.result.violations.length > 0) break;
     expect(Object.keys(found.result.violationCounts)).toEqual(['invariant']);
-    for await (const { faults, result } of underFaults(name, [cure], 40 * SCALE, found.seed))
-      expect(result.violations, JSON.stringify(faults)).toEqual([]);
+    const set = [cure, ...Object.entries(found.keys).map(([key, value]) => `${key}=${JSON.stringify(value)}`)];
+    expect((await simulate(example(`${name}.yaml`, { set }))).violations).toEqual([]);
+  });
+
+  it('is sound with its cure, through torn sectors too', () => {
+    let tornSectors = 0;
+    for (const { keys, torn, result } of underFaults(name, [cure], 50 * SCALE)) {
+      expect(result.violations, JSON.stringify(keys)).toEqual([]);
+      tornSectors += torn;
+    }
+    expect(tornSectors).toBeGreaterThan(0);
   });
 });

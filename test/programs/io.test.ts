@@ -166,14 +166,10 @@ describe('a failure', () => {
       const write = () => io.write('disk', 20, new Uint8Array(4096).fill(1));
       if (io.boot === 0) return write().then(() => io.note('written'));
       io.note('codes', [await attempt(io.read('disk', 20)), await attempt(write()), await attempt(io.read('disk', 20))]);`);
-    const hardware = {
-      controllers: { dcu: { type: 'dcu-4', host: 'iop' } },
-      drives: { disk: { type: 'dd-29', a: 'dcu' } },
-    };
-    // A DD-29's sector passes in about 900 µs.
-    const [{ t }] = stepped(program, hardware).notes;
-    const faults = [{ type: 'power-loss', host: 'iop', at: `${t - 400_000}ns`, for: '1ms' }];
-    const { values, messages } = stepped(program, { ...hardware, faults });
+    // A DD-49's sector passes in about 380 µs.
+    const [{ t }] = stepped(program).notes;
+    const faults = [{ type: 'power-loss', host: 'iop', at: `${t - 200_000}ns`, for: '1ms' }];
+    const { values, messages } = stepped(program, { faults });
     expect([messages, values]).toEqual([[], [['unreadable', 'ok', 'ok']]]);
   });
 

@@ -30,6 +30,7 @@ describe('bad input', () => {
     ],
     ['await 1; export default () => 1;', {}, /p\.ts:1: await can be used only inside a function/],
     ['export const main = () => 1;', {}, /p\.ts:1: there is no default export/],
+    [Buffer.from(`\ufeff${main()}`, 'utf16le'), {}, /p\.ts:1: this is not UTF-8 text/],
     ['', {}, /p\.ts:1: there is no default export/],
     [main(), { load: { program: 'gone.ts' } }, /cannot read "gone\.ts"/],
     [main(), { load: { pattern: 'random' } }, /program: cannot be used with pattern/],
@@ -147,6 +148,14 @@ describe('a program-error names the line of', () => {
       { ok: 1 },
     ]);
   });
+});
+
+it.each([
+  ['a byte-order mark and CRLF', `\ufeff${main('throw new Error("x");').replaceAll('\n', '\r\n')}`],
+  ['a #! line', '#!/usr/bin/env node\nexport default () => { throw new Error("x"); };'],
+  ['CommonJS', 'module.exports = async () => {\n  throw new Error("x");\n};'],
+])('a program may have %s', (_, program) => {
+  expect(stepped(program).messages).toEqual([expect.stringMatching(/^program-error: p\.ts:2: Error: x/)]);
 });
 
 it('an error stops only its own host, which runs the program again at its next boot', () => {

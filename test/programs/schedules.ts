@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { parseScenario, simulate } from '../../index.js';
+import { createSimulation, parseScenario } from '../../index.js';
 import { withProgramMode } from '../../services/scenario/scenario.js';
 import { packagePath } from '../../shared/package.js';
 import { nextBelow, nextFraction, seededRandom } from '../../shared/sim/random.js';
@@ -14,34 +14,47 @@ export const CURES = {
   'disk-paxos': 'workloads.paxos.params.recover=true',
 };
 
-/** One to four faults at uniform times, lasting from 1 ms to 1 s. */
-function faultsFor({ hosts, drives, durationNs }, seed) {
-  const random = seededRandom(seed, 'faults');
+/** Half are aimed inside a sector that is being written after the last fault began. They last from 1 ms to 1 s. */
+function nextFault({ hosts, drives, durationNs }, random, writes) {
   const pick = (list) => list[nextBelow(random, list.length)];
-  return Array.from({ length: 1 + nextBelow(random, 4) }, () => {
-    const [host, drive] = [pick(hosts).name, pick(drives)];
-    const fault = pick([
-      { type: 'host-crash', host },
-      { type: 'host-pause', host },
-      { type: 'power-loss', host },
-      { type: 'power-loss', drive: drive.name },
-      { type: 'cable-cut', drive: drive.name, port: pick(drive.cables).port },
-    ]);
-    return {
-      ...fault,
-      at: `${nextBelow(random, durationNs)}ns`,
-      for: `${Math.round(1e6 * 1000 ** Math.sqrt(nextFraction(random)))}ns`,
-    };
-  });
+  const aim = nextBelow(random, 2) === 0 ? pick(writes.slice(0, pick([3, Infinity]))) : undefined;
+  const [host, drive] = [pick(hosts).name, drives.find(({ name }) => name === aim?.actor) ?? pick(drives)];
+  const fault = pick([
+    { type: 'host-crash', host },
+    { type: 'host-pause', host },
+    { type: 'power-loss', host },
+    { type: 'power-loss', drive: drive.name },
+    { type: 'cable-cut', drive: drive.name, port: aim?.fact.port ?? pick(drive.cables).port },
+  ]);
+  const atNs = aim ? aim.t - nextBelow(random, aim.fact.transferNs) : nextBelow(random, durationNs);
+  return { ...fault, at: `${atNs}ns`, for: `${Math.round(1e6 * 1000 ** Math.sqrt(nextFraction(random)))}ns` };
 }
 
-/** Runs an example under one random schedule of faults after another, and gives each run's faults and result. */
-export async function* underFaults(name, set, runs, firstSeed = 1) {
+function observed(scenario) {
+  const simulation = createSimulation(scenario);
+  const seen = { writes: [], torn: 0 };
+  simulation.observations$.subscribe((observation) => {
+    const { type, op } = observation.fact;
+    if (type === 'transfer' && op === 'write') seen.writes.push(observation);
+    if (type === 'torn') seen.torn++;
+  });
+  simulation.step(scenario.durationNs);
+  const result = simulation.result();
+  simulation.close();
+  return { ...seen, result };
+}
+
+/** Runs an example again and again with one more random fault, and afresh after the fourth. */
+export function* underFaults(name, set, runs, seed = 1) {
   const base = withProgramMode(example(`${name}.yaml`, { set }), { sharesContext: true });
   const document = parse(readFileSync(packagePath('examples', `${name}.yaml`), 'utf8'));
   const loadProgram = () => base.source.programs[0][1];
-  for (let seed = firstSeed; seed < firstSeed + runs; seed++) {
-    const faults = faultsFor(base, seed);
-    yield { seed, faults, result: await simulate(parseScenario({ ...document, seed, faults }, { set, loadProgram })) };
+  const random = seededRandom(seed, 'faults');
+  for (let run = 0, faults = []; run < runs; run++) {
+    const keys = { seed: seed + Math.floor(run / 5), faults };
+    const { writes, torn, result } = observed(parseScenario({ ...document, ...keys }, { set, loadProgram }));
+    yield { keys, torn, result };
+    const later = writes.filter(({ t }) => t > parseInt(faults.at(-1)?.at ?? 0));
+    faults = faults.length === 4 ? [] : [...faults, nextFault(base, random, later)];
   }
 }

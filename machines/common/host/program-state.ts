@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
 import type { IoErrorCode } from '../../../shared/program/api.js';
 import type { ProgramContext } from '../../../shared/program/context.js';
@@ -77,8 +78,8 @@ export function start(state: ProgramState): void {
   instance.turn(() => {
     const exported = instance.evaluate();
     const main = exported.default ?? exported;
-    if (typeof main !== 'function')
-      return instance.abort('the default export is not a function', `${state.workload.program}:1`);
+    if (typeof main !== 'function' || types.isGeneratorFunction(main))
+      return instance.abort('the default export must be an async function', `${state.workload.program}:1`);
     ProgramPromise.resolve(main(io)).then(
       () => (boot.hasReturned = true),
       (error: unknown) => instance.failWith(error),
