@@ -49,12 +49,13 @@ function computerOf(run, host, controller, unit) {
 
 /** A console on `threeHosts`, with the drive by default reserved through port a. */
 export function bench({ reserve = true, ...options } = {}) {
-  const { send: run } = openConsole(threeHosts(options));
+  const { send: run, simulation } = openConsole(threeHosts(options));
   const cray = computerOf(run, 'cray', 'dc', 0);
   if (reserve) cray.send(0x2000);
   return {
     ...cray,
     run,
+    simulation,
     mini: computerOf(run, 'mini', 'dc', 0),
     other: computerOf(run, 'other', 'far', 2),
     fault: (fault) => run(`fault ${JSON.stringify(fault.controller ? fault : { drive: 'disk', ...fault })}`),

@@ -45,6 +45,34 @@ describe('rates', () => {
     expect(Math.abs(total.breakdownMs.rotation - REVOLUTION_MS / 2)).toBeLessThan(0.4);
   });
 
+  // Moving a block takes the 6120 8.93 ms, or 8.6 sectors, so the next must begin at least 10 slots after this one.
+  it.each([
+    [1, 16 * 17],
+    [9, 16 * 25],
+    [10, 14 * 10 + 11 + 25],
+    [11, 16 * 11],
+    [15, 16 * 15],
+  ])('takes a track with an interleave of %d in %d sector times', async (interleave, sectors) => {
+    for (const writes of [0, 1]) {
+      const options = { units: [{ interleave }], duration: '5s', warmup: '1s' };
+      const { total } = await run(loaded({ ...ONE_CYLINDER, sectors: 16, writes }, options));
+      expect(total.latencyMs.mean).toBeCloseTo(sectors * SECTOR_MS, 2);
+    }
+  });
+
+  it('finds its sector earlier by the phase', async () => {
+    const msOf = async (phase) =>
+      (await run(loaded({ ...ONE_CYLINDER, requests: 1 }, { units: [{ phase }] }))).total.latencyMs.max;
+    expect((await msOf(0)) - (await msOf(0.05))).toBeCloseTo(0.05 * REVOLUTION_MS, 2);
+  });
+
+  it('pays interruptCost for each of the three commands of a block, and the three that begin', async () => {
+    const { resources, virtualNs } = await run(
+      loaded({ ...ONE_CYLINDER, sectors: 1, requests: 10 }, { host: { interruptCost: '1ms' } }),
+    );
+    expect((resources['pc.cpu'].utilisation * virtualNs) / 1e6).toBeCloseTo(3 + 10 * 3, 1);
+  });
+
   it('makes two units wait for one another, and counts that as pathWait', async () => {
     const workload = { ...ONE_CYLINDER, sectors: 16 };
     const { total, resources } = await run(
