@@ -141,7 +141,8 @@ function cray819(_rig, send, name) {
 function trident(_rig, send, name) {
   const [UNSOLICITED, REFUSED] = [0x8000, 0x6000];
   const status = function* () {
-    return (yield poll(`wait ${name} 0ns`, ({ timedOut }) => !timedOut)).status;
+    // There is none where a loss of power has ended the command.
+    return (yield poll(`wait ${name} 0ns`, ({ timedOut }) => !timedOut)).status ?? REFUSED;
   };
   function* command(word) {
     send(`cmd ${name} ${word} ${BUFFER}`);

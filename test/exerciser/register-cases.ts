@@ -167,12 +167,14 @@ export function registerGroups(rig) {
   const { operations: byName, unawaited = {} } = REGISTERS[rig.controller](rig, undefined, '');
   const operations = Object.keys(byName);
   const states = ['free', 'held by a', 'held by b', ...Object.keys(unawaited)];
+  const leadsNs = {};
+  const leadNs = (operation) => (leadsNs[operation] ??= leadNsOf(rig, operation));
   const pairs = states.flatMap((state) =>
     operations.flatMap((first) =>
       operations.map((second) => ({
         name: `registers, ${state}: ${first} on a, ${second} on b`,
         instants: () => instantsOf(rig, state, first),
-        run: (t) => judge(rig, state, { a: [first, START_NS], b: [second, t - leadNsOf(rig, second)] }),
+        run: (t) => judge(rig, state, { a: [first, START_NS], b: [second, t - leadNs(second)] }),
       })),
     ),
   );

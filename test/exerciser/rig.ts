@@ -9,6 +9,8 @@ export const DUAL_PORTED = [...DRIVE_TYPES].filter(([, { ports }]) => ports === 
 /** Every fault has ended by then, and every spindle is up to speed. */
 export const SETTLED_NS = 600 * SECOND;
 const SOME_GEOMETRY = { cylinders: 200, heads: 4, sectorsPerTrack: 16 };
+/** More instants than this are a controller's polling, which repeats itself; its first and last rounds are kept. */
+const [MOST_INSTANTS, KEPT_AT_EACH_END] = [400, 20];
 /** A gap between messages that is longer than this is a seek, a wait for a sector or a computation. */
 const LONG_GAP_NS = 100 * US;
 
@@ -25,7 +27,16 @@ export function rigFor(library, type) {
   };
   const [drive] = library.parseScenario(hardware).drives;
   const cylinderSectors = drive.geometry.heads * drive.geometry.sectorsPerTrack;
-  return { library, type, controller, hardware, drive, cylinderSectors, canSteal: DRIVE_TYPES.get(type)!.canSteal };
+  return {
+    parsed: new Map(),
+    library,
+    type,
+    controller,
+    hardware,
+    drive,
+    cylinderSectors,
+    canSteal: DRIVE_TYPES.get(type)!.canSteal,
+  };
 }
 
 /** A scenario in which each host, once all else is over, reads and writes a sector of its own. */
@@ -45,6 +56,19 @@ export function scenarioOf({ hardware, cylinderSectors }, workloads, faults) {
   return { ...hardware, workloads: { ...workloads, ...Object.fromEntries(afterwards) }, faults };
 }
 
+/** Cases of one group differ only in when things begin, so each shape of scenario is parsed once. */
+function parsedOnce({ library, parsed }, written) {
+  const shape = JSON.stringify(written, (key, value) => (key === 'at' ? undefined : value));
+  if (!parsed.has(shape)) parsed.set(shape, library.parseScenario(written));
+  const scenario = parsed.get(shape);
+  const timed = (spec, { at }) => ({ ...spec, atNs: parseInt(at) });
+  return {
+    ...scenario,
+    workloads: scenario.workloads.map((spec) => timed(spec, written.workloads[spec.name])),
+    faults: scenario.faults.map((spec, index) => timed(spec, written.faults[index])),
+  };
+}
+
 /** One simulation, with the checks that hold whatever the hosts do. */
 export class Run {
   readonly problems: string[] = [];
@@ -52,8 +76,13 @@ export class Run {
   readonly simulation;
   private readonly observed = [];
 
-  constructor({ library }, scenario) {
-    this.simulation = library.createSimulation(library.parseScenario(scenario));
+  private holdersCheckedAt = 0;
+
+  constructor(rig, scenario) {
+    this.simulation = rig.library.createSimulation(parsedOnce(rig, scenario));
+    this.simulation.violations$.subscribe(({ kind }) =>
+      this.expect(kind === 'starvation', `the checkers found ${kind}`),
+    );
     this.simulation.observations$.subscribe(({ t, actor, request, fact }) =>
       this.observed.push({ t, actor, request, ...fact }),
     );
@@ -77,6 +106,8 @@ export class Run {
     const { simulation } = this;
     const nextNs = Math.min(simulation.installation.network.nextTimeNs() + 1, limitNs);
     if (nextNs > simulation.now) simulation.step(nextNs - simulation.now);
+    if (this.holdersCheckedAt === this.observed.length) return;
+    this.holdersCheckedAt = this.observed.length;
     const holders = simulation
       .charts('disk')
       .filter(({ machineId, state }) => machineId === 'port' && state === 'reserved');
@@ -110,18 +141,14 @@ export class Run {
     }
   }
 
-  /** Lets both hosts' last workloads run, asks the checkers, and closes the simulation. */
+  /** Lets both hosts' last workloads run, and closes the simulation. */
   finish() {
     this.simulation.step(SETTLED_NS);
-    const { workloads, violations } = this.simulation.result();
     for (const port of PORTS) {
-      const { writes, failures } = workloads[`after-${port}`];
-      this.expect(
-        writes === 1,
-        `${hostOf(port)} was not served afterwards (${Object.keys(failures).join() || 'no end'})`,
-      );
+      const last = this.facts('request').findLast(({ workload }) => workload === `after-${port}`);
+      const isServed = last?.op === 'write' && last.failure === null;
+      this.expect(isServed, `${hostOf(port)} was not served afterwards (${last?.failure ?? 'no end'})`);
     }
-    for (const { kind } of violations) this.expect(kind === 'starvation', `the checkers found ${kind}`);
     this.simulation.close();
     return this.problems;
   }
@@ -145,6 +172,10 @@ export class Run {
         .slice(-1)
         .map((t) => t + 1),
     ];
-    return [...new Set(all.map(Math.round))].filter((t) => t >= fromNs && t <= toNs + 1).sort((a, b) => a - b);
+    const instants = [...new Set(all.map(Math.round))]
+      .filter((t) => t >= fromNs && t <= toNs + 1)
+      .sort((a, b) => a - b);
+    if (instants.length <= MOST_INSTANTS) return instants;
+    return [...instants.slice(0, KEPT_AT_EACH_END), ...instants.slice(-KEPT_AT_EACH_END)];
   }
 }
