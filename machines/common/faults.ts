@@ -11,10 +11,12 @@ export interface FlawOptions {
   readonly reads?: number;
 }
 
+const SECTOR = whole(0).describe('A linear sector number');
+
 const badId: FaultType<{ sector: number }> = {
   description: "That sector's ID field does not match",
   target: 'drive',
-  options: { sector: whole(0) },
+  options: { sector: SECTOR },
   check({ options: { sector } }, drive, _type, refuse) {
     if (sector >= drive.sectors) refuse('sector', `${sector} is not on ${drive.name}; use 0 to ${drive.sectors - 1}`);
   },
@@ -24,12 +26,13 @@ const flaw: FaultType<FlawOptions> = {
   description: 'Reading the spot where that sector lies inverts some bits',
   target: 'drive',
   options: {
-    sector: whole(0),
-    offset: whole(0).default(0),
+    sector: SECTOR,
+    offset: whole(0).default(0).describe('The first byte that it spoils'),
     xor: z
       .array(whole(0, 0xff), { error: 'a list of bytes, as [0x80]' })
-      .min(1, { error: 'a list of one byte or more' }),
-    reads: whole(1).optional(),
+      .min(1, { error: 'a list of one byte or more' })
+      .describe('The bits to invert, as a list of bytes'),
+    reads: whole(1).optional().describe('How many reads it spoils; by default all'),
   },
   check(fault, drive, type, refuse) {
     badId.check?.(fault, drive, type, refuse);
@@ -43,7 +46,7 @@ const flaw: FaultType<FlawOptions> = {
 const cableCut: FaultType<{ port: PortName }> = {
   description: "That port's cable carries nothing",
   target: 'drive',
-  options: { port: oneOf(['a', 'b']) },
+  options: { port: oneOf(['a', 'b']).describe('The port whose cable is cut') },
   check({ options: { port } }, drive, _type, refuse) {
     const cabled = drive.cables.map((cable) => cable.port);
     if (!cabled.includes(port))
@@ -55,7 +58,11 @@ const cableCut: FaultType<{ port: PortName }> = {
 export const COMMON_FAULTS: Readonly<Record<string, FaultType>> = {
   flaw,
   'bad-id': badId,
-  'seek-error': { description: 'The next seeks fail', target: 'drive', options: { count: whole(1).default(1) } },
+  'seek-error': {
+    description: 'The next seeks fail',
+    target: 'drive',
+    options: { count: whole(1).default(1).describe('How many seeks fail') },
+  },
   'not-ready': { description: "As the drive's run switch or interlock", target: 'drive' },
   'write-protect': { description: "As the drive's write-protect switch", target: 'drive' },
   'cable-cut': cableCut,

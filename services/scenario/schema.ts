@@ -106,7 +106,7 @@ export function scenarioSchema(): Schema {
     ),
     drives: byName(byType(DRIVE_TYPES, 'type', drive, strict(driveKeys), ofAnyDrive(driveKeys))),
     uplinks: byName(schemaOf(UPLINK)),
-    workloads: byName(schemaOf(WORKLOAD)),
+    workloads: byName({ ...schemaOf(WORKLOAD), oneOf: [{ required: ['pattern'] }, { required: ['program'] }] }),
     faults: { type: ['array', 'null'], items: faultSchema() },
   };
   const top = schemaOf(TOP);

@@ -36,6 +36,7 @@ export function reparse(source: ScenarioSource, document = source.document): Sce
 /** The keys that every member has alike, and that some member has not had so far. */
 function changedKeys(before: readonly Keys[], after: readonly Keys[]): Keys {
   const isChanged = ([key, value]: [string, unknown]): boolean =>
+    value !== undefined &&
     after.every((each) => isDeepStrictEqual(each[key], value)) &&
     before.slice(0, after.length).some((each) => !isDeepStrictEqual(each[key], value));
   return Object.fromEntries(Object.entries(after[0]).filter(isChanged));
@@ -86,10 +87,11 @@ function rewriteSection<T extends { name: string; entry?: string }>(
   return Object.fromEntries([...byEntry(after, keysOf)].map(rewrite));
 }
 
-function rewrite(base: Scenario, scenario: Scenario): unknown {
+/** New values for the keys at the top of `base`'s document. */
+function rewrittenKeys(base: Scenario, scenario: Scenario): Keys {
   const document = base.source.document as Keys;
   const isSameFaults = isDeepStrictEqual(base.faults, scenario.faults);
-  return withKeys(document, {
+  return {
     ...changedKeys([written.topKeys(base)], [written.topKeys(scenario)]),
     hosts: rewriteSection(document.hosts, [base.hosts, scenario.hosts], written.keysOfHost),
     controllers: rewriteSection(
@@ -105,7 +107,7 @@ function rewrite(base: Scenario, scenario: Scenario): unknown {
     uplinks: rewriteSection(document.uplinks, [base.uplinks, scenario.uplinks], written.keysOfUplink),
     workloads: rewriteSection(document.workloads, [base.workloads, scenario.workloads], written.keysOfWorkload),
     faults: isSameFaults ? document.faults : scenario.faults.map((fault) => written.keysOfFault(fault, scenario)),
-  });
+  };
 }
 
 interface Written {
@@ -119,22 +121,31 @@ interface Written {
 function write(given: Scenario): Written {
   const scenario = withCurrentPhases(given);
   let base = reparse(scenario.source);
-  let changes = changesBetween(base, scenario);
-  for (let pass = 0; pass < PASSES && changes.length > 0; pass++) {
+  let [changes, refusal] = [changesBetween(base, scenario), undefined as InputError | undefined];
+  const accepts = (keys: Keys): boolean => {
     try {
-      base = reparse(scenario.source, rewrite(base, scenario));
+      base = reparse(scenario.source, withKeys(base.source.document, keys));
+      return true;
     } catch (error) {
-      if (error instanceof InputError) return { source: base.source, changes, refusal: error };
-      throw error;
+      if (!(error instanceof InputError)) throw error;
+      refusal ??= error;
+      return false;
     }
+  };
+  for (let pass = 0; pass < PASSES && changes.length > 0; pass++) {
+    const keys = rewrittenKeys(base, scenario);
+    // One section that the checker refuses must not keep the others from being written.
+    if (!accepts(keys)) for (const [key, value] of Object.entries(keys)) accepts({ [key]: value });
     changes = changesBetween(base, scenario);
   }
-  return { source: base.source, changes };
+  return { source: base.source, changes, refusal };
 }
 
 /** The same scenario, with a source from which another process can make it again: a document, and any `changes`. */
 export function portable(scenario: Scenario): Scenario {
-  const { source, changes } = write(scenario);
+  const { source, changes, refusal } = write(scenario);
+  // A sweep sets the seed itself, so it must be in the document.
+  if (refusal && changes.some(([path]) => path[0] === 'seed')) throw refusal;
   checkChanges(changes);
   return { ...scenario, source: { ...source, changes } };
 }

@@ -12,7 +12,7 @@ import { durationText } from '../../shared/sim/time.js';
 import { hasRandomPhase } from './phase.js';
 import type { Scenario } from './scenario.js';
 
-/** The keys that would give each part of a checked scenario, with every default spelt out. Null leaves a key out. */
+/** The keys that would give each part of a checked scenario, with every default spelt out. Null leaves a key out, and undefined as it was. */
 export type Keys = Readonly<Record<string, unknown>>;
 
 /** A field `x` is the key `x`, and a field `xNs` the duration `x`. */
@@ -26,6 +26,10 @@ function keysNamedAsFields(spec: object, except: readonly string[]): Keys {
           : [field, value],
       ),
   );
+}
+
+function common<T>(values: readonly T[]): T | undefined {
+  return values.every((value) => value === values[0]) ? values[0] : undefined;
 }
 
 function only<T>(values: readonly T[]): T | T[] {
@@ -74,8 +78,8 @@ export function keysOfWorkload(workload: WorkloadSpec): Keys {
     ...keysNamedAsFields(workload, ['name', 'streams', 'sizes', 'trace']),
     host: only(streams.map(({ host }) => host)),
     drives: only(extents.map(({ drive }) => drive)),
-    start: only(extents.map(({ start }) => start)),
-    span: only(extents.map(({ span }) => span)),
+    start: common(extents.map(({ start }) => start)),
+    span: common(extents.map(({ span }) => span)),
     pattern: workload.pattern === 'program' ? null : workload.pattern,
     sectors: sizes ? Object.fromEntries(sizes) : sectors,
     file: trace?.path ?? null,

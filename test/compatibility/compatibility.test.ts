@@ -50,7 +50,8 @@ describe('version 1', () => {
     const cwd = scratch();
     cpSync(fixture(), cwd, { recursive: true });
     const flags = ['--vary', 'workloads.load.sectors=1,2', '--out', 'sweep-v1.jsonl', '--json'];
-    const { stdout } = await spindle(['sweep', 'sweep-v1.yaml', ...flags], { cwd });
+    const { stdout, stderr } = await spindle(['sweep', 'sweep-v1.yaml', ...flags], { cwd });
+    expect(stderr).toContain('2 of the runs used were made by another version of Spindle');
     const recorded = textOf('sweep-v1.jsonl').trim().split('\n').map(JSON.parse);
     expect(JSON.parse(stdout)).toEqual(recorded.map(({ point, seed, result }) => ({ point, seed, result })));
     expect(readFileSync(join(cwd, 'sweep-v1.jsonl'), 'utf8')).toBe(textOf('sweep-v1.jsonl'));

@@ -46,6 +46,12 @@ describe('the studies', () => {
     expect(Math.abs((await study('study-scaling', ...dd29)).total.mbitPerSecond / 4 - 32.2)).toBeLessThan(0.7);
   });
 
+  it("levels off at the channel's 800 Mbit/s, and blames it", async () => {
+    const { total, bottleneck } = await study('study-scaling', 'duration=600ms');
+    expect(Math.abs(total.mbitPerSecond - 800)).toBeLessThan(1);
+    expect(bottleneck).toContain('the uplink memory');
+  });
+
   it.each([
     ['seed=1', /the drive disk\d, busy 100%/],
     // Four drives at 82.6 Mbit/s × 3 are more than the port's 853.

@@ -14,13 +14,21 @@ export const CONTROLLER_FAULTS: Readonly<Record<string, FaultType>> = {
     description: "The next transfers on an 819 controller's CRAY-1 channel have bad parity",
     target: 'controller',
     types: ['cray-819'],
-    options: { direction: oneOf(DIRECTIONS).default('output'), count: whole(1).default(1) },
+    options: {
+      direction: oneOf(DIRECTIONS).default('output').describe('Which way the spoilt transfers go'),
+      count: whole(1).default(1).describe('How many transfers it spoils'),
+    },
   },
   'cell-counter': {
     description: "An 819 controller's cell counter for one unit is wrong at the next index marks",
     target: 'controller',
     types: ['cray-819'],
-    options: { unit: whole(0, UNITS - 1).default(0), count: whole(1).default(1) },
+    options: {
+      unit: whole(0, UNITS - 1)
+        .default(0)
+        .describe('The unit whose counter is wrong'),
+      count: whole(1).default(1).describe('How many index marks it lasts for'),
+    },
   },
 };
 

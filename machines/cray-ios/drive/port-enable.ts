@@ -8,7 +8,12 @@ export interface PortEnableOptions {
 }
 
 export const PORT_ENABLE_OPTIONS = {
-  portEnable: fields({ a: flag().default(true), b: flag().default(true) }).default({ a: true, b: true }),
+  portEnable: fields({
+    a: flag().default(true).describe('Whether port a is on'),
+    b: flag().default(true).describe('Whether port b is on'),
+  })
+    .default({ a: true, b: true })
+    .describe("The drive's switches for its ports; one that is off acts as uncabled"),
 };
 
 export function disabledPortsOf({ cables, options }: DriveSpec<PortEnableOptions>): PortName[] {

@@ -138,6 +138,9 @@ export const idFlaw: FaultType<IdFlawOptions> = {
   description: "Reading that record's ID field spoils a burst of bits; the formatter corrects up to four",
   target: 'drive',
   types: Object.keys(MODELS),
-  options: { sector: whole(0), bits: whole(1, ID_BITS).default(1) },
+  options: {
+    sector: whole(0).describe('A linear sector number'),
+    bits: whole(1, ID_BITS).default(1).describe('How many bits of its ID are wrong'),
+  },
   check: (fault, drive, type, refuse) => COMMON_FAULTS['bad-id'].check?.(fault, drive, type, refuse),
 };

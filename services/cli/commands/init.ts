@@ -1,5 +1,6 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Command } from 'commander';
 import { errorCode, InputError, MachineryError, reasonOf } from '../../../shared/errors.js';
 import { packagePath } from '../../../shared/package.js';
@@ -23,6 +24,14 @@ function textOf(file: string): string {
 function programFilesOf(file: string): string[] {
   const named = [...textOf(file).matchAll(/^ +program: (\S+)\.ts$|^import .* from '\.\/(\S+)\.js';$/gm)];
   return named.map((match) => `${match[1] ?? match[2]}.ts`).flatMap((name) => [name, ...programFilesOf(name)]);
+}
+
+/** Tells editors where the schema is: by a relative path if the package lies under `folder`, so that both can move. */
+function schemaComment(folder: string): string {
+  const schema = packagePath('dist', 'scenario.schema.json');
+  const near = relative(folder, schema);
+  const path = near.startsWith('..') || isAbsolute(near) ? schema : `./${near.split(sep).join('/')}`;
+  return `# yaml-language-server: $schema=${/[\s\\]/.test(path) ? pathToFileURL(schema).href : path}\n`;
 }
 
 function writeNew(file: string, text: string): void {
@@ -53,7 +62,9 @@ async function init(given: string, { list, output }: { list?: boolean; output?: 
   const example = given.toLowerCase().replace(/\.ya?ml$/, '');
   if (!examples().includes(example))
     throw new InputError(`There is no example ${quoted(given)}; ${suggestion(example, examples())}`);
-  const [text, programs] = [textOf(example + EXTENSION), programFilesOf(example + EXTENSION)];
+  const text =
+    schemaComment(output === undefined || output === '-' ? '.' : dirname(output)) + textOf(example + EXTENSION);
+  const programs = programFilesOf(example + EXTENSION);
   if (output === '-') {
     if (programs.length > 0) warn(`it needs ${programs.join(' and ')}, which init writes beside a file`);
     return void process.stdout.write(text);

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
 import { parseScenario, sweep } from '../../../index.js';
+import { sweepTable } from '../../../services/cli/sweep-table.js';
 import { combinations, parseAxes } from '../../../services/study/sweep/axes.js';
 import { estimateOf, studentT95 } from '../../../services/study/sweep/statistics.js';
 import { scratch, spindle, start } from '../../support/cli.js';
@@ -78,6 +79,18 @@ describe('a sweep', () => {
     const { status, stderr } = await spindle(['sweep', 's.json', '--out', 'runs.jsonl', ...flags], { cwd });
     expect(stderr).toContain(message);
     expect([status, existsSync(join(cwd, 'runs.jsonl'))]).toEqual([2, false]);
+  });
+
+  it('shows unfinished requests and warnings in its table, and can keep no run', async () => {
+    const overloaded = parseScenario(oneDrive({ pattern: 'random', rate: 1 }, { duration: '8s' }));
+    const options = { vary: ['workloads.load.rate=20,80'], seeds: 2 };
+    const { runs, summary } = await sweep(overloaded, { ...options, keepRuns: false });
+    expect([runs, summary]).toEqual([[], (await sweep(overloaded, options)).summary]);
+    expect(summary.rows.map(({ warnings }) => warnings)).toEqual([
+      [],
+      [{ kind: 'overload', workload: 'load', runs: 2 }],
+    ]);
+    expect(sweepTable(summary)).toMatch(/total\.unfinished +warnings\n20 .*\d\n80 .* overload\n\noverload, at 1 of 2/);
   });
 
   it('prints a table, JSON, and CSV in which a value is never a formula', async () => {
