@@ -1,16 +1,19 @@
 // What the example programs share: a JSON record in a sector, and going on after a failure.
 import type { Io, IoError } from 'spindle-sim';
 
-/** A record is padded with zeros to its sector. */
+/** Each record starts with this, since a new disk need not hold zeros. Zeros pad it to the end of its sector. */
+const MARK = '=';
+
 export function store(io: Io, drive: string, sector: number, record: unknown): Promise<void> {
-  return io.write(drive, sector, new TextEncoder().encode(JSON.stringify(record)));
+  return io.write(drive, sector, new TextEncoder().encode(MARK + JSON.stringify(record)));
 }
 
 /** Gives `blank` for a sector that was never written, and null for one that a write left torn. */
 export async function load<T>(io: Io, drive: string, sector: number, blank: T): Promise<T | null> {
   try {
     const bytes = await io.read(drive, sector);
-    return bytes[0] === 0 ? blank : JSON.parse(new TextDecoder().decode(bytes.subarray(0, bytes.indexOf(0))));
+    if (bytes[0] !== MARK.charCodeAt(0)) return blank;
+    return JSON.parse(new TextDecoder().decode(bytes.subarray(1, bytes.indexOf(0))));
   } catch (error) {
     if ((error as IoError).code === 'unreadable') return null;
     throw error;
