@@ -3,7 +3,6 @@ import { dcu4ChannelMachine } from './controller/dcu-4/channel.js';
 import { dcu4 } from './controller/dcu-4/controller.js';
 import { dcu5ChannelMachine } from './controller/dcu-5/channel.js';
 import { dcu5 } from './controller/dcu-5/controller.js';
-import { dcuPowerMachine } from './controller/power.js';
 import { crayIosSignals, describeCrayIos } from './describe.js';
 import { dcu5DriveMachine } from './drive/dcu-5/logic.js';
 import { dd29 } from './drive/dd-29/dd-29.js';
@@ -24,7 +23,6 @@ export const crayIos: Family = {
   charts: [
     iopChannelMachine,
     localMemoryMachine,
-    dcuPowerMachine,
     dcu4ChannelMachine,
     dcu4DriverMachine,
     dcu5ChannelMachine,

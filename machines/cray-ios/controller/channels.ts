@@ -1,9 +1,9 @@
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
+import { controllerPowerMachine } from '../../common/controller-power.js';
 import type { ControllerHardware } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
 import { dcuLinks, dcuPort, SLOTS, type FromChannel, type FromMemory, type ToMemory } from '../links/channel.js';
 import { DMA_RESOURCE, idlePort, type DmaPort } from './dma-port.js';
-import { dcuPowerMachine } from './power.js';
 
 /** What the two kinds of DCU have in common. */
 export const DCU = { host: 'cray-iop', slots: SLOTS, resources: [DMA_RESOURCE], links: dcuLinks };
@@ -39,5 +39,5 @@ export function addChannels(
     });
     for (const port of [iop, cable]) actor.listen(port, self);
   });
-  return { faults: actor.chart('power', dcuPowerMachine, { channels }) };
+  return { faults: actor.chart('power', controllerPowerMachine, { parts: channels }) };
 }

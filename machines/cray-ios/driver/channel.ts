@@ -1,7 +1,7 @@
 import type { Memory } from '../../../shared/disk/memory.js';
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import type { Mailbox, Port } from '../../../shared/sim/actor.js';
-import type { DriverLine } from '../../common/host/driver.js';
+import type { Access, DriverLine } from '../../common/host/driver.js';
 import type { DriveSpec } from '../../common/spec.js';
 import { FUNCTION_NS, type ChannelFunction, type Flags, type ToChannel } from '../links/channel.js';
 
@@ -52,4 +52,12 @@ export function writeSettlingNs({ channel, drive }: DriverWiring, issuedNs: numb
   if (channel.flags.done || !channel.flags.busy) return 0;
   const sectorTurns = 1 / drive.geometry.sectorsPerTrack;
   return Math.max(issuedNs + Math.ceil(2 * (1 + sectorTurns) * revolutionNs(drive.rpm)) - nowNs, 0);
+}
+
+/** Reports that `sectors` of an access have moved: the first and then once a track, unless the queue wants each. */
+export function reportProgress({ line, drive }: DriverWiring, access: Access, sectors: number): void {
+  if (sectors === access.sectors) return;
+  if (line.wantsEachSector || (sectors - 1) % drive.geometry.sectorsPerTrack === 0) {
+    line.client.post({ type: 'progress', access, sectors });
+  }
 }

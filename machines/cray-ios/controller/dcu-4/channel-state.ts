@@ -1,4 +1,5 @@
 import { ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
+import type { PowerEvent } from '../../../common/controller-power.js';
 import {
   HEAD_SWITCH_NS,
   type FromDrive,
@@ -9,7 +10,6 @@ import {
 import { HEAD_STATUS, SELECT, selectionOf, type DKA_FUNCTIONS } from '../../codes.js';
 import type { ChannelFunction, FromMemory, ToChannel } from '../../links/channel.js';
 import type { ChannelWiring } from '../channels.js';
-import type { PowerEvent } from '../power.js';
 
 /** The registers of a DCU-4 channel, which the manual calls an interface, and the wiring behind its chart. */
 

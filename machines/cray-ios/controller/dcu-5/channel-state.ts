@@ -1,4 +1,5 @@
 import { bytesOf, sectorOf, ZERO_SECTOR, type SectorValue } from '../../../../shared/disk/sector.js';
+import type { PowerEvent } from '../../../common/controller-power.js';
 import {
   DIA_MODE,
   DIA_TRANSFER,
@@ -18,7 +19,6 @@ import {
 import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
 import type { ChannelWiring } from '../channels.js';
 import { bookPort, movingNs } from '../dma-port.js';
-import type { PowerEvent } from '../power.js';
 
 /** The registers of one DCU-5 channel, and the work behind its chart. */
 

@@ -28,6 +28,7 @@ function withReadyLine(drive: DriveRegisters, lines: number, isSelectedStatus = 
 
 export function take(drive: DriveRegisters, command: Command): void {
   drive.port = command.port;
+  drive.request = drive.io.request;
   drive.parameter = command.busOut;
   drive.serial = drive.answerSerial = command.serial;
   const name = command.type === 'garbled' ? command.sent : command.type;
@@ -70,6 +71,7 @@ export function reject(drive: DriveRegisters, command: Command, errors: number):
 
 /** Ends the function under way as failed. */
 export function fail(drive: DriveRegisters, errors: number): void {
+  drive.io.request = drive.request;
   drive.errors |= errors;
   drive.lastFailed = true;
   const lines = withReadyLine(drive, FAILED);

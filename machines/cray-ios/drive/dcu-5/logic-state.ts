@@ -64,6 +64,7 @@ export interface DriveRegisters extends DriveInput {
 
   /** The function under way, and the serial that its answer bears: a later one's, if that was lost. */
   port: PortName;
+  request: number;
   parameter: number;
   serial: number;
   answerSerial: number;
@@ -105,6 +106,7 @@ export function poweredOn(input: DriveInput): DriveRegisters {
     spindleRequest: 0,
     memoryErrors: 0,
     port: 'a',
+    request: 0,
     parameter: 0,
     serial: 0,
     answerSerial: 0,

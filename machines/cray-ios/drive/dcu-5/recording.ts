@@ -59,6 +59,7 @@ export function stopWrite(drive: DriveRegisters): void {
   drive.writeData = null;
   drive.writeParityError = false;
   if (data === null || writeParityError || io.nowNs < drive.fieldStartNs) return;
+  io.request = drive.request;
   const option = optionOf(drive);
   if (option === WRITE.TRACK_HEADER) tearHeader(drive, data);
   else if (option === WRITE.ID || option === WRITE.DEFECTIVE_ID)

@@ -7,7 +7,7 @@ import { corrected, syndromesOf } from '../../../common/parallel-head-drive/fire
 import { driveFailure } from '../../../common/parallel-head-drive/recovery.js';
 import { DKA_TRANSFER, ERROR } from '../../codes.js';
 import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
-import { start, type DriverWiring } from '../channel.js';
+import { reportProgress, start, type DriverWiring } from '../channel.js';
 
 /** The variables of the DCU-4's driver, and the routines behind its chart. */
 
@@ -108,14 +108,13 @@ export function sectorRead({ memory, bufferAddress }: DriverState): SectorValue 
 
 /** Counts the current sector as moved. `data` is what a read delivers. */
 export function finishSector(context: DriverState, data: SectorValue | null): void {
-  const { access, line } = context;
+  const { access } = context;
   const sectors = ++context.finished;
   if (data !== null) {
     access.data.push(data);
     confirm(context);
   }
-  if (sectors > context.reported && sectors < access.sectors)
-    line.client.post({ type: 'progress', sectors: (context.reported = sectors) });
+  if (sectors > context.reported) reportProgress(context, access, (context.reported = sectors));
 }
 
 export function confirm(context: DriverState): void {

@@ -4,7 +4,7 @@ import type { Access, PlainReport } from '../../../common/host/driver.js';
 import { DIA_TRANSFER, DRIVE_CONTROL, SR0 } from '../../codes.js';
 import type { DriveModel } from '../../drive/dcu-5/model.js';
 import { PARCEL_BYTES, SECTOR_BYTES, SECTOR_PARCELS, type ChannelFunction } from '../../links/channel.js';
-import { issue, start, type DriverWiring } from '../channel.js';
+import { issue, reportProgress, start, type DriverWiring } from '../channel.js';
 import type { Recovery } from './recovery.js';
 
 /** What the driver remembers, and the arithmetic of its chains. */
@@ -190,7 +190,7 @@ function finishSector(driver: DriverState): void {
   const { access, memory } = driver;
   const address = bufferOf(driver, driver.finished++);
   if (access.op === 'read') access.data.push(memory.getBlock(address * PARCEL_BYTES, SECTOR_BYTES));
-  if (driver.finished < access.sectors) driver.line.client.post({ type: 'progress', access, sectors: driver.finished });
+  reportProgress(driver, access, driver.finished);
 }
 
 export function finishSectors(driver: DriverState, count: number): void {
