@@ -1,5 +1,5 @@
 import { setup } from 'xstate';
-import type { Io, Mailbox, Message } from '../../../shared/sim/actor.js';
+import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
 import type { FlawOptions } from '../faults.js';
 import type { DriveSpec, FaultEvent } from '../spec.js';
@@ -84,9 +84,9 @@ interface Input {
   readonly conditions: Conditions;
   /** Where a linear sector lies now. */
   readonly spotOf: (sector: number) => number;
-  readonly logic: Mailbox<ConditionsEvent | Message>;
+  readonly logic: Mailbox<ConditionsEvent>;
   /** The arms and ports, which a loss of power resets. */
-  readonly parts?: readonly Mailbox<PowerLost>[];
+  readonly parts: readonly Mailbox<PowerLost>[];
   /** From the return of power until the drive is ready. */
   readonly spinUpNs?: number;
 }
@@ -111,7 +111,7 @@ function observeOutage(io: Io<SpunUp>, { type, fault }: FaultEvent): void {
 }
 
 function losePower(context: Context, cause: FaultEvent): void {
-  const { conditions, io, logic, parts = [] } = context;
+  const { conditions, io, logic, parts } = context;
   if (!context.isSpunDown) conditions.notReady++;
   context.isSpunDown = true;
   io.clearTimer('spun-up');

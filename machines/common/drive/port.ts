@@ -21,8 +21,6 @@ export type PortUse =
 /** What a drive's two ports and its logic share. `M` is what the drive sends. */
 export interface DualPort<M extends Message> {
   owner: PortName | null;
-  /** @deprecated Use the event's `port`. */
-  asking: PortName;
   /** The logic sets this for the length of a command, and calls `endCommand` after. */
   busy: boolean;
   readonly conditions: Conditions;
@@ -83,13 +81,11 @@ export const portMachine = setup({
     isDriveBusy: ({ context }) => context.drive.busy,
   },
   actions: {
-    pass: ({ context: { drive, port, logic }, event }) => {
-      drive.asking = port;
+    pass: ({ context: { port, logic }, event }) => {
       logic.post({ port, ...(event as CommandEvent).command } as FromPort<Message>);
     },
-    refuse: ({ context: { drive, port, logic }, event }) => {
+    refuse: ({ context: { port, logic }, event }) => {
       const refused: Refused<Message> = { type: 'refused', port, command: (event as CommandEvent).command };
-      drive.asking = port;
       logic.post(refused);
     },
     countRejection: ({ context: { io, port } }) => io.observe({ type: 'rejection', port }),
@@ -171,7 +167,7 @@ export function addPorts<C extends Message, M extends Message>(
 ): DualPort<M> {
   const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
   const cables = { a: actor.port<M>('a'), b: actor.port<M>('b') };
-  const drive: DualPort<M> = { owner: null, asking: 'a', busy: false, conditions, cables, ports, waiting: [] };
+  const drive: DualPort<M> = { owner: null, busy: false, conditions, cables, ports, waiting: [] };
   for (const port of ['a', 'b'] as const) {
     const chart = actor.chart(`port-${port}`, portMachine, { port, drive, logic });
     actor.listen<C>(port, (command) => {

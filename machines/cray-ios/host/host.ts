@@ -45,10 +45,9 @@ export const crayIop: HostType = {
       memory: sixteenBitView(memory, 'parcel'),
       lines,
       commands: iopCommands(channels),
-      // A queue that sorts by cylinder has the better choice while it keeps its requests.
-      maxAccesses({ drive }, isSorted) {
+      maxAccesses({ drive }) {
         const model = DCU_5_MODELS[drive.type];
-        return model?.seek.overlapped && !isSorted ? ACCESSES_PER_UNIT * model.units : 1;
+        return model?.seek.overlapped ? ACCESSES_PER_UNIT * model.units : 1;
       },
       setPower() {
         for (const { chart } of channels.values()) chart.post({ type: 'power-changed' });
