@@ -31,6 +31,7 @@ export const driverSetup = setup({
     isReserved: ({ event }) => (accOf(event) & HEAD_STATUS.RESERVED) !== 0,
     isAccessComplete: ({ context }) => context.finished === context.access.sectors,
     isOnCylinder: ({ context }) => context.cylinder === driver.wantedCylinder(context),
+    isOnHead: ({ context }) => driver.isOnHead(context),
     isVerified: ({ context, event }) => accOf(event) >> VERIFICATION.CYLINDER_SHIFT === driver.wantedCylinder(context),
     isDataError: ({ context: { errors, access } }) =>
       access.op === 'read' && (errors & ERROR.DATA) !== 0 && !(errors & (ERROR.LOST_DATA | ERROR.LOST_FUNCTION)),
@@ -86,8 +87,10 @@ export const driverSetup = setup({
     },
     selectCylinder: ({ context }) => {
       context.cylinder = driver.wantedCylinder(context);
-      start(context.channel, [{ type: 'DKA:5', acc: context.cylinder }]);
+      driver.startOnHead(context, [{ type: 'DKA:5', acc: context.cylinder }]);
     },
+    selectHead: ({ context }) => driver.startOnHead(context, [{ type: 'DKA:1', acc: SELECT.CYLINDER }]),
+    noteCylinder: ({ context, event }) => void (context.cylinder = accOf(event)),
     startSector: ({ context }) => driver.startSector(context),
     finishSector: ({ context }) =>
       driver.finishSector(context, context.access.op === 'read' ? driver.sectorRead(context) : null),
@@ -110,6 +113,8 @@ export const driverSetup = setup({
     countRetry: ({ context }) => {
       context.retries++;
       context.finished = context.confirmed;
+      // Silence may have been a loss of power, which returns the arm to zero.
+      if (context.hasTimedOut || isStopped(context.interlocks)) context.cylinder = -1;
     },
     unexpected,
   },

@@ -72,10 +72,13 @@ function currentSector({ drive, access, finished }: DriverState): number {
   return (access.sector + finished) % drive.geometry.sectorsPerTrack;
 }
 
-/** Issues a transfer of the current sector, on its head group. */
-function startTransfer(context: DriverState, list: ChannelFunction[]): void {
-  const head = headOf(context, context.finished);
-  if (head !== context.head) list.unshift({ type: 'DKA:4', acc: (context.head = head) });
+export function isOnHead(context: DriverState): boolean {
+  return context.head === headOf(context, context.finished);
+}
+
+/** Issues functions on the current sector's head group. */
+export function startOnHead(context: DriverState, list: ChannelFunction[]): void {
+  if (!isOnHead(context)) list.unshift({ type: 'DKA:4', acc: (context.head = headOf(context, context.finished)) });
   start(context.channel, list);
 }
 
@@ -98,7 +101,7 @@ export function startSector(context: DriverState): void {
   const nextHead = finished + 1 < access.sectors ? headOf(context, finished + 1) : -1;
   const isStacked = nextHead >= 0 && nextHead !== headOf(context, finished);
   if (isStacked) list.push({ type: 'DKA:4', acc: nextHead });
-  startTransfer(context, list);
+  start(context.channel, list);
   if (isStacked) context.head = nextHead;
 }
 
@@ -124,7 +127,7 @@ export function confirm(context: DriverState): void {
 
 export function startCodeRead(context: DriverState): void {
   context.data = sectorRead(context);
-  startTransfer(context, [
+  startOnHead(context, [
     { type: 'DKA:14', acc: context.bufferAddress },
     { type: 'DKA:2', acc: currentSector(context) | DKA_TRANSFER.CODE },
   ]);

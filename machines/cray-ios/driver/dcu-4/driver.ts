@@ -65,11 +65,18 @@ export const dcu4DriverMachine = driverSetup.createMachine({
     },
     planning: {
       always: [
-        { guard: and([not('isAccessComplete'), 'isOnCylinder']), target: 'transferring' },
+        { guard: and([not('isAccessComplete'), 'isOnCylinder', 'isOnHead']), target: 'transferring' },
         { guard: not('isAllConfirmed'), target: 'confirmingWrites' },
         { guard: 'isAccessComplete', target: 'idle', actions: { type: 'report', params: 'transferred' } },
+        { guard: 'isOnCylinder', target: 'selectingHead' },
         'selectingCylinder',
       ],
+    },
+    // DKA:4 reserves a drive that has lost power, so the Cylinder register is read behind it.
+    selectingHead: {
+      entry: 'selectHead',
+      on: { reply: { target: 'planning', actions: 'noteCylinder' } },
+      after: { sectorTimeout: TIME_OUT },
     },
     // DKA:3 is Done before its last buffer is written. The error flags come after, and show if it was cut short.
     confirmingWrites: {
