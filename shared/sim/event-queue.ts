@@ -25,6 +25,20 @@ export class EventQueue<T extends ScheduledEvent> {
     return this.heap.length > 0 ? this.heap[0] : undefined;
   }
 
+  /** The least of each entry's time plus its delay, which is never negative. */
+  earliest(delayNsOf: (entry: T) => number): number {
+    if (this.hole) this.closeHole();
+    let earliestNs = Infinity;
+    const visit = (index: number): void => {
+      if (index >= this.heap.length || this.heap[index].timeNs >= earliestNs) return;
+      earliestNs = Math.min(earliestNs, this.heap[index].timeNs + delayNsOf(this.heap[index]));
+      visit(2 * index + 1);
+      visit(2 * index + 2);
+    };
+    visit(0);
+    return earliestNs;
+  }
+
   /** Removes the entry that `first` has just returned. */
   takeFirst(): void {
     this.heap[0].index = -1;

@@ -84,6 +84,11 @@ export class Network {
     return this.scheduler.nextTimeNs();
   }
 
+  /** The soonest that any queued event can have an effect somewhere, given each actor's least delay to there. */
+  earliestEffectNs(delaysNs: ReadonlyMap<string, number>): number {
+    return this.scheduler.earliestEffectNs(delaysNs);
+  }
+
   /** Runs at most `maxEvents` of the events due strictly before `limitNs`, and says how many ran. */
   run(limitNs: number, maxEvents = Infinity): number {
     return this.scheduler.run(limitNs, maxEvents);

@@ -49,6 +49,10 @@ export class Scheduler {
     return this.queue.first()?.timeNs ?? Infinity;
   }
 
+  earliestEffectNs(delaysNs: ReadonlyMap<string, number>): number {
+    return this.queue.earliest(({ inlet, chart }) => delaysNs.get(inlet?.link.to ?? chart?.actorName ?? '') ?? Infinity);
+  }
+
   /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */
   run(limitNs: number, maxEvents: number): number {
     const { queue } = this;

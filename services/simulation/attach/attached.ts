@@ -87,7 +87,7 @@ export class AttachedSimulation extends SteppedSimulation {
   ) {
     const owned = ownedHosts(scenario, emulator.hosts);
     super(scenario, emulator);
-    this.interpreter = new AttachInterpreter(this.consoleParts, owned);
+    this.interpreter = new AttachInterpreter(this.consoleParts, owned, this.run.island.links);
     this.hosts = owned.map(({ name, type }) => {
       const { memory, lines } = this.installation.hosts.get(name) as HostHardware;
       const unitBytes = Math.ceil(memory.bits / 8);
@@ -121,6 +121,7 @@ export class AttachedSimulation extends SteppedSimulation {
   override step(duration: Duration): void {
     const endNs = this.clock.timeAfter(durationNsOf(duration));
     this.throwIfFailed();
+    this.clock.requireIdle();
     do {
       this.clock.runThrough(endNs - 1, () => this.interpreter.hasEvents);
       this.deliver(this.interpreter.takeEvents());

@@ -2,6 +2,7 @@ import { Arguments, type ConsoleCommand, type ReplyFields } from '../../../machi
 import type { HostHardware } from '../../../machines/common/family.js';
 import type { HostSpec } from '../../../machines/common/spec.js';
 import { InputError } from '../../../shared/errors.js';
+import type { Link } from '../../../shared/sim/link.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
 import type { Commands } from '../console/commands.js';
 import { Interpreter, type ConsoleParts } from '../console/interpreter.js';
@@ -18,16 +19,34 @@ export interface AttachReply {
   readonly [field: string]: ReplyFields[string] | readonly HostEvent[] | undefined;
 }
 
+/** By actor: the least time in which a message from it can lead to one of `hosts`. One that none can is left out. */
+function delaysTo(hosts: readonly HostSpec[], links: readonly Link[]): Map<string, number> {
+  const delaysNs = new Map(hosts.map(({ name }) => [name, 0]));
+  for (let isSettled = false; !isSettled; ) {
+    isSettled = true;
+    for (const { from, to, latencyNs } of links) {
+      const delayNs = latencyNs + (delaysNs.get(to) ?? Infinity);
+      if (delayNs >= (delaysNs.get(from) ?? Infinity)) continue;
+      delaysNs.set(from, delayNs);
+      isSettled = false;
+    }
+  }
+  return delaysNs;
+}
+
 /** The console for a caller that owns some hosts: it adds `@`, `until`, `next` and `events`. */
 export class AttachInterpreter extends Interpreter {
   private readonly watcher = new LineWatcher();
+  private readonly delaysNs: ReadonlyMap<string, number>;
 
   constructor(
     parts: ConsoleParts,
     private readonly owned: readonly HostSpec[],
+    links: readonly Link[],
   ) {
     super(parts);
     [this.host] = owned;
+    this.delaysNs = delaysTo(owned, links);
     const shared = new Set(parts.scenario.controllers.filter(({ hosts }) => hosts.length > 1).map(({ name }) => name));
     for (const { name } of owned) {
       for (const lines of (parts.installation.hosts.get(name) as HostHardware).lines)
@@ -35,11 +54,11 @@ export class AttachInterpreter extends Interpreter {
     }
   }
 
-  /** Lines and memory change only in an event or a command, so the first event in the queue is a safe promise. */
+  /** Lines and memory change only in a host's own events, and no other actor reaches it but through links. */
   get nextNs(): number | null {
     const { installation, clock } = this.parts;
     if (clock.isRunning) return clock.nowNs;
-    const timeNs = installation.network.nextTimeNs();
+    const timeNs = installation.network.earliestEffectNs(this.delaysNs);
     return timeNs > MAX_TIME_NS ? null : timeNs;
   }
 

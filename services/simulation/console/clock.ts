@@ -65,9 +65,13 @@ export class Clock implements Omit<ConsoleClock, 'requireRunning'> {
     if (!this.isRunning) this.exclusively(() => this.network.flush());
   }
 
+  requireIdle(): void {
+    if (this.isRunning) throw new InputError(`Time cannot move ${INSIDE_AN_EVENT}`);
+  }
+
   /** Does something to the network. An exception may leave an event half run, so it is thrown again ever after. */
   exclusively<T>(work: () => T): T {
-    if (this.isRunning) throw new InputError(`Time cannot move ${INSIDE_AN_EVENT}`);
+    this.requireIdle();
     if (this.failure) throw this.failure.error;
     this.isRunning = true;
     try {

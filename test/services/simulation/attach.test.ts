@@ -26,6 +26,20 @@ const multibus = (host = {}, controller = {}) => ({
 const SELECT = 'fn dcu/0 DIA:1 0o012524\nwait dcu/0';
 const bare = ({ next: _next, events: _events, ...reply }) => reply;
 
+/** Runs for `spanNs`, to just short of each `next` and then to it, and says how much the caller heard. */
+function holdsPromises(disks, memories, spanNs) {
+  const endNs = disks.now + spanNs;
+  let heard = 0;
+  for (let turn = 0; turn < 60 && disks.now < endNs; turn++) {
+    const promised = disks.next ?? Infinity;
+    memories.accesses = [];
+    const early = promised > disks.now ? disks.until(Math.min(promised - 1, endNs)).events : [];
+    if (promised < disks.now || early.length + memories.accesses.length > 0) throw new Error(`${promised} was not kept`);
+    heard += disks.until(Math.min(promised, endNs)).events.length + memories.accesses.length;
+  }
+  return heard;
+}
+
 describe.each(SCRIPTS)('%s through attach', (_, scenario, lines) => {
   it.each(ENGINES)("gets the console's replies, at its times and with its digest, on %s", (engine) => {
     const [console, { disks, command }] = [createSimulation(scenario), openEmulator(scenario, { engine })];
@@ -55,12 +69,7 @@ describe.each(SCRIPTS)('%s through attach', (_, scenario, lines) => {
         const isWaiting = started || line.startsWith('wait');
         for (const { spanNs, fault } of pauses.filter(({ before }) => isWaiting || before === index)) {
           if (fault && pauses.some(({ before }) => before === index)) command(`fault ${fault}`);
-          const [endNs, promised] = [disks.now + spanNs, disks.next ?? Infinity];
-          expect(promised).toBeGreaterThanOrEqual(disks.now);
-          memories.accesses = [];
-          const { events } = disks.until(endNs);
-          for (const { t } of [...events, ...memories.accesses]) expect(t).toBeGreaterThanOrEqual(promised);
-          heard += events.length + memories.accesses.length;
+          heard += holdsPromises(disks, memories, spanNs);
         }
         if (!started) command(line.replace(/^(wait \S+).*/, '$1 100ms'));
       }
@@ -222,7 +231,10 @@ describe('memory', () => {
 
   it('a callback may look, but not move time', () => {
     const replies = [];
-    const writeMemory = () => void replies.push(disks.command('flags dcu/0').busy, disks.command('step 1us').ok);
+    const writeMemory = () => {
+      replies.push(disks.command('flags dcu/0').busy, disks.command('step 1us').ok);
+      expect(() => disks.step('1us')).toThrow('inside a subscriber or a memory callback');
+    };
     const { disks, send } = openEmulator(oneDrive(), { writeMemory });
     send(`${SELECT}\nfn dcu/0 DIA:2 0\nwait dcu/0`);
     expect(replies).toEqual([true, false]);
@@ -239,6 +251,18 @@ describe('beside a simulated host', () => {
     expect(() => openEmulator(scenario)).toThrow('the workload query runs on iop1');
     expect(() => openEmulator(scenario, { hosts: ['iop'] })).toThrow('has no host "iop"');
     expect(() => attach(parseScenario(oneDrive()), {})).toThrow('readMemory and writeMemory');
+  });
+
+  it('`next` holds while both ports contend, and is null where the other host cannot reach the caller', () => {
+    const { disks, memories, send } = openEmulator(scenario, { hosts: ['iop0'] });
+    let heard = 0;
+    for (let turn = 0; turn < 40; turn++) {
+      send(`fn dcu0/0 ${['DIA:1 0o012524', 'DIA:2 0', 'DIA:3 1', 'DIA:1 0o172524'][turn % 4]}`);
+      heard += holdsPromises(disks, memories, 30e6);
+    }
+    expect([heard > 40, disks.result().workloads.query.busyRejections > 0]).toEqual([true, true]);
+    const apart = example('dual-port.yaml', { set: ['workloads.batch=null', 'drives.disk={ type: dd-49, a: dcu1/0 }'] });
+    expect(openEmulator(apart, { hosts: ['iop0'] }).send('step 1ms').next).toBe(null);
   });
 
   it('the caller keeps the other port waiting, and the files tell of it', async () => {
