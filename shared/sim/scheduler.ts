@@ -50,7 +50,9 @@ export class Scheduler {
   }
 
   earliestEffectNs(delaysNs: ReadonlyMap<string, number>): number {
-    return this.queue.earliest(({ inlet, chart }) => delaysNs.get(inlet?.link.to ?? chart?.actorName ?? '') ?? Infinity);
+    return this.queue.earliest(
+      ({ inlet, chart }) => delaysNs.get(inlet?.link.to ?? chart?.actorName ?? '') ?? Infinity,
+    );
   }
 
   /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */

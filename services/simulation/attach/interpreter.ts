@@ -22,7 +22,7 @@ export interface AttachReply {
 /** By actor: the least time in which a message from it can lead to one of `hosts`. One that none can is left out. */
 function delaysTo(hosts: readonly HostSpec[], links: readonly Link[]): Map<string, number> {
   const delaysNs = new Map(hosts.map(({ name }) => [name, 0]));
-  for (let isSettled = false; !isSettled; ) {
+  for (let isSettled = false; !isSettled;) {
     isSettled = true;
     for (const { from, to, latencyNs } of links) {
       const delayNs = latencyNs + (delaysNs.get(to) ?? Infinity);

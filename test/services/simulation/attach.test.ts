@@ -34,7 +34,8 @@ function holdsPromises(disks, memories, spanNs) {
     const promised = disks.next ?? Infinity;
     memories.accesses = [];
     const early = promised > disks.now ? disks.until(Math.min(promised - 1, endNs)).events : [];
-    if (promised < disks.now || early.length + memories.accesses.length > 0) throw new Error(`${promised} was not kept`);
+    if (promised < disks.now || early.length + memories.accesses.length > 0)
+      throw new Error(`${promised} was not kept`);
     heard += disks.until(Math.min(promised, endNs)).events.length + memories.accesses.length;
   }
   return heard;
@@ -261,7 +262,9 @@ describe('beside a simulated host', () => {
       heard += holdsPromises(disks, memories, 30e6);
     }
     expect([heard > 40, disks.result().workloads.query.busyRejections > 0]).toEqual([true, true]);
-    const apart = example('dual-port.yaml', { set: ['workloads.batch=null', 'drives.disk={ type: dd-49, a: dcu1/0 }'] });
+    const apart = example('dual-port.yaml', {
+      set: ['workloads.batch=null', 'drives.disk={ type: dd-49, a: dcu1/0 }'],
+    });
     expect(openEmulator(apart, { hosts: ['iop0'] }).send('step 1ms').next).toBe(null);
   });
 
