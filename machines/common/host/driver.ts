@@ -18,8 +18,6 @@ export interface Access {
   readonly data: SectorValue[];
   /** What `io.request` should be while the driver works on it. */
   readonly request?: number;
-  /** It belongs to a transaction or an explicit reservation, which a reservation taken afresh would break. */
-  readonly needsUnbrokenHold?: boolean;
 }
 
 export type DriverCommand =
@@ -29,7 +27,7 @@ export type DriverCommand =
   | { readonly type: 'steal' }
   /** `transferred`, `failed`, or `busy` if the reservation may have been lost. It never takes the drive back. */
   | { readonly type: 'transfer'; readonly access: Access }
-  /** `released`, whether or not the drive was held; `failed` if the drive did not answer. */
+  /** `released` only if the drive was there to hear it, held or not; otherwise `failed`, and it is tried again later. */
   | { readonly type: 'release' }
   /**
    * Forget every command, at once, with no answer and touching no register: the host crashed or timed out. The
@@ -55,8 +53,6 @@ export interface Failed extends Tagged {
 export interface PlainReport extends Tagged {
   /** `retried` and `corrected` are not outcomes: one for each retry after an error, and each sector that ECC repaired. */
   readonly type: 'acquired' | 'busy' | 'transferred' | 'released' | 'retried' | 'corrected';
-  /** With `released`: the hardware acknowledges no release, so a short cut in the cable could have hidden it. */
-  readonly unconfirmed?: boolean;
 }
 
 /** Not an outcome: this many sectors of the access have moved so far, but not all. */

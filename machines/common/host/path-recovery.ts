@@ -21,15 +21,11 @@ const PROBE_FOR_NS = 24 * 3600 * SECOND;
 /** The pause between probes grows to this share of the time since then, which keeps them to a few hundred. */
 const PROBE_SHARE = 1 / 60;
 
-const RECOVER = [
-  { guard: 'hasSpare', target: '#path-recovery.asking.releasingBlind' },
-  { target: '#path-recovery.waiting' },
-] as const;
-const SETTLED = { target: '#path-recovery.idle', actions: ['markFree', 'returnDriver'] } as const;
+const SETTLED = { target: '#path-recovery.idle', actions: ['markUp', 'markFree', 'returnDriver'] } as const;
 
 /**
- * Sees to it in the background that a path keeps no reservation which the host meant to give up: after a cut cable, and
- * after a release that the drive may not have heard. Only an answer to `acquire` shows that a lost path is back.
+ * Sees to it in the background that a path keeps no reservation which the host meant to give up: after a cut cable, or a
+ * release that the drive did not answer. It asks for the drive until the path answers, and releases it if it gets it.
  */
 export const pathRecoveryMachine = setup({
   types: {} as { context: Input; input: Input; events: Event },
@@ -37,7 +33,6 @@ export const pathRecoveryMachine = setup({
     hasSpare: ({ context }) => context.hasSpare,
     isStillWanted: ({ context: { io, route } }) => io.nowNs < route.wantedNs + PROBE_FOR_NS,
     isSilent: ({ context: { io, route, answerNs } }) => io.nowNs >= route.line.silentFromNs + answerNs,
-    isUnconfirmed: ({ event }) => event.type === 'released' && event.unconfirmed === true,
     isAboutAccess: ({ event }) => 'access' in event && event.access !== undefined,
   },
   delays: {
@@ -79,8 +74,7 @@ export const pathRecoveryMachine = setup({
   initial: 'idle',
   on: { reclaim: { target: '.idle', actions: 'stopListening' } },
   states: {
-    idle: { on: { recover: RECOVER, confirm: 'unconfirmed' } },
-    unconfirmed: { on: { recover: RECOVER }, after: { probeInterval: 'asking.releasingAgain' } },
+    idle: { on: { recover: [{ guard: 'hasSpare', target: 'asking.releasingBlind' }, 'waiting'] } },
     waiting: {
       after: {
         probeInterval: [
@@ -100,18 +94,9 @@ export const pathRecoveryMachine = setup({
         releasingBlind: { entry: { type: 'command', params: 'release' }, on: { released: '#path-recovery.waiting' } },
         probing: {
           entry: { type: 'command', params: 'acquire' },
-          on: { acquired: 'releasing', busy: { ...SETTLED, actions: ['markUp', ...SETTLED.actions] } },
+          on: { acquired: 'releasing', busy: SETTLED },
         },
-        releasing: {
-          entry: { type: 'command', params: 'release' },
-          on: {
-            released: [
-              { guard: 'isUnconfirmed', target: '#path-recovery.unconfirmed', actions: 'markUp' },
-              { ...SETTLED, actions: ['markUp', ...SETTLED.actions] },
-            ],
-          },
-        },
-        releasingAgain: { entry: { type: 'command', params: 'release' }, on: { released: SETTLED } },
+        releasing: { entry: { type: 'command', params: 'release' }, on: { released: SETTLED } },
       },
     },
   },

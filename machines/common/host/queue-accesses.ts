@@ -15,9 +15,8 @@ export function startAccess(context: QueueContext, piece: Piece, queueNs: number
   const { io, drive, route, underWay } = context;
   const { op, sector, sectors, request } = piece;
   const data = (piece.data = op === 'read' ? [] : (piece.data ?? takeStamps(context.serials, sectors)));
-  const needsUnbrokenHold = enclosingReservation(piece) !== null;
   const beganNs = io.nowNs;
-  const access = { op, sector, sectors, data, request, needsUnbrokenHold, piece, beganNs, queueNs, portWaitNs };
+  const access = { op, sector, sectors, data, request, piece, beganNs, queueNs, portWaitNs };
   route.load.sectors += sectors;
   context.waiting.lastSector = sector + sectors;
   io.request = request;

@@ -2,7 +2,7 @@ import type { DriverCommand } from './driver.js';
 import { keepWatching, readyDeadlineNs } from './queue-deadlines.js';
 import { loseReservation } from './queue-pieces.js';
 import { count, setLoad, type QueueContext } from './queue-state.js';
-import { chooseRoute, confirmRelease, isFixed, reclaim, recover } from './route.js';
+import { chooseRoute, isFixed, reclaim, recover } from './route.js';
 
 /** How a queue chooses a path to its drive, and what it makes of a refusal or a loss. */
 
@@ -65,11 +65,6 @@ export function noteRefusal(context: QueueContext): void {
   count(context, 'busyRejections', piece);
   // The other port is this host's too, so a release there must have gone unheard.
   for (const other of context.routes) if (other !== route) recover(other, piece.workload, io.nowNs);
-}
-
-export function noteReleased({ route, piece, io }: QueueContext, isUnconfirmed: boolean): void {
-  if (isUnconfirmed && route.recovery !== null) confirmRelease(route, piece.workload, io.nowNs);
-  else route.mayHold = false;
 }
 
 export function beginPortWait(context: QueueContext): void {

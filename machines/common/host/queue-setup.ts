@@ -98,7 +98,6 @@ export const queueSetup = setup({
       pieces.endPortWait(context);
     },
     noteNotHeld: ({ context }) => void (context.route.mayHold = false),
-    noteReleased: ({ context, event }) => paths.noteReleased(context, (event as PlainReport).unconfirmed === true),
     noteRefusal: ({ context }) => paths.noteRefusal(context),
     beginPortWait: ({ context }) => paths.beginPortWait(context),
 

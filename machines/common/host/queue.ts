@@ -106,7 +106,7 @@ export const queueMachine = queueSetup.createMachine({
         releasingFirst: {
           entry: 'release',
           on: {
-            released: { target: 'reserving', actions: 'noteReleased' },
+            released: { target: 'reserving', actions: 'noteNotHeld' },
             failed: { target: 'reserving', actions: 'losePath' },
           },
         },
@@ -188,8 +188,8 @@ export const queueMachine = queueSetup.createMachine({
       exit: 'answerRelease',
       on: {
         released: [
-          { guard: 'yields', target: 'yielding', actions: 'noteReleased' },
-          { target: 'released', actions: 'noteReleased' },
+          { guard: 'yields', target: 'yielding', actions: 'noteNotHeld' },
+          { target: 'released', actions: 'noteNotHeld' },
         ],
         failed: [IGNORE_STALE, { target: 'released', actions: 'losePath' }],
         watchdog: [

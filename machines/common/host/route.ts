@@ -11,7 +11,7 @@ export interface ControllerLoad {
 }
 
 export interface RecoveryEvent {
-  readonly type: 'recover' | 'confirm' | 'reclaim';
+  readonly type: 'recover' | 'reclaim';
 }
 
 /** One way to a drive, and what the host believes of it. The queue and the path's recovery take turns at its driver. */
@@ -37,23 +37,14 @@ export interface Route {
   wantedNs: number;
 }
 
-function handOver(route: Route, type: RecoveryEvent['type'], { pathTimeoutNs }: WorkloadSpec, nowNs: number): void {
-  if (route.recovery === null) return;
+/** Has a path tried in the background until it answers, and freed of any reservation that it was left with. */
+export function recover(route: Route, { pathTimeoutNs }: WorkloadSpec, nowNs: number): void {
   route.probeEveryNs = pathTimeoutNs;
   route.wantedNs = nowNs;
+  if (route.recovering || route.recovery === null) return;
   route.recovering = true;
   route.listening.chart = route.recovery;
-  route.recovery.post({ type });
-}
-
-/** Has a path tried in the background until it answers, and freed of any reservation that it was left with. */
-export function recover(route: Route, workload: WorkloadSpec, nowNs: number): void {
-  handOver(route, 'recover', workload, nowNs);
-}
-
-/** Has a release repeated in the background, unless the path is used again first. */
-export function confirmRelease(route: Route, workload: WorkloadSpec, nowNs: number): void {
-  handOver(route, 'confirm', workload, nowNs);
+  route.recovery.post({ type: 'recover' });
 }
 
 /** Takes the driver back. Recovery goes on listening until the abort is through, so no late answer reaches the queue. */
