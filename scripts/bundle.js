@@ -75,9 +75,26 @@ async function bundlePages() {
   return Object.keys(metafile.inputs);
 }
 
+/** The sweep's plot, for --plot: the page's own code, with a DOM that needs no browser. */
+async function bundlePlot() {
+  const { metafile } = await build({
+    absWorkingDir: root,
+    entryPoints: ['services/report/browser/plot-main.ts'],
+    inject: ['services/report/browser/node-document.ts'],
+    outfile: 'dist/browser/plot.cjs',
+    format: 'cjs',
+    bundle: true,
+    minify: true,
+    metafile: true,
+    target: 'es2022',
+    logLevel: 'warning',
+  });
+  return Object.keys(metafile.inputs);
+}
+
 export async function bundle() {
   for (const folder of ['bin', 'browser']) rmSync(`${root}/dist/${folder}`, { recursive: true, force: true });
-  const inputs = await Promise.all([bundleCommand(), bundlePages()]);
+  const inputs = await Promise.all([bundleCommand(), bundlePages(), bundlePlot()]);
   writeFileSync(`${root}/dist/NOTICES.txt`, noticesOf(root, inputs.flat()));
 }
 

@@ -1,12 +1,22 @@
 import type { PortName } from '../../shared/sim/facts.js';
 import type { Explanation } from '../observer/explain.js';
+import type { Outcome, RecordedEvent } from '../observer/recorder/recording.js';
 import type { DriveResult, ResourceResult, Result, WorkloadResult } from '../observer/result.js';
 import type { Violation } from '../observer/violations.js';
+import type { Warning } from '../observer/warnings.js';
 import type { Outline } from '../page/outline.js';
-import type { Outcome } from '../observer/recorder/recording.js';
+import type { Access } from '../trace/plain-words.js';
 
 /** What a report's page is drawn from. It is the page's own, and no format to build on. */
-export type ReportData = (RunData | SweepData) & { readonly version: string };
+export type ReportData = RunData | SweepData;
+
+/** What was run. */
+interface Provenance {
+  readonly name: string;
+  readonly version: string;
+  /** Each `PATH=VALUE`, as typed. */
+  readonly overrides: readonly string[];
+}
 
 /** The first items of a list, and how long all of it is. */
 export interface Truncated<T> {
@@ -15,14 +25,16 @@ export interface Truncated<T> {
 }
 
 /** It holds nothing that depends on the placement, the engine or the wall clock. */
-export interface RunData extends Pick<Result, 'seed' | 'virtualNs' | 'messages' | 'digest' | 'violationCounts'> {
+export interface RunData
+  extends Provenance, Pick<Result, 'seed' | 'virtualNs' | 'messages' | 'digest' | 'violationCounts'> {
   readonly kind: 'run';
-  readonly name: string;
+  readonly durationNs: number | null;
   readonly warmupNs: number;
   readonly explanation: Explanation;
+  readonly warnings: Truncated<Warning>;
   readonly total: WorkloadResult;
   readonly workloads: Truncated<readonly [string, WorkloadResult]>;
-  /** These two are busiest first. */
+  /** These two are the busiest, in natural order. */
   readonly drives: Truncated<readonly [string, DriveResult]>;
   readonly resources: Truncated<readonly [string, ResourceResult]>;
   readonly topology: TopologyData;
@@ -30,17 +42,36 @@ export interface RunData extends Pick<Result, 'seed' | 'virtualNs' | 'messages' 
   readonly groups: readonly string[];
   readonly history: History;
   readonly latencies: Distribution;
-  readonly violations: readonly Violation[];
+  /** Those that began before the end, the earliest first. */
+  readonly faults: Truncated<FaultSpan>;
+  readonly notes: Truncated<RecordedEvent>;
+  readonly tornSectors: Truncated<RecordedEvent>;
+  readonly violations: readonly ViolationDetail[];
   /** Slowest first. */
   readonly slowest: readonly number[];
   /** Those, and some that violations name. */
   readonly details: readonly RequestDetail[];
 }
 
+export interface FaultSpan {
+  readonly target: string;
+  readonly type: string;
+  /** Its type with its keys. */
+  readonly words: string;
+  readonly fromNs: number;
+  /** Null if it outlasts the run. */
+  readonly untilNs: number | null;
+}
+
+export interface ViolationDetail extends Omit<Violation, 'notes'> {
+  /** A program's notes that led up to it, in words. */
+  readonly notes: readonly string[];
+}
+
 export interface TopologyData {
   readonly outline: Outline;
   readonly actors: number;
-  readonly utilisations: readonly (readonly [drive: string, share: number])[];
+  readonly utilisations: readonly (readonly [actor: string, share: number])[];
 }
 
 /** Each list has a value for each bin, from time 0. The last bin may be short. */
@@ -55,6 +86,8 @@ export interface History {
 export interface Lane {
   readonly drive: string;
   readonly cylinders: number;
+  /** The drive, its controllers and their hosts. */
+  readonly actors: readonly string[];
   readonly hosts: Readonly<Record<PortName, readonly string[]>>;
   readonly heldPercent: Readonly<Record<PortName, readonly number[]>>;
   readonly arms: readonly Readonly<Record<'low' | 'high' | 'last', readonly number[]>>[];
@@ -67,28 +100,27 @@ export interface Distribution {
   readonly counts: readonly (readonly number[])[];
 }
 
-/** One request, from its arrival to its end. */
+/** One request, from its arrival to its end and the release that follows. */
 export interface RequestDetail {
   readonly id: number;
-  readonly workload: string;
+  /** This and `access` are null for a program's `reserve`, which is numbered as a request. */
+  readonly workload: string | null;
   readonly host: string;
   readonly arrivedNs: number;
+  readonly access: Access | null;
   /** Up to the end of the run, if it was unfinished. */
   readonly latencyNs: number;
-  readonly outcome: Outcome;
+  readonly outcome: Outcome | 'reservation';
   readonly ending: Ending | null;
   readonly messages: number;
+  readonly refusals: number;
   /** Hosts, then controllers, then drives. */
   readonly actors: readonly string[];
   readonly stepGroups: readonly StepGroup[];
 }
 
 export interface Ending {
-  readonly drive: string;
   readonly port: PortName;
-  readonly op: string;
-  readonly sector: number;
-  readonly sectors: number;
   readonly failure: string | null;
   readonly breakdownNs: readonly number[];
 }
@@ -96,15 +128,33 @@ export interface Ending {
 /** A message; or with no receiver, something that one actor did. Its time counts from the request's arrival. */
 export type Step = readonly [atNs: number, from: string, to: string | null, words: string];
 
+/** How many requests held a drive, one after another, while it turned a request away; and which was the last. */
+export interface Turns {
+  readonly drive: string;
+  readonly requests: number;
+  readonly last: number;
+}
+
 /** Steps that came `times` times over, of which these are the first; or how many steps there was no room for. */
 export type StepGroup =
-  | { readonly steps: readonly Step[]; readonly times: number; readonly untilNs: number }
+  | {
+      readonly steps: readonly Step[];
+      readonly times: number;
+      readonly untilNs: number;
+      readonly turns?: readonly Turns[];
+    }
   | { readonly omitted: number; readonly untilNs: number };
 
-export interface SweepData {
+export interface SweepData extends Provenance {
   readonly kind: 'sweep';
-  readonly name: string;
+  /** Each `--vary`, as typed. */
+  readonly vary: readonly string[];
+  /** Whether the plots' y axes start logarithmic. */
+  readonly isLogY: boolean;
   readonly seeds: number;
+  /** The least and the greatest, of all runs. */
+  readonly seedRange: readonly [number, number];
+  readonly virtualRangeNs: readonly [number, number];
   readonly axes: readonly SweepAxis[];
   readonly metrics: readonly { readonly path: string; readonly unit: string }[];
   readonly rows: readonly SweepRow[];
@@ -121,5 +171,21 @@ export interface SweepAxis {
 /** `count` is given only where some seeds had no value. */
 export type SweepCell = readonly [mean: number | null, ci95?: number | null, count?: number];
 
+/** What went wrong in a point's runs. Counts are of all its seeds together. */
+export interface PointFindings {
+  readonly violations: readonly (readonly [kind: string, count: number])[];
+  readonly warnings: readonly (readonly [kind: string, workloads: readonly string[]])[];
+  readonly failed: number;
+  /** The workloads with a request that had waited far longer, when its run ended, than any that was served. */
+  readonly stuck: readonly string[];
+  readonly oldestStuckMs: number;
+}
+
 /** A step of each axis, and a cell for each metric. */
-export type SweepRow = readonly [steps: readonly number[], cells: readonly SweepCell[]];
+export type SweepRow = readonly [steps: readonly number[], cells: readonly SweepCell[], findings?: PointFindings];
+
+/** What browser/plot-main.ts exports. */
+export interface PlotWriter {
+  /** The first metric's plot, as an SVG file. */
+  firstPlot(data: SweepData): string;
+}

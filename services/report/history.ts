@@ -1,11 +1,13 @@
 import type { DriveSpec } from '../../machines/common/spec.js';
 import type { PortName } from '../../shared/sim/facts.js';
+import { inNaturalOrder } from '../../shared/text/names.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { History, Lane } from './data.js';
 import { focusOf } from '../observer/recorder/focus.js';
 import { creditOwner } from '../observer/recorder/recorder.js';
 import type { ArmRecording, DriveRecording, Recording } from '../observer/recorder/recording.js';
 import { cover, EMPTY, emptySeries, widen, type Series } from '../observer/recorder/series.js';
+import { actorsAround } from './neighbours.js';
 
 function seriesOf({ groups, drives }: Recording): Series[] {
   return [
@@ -46,13 +48,15 @@ export function historyOf(scenario: Scenario, recording: Recording, groups: numb
     );
   const [byGroup, byDrive] = [new Map(recording.groups), new Map(recording.drives)];
   const hostsOf = new Map(scenario.controllers.map(({ name, hosts }) => [name, hosts]));
-  const laneOf = ({ name, cables, geometry }: DriveSpec): Lane => {
+  const laneOf = (drive: DriveSpec): Lane => {
+    const { name, cables, geometry } = drive;
     const { heldNs, arms } = byDrive.get(name) as DriveRecording;
     const hostsOn = (port: PortName): string[] =>
       cables.flatMap((cable) => (cable.port === port && hostsOf.get(cable.controller)) || []);
     return {
       drive: name,
       cylinders: geometry.cylinders,
+      actors: actorsAround(drive, scenario),
       hosts: { a: hostsOn('a'), b: hostsOn('b') },
       heldPercent: { a: percents(heldNs.a), b: percents(heldNs.b) },
       arms: Array.from({ length: arms.length || 1 }, (_, arm) => armOver(bins, arms[arm])),
@@ -62,6 +66,6 @@ export function historyOf(scenario: Scenario, recording: Recording, groups: numb
     widthNs,
     bins,
     bytes: Array.from({ length: groups }, (_, group) => sums(byGroup.get(group)?.bytes)),
-    lanes: scenario.drives.filter(({ name }) => focus.drives.has(name)).map(laneOf),
+    lanes: inNaturalOrder(scenario.drives.filter(({ name }) => focus.drives.has(name))).map(laneOf),
   };
 }

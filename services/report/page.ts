@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
-import { packageVersion } from '../../shared/package.js';
 import { readBundle } from '../page/bundle.js';
-import type { ReportData, RunData, SweepData } from './data.js';
+import type { ReportData } from './data.js';
 
 function hashSource(text: string): string {
   return `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
@@ -10,8 +9,7 @@ function hashSource(text: string): string {
 /**
  * One file with all that it needs. The user's text is only ever in the JSON, where no `<` is left to end the element.
  */
-export function pageOf(content: RunData | SweepData): string {
-  const data: ReportData = { ...content, version: packageVersion() };
+export function pageOf(data: ReportData): string {
   const [script, style] = [readBundle('report.js').trim(), readBundle('report.css').trim()];
   const policy = `default-src 'none'; script-src ${hashSource(script)}; style-src ${hashSource(style)}; img-src data:; base-uri 'none'; form-action 'none'`;
   return `<!doctype html>

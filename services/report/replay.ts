@@ -10,6 +10,8 @@ import { RequestRecorder } from './request-recorder.js';
 export interface Wanted {
   readonly id: number;
   readonly near: string;
+  /** Where that is known, it checks the replay. */
+  readonly arrivedNs?: number;
 }
 
 export interface ReplayOptions {
@@ -43,7 +45,7 @@ export async function replay(
     const islandRun = new IslandRun(topology, island, { engine: 'compiled', observers: undefined });
     const { hub, network, endNs: limitNs } = islandRun;
     try {
-      const recorder = new RequestRecorder(hub, network, ids, actorsOf(island));
+      const recorder = new RequestRecorder(hub, network, ids, island, topology.scenario.faults);
       while (!recorder.isDone && network.run(limitNs, EVENTS_PER_BATCH) === EVENTS_PER_BATCH) {
         if (!pacer.isDue) continue;
         onProgress((index + Math.min(network.nowNs / endNs, 1)) / parts.length);
@@ -51,11 +53,13 @@ export async function replay(
       }
       network.flush();
       details.push(...recorder.finish(endNs));
-      if (!recorder.isDone)
-        throw new MachineryError('The run went another way when replayed for --report; was an image or trace changed?');
     } finally {
       islandRun.close();
     }
   }
+  const isAsRun = ({ id, arrivedNs }: Wanted): boolean =>
+    arrivedNs === undefined || details.some((detail) => detail.id === id && detail.arrivedNs === arrivedNs);
+  if (!wanted.every(isAsRun))
+    throw new MachineryError('The run went another way when replayed for --report; was an image or trace changed?');
   return details;
 }

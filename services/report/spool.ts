@@ -1,8 +1,8 @@
+import type { FaultSpec } from '../../machines/common/spec.js';
 import { Broadcast } from '../../shared/sim/broadcast.js';
 import type { Delivery, Link } from '../../shared/sim/link.js';
 import { ObservationHub, type Observation } from '../../shared/sim/observations.js';
 import type { IslandRun } from '../simulation/island-run.js';
-import { actorsOf } from '../simulation/topology.js';
 import { TemporaryFile } from '../trace/temporary-file.js';
 import type { RequestDetail } from './data.js';
 import type { Wanted } from './replay.js';
@@ -21,7 +21,8 @@ export class RequestSpool {
 
   constructor(private readonly run: Pick<IslandRun, 'hub' | 'network' | 'island'>) {
     run.hub.all$.subscribe((observation) => {
-      if (observation.request !== 0 || observation.fact.type === 'reservation') this.entries.push(observation);
+      if (observation.request !== 0 || ['reservation', 'note'].includes(observation.fact.type))
+        this.entries.push(observation);
     });
     run.network.deliveries$.subscribe(({ link, notes: _notes, ...delivery }) => {
       if (delivery.request === 0) return;
@@ -40,12 +41,12 @@ export class RequestSpool {
     this.entries = [];
   }
 
-  detailsOf(wanted: readonly Wanted[], endNs: number): RequestDetail[] {
+  detailsOf(wanted: readonly Wanted[], endNs: number, faults: readonly FaultSpec[]): RequestDetail[] {
     const { island } = this.run;
     const links = new Map(island.links.map((link) => [link.subject, link]));
     const [hub, deliveries] = [new ObservationHub(), new Broadcast<Delivery>()];
     const network = { deliveries$: deliveries.values$, flush: (): void => undefined };
-    const recorder = new RequestRecorder(hub, network, new Set(wanted.map(({ id }) => id)), actorsOf(island));
+    const recorder = new RequestRecorder(hub, network, new Set(wanted.map(({ id }) => id)), island, faults);
     for (const entries of this.blocks()) {
       if (recorder.isDone) break;
       for (const entry of entries) {

@@ -14,8 +14,15 @@ export interface StepText {
 const WORDS_CHARS = 240;
 const TEXTS_KEPT = 4096;
 
-export function stepTextOf(from: string, to: string | null, words: string): StepText {
-  return { from, to, words: shortened(words, WORDS_CHARS), repeatKey: repeatKeyOf(`${from} ${to ?? ''}`, words) };
+/** Unless it `isExact`, a step repeats any that differs only in its numbers. */
+export function stepTextOf(from: string, to: string | null, words: string, isExact = false): StepText {
+  const route = `${from} ${to ?? ''}`;
+  return {
+    from,
+    to,
+    words: shortened(words, WORDS_CHARS),
+    repeatKey: isExact ? route + words : repeatKeyOf(route, words),
+  };
 }
 
 /** A request that waits says the same things many thousand times, and their key is costly to work out. */

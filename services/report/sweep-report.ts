@@ -1,9 +1,12 @@
-import { InputError } from '../../shared/errors.js';
+import { createRequire } from 'node:module';
+import { InputError, MachineryError, reasonOf } from '../../shared/errors.js';
 import type { Output } from '../../shared/outputs.js';
+import { packagePath, packageVersion } from '../../shared/package.js';
 import { parseDuration } from '../../shared/sim/time.js';
 import { valueText } from '../../shared/text/short-path.js';
-import type { SweepAxis, SweepCell } from './data.js';
+import type { PlotWriter, SweepAxis, SweepCell, SweepData, SweepRow } from './data.js';
 import { pageOf } from './page.js';
+import type { SweepFindings } from './sweep-findings.js';
 import { keyUnit, metricUnit, timeUnitFor } from './units.js';
 
 interface Estimate {
@@ -25,7 +28,10 @@ export interface SweepTable {
   }[];
 }
 
-const FIGURES = 6;
+/** How a sweep was asked for, and what its runs found. */
+export interface SweepSource extends Pick<SweepData, 'overrides' | 'vary' | 'isLogY'> {
+  readonly findings: SweepFindings;
+}
 
 function durationNsIn(value: unknown): number {
   try {
@@ -59,28 +65,43 @@ function axisOf(paths: readonly string[], rows: SweepTable['rows']): { axis: Swe
   return { axis: { paths, steps: values.map((step) => step.map(valueText)), scale }, stepOfRow };
 }
 
-function rounded(value: number | null): number | null {
-  return value === null || Number.isInteger(value) ? value : Number(value.toPrecision(FIGURES));
-}
-
 function cellOf({ count, mean, ci95 }: Estimate, seeds: number): SweepCell {
-  if (count > 0 && count < seeds) return [rounded(mean), rounded(ci95), count];
-  return ci95 === null ? [rounded(mean)] : [rounded(mean), rounded(ci95)];
+  if (count > 0 && count < seeds) return [mean, ci95, count];
+  return ci95 === null ? [mean] : [mean, ci95];
 }
 
-export function writeSweepReport(output: Output, { name, axes, seeds, metrics, rows }: SweepTable): void {
+function sweepDataOf({ name, axes, seeds, metrics, rows }: SweepTable, { findings, ...asked }: SweepSource): SweepData {
   const found = axes.map((paths) => axisOf(paths, rows));
-  output.write(
-    pageOf({
-      kind: 'sweep',
-      name,
-      seeds,
-      axes: found.map(({ axis }) => axis),
-      metrics: metrics.map((path) => ({ path, unit: metricUnit(path) })),
-      rows: rows.map(({ estimates }, row) => [
-        found.map(({ stepOfRow }) => stepOfRow[row]),
-        estimates.map((estimate) => cellOf(estimate, seeds)),
-      ]),
+  return {
+    kind: 'sweep',
+    name,
+    version: packageVersion(),
+    ...asked,
+    seeds,
+    seedRange: findings.seedRange,
+    virtualRangeNs: findings.virtualRangeNs,
+    axes: found.map(({ axis }) => axis),
+    metrics: metrics.map((path) => ({ path, unit: metricUnit(path) })),
+    rows: rows.map(({ estimates }, row): SweepRow => {
+      const steps = found.map(({ stepOfRow }) => stepOfRow[row]);
+      const cells = estimates.map((estimate) => cellOf(estimate, seeds));
+      const own = findings.of(row);
+      return own ? [steps, cells, own] : [steps, cells];
     }),
-  );
+  };
+}
+
+export function writeSweepReport(output: Output, table: SweepTable, source: SweepSource): void {
+  output.write(pageOf(sweepDataOf(table, source)));
+}
+
+/** The plot is drawn by the page's own code, which the build bundles for Node with a DOM of its own. */
+export function writeSweepPlot(output: Output, table: SweepTable, source: SweepSource): void {
+  let writer: PlotWriter;
+  try {
+    writer = createRequire(import.meta.url)(packagePath('dist', 'browser', 'plot.cjs')) as PlotWriter;
+  } catch (error) {
+    throw new MachineryError(`Cannot load the file plot.cjs: ${reasonOf(error)}; run npm run build`);
+  }
+  output.write(writer.firstPlot(sweepDataOf(table, source)));
 }

@@ -22,7 +22,7 @@ type UnitRules = readonly (readonly [RegExp, string])[];
 
 const METRIC_UNITS: UnitRules = [
   [/\bmbitPerSecond$/, 'Mbit/s'],
-  [/Ms$|\b(latency|breakdown)Ms\.\w+$/, 'ms'],
+  [/Ms$|\b(latency|breakdown|work)Ms\.\w+$/, 'ms'],
   [/Ns$/, 'ns'],
   [/\b(utilisation|reservedShare)$/, 'share of the time'],
   [/\bbytes$/, 'bytes'],
@@ -32,7 +32,7 @@ const METRIC_UNITS: UnitRules = [
 const KEY_UNITS: UnitRules = [
   [/\b(sectors?|sectorsPerTrack|start|span|stripe)$/, 'sectors'],
   [/\b(depth|requests|reserve)$/, 'requests'],
-  [/\brate$/, 'requests/s'],
+  [/\b(rate|totalRate)$/, 'requests/s'],
   [/\bwrites$/, 'share of requests'],
   [/\brpm$/, 'rev/min'],
   [/\b(offset|sectorBytes)$/, 'bytes'],

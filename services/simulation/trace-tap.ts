@@ -1,16 +1,11 @@
 import { merge } from 'rxjs';
 import type { Ordered } from '../../shared/bus/merge.js';
-import type { NotedFact } from '../../shared/sim/facts.js';
 import { traceLineOf } from '../../shared/sim/link.js';
 import type { Network } from '../../shared/sim/network.js';
-import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
+import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MAX_TIME_NS } from '../../shared/sim/time.js';
-import { TRACED_FACTS, type TracedFact, type TraceEvent } from '../../shared/sim/trace-event.js';
+import { TRACED_FACTS, traceEventOf } from '../../shared/sim/trace-event.js';
 import { EVENT_RANK } from '../trace/writer.js';
-
-export function traceEventOf({ t, actor, request, fact }: Observation<TracedFact | NotedFact>): TraceEvent {
-  return Object.assign({ t, type: fact.type, actor, request: request || null }, fact);
-}
 
 /** Turns what one process's actors send and do into the entries that a `TraceWriter` takes, in their order. */
 export class TraceTap {

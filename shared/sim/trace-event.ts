@@ -1,4 +1,5 @@
 import type { Fact, NotedFact } from './facts.js';
+import type { Observation } from './observations.js';
 
 /** The facts that a trace keeps in `events`. What a drive's mechanism did is in `notes` instead. */
 export const TRACED_FACTS = ['arrival', 'request', 'torn', 'note', 'program'] as const;
@@ -48,3 +49,7 @@ export type TraceEvent =
   (Stamp<string> & (TracedFact | NotedFact | FaultEdge)) | (Stamp<null> & (ViolationFound | RunEnd | Omission));
 
 export type TraceEventOf<T extends TraceEvent['type']> = TraceEvent & { readonly type: T };
+
+export function traceEventOf({ t, actor, request, fact }: Observation<TracedFact | NotedFact>): TraceEvent {
+  return Object.assign({ t, type: fact.type, actor, request: request || null }, fact);
+}

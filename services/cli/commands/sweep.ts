@@ -44,6 +44,8 @@ export function addSweepCommand(program: Command): void {
       .option('--json', 'print every run, as a JSON list')
       .option('--out <file>', 'record runs as they finish; a rerun does only the missing ones', outputFlag)
       .option('--report <file>', 'write one self-contained HTML page of plots', outputFlag)
+      .option('--plot <file>', "write the first metric's plot, as SVG", outputFlag)
+      .option('--log-y', 'make the y axes of --plot and --report logarithmic')
       .addOption(engineOption()),
   ).action(run);
 }

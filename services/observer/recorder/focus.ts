@@ -1,10 +1,11 @@
 import { MAX_TIME_NS, US } from '../../../shared/sim/time.js';
+import { inNaturalOrder } from '../../../shared/text/names.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import type { Binning } from './series.js';
 
 /** What a report follows over time. It depends on the scenario alone, so every process agrees on it. */
 export interface Focus {
-  /** In the scenario's order. */
+  /** In natural order. */
   readonly drives: ReadonlySet<string>;
   /** The workloads that have a colour each. Any others share one more, and count as group `groups.size`. */
   readonly groups: ReadonlyMap<string, number>;
@@ -30,7 +31,7 @@ function chosenDrives({ drives, faults, workloads }: Scenario): Set<string> {
   const used = new Set<string>();
   for (const { streams } of workloads)
     for (const { extents } of streams) for (const { drive } of extents) used.add(drive);
-  const ranked = drives.map(({ name, cables }, index) => {
+  const ranked = inNaturalOrder(drives).map(({ name, cables }, index) => {
     return { name, index, interest: faulty.has(name) ? 3 : used.has(name) ? cables.length : 0 };
   });
   const chosen = ranked.sort((a, b) => b.interest - a.interest).slice(0, MAX_DRIVES);
@@ -43,7 +44,7 @@ const known = new WeakMap<Scenario, Focus>();
 export function focusOf(scenario: Scenario): Focus {
   let focus = known.get(scenario);
   if (focus) return focus;
-  const { workloads, durationNs } = scenario;
+  const [workloads, { durationNs }] = [inNaturalOrder(scenario.workloads), scenario];
   const drives = chosenDrives(scenario);
   const named = workloads.length > COLOURS ? workloads.slice(0, COLOURS - 1) : workloads;
   const maxBins = Math.min(Math.floor(DRIVE_BINS / (drives.size || 1)), MAX_BINS);

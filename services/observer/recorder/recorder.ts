@@ -1,10 +1,20 @@
+import { merge } from 'rxjs';
 import type { Hardware } from '../../../machines/common/spec.js';
 import type { ArrivalFact, SeekFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
+import { traceEventOf, type TracedFact } from '../../../shared/sim/trace-event.js';
+import { eventInWords } from '../../trace/words.js';
 import type { EndedRequest, RequestTracker } from '../requests.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { focusOf, groupOf, type Focus } from './focus.js';
-import { addIfSlowest, type DriveRecording, type GroupRecording, type Recording } from './recording.js';
+import {
+  addIfSlowest,
+  EVENTS_KEPT,
+  type DriveRecording,
+  type EventLog,
+  type GroupRecording,
+  type Recording,
+} from './recording.js';
 import { cover, emptySeries, put, spread } from './series.js';
 
 /** Adds the present owner's time up to `timeNs`. */
@@ -14,11 +24,18 @@ export function creditOwner(drive: DriveRecording, timeNs: number): void {
   drive.ownedSinceNs = timeNs;
 }
 
+function addToLog(log: EventLog, observation: Observation<TracedFact>): void {
+  const { t, actor, rank } = observation;
+  if (log.of++ < EVENTS_KEPT) log.items.push({ t, actor, rank, words: eventInWords(traceEventOf(observation)) });
+}
+
 /** Records some whole islands for a report, in memory that does not grow with virtual time. */
 export class Recorder {
   private readonly focus: Focus;
   private readonly groups = new Map<number, GroupRecording>();
   private readonly drives = new Map<string, DriveRecording>();
+  private readonly notes: EventLog = { items: [], of: 0 };
+  private readonly tornSectors: EventLog = { items: [], of: 0 };
   /** Of the requests that have not ended. */
   private readonly arrivals = new Map<number, Observation<ArrivalFact>>();
 
@@ -35,6 +52,8 @@ export class Recorder {
     }
     hub.of('arrival').subscribe((arrival) => this.arrivals.set(arrival.request, arrival));
     tracker.ended$.subscribe((request) => this.addRequest(request));
+    merge(hub.of('note'), hub.of('program')).subscribe((observation) => addToLog(this.notes, observation));
+    hub.of('torn').subscribe((observation) => addToLog(this.tornSectors, observation));
     hub.of('seek').subscribe(({ t, actor, fact }) => {
       const drive = this.drives.get(actor);
       if (drive) this.addSeek(drive, t, fact);
@@ -51,7 +70,8 @@ export class Recorder {
     for (const { slowest } of this.groups.values()) slowest.unfinished = [];
     for (const [id, { t, actor, fact }] of this.arrivals)
       addIfSlowest(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
-    return structuredClone({ groups: [...this.groups], drives: [...this.drives] });
+    const { notes, tornSectors } = this;
+    return structuredClone({ groups: [...this.groups], drives: [...this.drives], notes, tornSectors });
   }
 
   private group(workload: string): GroupRecording {

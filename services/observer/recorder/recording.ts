@@ -29,16 +29,34 @@ export interface DriveRecording {
   readonly arms: ArmRecording[];
 }
 
+export interface RecordedEvent {
+  readonly t: number;
+  readonly actor: string;
+  /** The actor's place in name order. */
+  readonly rank: number;
+  readonly words: string;
+}
+
+/** The earliest events of one kind, and how many there were. */
+export interface EventLog {
+  items: RecordedEvent[];
+  of: number;
+}
+
 /** What a report needs of some islands beyond the result. Its size is bounded, and it survives JSON. */
 export interface Recording {
   readonly groups: [number, GroupRecording][];
   readonly drives: [string, DriveRecording][];
+  /** Programs' notes, with their starts and ends. */
+  readonly notes: EventLog;
+  readonly tornSectors: EventLog;
 }
 
 export const SLOWEST_KEPT = 20;
+export const EVENTS_KEPT = 500;
 
 export function emptyRecording(): Recording {
-  return { groups: [], drives: [] };
+  return { groups: [], drives: [], notes: { items: [], of: 0 }, tornSectors: { items: [], of: 0 } };
 }
 
 /** Orders requests, slowest first. One that has not ended is as slow as it was at `endNs`. */
@@ -58,9 +76,16 @@ export function addIfSlowest(slowest: Candidate[], candidate: Candidate): void {
   if (slowest.length > SLOWEST_KEPT) slowest.pop();
 }
 
+function mergeLog(log: EventLog, other: EventLog): void {
+  log.items = [...log.items, ...other.items].sort((a, b) => a.t - b.t || a.rank - b.rank).slice(0, EVENTS_KEPT);
+  log.of += other.of;
+}
+
 /** Gives the same whatever the order and grouping of the islands, but for the order of the lists. */
 export function mergeRecording(recording: Recording, other: Recording): void {
   recording.drives.push(...other.drives);
+  mergeLog(recording.notes, other.notes);
+  mergeLog(recording.tornSectors, other.tornSectors);
   for (const [group, theirs] of other.groups) {
     const ours = recording.groups.find(([each]) => each === group)?.[1];
     if (!ours) {

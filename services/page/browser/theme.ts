@@ -2,7 +2,6 @@ import { h } from './dom.js';
 import './theme.css';
 
 const SYSTEM_IS_DARK = matchMedia('(prefers-color-scheme: dark)');
-const SERIES_COLOURS = 8;
 const listeners: (() => void)[] = [];
 
 function isDark(): boolean {
@@ -26,9 +25,4 @@ export function themeButton(): HTMLButtonElement {
   const button = h('button', { type: 'button', class: 'theme', onclick: toggle }, label());
   onThemeChange(() => (button.textContent = label()));
   return button;
-}
-
-/** The CSS colour of the nth series in a plot. */
-export function seriesColour(index: number): string {
-  return `var(--series-${index % SERIES_COLOURS})`;
 }

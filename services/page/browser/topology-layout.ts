@@ -1,13 +1,13 @@
 import { Graph, layout } from '@dagrejs/dagre';
 import type { PortName } from '../../../shared/sim/facts.js';
-import type { DriveOutline, Outline } from '../outline.js';
+import { actorsIn, uplinksAbove, type DriveOutline, type Outline } from '../outline.js';
 
 /**
- * Hosts lie above controllers, and drives below. Drives on the same controllers stand in one column, with their cables
+ * Uplinks lie above hosts, then come controllers, then drives. Drives on the same controllers stand in one column, with their cables
  * down its sides, so that 48 of them are 12 columns wide; a few stand side by side. Islands are laid out one by one, then set in rows.
  */
 
-export type Role = 'host' | 'controller' | 'drive';
+export type Role = 'uplink' | 'host' | 'controller' | 'drive';
 export type Side = -1 | 1;
 
 /** `x` and `y` are the centre. */
@@ -42,7 +42,6 @@ export interface PlacedPlan extends Plan {
   readonly y: number;
 }
 
-const BOX_WIDTH = 104;
 const BOX_HEIGHT = 38;
 const DRIVE_HEIGHT = 46;
 const DRIVE_GAP = 7;
@@ -53,7 +52,7 @@ const RANK_GAP = 30;
 const ISLAND_GAP = 22;
 const CORNER = 6;
 
-function islandsOf({ hosts, controllers, drives }: Outline): Outline[] {
+function islandsOf({ uplinks = [], hosts, controllers, drives }: Outline): Outline[] {
   const parents = new Map<string, string>();
   const rootOf = (name: string): string => {
     let root = name;
@@ -64,16 +63,17 @@ function islandsOf({ hosts, controllers, drives }: Outline): Outline[] {
   const join = (one: string, other: string): void => {
     if (rootOf(one) !== rootOf(other)) parents.set(rootOf(one), rootOf(other));
   };
-  for (const { name, hosts } of controllers) for (const host of hosts) join(name, host);
+  for (const { name, hosts } of [...uplinks, ...controllers]) for (const host of hosts) join(name, host);
   for (const { name, cables } of drives) for (const { controller } of cables) join(name, controller);
 
-  const islands = new Map<string, { [K in keyof Outline]: Outline[K][number][] }>();
+  const islands = new Map<string, { [K in keyof Outline]-?: Required<Outline>[K][number][] }>();
   const islandOf = ({ name }: { name: string }): NonNullable<ReturnType<typeof islands.get>> => {
-    const island = islands.get(rootOf(name)) ?? { hosts: [], controllers: [], drives: [] };
+    const island = islands.get(rootOf(name)) ?? { uplinks: [], hosts: [], controllers: [], drives: [] };
     islands.set(rootOf(name), island);
     return island;
   };
   for (const host of hosts) islandOf(host).hosts.push(host);
+  for (const uplink of uplinks) islandOf(uplink).uplinks.push(uplink);
   for (const controller of controllers) islandOf(controller).controllers.push(controller);
   for (const drive of drives) islandOf(drive).drives.push(drive);
   return [...islands.values()];
@@ -101,7 +101,7 @@ function anchorX(box: Box, towardsX: number): number {
   return box.x + (box.width / 2 - CORNER) * Math.tanh((towardsX - box.x) / box.width);
 }
 
-function planIsland({ hosts, controllers, drives }: Outline, depth: number): Plan {
+function planIsland({ uplinks = [], hosts, controllers, drives }: Outline, depth: number, boxWidth: number): Plan {
   const columns = columnsOf(drives, depth);
   const hasSharing = columns.some(([{ cables }]) => cables.length > 1) || hosts.length > 1;
   const spacing = {
@@ -110,13 +110,17 @@ function planIsland({ hosts, controllers, drives }: Outline, depth: number): Pla
   };
   const graph = new Graph().setGraph(spacing).setDefaultEdgeLabel(() => ({}));
   // Names may come from any file, so they are not the graph's keys.
-  const keys = new Map([...hosts, ...controllers].map(({ name }, index) => [name, `actor${index}`]));
+  const keys = new Map([...uplinks, ...hosts, ...controllers].map(({ name }, index) => [name, `actor${index}`]));
   const keyOf = (name: string): string => keys.get(name) as string;
-  for (const key of keys.values()) graph.setNode(key, { width: BOX_WIDTH, height: BOX_HEIGHT });
-  for (const { name, hosts } of controllers) for (const host of hosts) graph.setEdge(keyOf(host), keyOf(name));
+  for (const key of keys.values()) graph.setNode(key, { width: boxWidth, height: BOX_HEIGHT });
+  const pairs = [
+    ...uplinks.flatMap(({ name, hosts }) => hosts.map((host) => ({ upper: name, lower: host }))),
+    ...controllers.flatMap(({ name, hosts }) => hosts.map((host) => ({ upper: host, lower: name }))),
+  ];
+  for (const { upper, lower } of pairs) graph.setEdge(keyOf(upper), keyOf(lower));
   columns.forEach((column, index) => {
     const { cables } = column[0];
-    const width = BOX_WIDTH + cables.length * (GUTTER + LANE * column.length);
+    const width = boxWidth + cables.length * (GUTTER + LANE * column.length);
     graph.setNode(`column${index}`, { width, height: BOX_HEIGHT });
     for (const { controller } of cables) graph.setEdge(keyOf(controller), `column${index}`);
   });
@@ -129,19 +133,22 @@ function planIsland({ hosts, controllers, drives }: Outline, depth: number): Pla
 
   const boxes = new Map<string, Box>();
   const boxOf = (name: string): Box => boxes.get(name) as Box;
-  for (const [role, actors] of [['host', hosts] as const, ['controller', controllers] as const]) {
+  const above = uplinks.map(({ name }) => ({ name, type: 'uplink' }));
+  for (const [role, actors] of [
+    ['uplink', above],
+    ['host', hosts],
+    ['controller', controllers],
+  ] as const) {
     for (const { name, type } of actors) {
       const { x, y } = graph.node(keyOf(name));
-      boxes.set(name, { name, type, role, x, y, width: BOX_WIDTH, height: BOX_HEIGHT });
+      boxes.set(name, { name, type, role, x, y, width: boxWidth, height: BOX_HEIGHT });
     }
   }
-  const wires: Wire[] = controllers.flatMap(({ name, hosts }) =>
-    hosts.map((host) => {
-      const [upper, lower] = [boxOf(host), boxOf(name)];
-      const [fromY, toY] = [upper.y + BOX_HEIGHT / 2, lower.y - BOX_HEIGHT / 2];
-      return { upper: host, lower: name, path: drop(anchorX(upper, lower.x), fromY, lower.x, toY) };
-    }),
-  );
+  const wires: Wire[] = pairs.map((pair) => {
+    const [upper, lower] = [boxOf(pair.upper), boxOf(pair.lower)];
+    const [fromY, toY] = [upper.y + BOX_HEIGHT / 2, lower.y - BOX_HEIGHT / 2];
+    return { ...pair, path: drop(anchorX(upper, lower.x), fromY, lower.x, toY) };
+  });
   columns.forEach((column, index) => {
     const node = graph.node(`column${index}`);
     const { cables } = column[0];
@@ -151,10 +158,10 @@ function planIsland({ hosts, controllers, drives }: Outline, depth: number): Pla
     const isCrossed = cables.length > 1 && boxOf(cables[0].controller).x > boxOf(cables[1].controller).x;
     column.forEach(({ name, type }, row) => {
       const y = top + row * (DRIVE_HEIGHT + DRIVE_GAP) + DRIVE_HEIGHT / 2;
-      boxes.set(name, { name, type, role: 'drive', x, y, width: BOX_WIDTH, height: DRIVE_HEIGHT });
+      boxes.set(name, { name, type, role: 'drive', x, y, width: boxWidth, height: DRIVE_HEIGHT });
       cables.forEach(({ port, controller }, nth) => {
         const side: Side = (nth === 0) === isCrossed ? 1 : -1;
-        const edgeX = x + (side * BOX_WIDTH) / 2;
+        const edgeX = x + (side * boxWidth) / 2;
         const laneX = edgeX + side * (GUTTER + LANE * (row + 1));
         const upper = boxOf(controller);
         const fromX = anchorX(upper, laneX) + side * row * (LANE - 1);
@@ -192,9 +199,9 @@ function inRows(plans: readonly Plan[], perRow: number): Sheet {
 }
 
 /** Lays the hardware out so that it is largest in a frame whose width is `aspect` times its height. */
-export function layOut(outline: Outline, aspect: number): Sheet {
+export function layOut(outline: Outline, aspect: number, boxWidth: number): Sheet {
   const depth = outline.drives.length > COLUMN_DRIVES ? COLUMN_DRIVES : 1;
-  const plans = islandsOf(outline).map((island) => planIsland(island, depth));
+  const plans = islandsOf(outline).map((island) => planIsland(island, depth, boxWidth));
   const frameWidth = ({ width, height }: Sheet): number => Math.max(width, height * aspect);
   return plans
     .map((_, index) => inRows(plans, index + 1))
@@ -206,12 +213,13 @@ export function firstActors(outline: Outline, limit: number): Outline {
   const kept: Outline[] = [];
   let room = limit;
   for (const island of islandsOf(outline)) {
-    const size = island.hosts.length + island.controllers.length + island.drives.length;
+    const size = actorsIn(island).length;
     if (size > room && kept.length > 0) break;
     kept.push(size > room ? partOf(island, limit) : island);
     room -= size;
   }
   return {
+    uplinks: kept.flatMap(({ uplinks = [] }) => uplinks),
     hosts: kept.flatMap(({ hosts }) => hosts),
     controllers: kept.flatMap(({ controllers }) => controllers),
     drives: kept.flatMap(({ drives }) => drives),
@@ -223,5 +231,10 @@ function partOf(island: Outline, limit: number): Outline {
   const wanted = new Set(drives.flatMap(({ cables }) => cables.map(({ controller }) => controller)));
   const controllers = island.controllers.filter(({ name }, index) => wanted.has(name) || index < limit / 4);
   const hosts = new Set(controllers.flatMap(({ hosts }) => hosts));
-  return { hosts: island.hosts.filter(({ name }) => hosts.has(name)), controllers, drives };
+  return {
+    uplinks: uplinksAbove(island, hosts),
+    hosts: island.hosts.filter(({ name }) => hosts.has(name)),
+    controllers,
+    drives,
+  };
 }

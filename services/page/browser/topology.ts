@@ -1,6 +1,7 @@
 import type { PortName } from '../../../shared/sim/facts.js';
+import { distinctLabels } from '../../../shared/text/names.js';
 import { shortened } from '../../../shared/text/shorten.js';
-import type { Outline } from '../outline.js';
+import { actorsIn, type Outline } from '../outline.js';
 import { pressable, setText, svg } from './dom.js';
 import { firstActors, layOut, type Box, type Wire } from './topology-layout.js';
 import './topology.css';
@@ -32,7 +33,11 @@ const MAX_ACTORS = 400;
 const MARGIN = 8;
 const INSET = 10;
 const TRACK_HEIGHT = 5;
-const NAME_LENGTH = 12;
+const LEAST_BOX_WIDTH = 104;
+const NAME_LETTER_PX = 8.4;
+/** Boxes widen to fit their names, but less where there are many. */
+const NAME_LENGTH = { few: 24, many: 14 };
+const FEW_ACTORS = 24;
 const CAPTION_LENGTH = 17;
 
 /**
@@ -45,17 +50,25 @@ export class TopologyDrawing {
   readonly omitted: number;
   private readonly figures = new Map<string, Figure>();
   private readonly wires = new Map<string, SVGPathElement>();
+  private readonly labelOf: (name: string) => string;
 
   constructor(
     outline: Outline,
     private readonly options: TopologyOptions = {},
   ) {
-    const sheet = layOut(firstActors(outline, MAX_ACTORS), options.aspect ?? 2.5);
+    const drawn = firstActors(outline, MAX_ACTORS);
+    const names = actorsIn(drawn).map(({ name }) => name);
+    this.labelOf = distinctLabels(names, NAME_LENGTH[names.length > FEW_ACTORS ? 'many' : 'few']);
+    const boxWidth = Math.max(
+      LEAST_BOX_WIDTH,
+      ...names.map((name) => this.labelOf(name).length * NAME_LETTER_PX + INSET),
+    );
+    const sheet = layOut(drawn, options.aspect ?? 2.5, Math.ceil(boxWidth));
     const islands = sheet.islands.map(({ x, y, boxes, wires }) => {
       const figures = boxes.map((box) => this.addFigure(box));
       return svg('g', { transform: `translate(${x} ${y})` }, ...wires.map((wire) => this.addWire(wire)), ...figures);
     });
-    const total = outline.hosts.length + outline.controllers.length + outline.drives.length;
+    const total = actorsIn(outline).length;
     this.omitted = total - this.figures.size;
     const note = this.omitted > 0 && `The first ${this.figures.size} of ${total} actors are drawn.`;
     const [width, height] = [sheet.width + 2 * MARGIN, sheet.height + 2 * MARGIN + (note ? 24 : 0)];
@@ -144,7 +157,7 @@ export class TopologyDrawing {
       },
       svg('title', {}, `${name}: ${type}`),
       svg('rect', { class: 'case', x: -width / 2, y: top, width, height, rx: role === 'drive' ? 10 : 3 }),
-      svg('text', { class: 'name', y: top + 16 }, shortName(name)),
+      svg('text', { class: 'name', y: top + 16 }, this.labelOf(name)),
       caption,
       role === 'drive' && svg('rect', { ...track, class: 'track', width: width - 2 * INSET }),
       gauge,
@@ -168,11 +181,6 @@ export class TopologyDrawing {
     ports.set(port, [group.appendChild(badge), path]);
     return path;
   }
-}
-
-/** A group's members differ only at the end. */
-function shortName(name: string): string {
-  return name.length > NAME_LENGTH ? `${name.slice(0, NAME_LENGTH - 4)}…${name.slice(-3)}` : name;
 }
 
 function trackY({ role, height }: Box): number {

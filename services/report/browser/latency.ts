@@ -1,14 +1,15 @@
 import * as Plot from '@observablehq/plot';
 import { MS } from '../../../shared/sim/time.js';
-import { counted, percent } from '../../../shared/text/numbers.js';
-import { shortened } from '../../../shared/text/shorten.js';
+import { distinctLabels } from '../../../shared/text/names.js';
+import { counted, figure, percent } from '../../../shared/text/numbers.js';
 import type { BreakdownPart } from '../../observer/requests.js';
-import { h } from '../../page/browser/dom.js';
-import { seriesColour } from '../../page/browser/theme.js';
 import type { RunData } from '../data.js';
-import { axisAt, Chart, fromZero, logTicks, titled } from './chart.js';
-import { figure, millis, tick } from './format.js';
-import { caption, legend, section, table, thinned } from './parts.js';
+import { axisAt, fromZero, labelCharsIn, LETTER_PX, logTicks, marginFor, titled } from './axes.js';
+import { Chart } from './chart.js';
+import { millis, tick } from './format.js';
+import { seriesColour, seriesKeys } from './keys.js';
+import { caption, section, thinned } from './parts.js';
+import { figureCell, table } from './table.js';
 
 /** In the order of a request's `breakdownNs`. */
 export const PART_NAMES: Readonly<Record<BreakdownPart, string>> = {
@@ -22,9 +23,8 @@ export const PART_NAMES: Readonly<Record<BreakdownPart, string>> = {
 };
 const PARTS = Object.keys(PART_NAMES) as BreakdownPart[];
 const BARS_DRAWN = 24;
-const MARGINS = { marginLeft: 130, marginRight: 24 };
+const MARGIN_RIGHT = 24;
 const TICK_PX = 70;
-const LETTER_PX = 8;
 /** It reads on every series' colour but the first. */
 const ON_COLOUR = '#0b1218';
 
@@ -40,19 +40,21 @@ function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData, w
   const names = [...new Set(bars.map(({ name }) => name))];
   const [, top] = fromZero(bars.map(({ share }) => share));
   const laneHeight = names.length > 3 ? 70 : 120;
-  const title = ({ count, from, until }: Bar): string =>
-    `${counted(count, 'request')} of ${figure(from)} to ${figure(until)} ms`;
+  const title = ({ name, count, share, from, until }: Bar): string =>
+    `${name}: ${counted(count, 'request')}, ${figure(share)}%\n${figure(from)} to ${figure(until)} ms`;
   const domain = [edgesNs[0] / MS, edgesNs[edgesNs.length - 1] / MS];
   const ticks = logTicks(domain[0], domain[1], width / TICK_PX);
+  const labelOf = distinctLabels(names, labelCharsIn(width));
   return {
-    ...MARGINS,
+    marginLeft: marginFor(names.map(labelOf), 40),
+    marginRight: MARGIN_RIGHT,
     height: 70 + names.length * laneHeight,
     x: titled('Latency (ms, logarithmic)', { type: 'log', domain }),
     y: titled("Share of the workload's requests (%)", { domain: [0, top], ticks: 3 }),
     fy: { domain: names, padding: 0.2 },
     color: { type: 'identity' },
     marks: [
-      Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: (name: string) => shortened(name, 13) }),
+      Plot.axisFy({ anchor: 'left', label: null, tickPadding: 36, tickFormat: labelOf }),
       Plot.axisY({ anchor: 'left', ticks: 3, labelArrow: 'none' }),
       Plot.gridX(ticks),
       axisAt(ticks),
@@ -66,6 +68,7 @@ function distributionPlot({ latencies: { edgesNs, counts }, groups }: RunData, w
         fill: ({ group }: Bar) => seriesColour(group),
         insetRight: 1,
         title,
+        tip: 'x',
       }),
       Plot.ruleY([0], { stroke: 'var(--line)' }),
     ],
@@ -82,13 +85,17 @@ function breakdownPlot(workloads: RunData['workloads']['items'], width: number):
   });
   type Piece = (typeof pieces)[number];
   const domain = fromZero(pieces.map(({ until }) => until));
-  const pxPerMs = (width - MARGINS.marginLeft - MARGINS.marginRight) / domain[1];
+  const names = workloads.map(([name]) => name);
+  const labelOf = distinctLabels(names, labelCharsIn(width));
+  const marginLeft = marginFor(names.map(labelOf), 16);
+  const pxPerMs = (width - marginLeft - MARGIN_RIGHT) / domain[1];
   return {
-    ...MARGINS,
+    marginLeft,
+    marginRight: MARGIN_RIGHT,
     marginTop: 4,
     height: 50 + workloads.length * 34,
     x: titled('Mean latency (ms)', { domain, grid: true, tickFormat: tick }),
-    y: { domain: workloads.map(([name]) => name), label: null, tickFormat: (name: string) => shortened(name, 16) },
+    y: { domain: names, label: null, tickFormat: labelOf },
     color: { type: 'identity' },
     marks: [
       Plot.barX(pieces, {
@@ -97,10 +104,11 @@ function breakdownPlot(workloads: RunData['workloads']['items'], width: number):
         y: 'name',
         fill: ({ index }: Piece) => seriesColour(index),
         stroke: 'var(--panel)',
-        title: ({ words, ms, of }: Piece) => `${words}: ${figure(ms)} ms, ${percent(ms / of)}`,
+        title: ({ name, words, ms, of }: Piece) => `${name}\n${words}: ${millis(ms)} ms, ${percent(ms / of)}`,
+        tip: true,
       }),
       Plot.text(
-        pieces.filter(({ words, ms }) => ms * pxPerMs > words.length * LETTER_PX),
+        pieces.filter(({ words, ms }) => ms * pxPerMs > (words.length + 1) * LETTER_PX),
         {
           x: ({ from, until }: Piece) => (from + until) / 2,
           y: 'name',
@@ -118,20 +126,28 @@ export function latencySection(data: RunData): HTMLElement {
   if (data.total.requests === 0) return section('latency', 'Latency', caption('No request ended well.'));
   const drawn = served.slice(0, BARS_DRAWN);
   const names = Object.values(PART_NAMES);
+  const distribution = {
+    title: 'Distribution of latency',
+    caption: 'From arrival to end, of the requests that ended well. A bar too low to see is raised until it shows.',
+    keys: seriesKeys(data.groups, 'block').filter((_, group) => data.latencies.counts[group].some(Boolean)),
+  };
+  const breakdown = { title: 'Where the time went', keys: seriesKeys(names, 'block') };
   return section(
     'latency',
     'Latency',
-    h('h3', {}, 'Distribution'),
-    caption('From arrival to end, of the requests that ended well. A bar too low to see is raised until it shows.'),
-    new Chart('Distribution of latency', (width) => distributionPlot(data, width)).element,
-    h('h3', {}, 'Where the time went'),
+    new Chart(
+      () => distribution,
+      (width) => distributionPlot(data, width),
+    ).element,
+    new Chart(
+      () => breakdown,
+      (width) => breakdownPlot(drawn, width),
+    ).element,
     drawn.length < served.length && thinned(`the first ${drawn.length} workloads are drawn.`),
-    legend(names, 'block'),
-    new Chart('Breakdown of mean latency', (width) => breakdownPlot(drawn, width)).element,
     table(
       'Breakdown of mean latency',
       ['Mean ms', ...names],
-      served.map(([name, { breakdownMs }]) => [name, ...PARTS.map((part) => millis(breakdownMs[part]))]),
+      served.map(([name, { breakdownMs }]) => [name, ...PARTS.map((part) => figureCell(breakdownMs[part], millis))]),
     ),
   );
 }

@@ -1,16 +1,12 @@
+import { counted } from '../../../shared/text/numbers.js';
 import { h, svg, type Child } from '../../page/browser/dom.js';
-import { seriesColour } from '../../page/browser/theme.js';
+import type { Truncated } from '../data.js';
+import { KEY_HEIGHT, keySign, keyWidth, type Key } from './keys.js';
 
 export interface Page {
-  readonly about: string;
+  /** Its size, in a few words each. */
+  readonly about: readonly string[];
   readonly sections: readonly HTMLElement[];
-}
-
-const DASHES = ['none', '7 3', '2 3', '9 3 2 3'];
-
-/** Lines differ in pattern as well as in colour. */
-export function seriesDash(index: number): string {
-  return DASHES[index % DASHES.length];
 }
 
 export function section(id: string, title: string, ...children: Child[]): HTMLElement {
@@ -25,6 +21,11 @@ export function caption(...children: Child[]): HTMLElement {
 /** Says that something has been left out or averaged. */
 export function thinned(text: string): HTMLElement {
   return h('p', { class: 'thinned' }, h('strong', {}, 'Thinned: '), text);
+}
+
+/** Likewise for a list, if it is not whole. `flag` is what gives all of it. */
+export function truncation({ items, of }: Truncated<unknown>, which: string, noun: string, flag = '--json'): Child {
+  return items.length < of && thinned(`the ${which} ${items.length} of ${counted(of, noun)}; ${flag} has all.`);
 }
 
 export function button(label: Child, onclick: () => void, className?: string): HTMLButtonElement {
@@ -43,29 +44,13 @@ export function chooser(
   return h('label', {}, `${label} `, select);
 }
 
-/** The first `textColumns` are set left and the rest right. It scrolls, by keyboard too, where it does not fit. */
-export function table(label: string, head: readonly Child[], rows: readonly Child[][], textColumns = 1): HTMLElement {
-  const align = (column: number): string | undefined => (column < textColumns ? undefined : 'number');
-  const headings = head.map((text, column) => h('th', { scope: 'col', class: align(column) }, text));
-  const body = rows.map((row) => h('tr', {}, ...row.map((cell, column) => h('td', { class: align(column) }, cell))));
-  return h(
-    'div',
-    { class: 'scroll', role: 'group', tabindex: 0, 'aria-label': label },
-    h('table', {}, h('thead', {}, h('tr', {}, ...headings)), h('tbody', {}, ...body)),
-  );
+export function legend(keys: readonly Key[]): Child {
+  const sign = (key: Key): SVGElement =>
+    svg('svg', { width: keyWidth(key), height: KEY_HEIGHT, 'aria-hidden': 'true' }, keySign(key));
+  return keys.length > 0 && h('ul', { class: 'legend' }, ...keys.map((key) => h('li', {}, sign(key), key.name)));
 }
 
-export function legend(names: readonly string[], shape: 'line' | 'block'): HTMLElement {
-  const key = (index: number): SVGElement =>
-    svg(
-      'svg',
-      { width: shape === 'line' ? 28 : 12, height: 12, 'aria-hidden': 'true' },
-      svg('path', {
-        d: 'M0 6h28',
-        stroke: seriesColour(index),
-        'stroke-width': shape === 'line' ? 2.5 : 12,
-        'stroke-dasharray': shape === 'line' && seriesDash(index),
-      }),
-    );
-  return h('ul', { class: 'legend' }, ...names.map((name, index) => h('li', {}, key(index), name)));
+/** A figure's title, with its buttons. */
+export function figureHeading(title: Node | string, buttons: HTMLElement): HTMLElement {
+  return h('figcaption', {}, h('h3', {}, title), buttons);
 }

@@ -2,7 +2,8 @@ import type * as Plot from '@observablehq/plot';
 import { h, setText } from '../../page/browser/dom.js';
 import type { History } from '../data.js';
 import { timeUnitFor, type TimeUnit } from '../units.js';
-import { titled, type Chart } from './chart.js';
+import { titled } from './axes.js';
+import type { Chart } from './chart.js';
 import { tick } from './format.js';
 import { button } from './parts.js';
 
@@ -75,7 +76,7 @@ export class TimeWindow {
 
   /** The chart is redrawn with the window, and dragging across it zooms in. */
   follow(chart: Chart): HTMLElement {
-    const { element } = chart;
+    const { frame: element } = chart;
     const band = h('div', { class: 'band' });
     const xOf = (event: PointerEvent): number => event.clientX - element.getBoundingClientRect().left;
     let startX: number | undefined;
@@ -100,7 +101,7 @@ export class TimeWindow {
     });
     element.classList.add('zoomable');
     this.charts.push(chart);
-    return element;
+    return chart.element;
   }
 
   private timeNsOf(bin: number): number {

@@ -5,6 +5,7 @@ import type { Result } from '../../observer/result.js';
 import { Pacer } from '../../../shared/pacer.js';
 import type { PlacementOptions } from '../../cluster/placement.js';
 import { withJobPool } from '../../cluster/queue/job-pool.js';
+import { SweepFindings } from '../../report/sweep-findings.js';
 import { checkOptions } from '../../simulation/options.js';
 import type { ScenarioOptions } from '../../scenario/parse.js';
 import type { Scenario } from '../../scenario/scenario.js';
@@ -28,6 +29,10 @@ export interface SweepOptions extends Pick<ScenarioOptions, 'set' | 'seed'>, Omi
   readonly out?: string;
   /** A page to write. */
   readonly report?: string;
+  /** An SVG file to write, with the first metric's plot. */
+  readonly plot?: string;
+  /** Whether the y axes of those two are logarithmic. */
+  readonly logY?: boolean;
   /** False leaves `runs` empty, so that memory does not grow with the results. */
   readonly keepRuns?: boolean;
   readonly signal?: AbortSignal;
@@ -62,6 +67,8 @@ function reuse(
 export async function sweep(scenario: Scenario | string, options: SweepOptions = {}): Promise<Sweep> {
   const { seeds = 1, metrics = [], keepRuns = true, signal, onProgress, onWarning, natsCreds } = options;
   if (!Number.isInteger(seeds) || seeds < 1) throw new InputError('--seeds must be a whole number, 1 or more');
+  if (/\.(png|pdf|jpe?g|gif|eps)$/i.test(options.plot ?? ''))
+    throw new InputError('--plot writes SVG: name the file FILE.svg. The page of --report can save a PNG');
   const axes = parseAxes(options.vary ?? []);
   const base = new StudyBase(scenario, options, 'a sweep');
   const plan = await planSweep(base, { axes, seeds }, new Pacer(signal));
@@ -73,6 +80,7 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
   const outputs = new Outputs([...inputPaths, ...(natsCreds === undefined ? [] : [natsCreds])]);
   return outputs.during(async () => {
     const report = options.report === undefined ? undefined : outputs.add(options.report, '--report');
+    const plot = options.plot === undefined ? undefined : outputs.add(options.plot, '--plot');
     const record = options.out === undefined ? undefined : new SweepRecord(outputs.claim(options.out, '--out'));
     const all = points.flatMap(({ set, firstSeed }, row) =>
       Array.from({ length: seeds }, (_, i): SweepJob => ({ index: row * seeds + i, set, seed: firstSeed + i })),
@@ -86,8 +94,10 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
       plan.workloads,
     );
     const [runs, done] = [new Array<SweepRun>(keepRuns ? all.length : 0), new Set<SweepJob>()];
+    const findings = (report ?? plot) && new SweepFindings();
     const take = (job: SweepJob, result: Result): void => {
       builder.add(job.index, result);
+      findings?.add(Math.floor(job.index / seeds), result);
       done.add(job);
       if (keepRuns) runs[job.index] = { point: pointOf(job).point, seed: job.seed, result };
     };
@@ -115,7 +125,18 @@ export async function sweep(scenario: Scenario | string, options: SweepOptions =
     }
 
     const summary = builder.summary();
-    if (report) (await import('../../report/sweep-report.js')).writeSweepReport(report, summary);
+    if (findings) {
+      const { writeSweepPlot, writeSweepReport } = await import('../../report/sweep-report.js');
+      const earlier = typeof scenario === 'string' ? [] : (scenario.source.overrides ?? []);
+      const source = {
+        overrides: [...earlier, ...(options.set ?? [])],
+        vary: options.vary ?? [],
+        isLogY: options.logY ?? false,
+        findings,
+      };
+      if (report) writeSweepReport(report, summary, source);
+      if (plot) writeSweepPlot(plot, summary, source);
+    }
     return { runs, summary };
   });
 }

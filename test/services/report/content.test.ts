@@ -21,7 +21,8 @@ async function withRecords(scenario) {
   const report = await reportOf(scenario, { trace, requests });
   const lines = readFileSync(trace, 'utf8').trim().split('\n');
   const rows = parse<Record<string, number>>(readFileSync(requests), { columns: true, cast: true });
-  return { ...report, lines: lines.map((line) => JSON.parse(line)), rows };
+  const parsed = lines.map((line) => JSON.parse(line));
+  return { ...report, lines: parsed, rows, events: parsed.flatMap(({ events = [] }) => events) };
 }
 
 describe('against the trace and the table of requests', () => {
@@ -43,7 +44,7 @@ describe('against the trace and the table of requests', () => {
 
     for (const detail of ended) {
       const row = rows.find(({ id }) => id === detail.id)!;
-      const own = lines.filter(({ request, t }) => request === detail.id && t <= row.finishedNs);
+      const own = lines.filter(({ request }) => request === detail.id);
       expect(detail).toMatchObject({ host: row.host, latencyNs: latencyNs(row), messages: own.length });
       // Unfolded, the diagram is the trace: each loop's first turn stands where it did there.
       let at = 0;
@@ -119,6 +120,55 @@ test('a request that never ends is among the slowest, and says who kept it waiti
   expect(words.length).toBeLessThan(40);
   expect(data.violations[0].kind).toBe('starvation');
   for (const id of data.violations[0].requests) expect(detailOf(data, id)).toBeDefined();
+});
+
+test('a folded wait says how many requests held the drive in turn', async () => {
+  const set = ['duration=1500ms', 'workloads.batch.yield=0s', 'workloads.batch.sectors=8'];
+  const { data, events } = await withRecords(example('dual-port', ...set));
+  const detail = detailOf(data, data.slowest[0]);
+  const loop = detail.stepGroups.find(({ turns }) => turns);
+  const [fromNs, untilNs] = [loop.steps[0][0], loop.untilNs].map((ns) => detail.arrivedNs + ns);
+  // The batch has one request at a time, so those that held the drive are those that ended meanwhile, and the next.
+  const ended = events.filter(({ type, t }) => type === 'request' && t > fromNs && t < untilNs);
+  expect(ended.length).toBeGreaterThan(20);
+  expect([0, 1]).toContain(loop.turns[0].requests - ended.length);
+  expect(detail).toMatchObject({ outcome: 'unfinished', access: { drive: 'disk', sectors: 1 } });
+});
+
+test("a lost update's read is shown with the release that let the other host in", async () => {
+  const { data } = await reportOf(example('study-lost-update', 'duration=500ms'));
+  const read = detailOf(data, data.violations[0].requests[0]);
+  const words = stepsIn(read).map((step) => step[3]);
+  expect(words.slice(words.indexOf('ends well'))).toContain('released');
+});
+
+test("a diagram has the faults that struck its drive's hosts, and a torn sector", async () => {
+  const faults = 'faults=[{type: power-loss, host: iop0, at: 50ms}]';
+  const { data } = await reportOf(example('dual-port', 'duration=200ms', 'workloads.batch.writes=1', faults));
+  const waiting = stepsIn(detailOf(data, 2));
+  expect(waiting).toContainEqual([50e6, 'iop0', null, 'fault begins: power-loss']);
+  expect(data.tornSectors).toMatchObject({
+    of: 1,
+    items: [{ actor: 'disk', words: expect.stringMatching(/is torn/) }],
+  });
+  expect(stepsIn(detailOf(data, 1)).map((step) => step[3])).toContain(data.tornSectors.items[0].words);
+});
+
+test("a violation may name a program's reservation, which is no request", async () => {
+  const program = `export default async function (io) {
+    await io.reserve('disk');
+    io.note('held', io.index);
+    await io.sleep('1s');
+    await io.release('disk');
+  }`;
+  const workloads = `workloads={both: {host: [iop0, iop1], program: ${join(scratch({ 'p.js': program }), 'p.js')}}}`;
+  const { data } = await reportOf(example('dual-port', 'duration=300ms', 'starvationAfter=100ms', workloads));
+  const named = data.violations[0].requests.map((id) => detailOf(data, id));
+  expect(named.map(({ outcome, refusals }) => [outcome, refusals > 0])).toEqual([
+    ['reservation', true],
+    ['reservation', false],
+  ]);
+  expect(data.notes.items.map(({ words }) => words)).toContain('note held 0');
 });
 
 test('the warm-up has no place among the slowest', async () => {

@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { parseScenario } from '../../../index.js';
+import { parseScenario, sweep } from '../../../index.js';
 import { writeSweepReport } from '../../../services/report/sweep-report.js';
 import { Outputs } from '../../../shared/outputs.js';
-import { packagePath } from '../../../shared/package.js';
+import { packagePath, packageVersion } from '../../../shared/package.js';
 import { useBrowser } from '../../support/browser.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { axisTitles, example, reportOf, subsystems } from './support.js';
@@ -62,6 +62,14 @@ describe('a run', () => {
     await press(page, 'Show over time');
     expect(await page.locator('#time').textContent()).toMatch(/arrival and end of request \d+/);
 
+    await figure.press('Enter');
+    await page.goBack();
+    await page.locator('dialog').waitFor({ state: 'hidden' });
+    await page.goForward();
+    expect(await page.locator('dialog h2').textContent()).toBe(heading);
+    await press(page, 'Close');
+    await page.waitForURL(/#time$/);
+
     const light = await background(page);
     await press(page, 'Dark theme');
     expect(await background(page)).not.toBe(light);
@@ -86,8 +94,73 @@ describe('a run', () => {
     const page = await open(path);
     expect(await page.locator('#time .thinned').textContent()).toContain('360 bins of 10 s');
     expect(await page.locator('.topology .drive').count()).toBe(48);
+    const natural = Array.from({ length: 48 }, (_, n) => `disk${n}`);
+    expect(await page.locator('[aria-label=Drives] td:first-child').allTextContents()).toEqual(natural);
+    const lanes = await page.locator('#time [aria-label="fy-axis tick label"] text').allTextContents();
+    expect(lanes).toEqual(natural.map((drive, n) => `${drive} (iop${n % 3})`));
     await press(page, 'disk47');
     expect(await page.locator(':focus').inputValue()).toBe('disk47');
+  });
+
+  test('says what was run, marks faults, counts an unfinished request as slowest, and has values on hover', async () => {
+    const set = ['duration=600ms', 'faults=[{type: host-crash, host: iop0, at: 200ms}]', 'workloads.query.span=9000'];
+    const { path, result } = await reportOf(example('dual-port', ...set));
+    const page = await open(path);
+    const header = await page.locator('header').textContent();
+    for (const words of [...set, '600 ms', 'seed 1', `Spindle ${packageVersion()}`]) expect(header).toContain(words);
+    expect(await page.locator('.warnings').textContent()).toContain(result.warnings[0].message);
+    expect(await page.locator('.tile', { hasText: 'Slowest' }).textContent()).toContain(
+      `over ${Math.round(result.total.oldestUnfinishedMs)} ms`,
+    );
+    expect(await page.locator('#slowest tbody tr').first().textContent()).toMatch(
+      /1 sector at \d+ of disk.*unfinished/,
+    );
+
+    const charts = await page.locator('#time svg.plot').all();
+    for (const [index, chart] of charts.entries()) {
+      const xOf = async (locator) => (await locator.evaluate((mark) => mark.getBoundingClientRect().toJSON())).x;
+      const ticks = chart.locator('[aria-label="x-axis tick"] path');
+      const at200 = (await chart.locator('[aria-label="x-axis tick label"] text').allTextContents()).indexOf('200');
+      expect(await xOf(chart.locator('.fault line'))).toBeCloseTo(await xOf(ticks.nth(at200)), -0.5);
+      expect(await chart.textContent()).toContain('host-crash iop0');
+      await chart.scrollIntoViewIfNeeded();
+      const { width, height } = (await chart.boundingBox())!;
+      await chart.hover({ position: { x: width - 200, y: index === 0 ? height - 50 : height / 2 } });
+      await expect
+        .poll(() => chart.locator('[aria-label=tip]').textContent())
+        .toMatch([/Mbit\/s/, /iop0: 100%/, /Cylinder \d/][index]);
+    }
+    // 9,000 sectors are the first 27 of its 886 cylinders.
+    expect(Number(await charts[2].locator('[aria-label="y-axis tick label"] text').last().textContent())).toBeLessThan(
+      27,
+    );
+  });
+
+  test('keeps long names distinct, and draws an uplink above its hosts', async () => {
+    const name = (side) => `a-very-long-name-of-a-${side}-machine-in-the-hall`;
+    const sides = ['east', 'west'];
+    const each = (make) => Object.fromEntries(sides.map(make));
+    const scenario = parseScenario({
+      duration: '200ms',
+      hosts: each((side) => [name(side), { type: 'cray-iop' }]),
+      controllers: each((side) => [side, { type: 'dcu-5', host: name(side) }]),
+      drives: each((side) => [`${name(side)}-disk`, { type: 'dd-49', a: side }]),
+      uplinks: { memory: { rate: '1MB/s', hosts: sides.map(name) } },
+      workloads: each((side) => [
+        `${name(side)}-load`,
+        { host: name(side), pattern: 'sequential', sectors: 4, depth: 4 },
+      ]),
+    });
+    const page = await open((await reportOf(scenario)).path, { viewport: { width: 800, height: 600 } });
+    for (const [selector, count] of [
+      ['.topology .name', 7],
+      ['#time [aria-label="fy-axis tick label"] text', 2],
+      ['#latency [aria-label="fy-axis tick label"] text', 2],
+    ])
+      expect(new Set(await page.locator(selector).allTextContents()).size, selector).toBe(count);
+    const topOf = async (role) => (await page.locator(`.topology .${role}`).first().boundingBox())!.y;
+    expect(await topOf('uplink')).toBeLessThan(await topOf('host'));
+    expect(await page.locator('.verdict').textContent()).toContain('memory');
   });
 
   const { workloads: _, ...hardware } = subsystems(1, {}, {});
@@ -113,7 +186,9 @@ async function sweepOf(axes, points, { seeds = 3, valueAt = (_point): number | n
   });
   const outputs = new Outputs([]);
   const summary = { name: 'test.yaml', axes, seeds, metrics: ['total.mbitPerSecond'], rows };
-  await outputs.during(() => writeSweepReport(outputs.add(path, '--report'), summary));
+  const findings = { seedRange: [1, seeds], virtualRangeNs: [1e9, 1e9], of: () => undefined };
+  const source = { overrides: [], vary: [], isLogY: false, findings };
+  await outputs.during(() => writeSweepReport(outputs.add(path, '--report'), summary, source));
   return open(path);
 }
 
@@ -133,19 +208,21 @@ describe('a sweep', () => {
     const { stdout } = await spindle([...args, '--report', 'sweep.html'], { cwd });
     const page = await open(join(cwd, 'sweep.html'));
     const titles = (await axisTitles(page)).map((each) => each.sort());
-    expect(titles.length).toBe(6);
+    const metrics = stdout.split('\n')[0].match(/\.ci95/g).length;
+    expect(titles.length).toBe(metrics);
     expect(titles[0]).toEqual(['Mbit/s', 'batch.sectors (sectors, log)']);
     expect(await ticksOf(page)).toEqual(['8', '42', '336']);
-    expect(await page.locator('.interval path').count()).toBe(6 * 2);
+    expect(await page.locator('.interval path').count()).toBe(metrics * 2);
     const [sectors, pause, , mean, ci95] = stdout.split('\n')[1].split(',');
-    const [meanText, ciText] = [mean, ci95].map((text) => Number(Number(text).toPrecision(3)));
     const cells = await page.locator('#table tbody tr').first().locator('td').allTextContents();
+    const decimals = cells[2].split(' ')[0].split('.')[1]?.length ?? 0;
+    const [meanText, ciText] = [mean, ci95].map((text) => Number(text).toFixed(decimals));
     expect(cells.slice(0, 3)).toEqual([sectors, pause, `${meanText} ± ${ciText}`]);
 
     await page.getByLabel('Across').focus();
     await page.keyboard.press('ArrowDown');
     expect((await axisTitles(page))[0]).toContain('batch.yield (ms)');
-    expect(await page.locator('.legend li').count()).toBe(3);
+    expect(await page.locator('.legend li', { hasText: 'batch.sectors' }).count()).toBe(3);
     expect(await page.locator(':focus').getAttribute('aria-label')).toBe('Across');
   });
 
@@ -156,6 +233,34 @@ describe('a sweep', () => {
     expect(await ticksOf(page)).toEqual(['500', '750', '1,500']);
     const [first, second, third] = await centresOf(page);
     for (const axis of [0, 1]) expect((second[axis] - first[axis]) / (third[axis] - first[axis])).toBeCloseTo(0.25, 2);
+  });
+
+  test('shows violations and points with no value, whatever the metric', async () => {
+    const path = join(scratch(), 'sweep.html');
+    const set = ['duration=400ms', 'starvationAfter=300ms', 'workloads.batch.sectors=8'];
+    const [vary, metrics] = [['workloads.batch.yield=0s,5ms'], ['workloads.query.latencyMs.mean']];
+    await sweep(packagePath('examples', 'dual-port.yaml'), { set, vary, metrics, seeds: 2, seed: 7, report: path });
+    const page = await open(path);
+    const header = await page.locator('header').textContent();
+    for (const words of [...set, ...vary, '400 ms', 'seeds 7 to 8', packageVersion()]) expect(header).toContain(words);
+    const findings = await page.locator('#findings').textContent();
+    expect(findings).toContain('Violations, starvation, at 1 of 2 points: batch.yield = 0s.');
+    expect(findings).toContain('query.latencyMs.mean has no value at 1 of 2 points: batch.yield = 0s.');
+    const cells = await page.locator('#table tbody tr').first().locator('td').allTextContents();
+    expect(cells).toEqual([
+      '0s',
+      'no value',
+      '2 starvation',
+      expect.stringContaining('unfinished after 400 ms: query'),
+    ]);
+    for (const flag of ['violation', 'missing']) expect(await page.locator(`svg.plot .${flag} > *`).count()).toBe(1);
+  });
+
+  test('has a logarithmic y axis, on which equal ratios are equally far apart', async () => {
+    const page = await sweepOf([['n']], [{ n: 1 }, { n: 2 }, { n: 3 }], { seeds: 1, valueAt: ({ n }) => 10 ** n });
+    await page.getByLabel('Logarithmic y').check();
+    const [first, second, third] = (await centresOf(page)).map(([, y]) => y);
+    expect((second - first) / (third - first)).toBeCloseTo(0.5, 2);
   });
 
   test('shows words and linked values as text, unjoined', async () => {

@@ -38,3 +38,11 @@ export function axisTitles(page) {
       plots.map((plot) => [...plot.querySelectorAll('[aria-label$="-axis label"]')].map((title) => title.textContent)),
     );
 }
+
+/** Presses a button that saves a file, and gives the file's name and bytes. */
+export async function saved(page, button) {
+  const [download] = await Promise.all([page.waitForEvent('download'), button.click()]);
+  // Chromium drops downloads that follow one another too closely.
+  await page.waitForTimeout(110);
+  return { name: download.suggestedFilename(), bytes: readFileSync(await download.path()) };
+}

@@ -1,0 +1,3 @@
+import { parseHTML } from 'linkedom/worker';
+
+export const { document } = parseHTML('<!doctype html><html><body></body></html>');
