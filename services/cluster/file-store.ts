@@ -1,53 +1,42 @@
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream, readFileSync } from 'node:fs';
+import { createReadStream, createWriteStream, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip, createGzip } from 'node:zlib';
-import { jetstream, jetstreamManager } from '@nats-io/jetstream';
+import { jetstream } from '@nats-io/jetstream';
 import { Objm } from '@nats-io/obj';
 import { nanos } from '@nats-io/transport-node';
-import { serverName } from '../../shared/bus/access.js';
 import type { NatsBus } from '../../shared/bus/nats-bus.js';
-import { MachineryError, reasonOf } from '../../shared/errors.js';
 import type { ProgramBundle } from '../../shared/program/bundle.js';
 import type { JobInputs } from './jobs.js';
 import type { JobFile } from './protocol.js';
+import { bucketOf, CREATE_WITHIN_MS, createStream, inJetStream, KEPT_MS } from './streams.js';
 
-/** What a run or sweep keeps in JetStream: its files, gzipped, under the hashes of their content; and its job queue. */
+/** A job's files in JetStream's object store, gzipped, under the hashes of their content. */
 
-/** Contents expire by themselves, in case the coordinator and all its workers die together. */
-export const KEPT_MS = 7 * 24 * 3600_000;
-const TIDY_WITHIN_MS = 2000;
-
-export function queueOf(runId: string): string {
-  return `spindle-${runId}`;
-}
-
-function bucketOf(runId: string): string {
-  return `spindle-${runId}-files`;
-}
-
-/** Gives a failure of JetStream a message that starts with `what`. */
-export async function inJetStream<T>(bus: NatsBus, what: string, act: () => Promise<T>): Promise<T> {
-  const server = serverName(bus.access);
-  if (!bus.connection.info?.jetstream) throw new MachineryError(`${what} needs JetStream; start ${server} with -js`);
-  try {
-    return await act();
-  } catch (error) {
-    throw new MachineryError(`${what} failed on ${server}: ${reasonOf(error)}`);
-  }
-}
+/** Gzip can add a little, and the store adds to each chunk. */
+const ROOM = { share: 1.02, bytes: 2 ** 20 };
 
 /** `sources` is by hash: each a file's path, or the bytes themselves. */
 export function putFiles(
   bus: NatsBus,
   runId: string,
   sources: ReadonlyMap<string, string | Buffer>,
-  signal: AbortSignal,
+  { signal, isAfterLoss }: { readonly signal: AbortSignal; readonly isAfterLoss: boolean },
 ): Promise<void> {
   return inJetStream(bus, 'Sending files to remote workers', async () => {
-    const store = await new Objm(jetstream(bus.connection)).create(bucketOf(runId), { ttl: nanos(KEPT_MS) });
+    const sizes = [...sources.values()].map((source) =>
+      typeof source === 'string' ? statSync(source).size : source.length,
+    );
+    const maxBytes = Math.ceil(sizes.reduce((sum, size) => sum + size * ROOM.share, ROOM.bytes));
+    const store = await createStream({ maxBytes, isAfterLoss }, (replicas, limit) =>
+      new Objm(jetstream(bus.connection, { timeout: CREATE_WITHIN_MS })).create(bucketOf(runId), {
+        ttl: nanos(KEPT_MS),
+        replicas,
+        ...limit,
+      }),
+    );
     for (const [name, source] of sources) {
       const gzip = createGzip({ level: 1, chunkSize: 1 << 17 });
       await Promise.all([
@@ -94,11 +83,4 @@ export async function getFiles(
     files: files.filter(({ isProgram }) => !isProgram).map((file) => [file.written, pathOf(file)]),
     programs: files.filter(({ isProgram }) => isProgram).map((file) => [file.written, bundleIn(file)]),
   };
-}
-
-/** Removes whichever of a run's streams exist, as far as the server lets us. */
-export async function removeStreams(bus: NatsBus, runId: string): Promise<void> {
-  if (bus.lost.aborted || !bus.connection.info?.jetstream) return;
-  const { streams } = await jetstreamManager(bus.connection, { checkAPI: false, timeout: TIDY_WITHIN_MS });
-  await Promise.allSettled([queueOf(runId), `OBJ_${bucketOf(runId)}`].map((name) => streams.delete(name)));
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import * as z from 'zod';
 import type { Access } from '../../shared/bus/access.js';
+import { ServerError } from '../../shared/bus/bus.js';
 import type { Ordered } from '../../shared/bus/merge.js';
 import type { SectorValue } from '../../shared/disk/sector.js';
 import { InputError, MachineryError, reasonOf } from '../../shared/errors.js';
@@ -67,7 +68,7 @@ export const ASSIGNMENT = z.discriminatedUnion('type', [
 export type Assignment = z.output<typeof ASSIGNMENT>;
 export type RunAssignment = Extract<Assignment, { type: 'run' }>;
 
-/** A worker gets one assignment, and for a run, `start` once all are ready. */
+/** A worker gets one assignment, and for a run, `start` each time that all are ready for a step. */
 export type Order = Assignment | { readonly type: 'start' };
 
 /** A message in a queue. */
@@ -107,7 +108,7 @@ export interface Costs {
 }
 
 export type Report =
-  | { readonly type: 'ready' }
+  | { readonly type: 'ready'; readonly step: 'connect' | 'run' }
   /** What a program has logged. */
   | { readonly type: 'log'; readonly lines: string }
   /** No later report has a line from before `doneNs`. `fraction` is how much of the worker's work is done. */
@@ -119,18 +120,23 @@ export type Report =
   | { readonly type: 'result'; readonly id: number; readonly result: unknown };
 
 /** What a worker closes its stream with when its job has failed. */
-const FAILURE = z.object({ isInput: z.boolean(), message: z.string() });
+const FAILURE = z.object({ isInput: z.boolean(), isServer: z.boolean().optional(), message: z.string() });
 /** Fits the least `max_payload` that anyone would set. */
 const MAX_FAILURE_CHARS = 1300;
 
 export function failureOf(error: unknown): z.output<typeof FAILURE> {
   const detail = process.env.SPINDLE_DEBUG && error instanceof Error ? String(error.stack) : reasonOf(error);
-  return { isInput: error instanceof InputError, message: detail.slice(0, MAX_FAILURE_CHARS) };
+  return {
+    isInput: error instanceof InputError,
+    isServer: error instanceof ServerError,
+    message: detail.slice(0, MAX_FAILURE_CHARS),
+  };
 }
 
 /** Bad input is the same wherever it is found. Nothing comes of a worker that has merely left. */
 export function errorOf(reason: unknown, workerName: string): Error | undefined {
   const { data } = FAILURE.safeParse(reason);
   if (!data) return undefined;
-  return data.isInput ? new InputError(data.message) : new MachineryError(`In ${workerName}: ${data.message}`);
+  if (data.isInput) return new InputError(data.message);
+  return new (data.isServer ? ServerError : MachineryError)(`In ${workerName}: ${data.message}`);
 }

@@ -12,7 +12,14 @@ export interface Access {
   /** The text of a credentials file: a JWT with its seed, or a user's NKey seed alone. */
   readonly creds?: string;
   /** In PEM. With this, the connection must be encrypted. */
-  readonly tls?: { readonly ca?: string; readonly cert?: string; readonly key?: string };
+  readonly tls?: {
+    readonly ca?: string;
+    readonly cert?: string;
+    readonly key?: string;
+    readonly handshakeFirst?: boolean;
+  };
+  /** The other nodes of its cluster, as `HOST:PORT`, to try if it does not answer. */
+  readonly otherNodes?: readonly string[];
 }
 
 export interface ServerOptions {

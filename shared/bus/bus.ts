@@ -1,3 +1,8 @@
+import { MachineryError } from '../errors.js';
+
+/** A NATS server has failed, where another node of its cluster might serve. */
+export class ServerError extends MachineryError {}
+
 /** Takes a message's parsed payload. One that is not JSON is ignored. */
 export type Listener = (payload: unknown, subject: string) => void;
 

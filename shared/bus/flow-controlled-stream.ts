@@ -47,6 +47,7 @@ export class FlowControlledStream<Out, In> {
   private parts = '';
   private silentMs = 0;
   private isHolding = false;
+  private hasHeard = false;
   private isOpen = true;
   private readonly unsubscribe: () => void;
   private readonly heartbeatTimer = setInterval(() => this.beat(), HEARTBEAT_MS);
@@ -61,6 +62,11 @@ export class FlowControlledStream<Out, In> {
   /** Nothing waits here to be sent. A sender of bulk data waits for this. */
   get hasRoom(): boolean {
     return this.waiting.length === 0;
+  }
+
+  /** The other end has been heard from. */
+  get isAnswered(): boolean {
+    return this.hasHeard;
   }
 
   /** The other end has all that was sent. */
@@ -135,6 +141,7 @@ export class FlowControlledStream<Out, In> {
 
   private take({ at, ack, body, size, part, last, bye }: Frame): void {
     this.silentMs = 0;
+    this.hasHeard = true;
     if (bye !== undefined) {
       this.end();
       return this.options.onClose(bye);

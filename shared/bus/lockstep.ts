@@ -3,6 +3,7 @@ import type { Network } from '../sim/network.js';
 import type { Bus } from './bus.js';
 import { Signal, type Cancellation } from './cancellation.js';
 import type { Envelope, Link } from '../sim/link.js';
+import { PeerWatch } from './peer-watch.js';
 import { runSubjects } from './subjects.js';
 
 /** Bounds what one worker can do, and pile up for the observers, before the others hear from it. */
@@ -54,13 +55,14 @@ export class Lockstep {
   private readonly subjects: ReturnType<typeof runSubjects>;
   private readonly peers = new Map<number, Peer>();
   private readonly changed: Signal;
+  private readonly watch: PeerWatch;
   private readonly unsubscribes: (() => void)[] = [];
   private readonly lookaheadNs: number;
   private horizonNs = 0;
   private readonly outbox: (readonly [subject: string, json: string])[] = [];
   private readonly sent = new Map<number, Marker['sent'][number]>();
 
-  /** Subscribes. Every worker must have done so, and flushed, before any runs. */
+  /** Subscribes. Every worker must then `connect` before any runs. */
   constructor(
     private readonly bus: Bus,
     private readonly cancellation: Cancellation,
@@ -78,6 +80,22 @@ export class Lockstep {
       this.unsubscribes.push(bus.subscribe(this.subjects.link(subject), take));
     }
     this.unsubscribes.push(bus.subscribe(this.subjects.markers(group[0]), (marker) => this.take(marker as Marker)));
+    this.watch = new PeerWatch(bus, cancellation, {
+      subject: this.subjects.pulses(group[0]),
+      self,
+      peers: [...this.peers.keys()],
+      rounds: () => this.rounds,
+      // Its markers went before its pulse, and with the last one lost both would wait for ever.
+      onPulse: ({ worker, rounds }) => {
+        const { markers } = this.peers.get(worker) as Peer;
+        if (rounds > markers) this.reportLoss(worker, markers);
+      },
+    });
+  }
+
+  /** Resolves when whatever the others publish is sure to be sent here. */
+  connect(): Promise<void> {
+    return this.watch.connect();
   }
 
   /** Takes a message for another worker. `from`, `to` and `type` are for those who watch the server. */
@@ -98,6 +116,7 @@ export class Lockstep {
   /** Runs to the end. `onRound` gets a time before which the whole group has run everything, and may hold this worker up. */
   async run(network: Network, onRound: (doneNs: number) => Promise<void> | undefined): Promise<void> {
     const { self, endNs } = this.options;
+    this.watch.slowDown();
     for (;;) {
       const markers = await this.exchange(network);
       let othersNs = Infinity;
@@ -106,7 +125,7 @@ export class Lockstep {
         for (const { to, earliestNs } of sent) if (to !== self) othersNs = Math.min(othersNs, earliestNs);
       }
       const doneNs = Math.min(network.nextTimeNs(), othersNs);
-      if (doneNs >= endNs) return;
+      if (doneNs >= endNs) return this.close();
       const pause = onRound(doneNs);
       if (pause) await pause;
       // Each message that an event sends across may bring the horizon nearer.
@@ -119,6 +138,7 @@ export class Lockstep {
   }
 
   close(): void {
+    this.watch.close();
     for (const unsubscribe of this.unsubscribes.splice(0)) unsubscribe();
   }
 
@@ -149,14 +169,15 @@ export class Lockstep {
     const peer = this.peers.get(marker?.worker);
     if (!peer) return;
     const count = marker.sent.find(({ to }) => to === this.options.self)?.count ?? 0;
-    if (marker.round !== peer.markers++ || count !== peer.arrivals.length) {
-      const between = `between workers ${marker.worker + 1} and ${this.options.self + 1}`;
-      return this.cancellation.stop(
-        new MachineryError(`Messages were lost or forged ${between}, in round ${marker.round}`),
-      );
-    }
+    if (marker.round !== peer.markers++ || count !== peer.arrivals.length)
+      return this.reportLoss(marker.worker, marker.round);
     peer.rounds.push({ marker, arrivals: peer.arrivals });
     peer.arrivals = [];
     this.changed.notify();
+  }
+
+  private reportLoss(worker: number, round: number): void {
+    const between = `between workers ${worker + 1} and ${this.options.self + 1}`;
+    this.cancellation.stop(new MachineryError(`Messages were lost or forged ${between}, in round ${round}`));
   }
 }

@@ -1,7 +1,7 @@
 import * as nats from '@nats-io/transport-node';
 import { MachineryError, reasonOf } from '../errors.js';
 import { serverName, USER_SEED, type Access } from './access.js';
-import { deliver, tooLarge, type Bus, type Listener } from './bus.js';
+import { deliver, ServerError, tooLarge, type Bus, type Listener } from './bus.js';
 
 const CONNECT_MS = 10_000;
 /** A server that has frozen is given up after 6 to 8 s, before its silence can be put down to a worker. */
@@ -14,7 +14,14 @@ function authenticatorOf(creds: string): nats.Authenticator {
   return jwt === undefined ? nats.nkeyAuthenticator(seed) : nats.jwtAuthenticator(jwt, seed);
 }
 
+/** How the client reports a connection that was closed before the server's first word. */
+function isHangUp(error: unknown): boolean {
+  return /undefined error/.test(reasonOf(error));
+}
+
 function refusalOf(error: unknown): string {
+  if (isHangUp(error) || /before secure TLS connection/.test(reasonOf(error)))
+    return 'it closed the connection without a word, with TLS first or without; is that its client port?';
   if (error instanceof nats.AuthorizationError) {
     return 'it refused the credentials; set SPINDLE_NATS_TOKEN, or SPINDLE_NATS_USER and SPINDLE_NATS_PASSWORD, or give --nats-creds';
   }
@@ -24,44 +31,78 @@ function refusalOf(error: unknown): string {
     : reason;
 }
 
+/** It, and then each of its cluster's other nodes. */
+function nodesOf(access: Access): Access[] {
+  const all = [...new Set([`${access.host}:${access.port}`, ...(access.otherNodes ?? [])])];
+  return all.map((node) => {
+    const at = node.lastIndexOf(':');
+    const otherNodes = all.filter((other) => other !== node);
+    return { ...access, host: node.slice(0, at), port: Number(node.slice(at + 1)), otherNodes };
+  });
+}
+
+function open(access: Access, role: string, timeoutMs: number): Promise<nats.NatsConnection> {
+  const { host, port, token, user, pass, creds, tls } = access;
+  return nats.connect({
+    servers: `${host}:${port}`,
+    name: `spindle ${role}`,
+    token,
+    user,
+    pass,
+    authenticator: creds === undefined ? undefined : authenticatorOf(creds),
+    // Without `host`, Node would check the certificate of an IP address against "localhost".
+    tls: tls && ({ ...tls, host: host.replace(/^\[|\]$/g, '') } as nats.TlsOptions),
+    reconnect: false,
+    ignoreClusterUpdates: true,
+    noEcho: true,
+    noAsyncTraces: true,
+    timeout: timeoutMs,
+    ...PINGS,
+  });
+}
+
+/** A server with `handshake_first` says nothing until TLS has begun, and then hangs up. Gives the way that worked. */
+async function openEitherWay(access: Access, role: string, timeoutMs: number): Promise<[nats.NatsConnection, Access]> {
+  try {
+    return [await open(access, role, timeoutMs), access];
+  } catch (error) {
+    if (!isHangUp(error) || access.tls?.handshakeFirst) throw error;
+    const tlsFirst = { ...access, tls: { ...access.tls, handshakeFirst: true } };
+    return [await open(tlsFirst, role, timeoutMs), tlsFirst];
+  }
+}
+
 /** A connection to a NATS server. It never reconnects: what was published meanwhile would be gone. */
 export class NatsBus implements Bus {
   readonly maxPayloadBytes: number;
+  /** As it was reached, with the other nodes that it named. */
+  readonly access: Access;
+  readonly isClustered: boolean;
   private readonly loss = new AbortController();
   readonly lost: AbortSignal = this.loss.signal;
   private isClosing = false;
 
   /** `role` is what the server's monitoring calls the connection. */
-  static async connect(access: Access, role: string): Promise<NatsBus> {
-    const { host, port, token, user, pass, creds, tls } = access;
-    try {
-      const connection = await nats.connect({
-        servers: `${host}:${port}`,
-        name: `spindle ${role}`,
-        token,
-        user,
-        pass,
-        authenticator: creds === undefined ? undefined : authenticatorOf(creds),
-        // Without `host`, Node would check the certificate of an IP address against "localhost".
-        tls: tls && ({ ...tls, host: host.replace(/^\[|\]$/g, '') } as nats.TlsOptions),
-        reconnect: false,
-        ignoreClusterUpdates: true,
-        noEcho: true,
-        noAsyncTraces: true,
-        timeout: CONNECT_MS,
-        ...PINGS,
-      });
-      return new NatsBus(connection, access);
-    } catch (error) {
-      throw new MachineryError(`Cannot connect to ${serverName(access)}: ${refusalOf(error)}`);
+  static async connect(access: Access, role: string, timeoutMs = CONNECT_MS): Promise<NatsBus> {
+    let refusal: string | undefined;
+    for (const node of nodesOf(access)) {
+      try {
+        return new NatsBus(...(await openEitherWay(node, role, timeoutMs)));
+      } catch (error) {
+        refusal ??= refusalOf(error);
+      }
     }
+    throw new ServerError(`Cannot connect to ${serverName(access)}: ${refusal}`);
   }
 
   private constructor(
     /** For JetStream. */
     readonly connection: nats.NatsConnection,
-    readonly access: Access,
+    access: Access,
   ) {
+    const otherNodes = [...new Set([...(access.otherNodes ?? []), ...(connection.info?.connect_urls ?? [])])];
+    this.access = { ...access, otherNodes };
+    this.isClustered = Boolean(connection.info?.cluster);
     this.maxPayloadBytes = connection.info?.max_payload ?? 0;
     void this.watch();
   }
@@ -106,7 +147,7 @@ export class NatsBus implements Bus {
   };
 
   private async watch(): Promise<void> {
-    const lose = (why: string): void => this.fail(new MachineryError(`Lost ${serverName(this.access)}: ${why}`));
+    const lose = (why: string): void => this.fail(new ServerError(`Lost ${serverName(this.access)}: ${why}`));
     for await (const status of this.connection.status()) {
       if (status.type === 'error') lose(status.error.message);
       else if (status.type === 'staleConnection') lose('it has stopped answering');

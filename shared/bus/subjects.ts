@@ -6,6 +6,7 @@ export const INVITATIONS = 'spindle._workers';
 export function runSubjects(runId: string): {
   link(subject: string): string;
   markers(group: number): string;
+  pulses(group: number): string;
   toWorker(worker: string): string;
   fromWorker(worker: string): string;
   readonly join: string;
@@ -15,6 +16,7 @@ export function runSubjects(runId: string): {
   return {
     link: (subject) => `${prefix}.${subject}`,
     markers: (group) => `${prefix}._round.${group}`,
+    pulses: (group) => `${prefix}._pulse.${group}`,
     toWorker: (worker) => `${prefix}._to.${worker}`,
     fromWorker: (worker) => `${prefix}._from.${worker}`,
     join: `${prefix}._join`,

@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import type { Access } from '../../../shared/bus/access.js';
 import { Cancellation } from '../../../shared/bus/cancellation.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { fileHash } from '../../../shared/file-hash.js';
@@ -17,6 +18,8 @@ export interface ClusterOptions extends PlacementOptions {
   /** Files to remove if the coordinator is killed. */
   readonly temporaryPaths: readonly string[];
   readonly signal: AbortSignal | undefined;
+  /** When starting again after a node was lost: the way back in. Workers may have gone with it, so one is enough. */
+  readonly rejoin?: Access;
   /** For work that can outlast a worker: it is told of each that is lost. */
   readonly warn?: (message: string) => void;
 }
@@ -26,6 +29,7 @@ export interface Cluster {
   readonly bus: NatsBus;
   readonly pool: WorkerPool;
   readonly files: JobFile[];
+  readonly isAfterLoss: boolean;
 }
 
 /** Sets up a server, workers and files around `work`, and leaves none of them behind, however it ends. */
@@ -35,6 +39,9 @@ export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cl
   const processes = new LocalProcesses(options, hasQueue, temporaryPaths);
   const cancellation = new Cancellation(options.signal);
   const sharesFiles = workerCounts.remote > 0 && inputs.files.length + inputs.programs.length > 0;
+  const keepsStreams = options.nats !== undefined && (sharesFiles || hasQueue);
+  const isAfterLoss = options.rejoin !== undefined;
+  let tidying: Promise<void> | undefined;
   let [bus, pool]: [NatsBus?, WorkerPool?] = [];
   try {
     const children = Array.from({ length: workerCounts.local }, () => processes.startChild());
@@ -58,7 +65,8 @@ export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cl
     pool = new WorkerPool(bus, cancellation);
     await cancellation.race(bus.flush());
     new Supervisor({ bus, pool, processes, inputs, warn }).add(children);
-    await pool.waitForWorkers(workerCounts.remote);
+    if (keepsStreams) tidying = (await import('../streams.js')).removeAbandonedStreams(bus.access);
+    await pool.waitForWorkers(workerCounts.remote, options.rejoin && (workerCounts.local > 0 ? 0 : 1));
     // Only now are there workers to remove the streams, should this process be killed.
     if (sharesFiles) {
       const { putFiles } = await import('../file-store.js');
@@ -67,18 +75,20 @@ export async function withCluster<T>(options: ClusterOptions, work: (cluster: Cl
         ...inputs.programs.map(([, bundle]) => Buffer.from(bundleText(bundle))),
       ];
       const sources = new Map(files.map(({ hash }, index) => [hash as string, contents[index]]));
-      await cancellation.race(putFiles(bus, pool.runId, sources, cancellation.signal));
+      await cancellation.race(putFiles(bus, pool.runId, sources, { signal: cancellation.signal, isAfterLoss }));
     }
-    return await work({ bus, pool, files });
+    return await work({ bus, pool, files, isAfterLoss });
   } catch (error) {
     // A request that fails because the server has gone is not the cause.
     throw cancellation.signal.aborted ? cancellation.signal.reason : error;
   } finally {
     cancellation.stop();
-    if (bus && pool && options.nats !== undefined && (sharesFiles || hasQueue))
-      await (await import('../file-store.js')).removeStreams(bus, pool.runId);
+    const streams = keepsStreams ? await import('../streams.js') : undefined;
+    if (bus && pool) await streams?.removeStreams(bus, pool.runId);
     pool?.close();
     await bus?.close();
     await processes.close();
+    if (bus?.lost.aborted && pool) await streams?.removeStreamsAfterLoss(bus.access, pool.runId);
+    await tidying;
   }
 }

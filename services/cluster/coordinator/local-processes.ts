@@ -18,7 +18,7 @@ export class LocalProcesses {
   private readonly children = new Set<ChildHandle>();
 
   constructor(
-    { nats, natsCreds }: PlacementOptions,
+    { nats, natsCreds, rejoin }: PlacementOptions & { readonly rejoin?: Access },
     needsJetStream: boolean,
     private readonly temporaryPaths: readonly string[],
   ) {
@@ -34,7 +34,7 @@ export class LocalProcesses {
       this.own = startPrivateServer(program, needsJetStream);
       this.access = this.own.access;
     } else {
-      const access = accessOf({ nats, natsCreds });
+      const access = rejoin ?? accessOf({ nats, natsCreds });
       this.access = () => Promise.resolve(access);
     }
     process.on('exit', this.kill);

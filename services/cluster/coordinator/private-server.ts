@@ -11,6 +11,7 @@ import { ChildHandle } from './child-handle.js';
 const PROGRAM = process.platform === 'win32' ? 'nats-server.exe' : 'nats-server';
 const START_MS = 15_000;
 const LOOK_EVERY_MS = 5;
+const ROOM_BYTES = 2 ** 17;
 
 export const HOW_TO_INSTALL =
   'Install one (Debian and Ubuntu: sudo apt-get install nats-server; macOS: brew install nats-server), ' +
@@ -37,6 +38,20 @@ export function findNatsServer(env = process.env): string | undefined {
   return found;
 }
 
+/** The server says little when its folder is full, or nothing. */
+function checkRoom(folder: string): void {
+  const path = join(folder, 'room');
+  fs.writeFileSync(path, Buffer.alloc(ROOM_BYTES));
+  fs.rmSync(path);
+}
+
+function noFolder(program: string, error: unknown): MachineryError {
+  const advice = 'make room there, or set TMPDIR to another';
+  return new MachineryError(
+    `Cannot start ${program} in the temporary folder ${tmpdir()}: ${reasonOf(error)}; ${advice}`,
+  );
+}
+
 /** A nats-server on a free loopback port, with a folder that only this user can read. */
 export class ServerProcess {
   readonly folder: string;
@@ -49,11 +64,12 @@ export class ServerProcess {
       this.folder = fs.mkdtempSync(join(tmpdir(), 'spindle-'));
       const file = join(this.folder, 'server.conf');
       fs.writeFileSync(file, settings(this.folder), { mode: 0o600 });
+      checkRoom(this.folder);
       const args = ['-c', file, '-a', '127.0.0.1', '-p', '-1', '--ports_file_dir', this.folder];
       child = spawn(program, args, { stdio: ['ignore', 'ignore', 'pipe'] });
     } catch (error) {
       this.removeFolder();
-      throw new MachineryError(`Cannot start ${program} with a folder in ${tmpdir()}: ${reasonOf(error)}`);
+      throw noFolder(program, error);
     }
     this.process = new ChildHandle(child);
   }
@@ -66,6 +82,11 @@ export class ServerProcess {
       if (port) return Number(port);
       await sleep(LOOK_EVERY_MS);
       signal?.throwIfAborted();
+    }
+    try {
+      checkRoom(this.folder);
+    } catch (error) {
+      throw noFolder(PROGRAM, error);
     }
     throw new MachineryError(
       `nats-server did not start: it ${this.process.exitReason ?? 'never listened'}. ${HOW_TO_INSTALL}`,

@@ -37,6 +37,8 @@ export class WorkerPool {
   private readonly version = packageVersion();
   /** The ids given to workers on this machine that have yet to join. */
   private readonly expected = new Set<string>();
+  /** A worker says hello until it is answered. */
+  private readonly greeted = new Set<string>();
   private readonly otherVersions = new Set<string>();
   private remoteSlots = 0;
   private inviter: NodeJS.Timeout | undefined;
@@ -62,15 +64,16 @@ export class WorkerPool {
     if (this.expected.delete(id)) this.guarded(act);
   }
 
-  /** Waits for the workers that are expected, and for `remote` more. Remote workers lost later are replaced. */
-  async waitForWorkers(remote: number): Promise<void> {
+  /** Waits for the workers that are expected, and for `needed` of `remote` more. Those missing or lost later are replaced. */
+  async waitForWorkers(remote: number, needed = remote): Promise<void> {
     await this.changed.until(() => this.expected.size === 0);
     if (remote === 0) return;
     this.inviter = setInterval(() => this.invite(), INVITE_EVERY_MS);
     const deadlineMs = performance.now() + JOIN_WITHIN_MS;
     let most = 0;
     while (performance.now() < deadlineMs) {
-      if (await this.fillSlots(remote, Math.min(1000 + 1000 * Math.random(), deadlineMs - performance.now()))) return;
+      if (await this.fillSlots(remote, needed, Math.min(1000 + 1000 * Math.random(), deadlineMs - performance.now())))
+        return;
       // Two runs that each held some of the workers that both need would wait for each other.
       most = Math.max(most, this.remotes.length);
       this.remoteSlots = 0;
@@ -104,13 +107,13 @@ export class WorkerPool {
     return [...this.members.values()].filter(({ isRemote }) => isRemote);
   }
 
-  private async fillSlots(slots: number, withinMs: number): Promise<boolean> {
+  private async fillSlots(slots: number, needed: number, withinMs: number): Promise<boolean> {
     let isLate = false;
     const timer = setTimeout(() => this.guarded(() => (isLate = true)), withinMs);
     this.remoteSlots = slots;
     this.invite();
-    await this.changed.until(() => isLate || this.remotes.length === slots).finally(() => clearTimeout(timer));
-    return this.remotes.length === slots;
+    await this.changed.until(() => isLate || this.remotes.length >= needed).finally(() => clearTimeout(timer));
+    return this.remotes.length >= needed;
   }
 
   /** The server hands each invitation to one idle worker. */
@@ -126,9 +129,10 @@ export class WorkerPool {
 
   private admit(payload: unknown): void {
     const { data: hello } = HELLO.safeParse(payload);
-    if (!hello || this.members.has(hello.workerId)) return;
+    if (!hello || this.greeted.has(hello.workerId)) return;
     if (hello.version !== this.version) return void this.otherVersions.add(hello.version);
     const { workerId: id, name } = hello;
+    this.greeted.add(id);
     const isRemote = !this.expected.delete(id);
     const stream = new FlowControlledStream<Order, Report>(this.bus, {
       sendOn: this.subjects.toWorker(id),

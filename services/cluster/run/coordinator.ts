@@ -96,12 +96,12 @@ export async function coordinate(
   );
   const plan = planOf(topology, placement, members.length);
   const collector = new Collector(run, plan);
-  let ready = 0;
+  const ready = { connect: 0, run: 0 };
   pool.onLoss = (member, why) => {
     throw new MachineryError(`Lost ${member.name}, which ran ${actorsAt(plan, members.indexOf(member))}: ${why}`);
   };
   pool.onReport = (member, report) => {
-    if (report.type === 'ready' && ++ready === members.length)
+    if (report.type === 'ready' && ++ready[report.step] === members.length)
       for (const { stream } of members) stream.send({ type: 'start' });
     collector.take(members.indexOf(member), report);
     members.forEach(({ stream }, worker) => stream.hold(collector.isAhead(worker)));

@@ -63,9 +63,12 @@ export class Partition {
           })
         : undefined;
     try {
-      await session.report({ type: 'ready' });
-      // No worker may publish before all have subscribed. Their reports follow their subscriptions, so they show it.
-      if (lockstep) await session.nextOrder();
+      // No worker is timed before all have read the scenario, and none may publish before all can hear.
+      for (const step of ['connect', 'run'] as const) {
+        await session.report({ type: 'ready', step });
+        if (lockstep) await session.nextOrder();
+        if (step === 'connect') await lockstep?.connect();
+      }
       for (const [index, part] of parts.entries())
         await this.runPart(part, lockstep, (fraction) => (index + fraction) / parts.length);
     } finally {
@@ -85,6 +88,7 @@ export class Partition {
     const actors = actorsOf(part).filter((actor) => plan.workerOf.get(actor) === job.worker);
     const islandRun = new IslandRun(topology, part, {
       engine: job.engine,
+      isDeferred: true,
       actors,
       // Notes also let those who watch the server see the arms and reservations.
       noting: job.trace || lockstep !== undefined,
@@ -93,6 +97,7 @@ export class Partition {
     });
     const { hub, observers, installation, network } = islandRun;
     try {
+      while (!installation.building.next().done) if (this.pacer.isDue) await this.pacer.pause();
       if (plan.isCut) hub.all$.subscribe((o) => this.add('observations', [o.t, o.rank, 0, JSON.stringify(o)]));
       if (job.requests) observers?.requests$.subscribe((r) => this.add('requests', [r.t, r.rank, 0, requestCsvRow(r)]));
       const fractionAt = islandRun.trackProgress();

@@ -1,6 +1,6 @@
 import { hostname } from 'node:os';
 import type { Bus } from '../../../shared/bus/bus.js';
-import { FlowControlledStream } from '../../../shared/bus/flow-controlled-stream.js';
+import { FlowControlledStream, HEARTBEAT_MS } from '../../../shared/bus/flow-controlled-stream.js';
 import { Signal, Cancellation } from '../../../shared/bus/cancellation.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { packageVersion } from '../../../shared/package.js';
@@ -67,8 +67,11 @@ export class Session {
   /** Joins, does the work that it is given, and stays until released. */
   async serve(work: (assignment: Assignment) => Promise<void>): Promise<Outcome> {
     const { workerId, signal } = this.options;
+    const greet = (): void => void (this.stream.isAnswered || sayHello(this.bus, this.runId, workerId));
+    // On a cluster, the first may come before the coordinator's subscription does.
+    const greeter = setInterval(greet, HEARTBEAT_MS);
     try {
-      sayHello(this.bus, this.runId, workerId);
+      greet();
       await work(checked(ASSIGNMENT, await this.nextOrder()));
       return await this.cancellation.forever();
     } catch (error) {
@@ -77,6 +80,7 @@ export class Session {
       this.stream.close(failureOf(error));
       return { end: 'failed', error };
     } finally {
+      clearInterval(greeter);
       this.stream.close();
       this.cancellation.stop();
     }

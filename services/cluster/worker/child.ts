@@ -54,5 +54,5 @@ async function serve(invitation: LocalInvitation, kinds: JobKinds, signal: Abort
   await session.serve((assignment) => work({ bus, session, kinds }, assignment, inputs));
   bus.lost.throwIfAborted();
   if (!signal.aborted) await new Promise((resolve) => signal.addEventListener('abort', resolve));
-  await (await import('../file-store.js')).removeStreams(bus, runId);
+  await (await import('../streams.js')).removeStreams(bus, runId);
 }

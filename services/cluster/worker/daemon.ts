@@ -11,7 +11,8 @@ import { packageVersion } from '../../../shared/package.js';
 import type { JobKinds } from '../jobs.js';
 import { COORDINATOR_TIMEOUT_MS, INVITATION, randomId, type Assignment } from '../protocol.js';
 import { sayHello, Session, WORKER_NAME } from '../session/session.js';
-import { getFiles, removeStreams } from '../file-store.js';
+import { getFiles } from '../file-store.js';
+import { removeAbandonedStreams, removeStreams } from '../streams.js';
 import { work, type WorkContext } from './work.js';
 
 const RECONNECT_EVERY_MS = 1000;
@@ -30,9 +31,10 @@ export interface DaemonOptions {
 /** `spindle worker`: takes one job after another until stopped. Once it has joined, it outlasts its server. */
 export async function runDaemon(options: DaemonOptions): Promise<never> {
   const { access, signal, log } = options;
-  let bus: NatsBus | undefined = await NatsBus.connect(access, 'worker');
+  let bus = await NatsBus.connect(access, 'worker');
   for (;;) {
     const cancellation = new Cancellation(signal, bus.lost);
+    void removeAbandonedStreams(bus.access);
     try {
       await takeJobs(bus, cancellation, options);
     } catch (error) {
@@ -42,9 +44,18 @@ export async function runDaemon(options: DaemonOptions): Promise<never> {
       cancellation.stop();
       await bus.close();
     }
-    for (bus = undefined; !bus;) {
-      await sleep(RECONNECT_EVERY_MS, undefined, { signal });
-      bus = await NatsBus.connect(access, 'worker').catch(() => undefined);
+    bus = await reconnect(bus.access, options);
+  }
+}
+
+/** Logs why it cannot, each time that the reason changes. */
+async function reconnect(access: Access, { signal, log }: DaemonOptions): Promise<NatsBus> {
+  for (let logged = ''; ;) {
+    await sleep(RECONNECT_EVERY_MS, undefined, { signal });
+    try {
+      return await NatsBus.connect(access, 'worker');
+    } catch (error) {
+      if (reasonOf(error) !== logged) log(`${(logged = reasonOf(error))}; still trying`);
     }
   }
 }

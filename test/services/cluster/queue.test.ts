@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { ACK_WAIT_MS } from '../../../services/cluster/queue/producer.js';
+import { ACK_WAIT_MS } from '../../../services/cluster/queue/job-queue.js';
 import { withJobPool } from '../../../services/cluster/queue/job-pool.js';
 import { SWEEP_JOB } from '../../../services/study/sweep/job.js';
 import { sweep } from '../../../services/study/sweep/sweep.js';

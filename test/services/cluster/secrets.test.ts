@@ -1,12 +1,16 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { connect } from 'node:net';
 import { join } from 'node:path';
+import { createServer as createTlsServer } from 'node:tls';
 import { nkeys } from '@nats-io/transport-node';
 import { describe, expect, it } from 'vitest';
 import { startPrivateServer } from '../../../services/cluster/coordinator/private-server.js';
 import { accessOf } from '../../../shared/bus/access.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { scratch, spindle } from '../../support/cli.js';
+import { listening } from '../../support/nats-cluster.js';
 import { processes, startWatched } from '../../support/nats-processes.js';
 import { endless, ties } from '../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
@@ -122,6 +126,20 @@ describe("the user's own server", () => {
     expect(await tryConnect({ nats: `tls://localhost:${port}` }, env)).toMatch(/^Cannot connect/);
     const plain = await startNats('', PLAIN);
     expect(await tryConnect({ nats: `tls://127.0.0.1:${plain.port}` })).toContain("server does not support 'tls'");
+
+    // As `handshake_first` does, which older servers lack: TLS before a word is said, and a hang-up if it does not come.
+    const options = { cert: readFileSync(cert), key: readFileSync(key), handshakeTimeout: 500 };
+    const front = createTlsServer(options, (client) => {
+      const server = connect(plain.port, '127.0.0.1');
+      server.once('data', (info) => {
+        client.write(String(info).replace('{', '{"tls_required":true,'));
+        server.pipe(client).pipe(server);
+      });
+      for (const socket of [client, server]) socket.on('error', () => undefined).on('close', () => server.destroy());
+    }).on('tlsClientError', (_, socket) => socket.destroy());
+    const first = `tls://127.0.0.1:${await listening(front)}`;
+    expect(await run(['--nats', first], { SPINDLE_NATS_CA: cert })).toMatchObject({ status: 0, stderr: '' });
+    expect(await tryConnect({ nats: first })).toContain('name its authority in SPINDLE_NATS_CA');
   });
 });
 
