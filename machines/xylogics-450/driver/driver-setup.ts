@@ -2,7 +2,8 @@ import { setup } from 'xstate';
 import { MS } from '../../../shared/sim/time.js';
 import type { DriverCommand, PlainReport } from '../../common/host/driver.js';
 import { BYTE, CODE, COMMAND, describeCode, DRIVE_STATUS, OFF_CYLINDER_CODES, OPERATION_TIMEOUT_NS } from '../codes.js';
-import { collect, type Context, type Input, submitTransfers, withdrawTransfers } from './driver-state.js';
+import type { SectorMoved } from './backplane.js';
+import { collect, type Context, type Input, noteSector, submitTransfers, withdrawTransfers } from './driver-state.js';
 import { iopbFor, submit } from './iopbs.js';
 import type { JobDone } from './job.js';
 
@@ -20,15 +21,17 @@ const RETRIED_CODES = [
   ...OFF_CYLINDER_CODES,
 ];
 
+type Event = DriverCommand | JobDone | SectorMoved;
+
 /** The bits of Read Drive Status that are set. ONCL and DRDY are active low. */
-function statusIn(event: DriverCommand | JobDone): number {
+function statusIn(event: Event): number {
   return (event as JobDone).iopb[BYTE.SCNT];
 }
 
 const { ONCL, DRDY, DPB, SKER, DFLT } = DRIVE_STATUS;
 
 export const unitDriverSetup = setup({
-  types: {} as { context: Context; input: Input; events: DriverCommand | JobDone },
+  types: {} as { context: Context; input: Input; events: Event },
   guards: {
     isWanted: ({ event }) => !(event as JobDone).job.isAborted,
     isHeldByOtherPort: ({ event }) => (statusIn(event) & DPB) !== 0,
@@ -74,10 +77,11 @@ export const unitDriverSetup = setup({
       void (context.job = submit(context, iopbFor(context, COMMAND.DRIVE_RESET, 0, true), null, 0)),
     addTransfer: ({ context: { io, transfers }, event }) => {
       if (event.type === 'transfer')
-        transfers.push({ access: event.access, request: io.request, finished: 0, job: null });
+        transfers.push({ access: event.access, request: io.request, finished: 0, job: null, reported: 0 });
     },
     submitTransfers: ({ context }) => submitTransfers(context),
     withdrawTransfers: ({ context }) => withdrawTransfers(context),
+    noteSector: ({ context, event }) => noteSector(context, (event as SectorMoved).address),
     collect: ({ context, event }) => collect(context, event as JobDone),
     dropCurrent: ({ context }) => {
       context.transfers.splice(

@@ -17,6 +17,8 @@ interface Transfer {
   /** How many of its sectors are finished, and the IOPB for the next ones. */
   finished: number;
   job: Job | null;
+  /** How many have been reported as moved. */
+  reported: number;
 }
 
 export interface Context extends Input {
@@ -74,6 +76,22 @@ export function withdrawTransfers({ transfers }: Context): void {
   }
 }
 
+function reportProgress({ line }: Context, transfer: Transfer, sectors: number): void {
+  const { access } = transfer;
+  if (sectors <= transfer.reported || sectors >= access.sectors) return;
+  transfer.reported = sectors;
+  line.client.post({ type: 'progress', access, sectors });
+}
+
+export function noteSector(context: Context, address: number): void {
+  for (const transfer of context.transfers) {
+    const { job, finished } = transfer;
+    if (job === null || job.buffer < 0) continue;
+    const index = Math.floor((address - job.buffer) / SECTOR_BYTES);
+    if (index >= 0 && index < job.sectors) reportProgress(context, transfer, finished + index + 1);
+  }
+}
+
 /** How many of an IOPB's sectors can be trusted. */
 function goodSectors({ spec }: Context, { job, iopb }: JobDone): number {
   const code = iopb[BYTE.STAT2];
@@ -106,8 +124,7 @@ export function collect(context: Context, done: JobDone): void {
   transfer.job = null;
   transfer.finished += sectors;
   if (sectors > 0) context.retries = 0;
-  if (sectors > 0 && transfer.finished < access.sectors)
-    client.post({ type: 'progress', access, sectors: transfer.finished });
+  reportProgress(context, transfer, transfer.finished);
   const isCorrected = code === CODE.SOFT_ECC_ERROR || code === CODE.SOFT_ECC_RECOVERED;
   if (isCorrected) client.post({ type: 'corrected', access });
   if (code === CODE.SEEK_RETRY_REQUIRED) client.post({ type: 'retried', access });

@@ -65,6 +65,7 @@ export const unitDriverMachine = unitDriverSetup.createMachine({
           entry: 'submitTransfers',
           on: {
             transfer: { actions: ['addTransfer', 'submitTransfers'] },
+            'sector-moved': { actions: 'noteSector' },
             'iopb-done': { guard: 'isWanted', target: 'checkingCode', actions: 'collect' },
           },
         },

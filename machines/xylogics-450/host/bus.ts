@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import { bytesOf, sectorOf } from '../../../shared/disk/sector.js';
 import type { Io, Port } from '../../../shared/sim/actor.js';
-import type { Backplane } from '../driver/backplane.js';
+import { type Backplane, noteSectorMoved } from '../driver/backplane.js';
 import { type DmaRequest, type FromMemory, onEachBlock, type ToMemory } from '../links/multibus.js';
 import type { Arbitration, BoardSpec } from '../options.js';
 import type { BusState, Tenure } from './arbitration.js';
@@ -96,6 +96,12 @@ function endTenure(context: Context, at: number): Tenure {
   return tenure;
 }
 
+function deliver({ masters, backplane }: Context, { master, message }: Tenure, answer: FromMemory): void {
+  masters[master].port.send(answer);
+  if (backplane.watchers.length === 0 || answer.type === 'dma-timeout') return;
+  if (message.type === 'store-data' || message.type === 'fetch-data') noteSectorMoved(backplane, message.address);
+}
+
 const ASK_FOR_BUS = { target: 'sharing', actions: ['advance', 'admit'] } as const;
 
 /**
@@ -141,7 +147,7 @@ export const multibusMachine = setup({
       for (let at = tenures.length - 1; at >= 0; at--) {
         if (!isMoved(tenures[at]) && context.io.nowNs < tenures[at].deadlineNs) continue;
         const answer = move(context, tenures[at]);
-        if (answer) context.masters[endTenure(context, at).master].port.send(answer);
+        if (answer) deliver(context, endTenure(context, at), answer);
         else tenures[at] = unanswered(tenures[at], context.io.nowNs);
       }
     },

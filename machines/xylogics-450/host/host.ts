@@ -37,7 +37,13 @@ export const multibus: HostType<HostOptions> = {
   build(actor, { options }, controllers, paths, cpu) {
     const specs = controllers as readonly BoardSpec[];
     const memory = new Memory(ADDRESS_SPACE_BYTES);
-    const backplane: Backplane = { memory, fittedBytes: options.memory, sender: 0, iopbRequests: new Map() };
+    const backplane: Backplane = {
+      memory,
+      fittedBytes: options.memory,
+      sender: 0,
+      iopbRequests: new Map(),
+      watchers: [],
+    };
     const masters = specs.map((board) => ({ board, port: actor.port<FromMemory>(dmaPort(board.name)) }));
     const bus = actor.chart('bus', multibusMachine, { backplane, masters, arbitration: options.arbitration });
     const boards = new Map<string, ConsoleBoard>();
@@ -73,8 +79,10 @@ export const multibus: HostType<HostOptions> = {
         const name = `driver:${spec.name}`;
         board.driver ??= actor.chart(name, dispatcherMachine, { spec, board, backplane, cpu });
         const unitName = `${name}/${path.slot}`;
+        const [self, area] = [actor.mailbox(unitName), areaOf(path)];
+        if (line.wantsEachSector) backplane.watchers.push({ area, driver: self });
         return actor.chart(unitName, unitDriverMachine, {
-          self: actor.mailbox(unitName),
+          self,
           dispatcher: board.driver,
           spec,
           unit: path.slot,
@@ -82,7 +90,7 @@ export const multibus: HostType<HostOptions> = {
           volumes: volumesOf(drive),
           line,
           memory,
-          area: areaOf(path),
+          area,
         });
       },
     };

@@ -22,7 +22,7 @@ function faultyScenario(seed) {
     const kinds = [
       ...['seek-error', 'not-ready', 'write-protect', 'smd-fault', 'power-loss'].map((type) => ({ type, drive })),
       { type: 'cable-cut', drive, port: pick('a', 'b') },
-      ...['host-crash', 'host-pause'].map((type) => ({ type, host: pick(...hosts) })),
+      ...['host-crash', 'host-pause', 'power-loss'].map((type) => ({ type, host: pick(...hosts) })),
       { type: 'bad-id', drive, sector: below(90) },
       { type: 'flaw', drive, sector: below(90), xor: pick([6], [255, 255]) },
     ];

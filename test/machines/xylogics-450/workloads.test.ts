@@ -68,6 +68,16 @@ describe("chaining one drive's IOPBs (2.7.5)", () => {
   });
 });
 
+describe('an uplink', () => {
+  it('carries each sector of a read as it reaches memory', async () => {
+    const workloads = load({ sectors: 32, requests: 1 });
+    const endMs = async (rest) => (await run(system({ workloads, ...rest }))).total.latencyMs.max;
+    const addedMs = (await endMs({ uplinks: { up: { rate: '2MB/s', hosts: 'bus' } } })) - (await endMs({}));
+    // A sector crosses in 0.256 ms, sooner than the next comes. Only the last adds to the latency, not all 8.2 ms.
+    expect(addedMs).toBeCloseTo(0.256, 1);
+  });
+});
+
 describe('with no fault, no request fails or is retried', () => {
   const oneSector = { format: 440, rpm: 200, sectorsPerTrack: 1 };
   const slowSeeks = { min: '1500ms', average: '3s', max: '5s' };
