@@ -1,6 +1,7 @@
 import { setup } from 'xstate';
 import type { Io, Mailbox } from '../../../shared/sim/actor.js';
 import { US } from '../../../shared/sim/time.js';
+import { unexpected } from '../../common/unexpected.js';
 import { CODE, CSR, REGISTER } from '../codes.js';
 import { ACCESS_NS, type RegisterAccess, type ToBoard } from '../links/multibus.js';
 import { type Board, isSet, latchLines, readCsr, restoreDefaults } from './board.js';
@@ -71,6 +72,7 @@ export const registersMachine = setup({
     holdOff: ({ context }) => context.holdOffNs,
   },
   actions: {
+    unexpected,
     enqueue: ({ context, event }) => void context.lists.push(event.type === 'io' ? event.accesses : [INIT]),
     decode: ({ context }) => context.self.post({ type: decode(accessOf(context)) }),
     read: ({ context }) => {
@@ -135,6 +137,7 @@ export const registersMachine = setup({
   on: {
     io: { actions: 'enqueue' },
     init: { actions: 'enqueue' },
+    '*': { actions: 'unexpected' },
     'power-off': { target: '.unpowered', actions: 'timeOutAccesses' },
   },
   states: {

@@ -2,6 +2,7 @@ import { setup } from 'xstate';
 import type { Operation, PortName } from '../../../shared/sim/facts.js';
 import { isCutOff } from '../../common/drive/conditions.js';
 import { type FromPort, sendOn } from '../../common/drive/port.js';
+import { unexpected } from '../../common/unexpected.js';
 import { type Failure, type FromDrive, type Gate, LINE, type ToDrive } from '../links/cable.js';
 import { type Context, type Input, linesOf, type SmdEvent } from './logic-state.js';
 import { passingNs, planPass } from './pass.js';
@@ -80,6 +81,7 @@ export const smdSetup = setup({
     passTime: ({ context }) => context.pass.endsNs - context.io.nowNs,
   },
   actions: {
+    unexpected,
     showStatus: ({ context, event }) => {
       if (event.type !== 'select') return;
       showStatus(context, event.port, linesOf(context), event.release);

@@ -43,9 +43,16 @@ export const smdMachine = smdSetup.createMachine({
   on: {
     select: { target: '.idle', actions: 'showStatus' },
     release: '.idle',
-    refused: { guard: 'isSelectRefused', actions: 'showBusy' },
+    refused: [{ guard: 'isSelectRefused', actions: 'showBusy' }, {}],
     'power-lost': { target: '.idle', actions: 'clearFault' },
     'conditions-changed': { actions: 'latchFault' },
+    'power-restored': {},
+    // These can come after a fault or a reset has ended the command that they belong to.
+    sample: {},
+    'drop-gate': {},
+    'on-cylinder': {},
+    'seek-failed': {},
+    '*': { actions: 'unexpected' },
   },
   states: {
     idle: {
