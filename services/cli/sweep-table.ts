@@ -6,7 +6,8 @@ import type { SweepRow, SweepSummary } from '../study/sweep/summary.js';
 import { table } from './table.js';
 
 function estimateText({ count: runs, mean, ci95 }: Estimate, seeds: number): string {
-  const text = withInterval(mean, ci95);
+  const text =
+    mean !== null && mean >= 0 && Number.isInteger(mean) && seeds === 1 ? count(mean) : withInterval(mean, ci95);
   return runs > 0 && runs < seeds ? `${text} (${runs} of ${seeds})` : text;
 }
 

@@ -166,3 +166,25 @@ export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | n
     unsaturated(result, name)
   );
 }
+
+const PART_WORDS: Readonly<Record<BreakdownPart, string>> = {
+  queue: 'in queues',
+  portWait: 'waiting for the other port',
+  pathWait: 'waiting for shared paths',
+  seek: 'seeking',
+  rotation: 'waiting for rotation',
+  transfer: 'transferring',
+  overhead: 'on overhead',
+};
+
+/** Why a run was no better. A latency can be too long well before anything is full, and then this says where it went. */
+export function limitWords(scenario: Scenario, result: Result): string | null {
+  const [bottleneck, { breakdownMs, latencyMs }] = [bottleneckOf(scenario, result), result.total];
+  if (bottleneck?.limit !== 'none' || !latencyMs.mean) return bottleneck?.words ?? null;
+  const [name, { utilisation }] = largest(result.drives, (drive) => drive.utilisation) as [string, DriveResult];
+  const [part, partMs] = largest(breakdownMs, (ms) => ms ?? 0) as [BreakdownPart, number];
+  return (
+    `Nothing was full: the busiest drive, ${name}, worked ${percent(utilisation)} of the time, and requests spent ` +
+    `${percent(partMs / latencyMs.mean)} of their time ${PART_WORDS[part]}.`
+  );
+}

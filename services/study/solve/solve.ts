@@ -1,6 +1,6 @@
 import { InputError, reasonOf } from '../../../shared/errors.js';
 import { withJobPool } from '../../cluster/queue/job-pool.js';
-import { bottleneckOf } from '../../observer/bottleneck.js';
+import { limitWords } from '../../observer/bottleneck.js';
 import { conditionText, parseCondition, type Condition } from '../../scenario/condition.js';
 import { LIMITS, type Scenario } from '../../scenario/scenario.js';
 import { checkOptions } from '../../simulation/options.js';
@@ -144,7 +144,7 @@ function solutionOf(
   const limitOf = (at: number): Solution['limit'] => {
     const { point, runs } = tried.get(at) as Tried;
     const run = runs.find(({ seed }) => seed === point.failure?.seed);
-    return { value: point.value, bottleneck: (run && bottleneckOf(scenarioAt(at), run.result)?.words) ?? null };
+    return { value: point.value, bottleneck: run ? limitWords(scenarioAt(at), run.result) : null };
   };
   const limiting = value !== null ? failed : goal === 'min' ? range.high : range.low;
   const rising = [...tried].sort(([a], [b]) => a - b).map(([, each]) => each);

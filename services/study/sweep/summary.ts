@@ -75,13 +75,19 @@ export class SummaryBuilder {
       .filter(
         ({ path, values }) => about.metrics.length > 0 || !TROUBLE_METRICS.includes(path) || values.some(Boolean),
       );
+    // Too few requests for a percentile matter only where a latency is shown.
+    const isShown = ({ kind }: SweepWarning): boolean =>
+      kind !== 'few-samples' || columns.some(({ path }) => path.includes('.latencyMs.'));
     const rows = this.points.map((point, row) => ({
       point,
       estimates: columns.map(({ values }) => {
         const own = [...values.subarray(row * about.seeds, (row + 1) * about.seeds)];
         return estimateOf(own.map((value) => (Number.isNaN(value) ? null : value)));
       }),
-      warnings: [...(this.warnings[row] ?? [])].sort(([a], [b]) => compareNames(a, b)).map(([, warning]) => warning),
+      warnings: [...(this.warnings[row] ?? [])]
+        .sort(([a], [b]) => compareNames(a, b))
+        .map(([, warning]) => warning)
+        .filter(isShown),
     }));
     return { ...about, metrics: columns.map(({ path }) => path), rows, violatingRuns };
   }
