@@ -38,6 +38,7 @@ export type { Estimate } from './services/study/sweep/statistics.js';
 export type { SweepRun, SweepSummary } from './services/study/sweep/summary.js';
 export { sweep, type Sweep, type SweepOptions } from './services/study/sweep/sweep.js';
 export type { TraceLine } from './shared/sim/link.js';
+export type { TraceEvent } from './shared/sim/trace-event.js';
 export { InputError, MachineryError } from './shared/errors.js';
 export type { Io, IoError, IoErrorCode, Note } from './shared/program/api.js';
 export type { Observation } from './shared/sim/observations.js';

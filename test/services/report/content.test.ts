@@ -143,10 +143,10 @@ test("a lost update's read is shown with the release that let the other host in"
 });
 
 test("a diagram has the faults that struck its drive's hosts, and a torn sector", async () => {
-  const faults = 'faults=[{type: power-loss, host: iop0, at: 50ms}]';
+  const faults = 'faults=[{type: power-loss, host: iop0, at: 55ms}]';
   const { data } = await reportOf(example('dual-port', 'duration=200ms', 'workloads.batch.writes=1', faults));
   const waiting = stepsIn(detailOf(data, 2));
-  expect(waiting).toContainEqual([50e6, 'iop0', null, 'fault begins: power-loss']);
+  expect(waiting).toContainEqual([55e6, 'iop0', null, 'fault begins: power-loss']);
   expect(data.tornSectors).toMatchObject({
     of: 1,
     items: [{ actor: 'disk', words: expect.stringMatching(/is torn/) }],
