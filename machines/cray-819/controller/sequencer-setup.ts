@@ -12,6 +12,8 @@ import type { Sequencer, SequencerEvent, SequencerInput } from './sequencer-stat
 /** Assumed: how long the controller waits for a unit to answer, and so the most that a function takes. */
 const ANSWER_NS = 7 * US;
 
+const NO_SECTOR = FIELD.SECTOR + 1;
+
 function valueOf(event: SequencerEvent): number {
   return event.type === 'status' ? event.value : 0;
 }
@@ -69,6 +71,8 @@ export const sequencerSetup = setup({
     readId: ({ context }) => state.order(context, 'read-id', context.head),
     giveResponse: ({ context, event }) => {
       state.checkCellCounter(context);
+      // The computer would take a response with no ID for cylinder 0, so the transfer must find nothing.
+      if (event.type !== 'id' && !context.formatSwitch) context.sector = NO_SECTOR;
       const isDriveSound =
         event.type === 'id' ? event.faults === 0 : event.type === 'failed' && event.cause === 'no-id';
       const error = isDriveSound && context.flags[context.unit] === 0 ? 0 : RESPONSE.ERROR;

@@ -106,6 +106,22 @@ describe('a controller with a station', () => {
   );
 });
 
+describe('a response with no ID, which looks like one from cylinder 0', () => {
+  it('is followed by no transfer on another cylinder, once the unit answers again', () => {
+    const dc = bench();
+    dc.send(0x5001);
+    dc.run('step 20ms');
+    for (const word of [write(0, 5), read(0, 5)]) {
+      dc.fault({ type: 'cable-cut', port: 'a', for: '1ms' });
+      expect(dc.ask(word)).toBe(0x8000);
+      if (word === write(0, 5)) dc.output(ONES);
+      else expect(dc.input().overflow).toBe(true);
+      expect(dc.flags()).toBe(0x02);
+    }
+    expect([dc.ask(read(0, 5)), dc.input().overflow, dc.peek(1)]).toEqual([0x0010, false, [0]]);
+  });
+});
+
 describe('timeouts', () => {
   it('allow for a slow neighbour', async () => {
     const drives = { fast: { type: 'cdc-819', a: 'dc' }, slow: { type: 'cdc-819', a: 'dc', rpm: 45 } };
