@@ -6,7 +6,7 @@ import { commandPath } from '../../shared/package.js';
 import { compile } from '../support/c-compiler.js';
 import { folder, run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
-import { randomProgram, randomRequests, rebootingProgram, streaming, subsystem } from './scenarios.js';
+import { randomProgram, randomRequests, reboots, streaming, subsystem } from './scenarios.js';
 
 const SECTOR_BYTES = 4096;
 /** Virtual time that gives each about ten million messages, so that start-up weighs alike. */
@@ -94,7 +94,9 @@ export const CASES = {
     const requests = 1_000_000;
     const [pattern, program] = sideBySide(3, [running(randomRequests(requests, 0)), running(randomProgram(requests))]);
     const short = run(randomProgram(requests / 10));
-    const [few, many] = [2_000, 20_000].map((boots) => run(rebootingProgram(boots, 20_000)));
+    const [few, many] = [10_000, 100_000].map((boots) =>
+      spindle(['console', saved(randomProgram(1))], 'ignore', reboots(boots)),
+    );
     const growth = (label, from, to) =>
       atMost(1.2, label, `${mb(from)}, then ${mb(to)}`, to.peakMb / from.peakMb, 'the memory');
     return [

@@ -10,7 +10,10 @@ process.on('SIGINT', () => process.exit(130));
 
 /** Loaded into the measured process, which reports on descriptor 3 as it exits. */
 const meter = join(folder, 'meter.cjs');
-writeFileSync(meter, `process.on('exit', () => require('fs').writeSync(3, JSON.stringify(process.resourceUsage())));`);
+writeFileSync(
+  meter,
+  `if (require('worker_threads').isMainThread) process.on('exit', () => require('fs').writeSync(3, JSON.stringify(process.resourceUsage())));`,
+);
 
 export function timed(command, args, options = {}) {
   const startMs = performance.now();
@@ -20,9 +23,10 @@ export function timed(command, args, options = {}) {
 }
 
 /** Runs the command as a user would. CPU time counts every thread, and start-up, so it is the time on one core. */
-export function spindle(args, stdout = 'pipe') {
+export function spindle(args, stdout = 'pipe', input = undefined) {
   const child = timed(process.execPath, ['--require', meter, commandPath(), ...args], {
-    stdio: ['ignore', stdout, 'pipe', 'pipe'],
+    stdio: [input ? 'pipe' : 'ignore', stdout, 'pipe', 'pipe'],
+    input,
   });
   const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(child.output[3]);
   return { ...child, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMb: (maxRSS * 1024) / 1e6 };

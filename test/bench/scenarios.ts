@@ -32,8 +32,7 @@ export function randomProgram(requests) {
   return { ...randomRequests(1), workloads: { load: { host: 'host', program, params: { requests } } } };
 }
 
-/** A program that reads once at each of `boots`. The faults past those fall after the end, so that they take the same room. */
-export function rebootingProgram(boots, faults) {
-  const crash = (_, n) => ({ type: 'host-crash', host: 'host', at: `${n * 200 + 190}ms`, for: '10ms' });
-  return { ...randomProgram(1), duration: `${boots * 200}ms`, faults: Array.from({ length: faults }, crash) };
+/** A console script that crashes that scenario's host again and again. */
+export function reboots(boots) {
+  return 'fault { type: host-crash, host: host, for: 10ms }\nstep 200ms\n'.repeat(boots);
 }

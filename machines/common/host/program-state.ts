@@ -39,15 +39,18 @@ interface Reserving {
   readonly waiting: Call[];
 }
 
+const RENEW_EVERY = 256;
+
 /** All that a crash forgets. */
 class Boot {
   readonly sleepers = new EventQueue<Sleeper>();
   sleeps = 0;
   /** What the queues have yet to answer. */
-  readonly accesses = new Map<Piece | Reservation, Call>();
-  readonly releases = new Map<Reservation, Call>();
+  accesses = new Map<Piece | Reservation, Call>();
+  releases = new Map<Reservation, Call>();
   readonly reserving = new Map<number, Reserving>();
   hasReturned = false;
+  turns = 0;
   /** The request for which drives are said to be kept, or 0. */
   keepingFor = 0;
 
@@ -112,6 +115,9 @@ export function whyStuck({ calls, reserving }: Boot): string {
 function dispatch(state: ProgramState, boot: Boot): void {
   const { outbox } = boot.calls;
   endKeeping(state, boot);
+  // Once V8 has promoted a Map, each rehash leaves garbage that only a full collection frees.
+  if (++boot.turns % RENEW_EVERY === 0 && boot.accesses.size + boot.releases.size < RENEW_EVERY)
+    [boot.accesses, boot.releases] = [new Map(boot.accesses), new Map(boot.releases)];
   for (let at = 0; at < outbox.length; at++) {
     const call = outbox[at];
     if (call.type === 'note') note(state, call);
