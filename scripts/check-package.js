@@ -15,6 +15,7 @@ process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
 const fetchedServer = join(root, '.cache', 'nats', 'nats-server');
 if (existsSync(fetchedServer)) process.env.SPINDLE_NATS_SERVER ??= fetchedServer;
 
+const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];
 const IMPORT = /(?:^import .* from |import\(|\bload\()'(?!\.|node:)([^']+)'/gm;
 const PROGRAM = `
 import { createSimulation, loadScenario, simulate, type Result } from 'spindle-sim';
@@ -87,7 +88,7 @@ async function check(name, source) {
   const cwd = join(scratch, name);
   mkdirSync(cwd);
   writeFileSync(join(cwd, 'package.json'), '{ "private": true, "type": "module" }');
-  execute(cwd, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', source);
+  execute(cwd, 'npm', ...INSTALL, '--engine-strict', source);
   checkDependencies(join(cwd, 'node_modules', 'spindle-sim'));
   assert.ok(existsSync(join(cwd, 'node_modules', 'spindle-sim', 'client', 'spindle.h')), 'the C client');
   const command = join(cwd, 'node_modules', '.bin', 'spindle');
@@ -111,6 +112,18 @@ async function check(name, source) {
   console.log(`Installed from ${name}: init, run, --workers 2, --report, view, programs and the library work.`);
 }
 
+/** A program needs the package's dependencies, which the bundled command otherwise does without. */
+function checkGlobal(source) {
+  const prefix = join(scratch, 'global');
+  execute(scratch, 'npm', ...INSTALL, '--global', '--prefix', prefix, source);
+  const command = join(prefix, 'bin', 'spindle');
+  execute(prefix, command, 'init', 'lease');
+  assert.ok(JSON.parse(execute(prefix, command, 'run', 'lease.yaml', '--json')).workloads.lease.notes.wrote > 0);
+  console.log('Installed globally from git: a program runs.');
+}
+
 const tarball = execute(root, 'npm', 'pack', '--silent', '--pack-destination', scratch).trim().split('\n').at(-1);
 await check('npm-pack', join(scratch, tarball));
-await check('git', `git+${pathToFileURL(root)}#${execute(root, 'git', 'rev-parse', 'HEAD').trim()}`);
+const gitUrl = `git+${pathToFileURL(root)}#${execute(root, 'git', 'rev-parse', 'HEAD').trim()}`;
+await check('git', gitUrl);
+checkGlobal(gitUrl);

@@ -80,7 +80,7 @@ class PackTable<T> implements MediaTable<T> {
  * sector that its header names, or else `extraKey` of its spot.
  */
 export class Media {
-  readonly written = new SectorStore();
+  private readonly written = new SectorStore();
   private tables: Map<string, Map<number, unknown>> | undefined;
   private torn: MediaTable<true> | undefined;
 
