@@ -44,7 +44,8 @@ export class Observers {
     const tracker = new RequestTracker(hub);
     this.requests$ = tracker.ended$;
     this.workloads = new WorkloadMetrics(hub, tracker, scenario.warmupNs);
-    this.throughput = new Throughput(hub, tracker.open, hardware, scenario.warmupNs, grid);
+    this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
+    this.throughput = new Throughput(hub, tracker.open, hardware, scenario.warmupNs, grid, this.recorder);
     this.backlogs = new Backlogs(hub, scenario.workloads);
     this.isDrained = scenario.durationNs === null && scenario.workloads.length > 0;
     // Without a duration the run ends with its last request, though the hardware may have more to do.
@@ -53,7 +54,6 @@ export class Observers {
     this.drives = new DriveMetrics(hub, hardware.drives, scenario.warmupNs, grid, earliestEnd);
     const timeline = (this.timeline = grid && new Timeline(grid));
     if (timeline) tracker.ended$.subscribe((request) => timeline.add(request));
-    this.recorder = options.report ? new Recorder(hub, tracker, scenario, hardware) : null;
     this.resources = new ResourceMetrics(hub, hardware, scenario.warmupNs, earliestEnd);
     this.programs = new ProgramMetrics(hub, scenario.warmupNs);
     this.checkers = new Checkers(hub, scenario, hardware);

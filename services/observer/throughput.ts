@@ -10,6 +10,12 @@ export interface Moved {
   readonly binsBytes: Map<number, number>;
 }
 
+/** Hears of all data as it moves, in the warm-up too, and then whether its attempt counts. */
+export interface MovementListener {
+  moved(attempt: Attempt, bytes: number, endNs: number, durationNs: number): void;
+  kept(workload: string, attempt: Attempt): void;
+}
+
 function addMoved(totals: Map<string, Moved>, workload: string, { movedBytes, bins }: Attempt): void {
   let moved = totals.get(workload);
   if (!moved) totals.set(workload, (moved = { bytes: 0, binsBytes: new Map() }));
@@ -32,6 +38,7 @@ export class Throughput {
     { drives, uplinks }: Hardware,
     private readonly warmupNs: number,
     private readonly grid: Grid | null,
+    private readonly listener: MovementListener | null = null,
   ) {
     this.sectorBytes = new Map(drives.map(({ name, sectorBytes }) => [name, sectorBytes]));
     this.uplinked = new Set(uplinks.flatMap(({ hosts }) => hosts));
@@ -48,7 +55,7 @@ export class Throughput {
       if (!fact.ok) return;
       // Sectors that were read ahead, for an earlier request, move now.
       if (attempt.leftBytes > 0) this.count(attempt, attempt.leftBytes, t, 0);
-      addMoved(this.totals, spent.workload, attempt);
+      this.keep(spent.workload, attempt);
     });
   }
 
@@ -100,6 +107,7 @@ export class Throughput {
   /** The drive has done well, so what has crossed counts for good, and so will the rest as it crosses. */
   private keep(workload: string, attempt: Attempt): void {
     addMoved(this.totals, workload, attempt);
+    this.listener?.kept(workload, attempt);
     attempt.hasEnded = true;
     attempt.movedBytes = 0;
     attempt.bins = null;
@@ -109,6 +117,7 @@ export class Throughput {
   private count(attempt: Attempt, bytes: number, endNs: number, durationNs: number): void {
     const { warmupNs, grid } = this;
     attempt.leftBytes -= bytes;
+    this.listener?.moved(attempt, bytes, endNs, durationNs);
     if (endNs < warmupNs) return;
     let counted = endNs - durationNs >= warmupNs ? bytes : Math.floor((bytes * (endNs - warmupNs)) / durationNs);
     attempt.movedBytes += counted;

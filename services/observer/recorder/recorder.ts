@@ -4,8 +4,10 @@ import type { ArrivalFact, SeekFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { traceEventOf, type TracedFact } from '../../../shared/sim/trace-event.js';
 import { eventInWords } from '../../trace/words.js';
+import type { Attempt } from '../open-requests.js';
 import type { EndedRequest, RequestTracker } from '../requests.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import type { MovementListener } from '../throughput.js';
 import { focusOf, groupOf, type Focus } from './focus.js';
 import {
   addIfSlowest,
@@ -15,7 +17,7 @@ import {
   type GroupRecording,
   type Recording,
 } from './recording.js';
-import { cover, emptySeries, put, spread } from './series.js';
+import { cover, emptySeries, put, spread, type Series } from './series.js';
 
 /** Adds the present owner's time up to `timeNs`. */
 export function creditOwner(drive: DriveRecording, timeNs: number): void {
@@ -24,24 +26,28 @@ export function creditOwner(drive: DriveRecording, timeNs: number): void {
   drive.ownedSinceNs = timeNs;
 }
 
+type Movement = readonly [fromNs: number, untilNs: number, bytes: number];
+
 function addToLog(log: EventLog, observation: Observation<TracedFact>): void {
   const { t, actor, rank } = observation;
   if (log.of++ < EVENTS_KEPT) log.items.push({ t, actor, rank, words: eventInWords(traceEventOf(observation)) });
 }
 
 /** Records some whole islands for a report, in memory that does not grow with virtual time. */
-export class Recorder {
+export class Recorder implements MovementListener {
   private readonly focus: Focus;
   private readonly groups = new Map<number, GroupRecording>();
   private readonly drives = new Map<string, DriveRecording>();
   private readonly notes: EventLog = { items: [], of: 0 };
   private readonly tornSectors: EventLog = { items: [], of: 0 };
+  /** What each attempt has moved, until it is known to count. */
+  private readonly movements = new WeakMap<Attempt, Movement[]>();
   /** Of the requests that have not ended. */
   private readonly arrivals = new Map<number, Observation<ArrivalFact>>();
 
   constructor(
     hub: ObservationHub,
-    tracker: RequestTracker,
+    private readonly tracker: RequestTracker,
     private readonly scenario: Scenario,
     hardware: Hardware,
   ) {
@@ -66,12 +72,34 @@ export class Recorder {
     });
   }
 
+  moved(attempt: Attempt, bytes: number, endNs: number, durationNs: number): void {
+    const movements = this.movements.get(attempt) ?? [];
+    movements.push([Math.max(endNs - Math.max(durationNs, 1), 0), endNs, bytes]);
+    this.movements.set(attempt, movements);
+  }
+
+  kept(workload: string, attempt: Attempt): void {
+    this.addMovements(this.group(workload).bytes, attempt);
+    this.movements.delete(attempt);
+  }
+
   recording(): Recording {
     for (const { slowest } of this.groups.values()) slowest.unfinished = [];
     for (const [id, { t, actor, fact }] of this.arrivals)
       addIfSlowest(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
     const { notes, tornSectors } = this;
-    return structuredClone({ groups: [...this.groups], drives: [...this.drives], notes, tornSectors });
+    const recording = structuredClone({ groups: [...this.groups], drives: [...this.drives], notes, tornSectors });
+    // Attempts that are under way count too, as in the result.
+    const groups = new Map(recording.groups);
+    for (const { workload, drives } of this.tracker.open) {
+      const { bytes } = groups.get(groupOf(this.focus, workload)) as GroupRecording;
+      for (let times = drives; times; times = times.next) if (times.attempt) this.addMovements(bytes, times.attempt);
+    }
+    return recording;
+  }
+
+  private addMovements(bytes: Series, attempt: Attempt): void {
+    for (const movement of this.movements.get(attempt) ?? []) spread(bytes, ...movement);
   }
 
   private group(workload: string): GroupRecording {
@@ -85,11 +113,7 @@ export class Recorder {
 
   private addRequest({ t, actor, request, fact }: EndedRequest): void {
     this.arrivals.delete(request);
-    const { bytes, slowest } = this.group(fact.workload);
-    const { arrivedNs, queueNs, portWaitNs, failure } = fact;
-    // Counted all at its end, a request longer than a bin would be a spike among zeros.
-    const servedNs = Math.max(Math.min(arrivedNs + queueNs + portWaitNs, t - 1), 0);
-    if (failure === null) spread(bytes, servedNs, t, fact.bytes);
+    const [{ slowest }, { arrivedNs, failure }] = [this.group(fact.workload), fact];
     if (t < this.scenario.warmupNs) return;
     addIfSlowest(failure === null ? slowest.ok : slowest.failed, { id: request, host: actor, arrivedNs, endedNs: t });
   }

@@ -62,10 +62,9 @@ export class TimePlots {
 
   throughputText(): FigureText {
     const { data, annotations } = this;
-    const dip = data.total.unfinished > 0 ? ' Those that were unfinished at the end leave a dip there.' : '';
     return {
       title: 'Throughput over time',
-      caption: `Requests that ended well, each spread over the time in which it was served.${dip}`,
+      caption: 'Data counts when it moved, unless its attempt failed or was robbed.',
       keys: [...seriesKeys(data.groups, 'line'), ...annotations.keys(annotations.faultsOf())],
     };
   }

@@ -59,7 +59,8 @@ describe('against the trace and the table of requests', () => {
     }
 
     const { bytes, lanes, bins } = data.history;
-    expect(bytes.map(sum)).toEqual(data.groups.map((group) => result.workloads[group].bytes));
+    for (const [index, group] of data.groups.entries())
+      expect((sum(bytes[index]) * 8) / 0.6e6).toBeCloseTo(result.workloads[group].mbitPerSecond, 2);
     expect(data.latencies.counts.map(sum)).toEqual(data.groups.map((group) => result.workloads[group].requests));
     for (const { drive, heldPercent } of lanes) {
       for (const port of ['a', 'b'])
@@ -83,6 +84,14 @@ describe('against the trace and the table of requests', () => {
       expect(counts[data.groups.indexOf(workload)][bar]).toBeGreaterThan(0);
     }
   });
+});
+
+test('no stretch of the throughput chart is faster than the uplink that all the data crosses', async () => {
+  const top = { duration: '150ms', uplinks: { memory: { rate: '20MB/s', hosts: 'iop' } } };
+  const { data } = await reportOf(parseScenario(subsystems(1, top, { pattern: 'sequential', sectors: 42 })));
+  const { bytes, widthNs } = data.history;
+  // 20 MB/s is a byte in 50 ns. Each bin's edges round by a byte.
+  expect(Math.max(...bytes[0])).toBeCloseTo(widthNs / 50, -0.7);
 });
 
 test('asking for a report changes nothing in the result', async () => {
