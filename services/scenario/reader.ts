@@ -24,6 +24,13 @@ function messageOf(issue: core.$ZodIssue, given: unknown): string {
   return given === undefined ? `is missing; give ${issue.message}` : `must be ${issue.message}, not ${shown(given)}`;
 }
 
+/** Where a value has the form of one of a key's alternatives, what is wrong inside it. */
+function innermost(issue: core.$ZodIssue): core.$ZodIssue[] {
+  const isInside = (each: core.$ZodIssue): boolean => each.path.length > 0 || (each.code === 'custom' && each.params?.isSentence === true);
+  const inner = issue.code === 'invalid_union' ? issue.errors.find((issues) => issues.every(isInside)) : undefined;
+  return inner?.map((each) => ({ ...each, path: [...issue.path, ...each.path] })) ?? [issue];
+}
+
 /** Ends the checking of one part of a scenario, whose cause has been reported. */
 class Abandoned extends Error {}
 
@@ -120,7 +127,7 @@ export class Reader {
   read<T>(path: KeyPath, schema: ZodType<T>, value: unknown, essential: readonly string[] = []): T {
     const result = schema.safeParse(value);
     if (result.success) return result.data;
-    const { issues } = result.error;
+    const issues = result.error.issues.flatMap(innermost);
     const misspelt = issues.find((issue) => issue.code === 'unrecognized_keys' && issue.path.length === 0);
     if (misspelt?.code === 'unrecognized_keys')
       return this.read(path, schema, this.respelt(path, misspelt, value as Record<string, unknown>), essential);

@@ -75,6 +75,10 @@ describe("a file's errors", () => {
     ['type: cray-iop', 'type: multibus'],
   ])('number one where %j becomes %j', (good, bad) => expect(errorsOf(spoilt([good, bad]))).toHaveLength(1));
 
+  it('name the weight that is wrong, and not the map that holds it', () => {
+    expect(placesOf(spoilt(['sectors: 8', 'sectors: { 1: 3, 8: some }']))).toEqual(['s:9 workloads.load.sectors.8']);
+  });
+
   it('stop at 50', () => {
     const errors = errorsOf(oneDrive(undefined, { faults: Array(1000).fill({ type: 'gremlin' }) }));
     expect([errors.length, errors.at(-1)]).toEqual([51, 'There are more, but only 50 are shown']);
@@ -102,6 +106,8 @@ describe('what only looks like YAML or JSON', () => {
     const folder = scratch({ 's.yaml': text, 'my\u00a0disk': 'data' });
     expect(loadScenario(join(folder, 's.yaml')).drives[0].image).toBe(join(folder, 'my\u00a0disk'));
   });
+
+  it('names a Markdown fence', () => expect(errorsOf(`\`\`\`yaml\n${TEXT}\`\`\``)[0]).toContain('a Markdown fence'));
 
   it('names each comment in JSON, and the errors beyond them', () => {
     const text = '// first\n{\n"seed": 1, /* two\nlines */ "hosts": { "iop": { "type": "a//b" } } // last\n}';
