@@ -68,7 +68,8 @@ function parseText(text: string, name: string, earlier: readonly Problem[] = [])
 
 /** Where odd spaces or JSON comments spoil the text, it is read without them, so that its other errors show too. */
 function parseScenarioText(text: string, name: string): ScenarioDocument {
-  if (/^\s*```/.test(text)) throw new InputError(`${name}:1: this begins with a Markdown fence; remove the lines of backquotes`);
+  if (/^\s*```/.test(text))
+    throw new InputError(`${name}:1: this begins with a Markdown fence; remove the lines of backquotes`);
   const comments = repairComments(text, name);
   const spaces = repairSpaces(comments?.text ?? text, name);
   const repair = spaces ?? comments;

@@ -26,7 +26,8 @@ function messageOf(issue: core.$ZodIssue, given: unknown): string {
 
 /** Where a value has the form of one of a key's alternatives, what is wrong inside it. */
 function innermost(issue: core.$ZodIssue): core.$ZodIssue[] {
-  const isInside = (each: core.$ZodIssue): boolean => each.path.length > 0 || (each.code === 'custom' && each.params?.isSentence === true);
+  const isInside = (each: core.$ZodIssue): boolean =>
+    each.path.length > 0 || (each.code === 'custom' && each.params?.isSentence === true);
   const inner = issue.code === 'invalid_union' ? issue.errors.find((issues) => issues.every(isInside)) : undefined;
   return inner?.map((each) => ({ ...each, path: [...issue.path, ...each.path] })) ?? [issue];
 }

@@ -10,6 +10,11 @@ export const TOO_DEEP = `lists or maps are nested too deeply, past the limit of 
 /** The parser's stack also holds the document, and the value that it is reading. */
 const MAX_STACK = LIMITS.nesting + 2;
 
+/** Commas, anchors and tags, of which only a few can stand between two values. */
+const PREFIX = /^[,&!]/;
+const BLANK = /^[\s#]/;
+const MAX_PREFIXES = 16;
+
 // The library's own check for repeated keys takes time that grows with the square of a map's size.
 const OPTIONS = { merge: true, uniqueKeys: false, logLevel: 'error' } as const;
 
@@ -58,7 +63,11 @@ export class YamlText {
   private *tokens(text: string): Generator<CST.Token> {
     const parser = new Parser(this.lines.addNewLine);
     this.lines.addNewLine(0);
+    let prefixes = 0;
     for (const lexeme of new Lexer().lex(text)) {
+      if (PREFIX.test(lexeme)) prefixes++;
+      else if (!BLANK.test(lexeme)) prefixes = 0;
+      if (prefixes > MAX_PREFIXES) this.refuse(parser.offset, 'this is not valid YAML or JSON: a value is missing');
       for (const token of parser.next(lexeme)) {
         yield token;
         if (token.type === 'error') return yield* parser.end();

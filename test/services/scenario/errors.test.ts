@@ -131,6 +131,10 @@ describe('nesting', () => {
     expect(check).toThrow('s.yaml:1: lists or maps are nested too deeply, past the limit of 64');
   });
 
+  it.each([',', '&a '])('is no way round by repeating %j', (token) => {
+    expect(errorsOf(`[${token.repeat(2e6)}`)).toEqual(['s:1: this is not valid YAML or JSON: a value is missing']);
+  });
+
   it('is limited through aliases and in objects too', () => {
     const circle = {};
     circle.hosts = circle;
