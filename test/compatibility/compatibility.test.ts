@@ -6,7 +6,7 @@ import { packagePath } from '../../shared/package.js';
 import { scratch, spindle } from '../support/cli.js';
 import { surface } from './surface.js';
 
-/** These files are as version 0.1.0 wrote or read them. They are never changed; a new format gets new ones. */
+/** These files are as version 0.1.0, or for packs 0.2.0, wrote or read them. They are never changed; a new format gets new ones. */
 const fixture = (name = '') => packagePath('test', 'compatibility', 'fixtures', name);
 const textOf = (name) => readFileSync(fixture(name), 'utf8');
 
@@ -19,11 +19,16 @@ function shapeOf(value, path = '') {
   );
 }
 
+/** A list of objects is recorded as one line, and its objects may gain members at their end. */
+function keeps(line, promised) {
+  return line === promised || (promised.endsWith('; }[]') && line.startsWith(promised.slice(0, -'}[]'.length)));
+}
+
 describe('the public surface', () => {
   it('has lost nothing, and what is new has been recorded', () => {
     const [now, promised] = [surface(), new Set(textOf('surface.txt').split('\n').filter(Boolean))];
     expect(
-      [...promised].filter((line) => !now.includes(line)),
+      [...promised].filter((line) => !now.some((kept) => keeps(kept, line))),
       'what a program could have relied on',
     ).toEqual([]);
     const added = now.filter((line) => !promised.has(line));
@@ -44,6 +49,15 @@ describe('version 1', () => {
     const convert = (format) => spindle(['trace', fixture('trace-v1.jsonl'), '--format', format]);
     expect((await convert('jsonl')).stdout).toBe(textOf('trace-v1.jsonl'));
     expect((await convert('text')).stdout).toMatch(/DIA:1 012524 unit select[^]*\(reserved by port a\)/);
+  });
+
+  it('of a pack opens with its slipped and torn sectors, and reading leaves it as it was', async () => {
+    const cwd = scratch();
+    cpSync(fixture(), cwd, { recursive: true });
+    const input = textOf('packs-v1.console');
+    expect(await spindle(['console', 'packs-v1.yaml'], { cwd, input })).toMatchObject({ status: 0, stderr: '' });
+    for (const name of ['smd-v1.pack', 'smd-v1.pack.spindle', 'dd-49-v1.pack', 'dd-49-v1.pack.spindle'])
+      expect(readFileSync(join(cwd, name)).equals(readFileSync(fixture(name))), name).toBe(true);
   });
 
   it('of a sweep record is used again, whole', async () => {
