@@ -2,7 +2,7 @@ import { emptyFifo, takeFrom } from '../../shared/sim/fifo.js';
 import type { TraceItem } from './items.js';
 
 /** How far back a late item can be put, in characters of the trace. */
-const WINDOW_CHARS = 2 ** 22;
+const WINDOW_CHARS = 2 ** 21;
 
 /**
  * A note rides on its drive's next message, which may be much later. This puts items back in time order, in bounded

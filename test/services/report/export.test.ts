@@ -11,8 +11,8 @@ import { example, reportOf, saved } from './support.js';
 
 const open = useBrowser();
 const DUAL_PORT = packagePath('examples', 'dual-port.yaml');
-/** The light theme's first two series. */
-const [BLUE, ORANGE] = ['0,114,178', '230,159,0'];
+/** The light theme's first two series, and its text. */
+const [BLUE, ORANGE, INK] = ['0,114,178', '230,159,0', '24,32,42'];
 const FAULTY = ['duration=700ms', 'starvationAfter=200ms', 'faults=[{type: host-crash, host: iop0, at: 400ms}]'];
 const SWEEP = {
   set: ['duration=200ms'],
@@ -56,7 +56,7 @@ describe('saving', () => {
       ['Arm position of disk', ['0,158,115'], 'Virtual time'],
       ['Distribution of latency', [BLUE, ORANGE], 'query'],
       ['Where the time went', [BLUE, ORANGE], 'path wait'],
-      ['Request', [ORANGE], 'DIA:1 012524 unit select'],
+      ['Request', [INK], 'DIA:1 012524 unit select'],
     ];
     expect(await page.locator('main svg.plot, main svg.topology').count()).toBe(expected.length - 1);
     for (const [title, colours, words] of expected) {
