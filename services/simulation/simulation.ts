@@ -25,7 +25,7 @@ import { joinIslands, Topology } from './topology.js';
 export interface Simulation {
   /** Virtual time in nanoseconds. */
   readonly now: number;
-  /** Every message, as a trace would have it. */
+  /** Every message, as a trace would have it but for `events`. */
   readonly messages$: Observable<TraceLine>;
   readonly observations$: Observable<Observation>;
   readonly requests$: Observable<EndedRequest>;

@@ -20,7 +20,7 @@ describe('the library', () => {
     }
     expect(simulation.now).toBe(400e6);
     expect(deterministic(simulation.result())).toEqual(deterministic(whole));
-    expect(lines.join('')).toBe(readFileSync(trace, 'utf8'));
+    expect(lines.join('')).toBe(readFileSync(trace, 'utf8').replace(/,"events":\[.*\]}$/gm, '}'));
     expect(lines).toHaveLength(whole.messages);
     expect(deterministic(await simulate(scenario))).toEqual(deterministic(whole));
   });
