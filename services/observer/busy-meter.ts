@@ -26,6 +26,10 @@ export function idleMeter(warmupNs: number, grid: Grid | null = null): BusyMeter
   return { busyNs: 0, fromNs: warmupNs, untilNs: warmupNs, gapFromNs: warmupNs, unsettled: null, grid, binsNs: [] };
 }
 
+export function copyOfMeter({ busyNs, fromNs, untilNs, gapFromNs, unsettled, grid, binsNs }: BusyMeter): BusyMeter {
+  return { busyNs, fromNs, untilNs, gapFromNs, unsettled: unsettled && [...unsettled], grid, binsNs: [...binsNs] };
+}
+
 function spread(binsNs: number[], grid: Grid | null, fromNs: number, untilNs: number): void {
   if (grid === null) return;
   for (let bin = binAt(grid, fromNs), atNs = fromNs; atNs < untilNs && bin < grid.maxBins; bin++) {

@@ -2,7 +2,7 @@ import type { DriveSpec } from '../../machines/common/spec.js';
 import type { PortName, TransferFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { MAX_TIME_NS, MS, US } from '../../shared/sim/time.js';
-import { addBusy, busyShare, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
+import { addBusy, busyShare, copyOfMeter, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
 import type { Grid } from './grid.js';
 import type { DriveResult, PortResult } from './result.js';
 
@@ -24,6 +24,14 @@ interface DriveState {
   ownedSinceNs: number;
   nextSector: number;
   lastTransferNs: number;
+}
+
+function copyOfTally({ busy, seeks, lostRevolutions, seekNs, rotationNs, transferNs, ports }: DriveTally): DriveTally {
+  const [a, b] = [ports.a, ports.b].map(({ reserved, rejections }) => ({
+    reserved: copyOfMeter(reserved),
+    rejections,
+  }));
+  return { busy: copyOfMeter(busy), seeks, lostRevolutions, seekNs, rotationNs, transferNs, ports: { a, b } };
 }
 
 export class DriveMetrics {
@@ -77,7 +85,7 @@ export class DriveMetrics {
 
   tallies(): [string, DriveTally][] {
     return [...this.drives].map(([name, { owner, ownedSinceNs, tally: state }]) => {
-      const tally = structuredClone(state);
+      const tally = copyOfTally(state);
       if (owner !== null) addBusy(tally.ports[owner].reserved, ownedSinceNs, MAX_TIME_NS, 0);
       return [name, tally];
     });

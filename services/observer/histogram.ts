@@ -31,6 +31,8 @@ export class Histogram {
 
   buckets(): Buckets {
     const { bins, offset } = this.sketch.store;
-    return bins.flatMap((count, index): Buckets => (count > 0 ? [[index + offset, count]] : []));
+    const buckets: Buckets = [];
+    for (let index = 0; index < bins.length; index++) if (bins[index] > 0) buckets.push([index + offset, bins[index]]);
+    return buckets;
   }
 }

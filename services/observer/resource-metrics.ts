@@ -4,7 +4,7 @@ import type { Hardware } from '../../machines/common/spec.js';
 import { UPLINK_RESOURCE } from '../../machines/common/uplink/uplink.js';
 import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
-import { addBusy, busyShare, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
+import { addBusy, busyShare, copyOfMeter, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
 import { addTo, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
 import type { ResourceResult } from './result.js';
 
@@ -38,8 +38,7 @@ export class ResourceMetrics {
     for (const controller of controllers) declare(controller.name, CONTROLLER_TYPES.of(controller).resources);
     for (const uplink of uplinks) declare(uplink.name, [UPLINK_RESOURCE]);
     hub.of('resource').subscribe(({ t, actor, fact }) => {
-      const tally = this.byOwner.get(actor)?.find(({ name }) => name === fact.name);
-      if (!tally) throw new Error(`The type of ${actor} does not list ${fact.name} among its resources`);
+      const tally = this.tallyOf(actor, fact.name);
       addBusy(tally.busy, t + fact.endsInNs - fact.busyNs, t + fact.endsInNs, earliestEnd(t));
       if (t < warmupNs) return;
       tally.uses++;
@@ -51,9 +50,15 @@ export class ResourceMetrics {
     return [...this.byOwner].flatMap(([owner, tallies]) =>
       tallies.map((tally): [string, ResourceTally] => [
         tally.name === UPLINK_RESOURCE ? owner : `${owner}.${tally.name}`,
-        structuredClone(tally),
+        { name: tally.name, busy: copyOfMeter(tally.busy), waitNs: { ...tally.waitNs }, uses: tally.uses },
       ]),
     );
+  }
+
+  private tallyOf(owner: string, name: string): ResourceTally {
+    const tallies = this.byOwner.get(owner) ?? [];
+    for (let i = 0; i < tallies.length; i++) if (tallies[i].name === name) return tallies[i];
+    throw new Error(`The type of ${owner} does not list ${name} among its resources`);
   }
 }
 

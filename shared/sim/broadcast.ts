@@ -1,6 +1,6 @@
 import { Observable, Subscription, type Observer, type Subscriber } from 'rxjs';
 
-type Listener<T> = Pick<Subscriber<T>, 'next'> & Partial<Pick<Subscriber<T>, 'complete'>>;
+export type Listener<T> = Pick<Subscriber<T>, 'next'> & Partial<Pick<Subscriber<T>, 'complete'>>;
 type Next<T> = (value: T) => void;
 
 /**
@@ -33,12 +33,15 @@ export function isolated<T>(source$: Observable<T>): Observable<T> {
  * value, which is a tenth of the time of a request.
  */
 export class Broadcast<T> {
-  private listeners: readonly Listener<T>[] = [];
+  /** Replaced, never changed, so that one may come or go while a value is handed round. */
+  listeners: readonly Listener<T>[] = [];
 
   readonly values$: Observable<T> = new DirectObservable<T>((listener) => {
-    this.listeners = [...this.listeners, listener];
-    return () => void (this.listeners = this.listeners.filter((other) => other !== listener));
+    this.setListeners([...this.listeners, listener]);
+    return () => this.setListeners(this.listeners.filter((other) => other !== listener));
   });
+
+  constructor(private readonly onChange?: () => void) {}
 
   get observed(): boolean {
     return this.listeners.length > 0;
@@ -51,5 +54,10 @@ export class Broadcast<T> {
 
   complete(): void {
     for (const listener of this.listeners) listener.complete?.();
+  }
+
+  private setListeners(listeners: readonly Listener<T>[]): void {
+    this.listeners = listeners;
+    this.onChange?.();
   }
 }

@@ -13,6 +13,13 @@ type Handler = RunningChart['handle'];
 interface Program {
   readonly initial: Handler;
   readonly stateName: RunningChart['stateName'];
+  /** One for each set of keys that its contexts have had. */
+  readonly copiers: Copier[];
+}
+
+interface Copier {
+  readonly keys: readonly string[];
+  readonly copy: (context: object) => object;
 }
 
 const programs = new WeakMap<AnyStateMachine, Program>();
@@ -20,26 +27,24 @@ const programs = new WeakMap<AnyStateMachine, Program>();
 export const compiledEngine: Engine = (machine, input, chart) => {
   let program = programs.get(machine);
   if (!program) programs.set(machine, (program = compile(tableOf(machine))));
-  chart.context = withFixedShape((machine.config.context as (args: { input: unknown }) => object)({ input }));
+  const context = (machine.config.context as (args: { input: unknown }) => object)({ input });
+  chart.context = copierFor(context, program.copiers)(context);
   chart.handle = program.initial;
   chart.stateName = program.stateName;
 };
 
-const copiers = new Map<string, (context: object) => object>();
-
 /**
- * Copies a context, as XState does too, but through an object literal. V8 gives objects made by spreading a hidden class
- * each, which would make every register access in every action a slow lookup.
+ * Copies a context, as XState does too, but through an object literal. V8 then keeps every register in the object
+ * itself, which it does not for one made by spreading.
  */
-function withFixedShape(context: object): object {
+function copierFor(context: object, copiers: Copier[]): Copier['copy'] {
   const keys = Object.keys(context);
-  let copy = copiers.get(keys.join());
-  if (!copy) {
-    const fields = keys.map((key) => JSON.stringify(key)).map((key) => `${key}: context[${key}]`);
-    copy = new Function('context', `return { ${fields.join(', ')} };`) as (context: object) => object;
-    copiers.set(keys.join(), copy);
-  }
-  return copy(context);
+  for (const known of copiers)
+    if (known.keys.length === keys.length && known.keys.every((key, n) => key === keys[n])) return known.copy;
+  const fields = keys.map((key) => JSON.stringify(key)).map((key) => `${key}: context[${key}]`);
+  const copy = new Function('context', `return { ${fields.join(', ')} };`) as Copier['copy'];
+  copiers.push({ keys, copy });
+  return copy;
 }
 
 function compile(table: ChartTable): Program {
@@ -52,6 +57,7 @@ function compile(table: ChartTable): Program {
   return {
     initial: handlers[table.initial],
     stateName: (chart) => table.leaves[handlers.indexOf(chart.handle)].name,
+    copiers: [],
   };
 }
 

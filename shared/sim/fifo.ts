@@ -18,6 +18,14 @@ export function firstOf<T>(fifo: Fifo<T>): T | undefined {
   return fifo.head < fifo.items.length ? fifo.items[fifo.head] : undefined;
 }
 
+/** For short lists on the hot path: `splice` is many times slower. */
+export function removeAt<T>(items: T[], index: number): T {
+  const item = items[index];
+  for (let at = index + 1; at < items.length; at++) items[at - 1] = items[at];
+  items.pop();
+  return item;
+}
+
 /** Removes the item `offset` places from the front, which must exist. The rest keep their order. */
 export function takeFrom<T>(fifo: Fifo<T>, offset = 0): T {
   const { items } = fifo;

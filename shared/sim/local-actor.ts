@@ -6,7 +6,7 @@ import { RunningHash } from './digest.js';
 import type { Engine } from './engine.js';
 import { isNoted, type Fact, type Note } from './facts.js';
 import type { ObservationOrder } from './observations.js';
-import { Entry, type Inlet, type Scheduler } from './scheduler.js';
+import { Entry, isDelay, refuseDelay, type Inlet, type Scheduler } from './scheduler.js';
 import { ChartGroup } from './suspension.js';
 
 /** What the actors of one network share. */
@@ -44,9 +44,7 @@ export class Outlet implements Port<Message> {
 
   send(message: Message, afterNs = 0): void {
     const { sender, link, inlet } = this;
-    if (!(afterNs >= 0 && Math.floor(afterNs) === afterNs)) {
-      throw new Error(`${sender.name} sent ${message.type} after ${afterNs}, not whole nanoseconds from now`);
-    }
+    if (!isDelay(afterNs)) refuseDelay(`${sender.name} sent ${message.type} after`, afterNs);
     const { scheduler } = sender.shared;
     const t = scheduler.nowNs + link.latencyNs + afterNs;
     const notes = sender.notes !== undefined && t < sender.shared.notesUntilNs ? sender.notes : undefined;
@@ -90,7 +88,8 @@ export class LocalActor implements Assembly, ChartOwner {
     const chart = this.mailbox(name);
     if (chart.machineId) throw new Error(`${this.name} has two charts named ${name}`);
     chart.machineId = machine.id;
-    this.shared.engine(machine, { io: chart, ...input }, chart);
+    // Contexts spread their input. Unless it is frozen, V8 then makes new hidden classes for each, at 50 times the cost.
+    this.shared.engine(machine, Object.freeze({ io: chart, ...input }), chart);
     return chart as ChartHandle<M>;
   }
 
@@ -126,7 +125,7 @@ export class LocalActor implements Assembly, ChartOwner {
   }
 
   addToDigest(text: string): void {
-    this.hash.time(this.shared.scheduler.nowNs);
+    this.hash.number(this.shared.scheduler.nowNs);
     this.hash.characters(text);
   }
 
@@ -138,11 +137,13 @@ export class LocalActor implements Assembly, ChartOwner {
     const { scheduler, observations, noting } = this.shared;
     const { nowNs: t, request } = scheduler;
     observations.add({ t, actor: this.name, rank: this.rank, request, fact });
-    if (noting && isNoted(fact)) {
-      const notes = (this.notes ??= []);
-      // A drive whose cables are cut sends nothing, and must not gather notes without end.
-      if (notes.push({ t, ...fact, request: request || null }) > MAX_NOTES) notes.shift();
-    }
+    if (noting && isNoted(fact)) this.note({ t, ...fact, request: request || null });
+  }
+
+  private note(note: Note): void {
+    const notes = (this.notes ??= []);
+    // A drive whose cables are cut sends nothing, and must not gather notes without end.
+    if (notes.push(note) > MAX_NOTES) notes.shift();
   }
 
   private once(timeNs: number, rank: number, chart: Chart, event: Message, request = 0): Entry {

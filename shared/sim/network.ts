@@ -3,9 +3,10 @@ import type { Note } from './facts.js';
 import type { Delivery, Envelope, Link } from './link.js';
 import type { Assembly, Mailbox, Message } from './actor.js';
 import type { Chart } from './chart.js';
-import { shortTextHash, type Receipt } from './digest.js';
+import type { Receipt } from './digest.js';
 import type { Engine } from './engine.js';
 import { eventRankOf, LocalActor, Outlet, type NetworkContext } from './local-actor.js';
+import { foldCharacters } from './message-hash.js';
 import { ObservationOrder, type ObservationHub } from './observations.js';
 import { Scheduler, type Inlet } from './scheduler.js';
 
@@ -62,7 +63,7 @@ export class Network {
       if (!(link.latencyNs > 0)) throw new Error(`${link.subject} needs a latency above zero`);
       const [sender, receiver] = [this.actors.get(link.from), this.actors.get(link.to)];
       if (receiver) {
-        const [subjectHash, senderRank] = [shortTextHash(link.subject), eventRankOf(rankOf(link.from))];
+        const [subjectHash, senderRank] = [foldCharacters(0, link.subject), eventRankOf(rankOf(link.from))];
         const inlet: Inlet = { link, subjectHash, senderRank, receiver, chart: undefined, route: undefined };
         this.inlets.set(link.subject, inlet);
         receiver.inlets.set(link.toPort, inlet);

@@ -1,5 +1,5 @@
 import type { Observable } from 'rxjs';
-import { Broadcast } from './broadcast.js';
+import { Broadcast, type Listener } from './broadcast.js';
 import type { Fact } from './facts.js';
 
 export interface Observation<F extends Fact = Fact> {
@@ -13,20 +13,45 @@ export interface Observation<F extends Fact = Fact> {
 
 export type FactOf<T extends Fact['type']> = Extract<Fact, { type: T }>;
 
+type Emit = (observation: Observation) => void;
+type Linker = (...listeners: Listener<Observation>[]) => Emit;
+
+const linkers = new Map<string, Linker>();
+
+/**
+ * Writes out a function that calls the listeners of an observation's type, each from a call site of its own, which V8
+ * can inline. Hubs with the same subscriptions share the code.
+ */
+function emitterOf(byType: ReadonlyMap<string, Broadcast<Observation>>): Emit {
+  const all: Listener<Observation>[] = [];
+  let cases = '';
+  for (const [type, { listeners }] of byType) {
+    const calls = listeners.map((listener) => `listener${all.push(listener) - 1}.next(observation);`);
+    cases += `case ${JSON.stringify(type)}: ${calls.join(' ')} return;\n`;
+  }
+  let link = linkers.get(cases);
+  if (!link) {
+    const body = `return function emit(observation) { switch (observation.fact.type) { ${cases} } };`;
+    linkers.set(cases, (link = new Function(...all.map((_, n) => `listener${n}`), body) as Linker));
+  }
+  return link(...all);
+}
+
 /** Hands observations, in order, to whoever subscribed to their type. */
 export class ObservationHub {
   private readonly byType = new Map<string, Broadcast<Observation>>();
   private readonly everything = new Broadcast<Observation>();
+  private emitByType: Emit | undefined = undefined;
   readonly all$: Observable<Observation> = this.everything.values$;
 
   of<T extends Fact['type']>(type: T): Observable<Observation<FactOf<T>>> {
     let broadcast = this.byType.get(type);
-    if (!broadcast) this.byType.set(type, (broadcast = new Broadcast()));
+    if (!broadcast) this.byType.set(type, (broadcast = new Broadcast(() => (this.emitByType = undefined))));
     return broadcast.values$ as Observable<Observation<FactOf<T>>>;
   }
 
   emit(observation: Observation): void {
-    this.byType.get(observation.fact.type)?.next(observation);
+    (this.emitByType ??= emitterOf(this.byType))(observation);
     if (this.everything.observed) this.everything.next(observation);
   }
 }

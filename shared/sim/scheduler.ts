@@ -5,6 +5,7 @@ import { Broadcast } from './broadcast.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';
 import type { Note } from './facts.js';
+import { foldFields, foldWhole } from './message-hash.js';
 
 /** The receiving end of a link. */
 export interface Inlet {
@@ -17,6 +18,14 @@ export interface Inlet {
 }
 
 const NO_EVENT: Message = { type: 'none' };
+
+export function isDelay(ns: number): boolean {
+  return ns >= 0 && Math.floor(ns) === ns;
+}
+
+export function refuseDelay(what: string, ns: number): never {
+  throw new Error(`${what} ${ns}, not whole nanoseconds from now`);
+}
 
 /** A message in flight (it has an inlet) or a timer (it has a chart). */
 export class Entry implements ScheduledEvent {
@@ -94,9 +103,7 @@ export class Scheduler {
 
   /** Starts a timer, or starts it again. */
   addTimer(timer: Entry, delayNs: number, rank: number, seq: number, request: number, event: Message): void {
-    if (!(delayNs >= 0 && Math.floor(delayNs) === delayNs)) {
-      throw new Error(`${timer.chart?.actorName} timed ${event.type} for ${delayNs}, not whole nanoseconds from now`);
-    }
+    if (!isDelay(delayNs)) refuseDelay(`${timer.chart?.actorName} timed ${event.type} for`, delayNs);
     if (timer.index >= 0) this.queue.remove(timer);
     timer.timeNs = this.nowNs + delayNs;
     timer.rank = rank;
@@ -130,10 +137,7 @@ export class Scheduler {
     const { timeNs, request, event: message } = entry;
     const { receiver } = inlet;
     receiver.received++;
-    receiver.hash.time(timeNs);
-    receiver.hash.word(inlet.subjectHash);
-    receiver.hash.number(request);
-    receiver.hash.fields(message);
+    receiver.hash.word(foldFields(foldWhole(foldWhole(inlet.subjectHash, timeNs), request), message));
     if (this.deliveries.observed) {
       this.deliveries.next({ t: timeNs, seq: entry.seq, request, message, notes: entry.notes, link: inlet.link });
     }

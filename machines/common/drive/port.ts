@@ -33,6 +33,13 @@ export interface DualPort<M extends Message> {
 /** A command as the drive's logic gets it, with the port that it came from. */
 export type FromPort<C extends Message> = C & { readonly port: PortName };
 
+type WithPort<C extends Message> = (command: C, port: PortName) => FromPort<C>;
+
+/** Spreading is slow, so a drive may give `addPorts` a function that names the fields of its usual commands. */
+export function withAnyFields<C extends Message>(command: C, port: PortName): FromPort<C> {
+  return { port, ...command };
+}
+
 /** Tells the logic to answer a command that the port did not let through. */
 export interface Refused<C extends Message> {
   readonly type: 'refused';
@@ -52,6 +59,7 @@ interface Input {
   readonly port: PortName;
   readonly drive: DualPort<Message>;
   readonly logic: Mailbox<Message>;
+  readonly withPort: WithPort<Message>;
 }
 
 interface Context extends Input {
@@ -81,9 +89,8 @@ export const portMachine = setup({
     isDriveBusy: ({ context }) => context.drive.busy,
   },
   actions: {
-    pass: ({ context: { port, logic }, event }) => {
-      logic.post({ port, ...(event as CommandEvent).command } as FromPort<Message>);
-    },
+    pass: ({ context: { port, logic, withPort }, event }) =>
+      logic.post(withPort((event as CommandEvent).command, port)),
     refuse: ({ context: { port, logic }, event }) => {
       const refused: Refused<Message> = { type: 'refused', port, command: (event as CommandEvent).command };
       logic.post(refused);
@@ -164,12 +171,18 @@ export function addPorts<C extends Message, M extends Message>(
   conditions: Conditions,
   useOf: (command: C, port: PortName) => PortUse,
   logic: Mailbox<FromPort<C> | Refused<C>>,
+  withPort: WithPort<C> = withAnyFields,
 ): DualPort<M> {
   const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
   const cables = { a: actor.port<M>('a'), b: actor.port<M>('b') };
   const drive: DualPort<M> = { owner: null, busy: false, conditions, cables, ports, waiting: [] };
   for (const port of ['a', 'b'] as const) {
-    const chart = actor.chart(`port-${port}`, portMachine, { port, drive, logic });
+    const chart = actor.chart(`port-${port}`, portMachine, {
+      port,
+      drive,
+      logic,
+      withPort: withPort as unknown as WithPort<Message>,
+    });
     actor.listen<C>(port, (command) => {
       if (!isCutOff(conditions, port)) chart.post({ type: useOf(command, port), command });
       return undefined;

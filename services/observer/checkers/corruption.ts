@@ -2,6 +2,7 @@ import { Observable } from 'rxjs';
 import { SectorStore } from '../../../shared/disk/sector-store.js';
 import { sameSector, type SectorValue } from '../../../shared/disk/sector.js';
 import type { AccessBeganFact, AccessEndedFact } from '../../../shared/sim/facts.js';
+import { removeAt } from '../../../shared/sim/fifo.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import type { Violation } from '../violations.js';
@@ -52,7 +53,7 @@ class Ledger {
     const { request, fact } = end;
     const index = this.reads.findIndex(({ began }) => began.request === request);
     if (index >= 0) {
-      const [read] = this.reads.splice(index, 1);
+      const read = removeAt(this.reads, index);
       return fact.ok && !this.isUnchecked ? this.check(read, end) : undefined;
     }
     const write = this.writes.end(request, fact.ok) as PendingWrite;
@@ -100,9 +101,13 @@ class Ledger {
     return this.uncertain.get(sector) ?? (value === undefined ? 'anything' : [value]);
   }
 
-  private isRight({ earlier }: Read, sector: number, value: SectorValue | undefined): boolean {
+  private isRight(read: Read, sector: number, value: SectorValue | undefined): boolean {
     if (value === undefined) return false;
     if (value === this.known(sector) && (this.uncertain.size === 0 || !this.uncertain.has(sector))) return true;
+    return this.isAllowed(read, sector, value);
+  }
+
+  private isAllowed({ earlier }: Read, sector: number, value: SectorValue): boolean {
     const admits = (allowed: Allowed): boolean =>
       allowed === 'anything' || allowed.some((other) => sameSector(value, other, this.baseline.sectorBytes));
     return admits(this.allowed(sector)) || (earlier ?? []).some(([at, allowed]) => at === sector && admits(allowed));

@@ -1,4 +1,5 @@
 import type { AccessBeganFact } from '../../../shared/sim/facts.js';
+import { removeAt } from '../../../shared/sim/fifo.js';
 import type { Observation } from '../../../shared/sim/observations.js';
 
 export interface PendingWrite {
@@ -28,7 +29,7 @@ export class PendingWrites {
   end(request: number, ok: boolean): PendingWrite | undefined {
     const index = this.underWay.findIndex(({ began }) => began.request === request);
     if (index < 0) return undefined;
-    const [write] = this.underWay.splice(index, 1);
+    const write = removeAt(this.underWay, index);
     if (!ok && this.abandoned.unshift(write) > ABANDONED_KEPT) this.abandoned.pop();
     return write;
   }

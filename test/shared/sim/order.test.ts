@@ -3,7 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
 import { linkPair } from '../../../shared/sim/link.js';
 import { EventQueue } from '../../../shared/sim/event-queue.js';
-import { digestOf, RunningHash } from '../../../shared/sim/digest.js';
+import { digestOf } from '../../../shared/sim/digest.js';
+import { foldFields } from '../../../shared/sim/message-hash.js';
 import { ObservationHub } from '../../../shared/sim/observations.js';
 import { ENGINES } from '../../support/simulation.js';
 import { networkOf } from './support.js';
@@ -103,11 +104,7 @@ describe('the event queue', () => {
 });
 
 describe('the digest', () => {
-  const hashOf = (message) => {
-    const hash = new RunningHash();
-    hash.fields(message);
-    return hash.hex();
-  };
+  const hashOf = (message) => foldFields(1, message);
 
   it('is the same for a message after a trip through JSON', () => {
     fc.assert(

@@ -1,8 +1,9 @@
 import { sectorCount } from '../../../../shared/disk/geometry.js';
 import { seekCurve } from '../../../../shared/disk/seek.js';
+import type { PortName } from '../../../../shared/sim/facts.js';
 import { armMachine, restingArm } from '../../../common/drive/arm.js';
 import { conditionsMachine, soundConditions } from '../../../common/drive/conditions.js';
-import { addPorts } from '../../../common/drive/port.js';
+import { addPorts, withAnyFields, type FromPort } from '../../../common/drive/port.js';
 import type { DriveType } from '../../../common/family.js';
 import { CYLINDER, DIA_TRANSFER } from '../../codes.js';
 import { SECTOR_BYTES } from '../../links/channel.js';
@@ -18,6 +19,12 @@ import { CHANNELS, type DriveModel } from './model.js';
 import { placeOf, spotOf, surfaceOf } from './surface.js';
 
 type Figures = Pick<DriveType, 'description' | 'source' | 'geometry' | 'rpm' | 'seek'>;
+
+function withPort(command: ToDrive, port: PortName): FromPort<ToDrive> {
+  if (command.type === 'write-data') return { port, type: command.type, serial: command.serial, data: command.data };
+  if (command.type === 'garbled' || !('busOut' in command)) return withAnyFields(command, port);
+  return { port, type: command.type, busOut: command.busOut, serial: command.serial };
+}
 
 /** A drive that a DCU-5 controls. */
 export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<PortEnableOptions> {
@@ -54,7 +61,7 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
         const arm = actor.chart(model.units > 1 ? `arm${number}` : 'arm', armMachine, wiring);
         return { number, arm, position, offset: 0, seekRefused: false, readWriteFaults: 0 };
       });
-      const ports = addPorts<ToDrive, FromDrive>(actor, conditions, useOf, logic);
+      const ports = addPorts<ToDrive, FromDrive>(actor, conditions, useOf, logic, withPort);
       const surface = surfaceOf(spec, model, media, conditions);
       actor.chart('logic', dcu5DriveMachine, { spec, model, ports, units, surface });
       const spotNow = (sector: number): number => {

@@ -1,4 +1,5 @@
 import { setup } from 'xstate';
+import { removeAt } from '../../../../shared/sim/fifo.js';
 import type { Access, DriverCommand, PlainReport } from '../../../common/host/driver.js';
 import { unexpected } from '../../../common/unexpected.js';
 import { DIA_TRANSFER, READ, SR0 } from '../../codes.js';
@@ -103,9 +104,7 @@ export const driverSetup = setup({
     addAccess: ({ context, event }) => void context.accesses.push(accessOf(event)),
     beginAccess: ({ context, event }) => driver.beginAccess(context, accessOf(event)),
     beginNextAccess: ({ context }) => driver.beginAccess(context, overlap.nextAccess(context)),
-    endAccess: ({ context: { accesses, access } }) => {
-      accesses.copyWithin(accesses.indexOf(access), accesses.indexOf(access) + 1).pop();
-    },
+    endAccess: ({ context: { accesses, access } }) => void removeAt(accesses, accesses.indexOf(access)),
     // The queue gives them again.
     dropAccesses: ({ context }) => void (context.accesses.length = 0),
     markUncleared: ({ context }) => void (context.cleared = false),
