@@ -33,6 +33,11 @@ export const machines: Readonly<Record<string, AnyStateMachine>> = Object.fromEn
   [...COMMON_CHARTS, ...FAMILIES.flatMap((family) => family.charts)].map((machine) => [machine.id, machine]),
 );
 
+/** By machine id. */
+export const REGISTER_TABLES = new Map(
+  FAMILIES.flatMap((family) => family.registers).map((table) => [table.machineId, table]),
+);
+
 /** The first word of a subject names the kind of link, and no two families share one. */
 function askFamilies<T>(ask: (family: Family) => T | undefined): T | undefined {
   for (const family of FAMILIES) {

@@ -10,6 +10,7 @@ import type { Media } from './drive/media.js';
 import type { Cpu } from './host/cpu.js';
 import type { DriverCommand, DriverLine } from './host/driver.js';
 import type { WorkloadSpec } from './host/workload.js';
+import type { RegisterTable } from './register-table.js';
 import type {
   ControllerSpec,
   DriveFigures,
@@ -31,6 +32,8 @@ export interface Family {
   readonly faults?: Readonly<Record<string, FaultType>>;
   /** Every chart that the family defines. Their ids are unique across Spindle. */
   readonly charts: readonly AnyStateMachine[];
+  /** What its hardware's charts hold, by the manual's names. */
+  readonly registers: readonly RegisterTable[];
   /** A message on one of its kinds of link, in the manual's words and base. It may come from any file: trust no field. */
   describe(line: TraceLine): string | undefined;
   /** The levels that one of its messages shows, such as `{ busy: true, done: false }`, for a waveform. */

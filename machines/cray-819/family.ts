@@ -11,6 +11,7 @@ import { cdc819 } from './drive/drive.js';
 import { driverMachine, turnsMachine } from './driver/driver.js';
 import { hostChannelMachine } from './host/channel.js';
 import { cray1, station } from './host/host.js';
+import { REGISTER_TABLES } from './register-tables.js';
 
 /** The CRAY-1's first disk subsystem, from "Cray Research 819 Disk Controller" (1975). */
 export const cray819: Family = {
@@ -29,6 +30,7 @@ export const cray819: Family = {
     sequencerMachine,
     faultsMachine,
   ],
+  registers: REGISTER_TABLES,
   describe: describe819,
   signals: signals819,
   check(hardware, workloads, refuse) {

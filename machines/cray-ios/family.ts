@@ -13,6 +13,7 @@ import { dcu5DriverMachine } from './driver/dcu-5/driver.js';
 import { iopChannelMachine } from './host/channel.js';
 import { crayIop } from './host/host.js';
 import { localMemoryMachine } from './host/local-memory.js';
+import { REGISTER_TABLES } from './register-tables.js';
 
 /** The Cray I/O Subsystem, from the Disk Systems Hardware Reference Manual, HR-0077. */
 export const crayIos: Family = {
@@ -29,6 +30,7 @@ export const crayIos: Family = {
     dcu5DriverMachine,
     dcu5DriveMachine,
   ],
+  registers: REGISTER_TABLES,
   describe: describeCrayIos,
   signals: crayIosSignals,
 };

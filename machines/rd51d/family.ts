@@ -10,6 +10,7 @@ import { driverMachine, turnsMachine } from './driver/driver.js';
 import { handlerMachine } from './driver/handler.js';
 import { decmateIi } from './host/host.js';
 import { processorMachine } from './host/processor.js';
+import { REGISTER_TABLES } from './register-tables.js';
 
 /** From "Programming the DECMATE II for the RD51D Disk Subsystem", revision 1. */
 export const rd51d: Family = {
@@ -27,6 +28,7 @@ export const rd51d: Family = {
     diskAccessMachine,
     unitMachine,
   ],
+  registers: REGISTER_TABLES,
   describe: describeRd51d,
   signals: rd51dSignals,
   check({ drives }, _workloads, _refuse, warn) {

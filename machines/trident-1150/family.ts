@@ -11,6 +11,7 @@ import { dispatcherMachine } from './driver/dispatcher.js';
 import { driverMachine } from './driver/driver.js';
 import { adapterMachine } from './host/adapter.js';
 import { tridentHost } from './host/host.js';
+import { REGISTER_TABLES } from './register-tables.js';
 
 /** From CalComp's Trident 1150 Formatter Performance Specification, Bulletin No. 346. Codes are hex. */
 export const trident1150: Family = {
@@ -28,6 +29,7 @@ export const trident1150: Family = {
     driveControlMachine,
     driveReadWriteMachine,
   ],
+  registers: REGISTER_TABLES,
   describe: describeTrident,
   signals: tridentSignals,
   check: checkOptions,

@@ -16,6 +16,7 @@ import { multibusMachine } from './host/bus.js';
 import { checkXylogics } from './host/check.js';
 import { multibus } from './host/host.js';
 import { ioPortMachine } from './host/io-port.js';
+import { REGISTER_TABLES } from './register-tables.js';
 
 /** The Xylogics 450 on a Multibus, from the Model 450 User's Manual, revision E. */
 export const xylogics450: Family = {
@@ -40,6 +41,7 @@ export const xylogics450: Family = {
     ...[multibusMachine, ioPortMachine, dispatcherMachine, unitDriverMachine],
     ...[registersMachine, firmwareMachine, unitMachine, sequencerMachine, dmaMachine, smdMachine],
   ],
+  registers: REGISTER_TABLES,
   describe: describeXylogics,
   signals: xylogicsSignals,
   check: checkXylogics,

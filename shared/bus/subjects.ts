@@ -11,6 +11,7 @@ export function runSubjects(runId: string): {
   fromWorker(worker: string): string;
   readonly join: string;
   readonly jobs: string;
+  readonly events: string;
 } {
   const prefix = `spindle.${runId}`;
   return {
@@ -21,6 +22,7 @@ export function runSubjects(runId: string): {
     fromWorker: (worker) => `${prefix}._from.${worker}`,
     join: `${prefix}._join`,
     jobs: `${prefix}._jobs`,
+    events: `${prefix}._events`,
   };
 }
 

@@ -150,6 +150,11 @@ export class Network {
     return added.map(({ name, machineId, state, context }: Chart) => ({ name, machineId, state, context }));
   }
 
+  /** The name of the chart that takes all of a link's messages, if one does. */
+  receiverOf(subject: string): string | undefined {
+    return this.inlets.get(subject)?.chart?.name;
+  }
+
   /** Closes open files, and completes `deliveries$`. */
   close(): void {
     for (const release of this.shared.closers.splice(0)) release();
