@@ -98,6 +98,11 @@ function problemInList(fields: Fields, key: 'notes' | 'events', noun: keyof type
   return undefined;
 }
 
+/** Checks the `events` of a batch from a server, and gives them if they are sound. */
+export function eventsIn(fields: Fields): readonly TraceEvent[] | undefined {
+  return problemInList(fields, 'events', 'event') ? undefined : (fields.events as TraceEvent[] | undefined);
+}
+
 export function jsonIn(text: string): unknown {
   try {
     return JSON.parse(text);

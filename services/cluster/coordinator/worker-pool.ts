@@ -45,7 +45,7 @@ export class WorkerPool {
   private readonly unsubscribe: () => void;
 
   constructor(
-    private readonly bus: Bus,
+    readonly bus: Bus,
     readonly cancellation: Cancellation,
   ) {
     this.changed = new Signal(cancellation);

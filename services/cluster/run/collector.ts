@@ -6,6 +6,7 @@ import type { PlacementResult } from '../../observer/result.js';
 import { LINE_KINDS, type Costs, type Report } from '../protocol.js';
 import { saveSectors } from '../../simulation/images.js';
 import type { Run } from '../../simulation/run.js';
+import { EventFeed, type Server } from './event-feed.js';
 import type { Plan } from './plan.js';
 
 /** A worker with more lines than this waiting for a slower one is held back. */
@@ -15,6 +16,7 @@ const MAX_LINES_AHEAD = 20_000;
 export class Collector {
   private readonly merges: Record<(typeof LINE_KINDS)[number], Merge>;
   private readonly observers: Observers | undefined;
+  private readonly feed: EventFeed | undefined;
   /** These are by worker. */
   private readonly donesNs: number[];
   private readonly fractions: number[];
@@ -24,10 +26,13 @@ export class Collector {
   constructor(
     private readonly run: Run,
     private readonly plan: Plan,
+    server?: Server,
   ) {
     const { topology, builder, trace, requests } = run;
     const hub = new ObservationHub();
     if (plan.isCut) this.observers = new Observers(hub, topology.scenario, topology.scenario, builder.options);
+    // Only a cut island's messages pass the server, to be watched.
+    if (this.observers && server) this.feed = new EventFeed(server, topology.scenario, hub, this.observers);
     if (requests) this.observers?.requests$.subscribe((request) => requests.write(requestCsvRow(request)));
     this.merges = {
       trace: new Merge((_, entry) => trace?.add(entry)),
@@ -71,6 +76,7 @@ export class Collector {
   finish(): PlacementResult {
     const { builder, topology } = this.run;
     if (this.observers) builder.addTally(this.observers.tally(topology.scenario.durationNs));
+    this.feed?.advance(null);
     let [rounds, crossProcessMessages, waitMs] = [0, 0, 0];
     for (const [worker, costs] of this.costs) {
       if (this.plan.groups[worker].workers[0] === worker) rounds += costs.rounds;
@@ -90,6 +96,7 @@ export class Collector {
     fractions[worker] = fraction;
     this.slowest = donesNs.indexOf(Math.min(...donesNs));
     for (const kind of LINE_KINDS) this.merges[kind].release(donesNs[this.slowest]);
+    if (donesNs[this.slowest] < Infinity) this.feed?.advance(donesNs[this.slowest]);
     run.trace?.output.drain();
     run.requests?.drain();
     run.onProgress?.(Math.min(...fractions));

@@ -95,7 +95,7 @@ export async function coordinate(
     }),
   );
   const plan = planOf(topology, placement, members.length);
-  const collector = new Collector(run, plan);
+  const collector = new Collector(run, plan, pool);
   const ready = { connect: 0, run: 0 };
   pool.onLoss = (member, why) => {
     throw new MachineryError(`Lost ${member.name}, which ran ${actorsAt(plan, members.indexOf(member))}: ${why}`);
