@@ -29,6 +29,8 @@ export function registerTable<M extends AnyStateMachine>(
 
 /** As `81 (GBSY, DRDY)`. Of `names`, only the single bits count. */
 export function withBits(value: number, digits: string, names: Readonly<Record<string, number>>): string {
-  const set = Object.entries(names).filter(([name, bit]) => value & bit && !(bit & (bit - 1)) && !name.endsWith('_SHIFT'));
+  const set = Object.entries(names).filter(
+    ([name, bit]) => value & bit && !(bit & (bit - 1)) && !name.endsWith('_SHIFT'),
+  );
   return set.length === 0 ? digits : `${digits} (${set.map(([name]) => name.replaceAll('_', ' ')).join(', ')})`;
 }

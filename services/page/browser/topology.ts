@@ -38,7 +38,10 @@ const NAME_LETTER_PX = 8.4;
 /** Boxes widen to fit their names, but less where there are many. */
 const NAME_LENGTH = { few: 24, many: 14 };
 const FEW_ACTORS = 24;
-const CAPTION_LENGTH = 17;
+const CAPTION_LENGTH = 22;
+/** As in topology.css. A caption too wide for its box, less the ports' badges, is set smaller. */
+const CAPTION_PX = 10.5;
+const CAPTION_LETTER_EM = 0.54;
 
 /**
  * The hardware as an SVG. Its `width` and `height` attributes are its natural size, and it scales to any other. An
@@ -95,7 +98,11 @@ export class TopologyDrawing {
   /** The line under an actor's name, which is at first its type. */
   setCaption(actor: string, text: string): void {
     const figure = this.figures.get(actor);
-    if (figure) setText(figure.caption, shortened(text, CAPTION_LENGTH));
+    if (!figure) return;
+    const caption = shortened(text, CAPTION_LENGTH);
+    const fittingPx = (figure.box.width - 2 * INSET) / (caption.length * CAPTION_LETTER_EM);
+    figure.caption.style.fontSize = fittingPx < CAPTION_PX ? `${fittingPx.toFixed(1)}px` : '';
+    setText(figure.caption, caption);
   }
 
   /** Fills the bar along an actor's foot, from 0 to 1. */
@@ -144,7 +151,7 @@ export class TopologyDrawing {
     const { onSelect } = this.options;
     const top = -height / 2;
     const track = { x: INSET - width / 2, y: trackY(box), height: role === 'drive' ? TRACK_HEIGHT : 2, rx: 2 };
-    const caption = svg('text', { class: 'caption', y: top + 29 }, shortened(type, CAPTION_LENGTH));
+    const caption = svg('text', { class: 'caption', y: top + 29 });
     const gauge = svg('rect', { ...track, class: 'gauge', width: 0 });
     const group = svg(
       'g',
@@ -163,6 +170,7 @@ export class TopologyDrawing {
       gauge,
     );
     this.figures.set(name, { box, group, caption, gauge, arms: [], ports: new Map() });
+    this.setCaption(name, type);
     return group;
   }
 
