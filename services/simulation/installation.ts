@@ -25,6 +25,8 @@ export interface InstallOptions extends Pick<NetworkOptions, 'hub' | 'noting' | 
   readonly actors?: readonly string[];
   /** The caller builds the actors itself, by going through `building`. */
   readonly isDeferred?: boolean;
+  /** Time moves only when the caller says, so nothing need ever end. */
+  readonly isStepped?: boolean;
 }
 
 /** Ends a fault now, or calls it off if it has not begun. False if it was already over. */
@@ -60,11 +62,11 @@ export class Installation {
       noting,
       cross,
     });
-    this.building = this.build(island, actors);
+    this.building = this.build(island, actors, !options.isStepped && topology.scenario.durationNs === null);
     if (!options.isDeferred) Array.from(this.building);
   }
 
-  private *build(island: Island, actors: readonly string[]): Generator<void> {
+  private *build(island: Island, actors: readonly string[], mustEnd: boolean): Generator<void> {
     const { network, topology } = this;
     const here = new Set(actors);
     const isHere = ({ name }: { name: string }): boolean => here.has(name);
@@ -89,6 +91,7 @@ export class Installation {
         streams,
         programs,
         backlog,
+        mustEnd,
       });
       this.powers.set(name, power);
       this.faultMailboxes.set(name, power);

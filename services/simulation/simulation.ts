@@ -79,6 +79,7 @@ export abstract class SteppedSimulation implements Omit<Simulation, 'command'> {
       engine,
       inspect: options.inspect,
       noting: true,
+      isStepped: true,
       observers: this.observerOptions,
     });
     const { hub, installation, network, observers } = this.run;

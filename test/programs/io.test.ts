@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { loadScenario, simulate } from '../../index.js';
 import { deterministic, ENGINES } from '../support/simulation.js';
+import { FAMILY_DRIVES, ofFamily } from '../support/families.js';
 import { main, PAIR, saved, stepped } from './support.js';
 
 const MS = 1e6;
@@ -159,6 +160,16 @@ describe('a failure', () => {
     const faults = [{ type: 'cable-cut', drive: 'disk', port: 'a' }];
     const program = main(TRY, 'io.note("code", await attempt(io.read("disk", 1)));');
     expect(stepped(program, { faults, load: { giveUpAfter: '1s' } }).values).toEqual(['unreachable']);
+  });
+
+  it.each(FAMILY_DRIVES)('is failed for a write to a protected $drive, which can still be read', (family) => {
+    const { hosts, controllers, drives } = ofFamily(family, {});
+    const faults = [{ type: 'write-protect', drive: 'disk' }];
+    const program = main(`${TRY}
+      io.note('write', await attempt(io.write('disk0', 100, Uint8Array.of(1))));
+      io.note('read', await attempt(io.read('disk0', 100)));`);
+    const { values, messages } = stepped(program, { hosts, controllers, drives, faults, load: { host: 'host' } });
+    expect([values, messages]).toEqual([['failed', 'ok'], []]);
   });
 
   it('is unreadable for a torn sector, until it is written again', () => {

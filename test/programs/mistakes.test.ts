@@ -194,3 +194,13 @@ it('what a program does to built-in objects reaches no other host and no later r
   const shared = withProgramMode(scenario, { sharesContext: true });
   expect((await simulate(shared)).workloads.load.notes).toEqual({ 'count 1': 1, 'count 2': 1 });
 });
+
+it('asks for a duration when a program does not end, and needs none for one that only sleeps long', async () => {
+  const endless = simulate(loadScenario(saved(main("for (;;) await io.sleep('1ms');"))));
+  await expect(endless).rejects.toThrow(InputError);
+  await expect(endless).rejects.toThrow(
+    /p\.ts has not ended on iop .* 1,000,000 operations.* give the scenario a duration/,
+  );
+  const { total } = await simulate(loadScenario(saved(main("await io.sleep('90d');", "await io.read('disk', 1);"))));
+  expect(total.requests).toBe(1);
+});

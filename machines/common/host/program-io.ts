@@ -22,6 +22,8 @@ export const PROGRAM_LIMITS = {
   /** These two are for one instant of virtual time. */
   callsAtOnce: 100_000,
   noteCharsAtOnce: 2 ** 25,
+  /** In a run that only its programs can end. */
+  turnsWithoutDuration: 1_000_000,
 };
 
 /** A call that the program may wait for. */

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
+import { InputError } from '../../../shared/errors.js';
 import type { IoErrorCode } from '../../../shared/program/api.js';
 import type { ProgramContext } from '../../../shared/program/context.js';
 import { ProgramInstance } from '../../../shared/program/instance.js';
@@ -8,9 +9,11 @@ import { ProgramPromise } from '../../../shared/program/promise.js';
 import type { Io } from '../../../shared/sim/actor.js';
 import { EventQueue, type ScheduledEvent } from '../../../shared/sim/event-queue.js';
 import type { NoteFact, PortName, ProgramFact } from '../../../shared/sim/facts.js';
+import { formatDuration } from '../../../shared/sim/time.js';
+import { count } from '../../../shared/text/numbers.js';
 import { newPiece, newReservation, requestFact, takeRequestId } from './piece.js';
 import type { Piece, PieceEnded, ReleaseEnded, Reservation, ReserveEnded, Serials } from './piece.js';
-import { ProgramIo, type Call, type ProgramHost } from './program-io.js';
+import { PROGRAM_LIMITS, ProgramIo, type Call, type ProgramHost } from './program-io.js';
 
 /** The context of a program's chart, and the carrying of its calls to the drives' queues and back. */
 
@@ -21,6 +24,8 @@ export interface ProgramInput extends Omit<ProgramHost, 'noteTypes'> {
   readonly serials: Serials;
   /** Drives on a controller that another host has too, and whose reservations that host would share. */
   readonly unreservable: ReadonlySet<string>;
+  /** Nothing else would end the run. */
+  readonly mustEnd: boolean;
   vmContext(): ProgramContext;
   addToDigest(text: string): void;
 }
@@ -111,9 +116,18 @@ export function whyStuck({ calls, reserving }: Boot): string {
   return `waits for a promise that nothing can settle${last === undefined ? '' : `, after ${last}`}`;
 }
 
+function refuseEndless({ workload, host, io }: ProgramState): never {
+  throw new InputError(
+    `workloads.${workload.name}: ${workload.program} has not ended on ${host} after the limit of ` +
+      `${count(PROGRAM_LIMITS.turnsWithoutDuration)} operations, at ${formatDuration(io.nowNs)}; ` +
+      'give the scenario a duration, as duration: 10s',
+  );
+}
+
 /** Carries out what the program asked for in its turn, and in the turns that follow at once. */
 function dispatch(state: ProgramState, boot: Boot): void {
   const { outbox } = boot.calls;
+  if (state.mustEnd && boot.turns > PROGRAM_LIMITS.turnsWithoutDuration) refuseEndless(state);
   endKeeping(state, boot);
   // Once V8 has promoted a Map, each rehash leaves garbage that only a full collection frees.
   if (++boot.turns % RENEW_EVERY === 0 && boot.accesses.size + boot.releases.size < RENEW_EVERY)

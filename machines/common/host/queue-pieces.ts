@@ -78,10 +78,8 @@ function answer(
     target.stream.post({ type: 'reserve-ended', reservation, port, failure, code });
   else target.stream.post({ type: 'piece-ended', piece, port, failure, code, queueNs, portWaitNs, behindNs });
   if (reservation === null || reservation.request !== piece.request) return;
-  if (cause === null) {
-    context.reservation = reservation;
-    if (context.isHoldInDoubt) loseReservation(context);
-  } else {
+  if (cause === null) context.reservation = reservation;
+  else {
     breakReservation(context, reservation, cause);
     if (reservation.isReleased) answerRelease(reservation);
   }

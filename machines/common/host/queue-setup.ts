@@ -31,6 +31,7 @@ export const queueSetup = setup({
     isExplicit: ({ context }) => context.reservation?.isExplicit === true,
     isReleased: ({ context }) => context.reservation?.isReleased === true,
     isLost: ({ context: { reservation } }) => reservation === null || reservation.failure !== null,
+    isHoldInDoubt: ({ context }) => context.isHoldInDoubt,
     isReserve: ({ context }) => context.piece.sectors === 0,
     needsOtherPort: ({ context }) => context.reservation === null && paths.needsOtherPort(context, context.piece),
     needsUnbrokenHold: ({ context }) => enclosingReservation(context.piece) !== null,

@@ -98,7 +98,13 @@ export const queueMachine = queueSetup.createMachine({
             },
           },
         },
-        acquired: { always: [{ guard: 'isReserve', target: SERVED, actions: 'grant' }, 'transferring'] },
+        acquired: {
+          always: [
+            { guard: 'isHoldInDoubt', target: 'reserving', actions: 'abort' },
+            { guard: 'isReserve', target: SERVED, actions: 'grant' },
+            'transferring',
+          ],
+        },
         // A `reserve` asks afresh, since the drive may have been taken while the host believed it held.
         reserved: {
           always: [{ guard: or(['needsOtherPort', 'isReserve']), target: 'releasingFirst' }, 'transferring'],
@@ -130,8 +136,11 @@ export const queueMachine = queueSetup.createMachine({
               { guard: 'needsUnbrokenHold', target: UNSURE, actions: ['failAsLost', 'noteRefusal'] },
               { target: 'reserving.rejected', actions: 'restartClock' },
             ],
-            // The driver's next retry could reserve the drive anew.
-            'drive-lost-power': { guard: 'hasReservation', target: 'unanswered', actions: ['abort', 'losePath'] },
+            // The driver's next function could reserve the drive anew, with its arm on cylinder 0.
+            'drive-lost-power': [
+              { guard: 'hasReservation', target: 'unanswered', actions: ['abort', 'losePath'] },
+              { target: 'reserving', actions: ['abort', COUNT_RETRY] },
+            ],
           },
         },
         unreachable: {
@@ -180,6 +189,7 @@ export const queueMachine = queueSetup.createMachine({
     lingering: {
       always: { guard: 'hasWaiting', target: 'serving.reserved', actions: 'takeNext' },
       after: { sameInstant: 'releasing' },
+      on: { 'drive-lost-power': 'released' },
     },
     // After a crash, a loss or a failure to reserve, the host cannot tell whether it has the drive.
     unsure: { always: [{ guard: 'shouldRelease', target: 'releasing' }, 'released'] },

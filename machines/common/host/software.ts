@@ -32,6 +32,8 @@ export interface HostSoftware {
   readonly streams: readonly { readonly workload: WorkloadSpec; readonly stream: StreamSpec }[];
   readonly programs: Programs;
   readonly backlog: Backlog;
+  /** The run has no duration, and lasts until its workloads end. */
+  readonly mustEnd: boolean;
 }
 
 /** Where a host's faults go, and what they have made of it. */
@@ -109,6 +111,7 @@ class Installer {
       unreservable: new Set(shared.map(({ drive }) => drive.name)),
       random: seededRandom(software.seed, `${actor.name} ${name}`),
       serials,
+      mustEnd: software.mustEnd,
       vmContext: () => (context ??= ProgramContext.for(bundle)),
       addToDigest: (text) => actor.addToDigest(text),
     });

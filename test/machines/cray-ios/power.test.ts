@@ -110,22 +110,31 @@ describe('a DD-29 that loses power, which a DKA:4 then reserves on cylinder 0', 
   const load = { host: 'A', pattern: 'sequential', start: 196, sectors: 20, writes: 1, requests: 2, reserve: 'hold' };
   const scenario = sharedDrive(DD_29, { workloads: { load } });
 
-  it.each([0, 1])('is written on no wrong cylinder, whenever that happens (host paused: %d)', (isPaused) => {
-    const sound = createSimulation(parseScenario(scenario));
-    const timesNs = [];
-    sound.messages$.subscribe(({ type, t }) => (type === 'flags' || type === 'reply') && timesNs.push(t + 1000));
-    sound.command('step 1s');
-    expect(timesNs.length).toBeGreaterThan(40);
-    for (const t of timesNs) {
-      const faults = [{ type: 'power-loss', drive: 'disk', at: `${t + 200_000}ns`, for: '1ms' }];
-      if (isPaused) faults.push({ type: 'host-pause', host: 'A', at: `${t}ns`, for: '300ms' });
-      const simulation = createSimulation(parseScenario({ ...scenario, faults }));
-      const written = new Set();
-      simulation.observations$.subscribe(
-        ({ fact }) => fact.type === 'transfer' && fact.op === 'write' && written.add(fact.sector),
-      );
-      simulation.command('step 20s');
-      expect([simulation.result().total.requests, Math.min(...written), written.size], `at ${t}`).toEqual([2, 196, 40]);
-    }
-  });
+  it.each([
+    [false, '1ms', 200_000],
+    [true, '1ms', 200_000],
+    [true, '100ns', 0],
+  ])(
+    'is written on no wrong cylinder, whenever that happens (host paused: %s, for %s)',
+    (isPaused, length, laterNs) => {
+      const sound = createSimulation(parseScenario(scenario));
+      const timesNs = [];
+      sound.messages$.subscribe(({ type, t }) => (type === 'flags' || type === 'reply') && timesNs.push(t + 1000));
+      sound.command('step 1s');
+      expect(timesNs.length).toBeGreaterThan(40);
+      for (const t of timesNs) {
+        const faults = [{ type: 'power-loss', drive: 'disk', at: `${t + laterNs}ns`, for: length }];
+        if (isPaused) faults.push({ type: 'host-pause', host: 'A', at: `${t}ns`, for: '300ms' });
+        const simulation = createSimulation(parseScenario({ ...scenario, faults }));
+        const written = new Set();
+        simulation.observations$.subscribe(
+          ({ fact }) => fact.type === 'transfer' && fact.op === 'write' && written.add(fact.sector),
+        );
+        simulation.command('step 20s');
+        expect([simulation.result().total.requests, Math.min(...written), written.size], `at ${t}`).toEqual([
+          2, 196, 40,
+        ]);
+      }
+    },
+  );
 });
