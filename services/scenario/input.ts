@@ -23,6 +23,7 @@ interface Sections {
   drives?: Record<string, DriveInput>;
   uplinks?: Record<string, z.input<typeof UPLINK>>;
   workloads?: Record<string, WorkloadInput>;
+  starts?: Record<string, string>;
   faults?: FaultInput[];
 }
 

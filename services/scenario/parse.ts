@@ -12,6 +12,7 @@ import { warnOfIdleKeys } from './idle-keys.js';
 import { overridden } from './overrides.js';
 import { Reader } from './reader.js';
 import type { Scenario } from './scenario.js';
+import { readStarts } from './starts.js';
 import { TOP } from './top-keys.js';
 import { readUplinks } from './uplinks.js';
 import { readWorkloads } from './workloads.js';
@@ -104,6 +105,7 @@ function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' 
     starvationAfterNs: top.starvationAfter,
     ...hardware,
     workloads,
+    starts: readStarts(reader, top.starts, groups, top.duration),
     faults,
     expect: top.expect ?? [],
   };

@@ -10,12 +10,16 @@ export interface Scenario extends Hardware {
   readonly warmupNs: number;
   readonly starvationAfterNs: number;
   readonly workloads: readonly WorkloadSpec[];
+  readonly starts: Starts;
   readonly faults: readonly FaultSpec[];
   /** Conditions on the result, as written. */
   readonly expect: readonly string[];
   readonly warnings: readonly string[];
   readonly source: ScenarioSource;
 }
+
+/** The times from which some hosts' workloads count their own. */
+export type Starts = readonly (readonly [host: string, startNs: number])[];
 
 export interface ScenarioSource {
   /** What messages call it. */

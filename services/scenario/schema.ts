@@ -7,6 +7,7 @@ import { faultKeys } from './faults.js';
 import { controllerKeys, driveKeys, hostKeys } from './hardware-keys.js';
 import { LIKE, modelKeys } from './models.js';
 import { NAME } from './reader.js';
+import { START } from './starts.js';
 import { TOP } from './top-keys.js';
 import { UPLINK } from './uplinks.js';
 import { WORKLOAD } from './workload-keys.js';
@@ -107,6 +108,7 @@ export function scenarioSchema(): Schema {
     drives: byName(byType(DRIVE_TYPES, 'type', drive, strict(driveKeys), ofAnyDrive(driveKeys))),
     uplinks: byName(schemaOf(UPLINK)),
     workloads: byName({ ...schemaOf(WORKLOAD), oneOf: [{ required: ['pattern'] }, { required: ['program'] }] }),
+    starts: byName(schemaOf(START)),
     faults: { type: ['array', 'null'], items: faultSchema() },
   };
   const top = schemaOf(TOP);

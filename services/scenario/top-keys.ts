@@ -39,6 +39,7 @@ export const TOP = fields({
   drives: section.describe('The drives, by name'),
   uplinks: section.describe('Paths above the hosts, such as the channel to a mainframe, by name'),
   workloads: section.describe('What the hosts ask of the drives, by name'),
+  starts: section.describe("When hosts start, by name. Their workloads' times count from then; by default from 0s"),
   faults: section.describe('What goes wrong, and when'),
   expect: z
     .array(condition, { error: CONDITIONS })

@@ -10,7 +10,7 @@ import type {
 } from '../../machines/common/spec.js';
 import { durationText } from '../../shared/sim/time.js';
 import { hasRandomPhase } from './phase.js';
-import type { Scenario } from './scenario.js';
+import type { Scenario, Starts } from './scenario.js';
 
 /** The keys that would give each part of a checked scenario, with every default spelt out. Null leaves a key out, and undefined as it was. */
 export type Keys = Readonly<Record<string, unknown>>;
@@ -39,8 +39,13 @@ function only<T>(values: readonly T[]): T | T[] {
 
 const ACTOR_FIELDS = ['name', 'entry', 'options'];
 
-export function topKeys({ seed, durationNs, warmupNs, starvationAfterNs, expect }: Scenario): Keys {
-  return keysNamedAsFields({ seed, durationNs, warmupNs, starvationAfterNs, expect }, []);
+export function topKeys({ seed, durationNs, warmupNs, starvationAfterNs, expect, starts }: Scenario): Keys {
+  const fields = { seed, durationNs, warmupNs, starvationAfterNs, expect, starts: keysOfStarts(starts) };
+  return keysNamedAsFields(fields, []);
+}
+
+export function keysOfStarts(starts: Starts): Keys | null {
+  return starts.length === 0 ? null : Object.fromEntries(starts.map(([host, ns]) => [host, durationText(ns)]));
 }
 
 export function keysOfHost(host: HostSpec): Keys {

@@ -1,6 +1,7 @@
 import { CONTROLLER_TYPES } from '../../machines/catalogue.js';
 import { powerDependents } from '../../machines/common/faults.js';
 import type { HostSoftware } from '../../machines/common/host/software.js';
+import type { WorkloadSpec } from '../../machines/common/host/workload.js';
 import { pathsByHost, slotPort } from '../../machines/common/spec.js';
 import type { ControllerSpec, DriveSpec, FaultSpec, Hardware, Path } from '../../machines/common/spec.js';
 import { uplinkLinks } from '../../machines/common/uplink/link.js';
@@ -9,6 +10,7 @@ import { mayHaveChecker } from '../../shared/program/bundle.js';
 import { compareNames } from '../../shared/sim/digest.js';
 import { withCurrentPhases } from '../scenario/phase.js';
 import type { Scenario } from '../scenario/scenario.js';
+import { startingLate } from '../scenario/starts.js';
 
 /** Actors joined by cables. Islands never wait for one another. */
 export interface Island extends Hardware {
@@ -74,8 +76,15 @@ export class Topology {
         (this.slots.get(controller) as (DriveSpec | undefined)[])[slot] = drive;
     }
     for (const { name, hosts } of scenario.uplinks) for (const host of hosts) append(this.uplinks, host, name);
-    for (const workload of scenario.workloads) {
-      for (const stream of workload.streams) append(this.streams, stream.host, { workload, stream });
+    const starts = new Map(scenario.starts);
+    for (const given of scenario.workloads) {
+      // A host's streams of one workload share one spec.
+      const late = new Map<string, WorkloadSpec>();
+      for (const stream of given.streams) {
+        const { host } = stream;
+        if (starts.has(host) && !late.has(host)) late.set(host, startingLate(given, starts.get(host) as number));
+        append(this.streams, host, { workload: late.get(host) ?? given, stream });
+      }
     }
     scenario.faults.forEach((fault, id) => {
       for (const actor of this.recipientsOf(fault)) append(this.faults, actor, { id, fault });
