@@ -32,6 +32,11 @@ export type {
 export { scenarioSchema } from './services/scenario/schema.js';
 export { scenarioDocument } from './services/scenario/write.js';
 export type { Warning, WarningKind } from './services/observer/warnings.js';
+export type { Coverage, FaultCoverage } from './services/study/explore/coverage.js';
+export type { Exploration, Find } from './services/study/explore/exploration.js';
+export { explore } from './services/study/explore/explore.js';
+export type { ExploreOptions } from './services/study/explore/options.js';
+export type { StoryLine } from './services/study/explore/story.js';
 export type { SolvePoint } from './services/study/solve/points.js';
 export { solve, type Solution, type SolveOptions } from './services/study/solve/solve.js';
 export type { Estimate } from './services/study/sweep/statistics.js';

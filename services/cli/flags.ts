@@ -36,11 +36,11 @@ export function outputFlag(path: string): string {
   throw new InvalidArgumentError("Give a file's name; /dev/stdout mixes it with the result.");
 }
 
-export function withScenarioFlags(command: Command): Command {
+export function withScenarioFlags(command: Command, seedDoes = "override the scenario's seed"): Command {
   return command
     .argument('<scenario>', 'a YAML or JSON file')
     .option('--set <path=value>', 'override a key, as workloads.batch.sectors=8 (repeatable)', repeated)
-    .option('--seed <n>', "override the scenario's seed", wholeNumber(0));
+    .option('--seed <n>', seedDoes, wholeNumber(0));
 }
 
 export function engineOption(): Option {
@@ -59,6 +59,11 @@ export function withWorkerFlags(command: Command): Command {
   return withServerFlags(command)
     .option('--workers <n>', 'use this many local processes, over NATS', wholeNumber(1, LIMITS.processes))
     .option('--remote <n>', 'use this many workers started with `spindle worker`', wholeNumber(1, LIMITS.processes));
+}
+
+/** How a command for the user to copy begins. Under npm, `spindle` itself is not on their PATH. */
+export function launcher(): string[] {
+  return process.env.npm_command ? ['npx', 'spindle'] : ['spindle'];
 }
 
 function printError(text: string): void {

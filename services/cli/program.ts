@@ -3,6 +3,7 @@ import { packageVersion } from '../../shared/package.js';
 import { addAttachCommand } from './commands/attach.js';
 import { addCheckCommand } from './commands/check.js';
 import { addConsoleCommand } from './commands/console.js';
+import { addExploreCommand } from './commands/explore.js';
 import { addInitCommand } from './commands/init.js';
 import { addModelsCommand } from './commands/models.js';
 import { addRunCommand } from './commands/run.js';
@@ -26,6 +27,7 @@ export function createProgram(): Command {
     addAttachCommand,
     addSweepCommand,
     addSolveCommand,
+    addExploreCommand,
     addTraceCommand,
     addViewCommand,
     addWorkerCommand,

@@ -12,7 +12,10 @@ export const START = duration().describe('When that host, or each of that group,
 export function readStarts(reader: Reader, value: unknown, groups: HardwareGroups, endNs = Infinity): Starts {
   const entries = reader.entries('starts', value).flatMap(([name, written]) => {
     const path = ['starts', name];
-    const read = reader.attempt(() => ({ hosts: groups.hosts.named(path, name), ns: reader.read(path, START, written) }));
+    const read = reader.attempt(() => ({
+      hosts: groups.hosts.named(path, name),
+      ns: reader.read(path, START, written),
+    }));
     if (read && read.ns >= endNs)
       reader.warn(path, `is not before the end of the run, ${formatDuration(endNs)}, so that host does nothing`);
     return read ?? [];

@@ -7,6 +7,7 @@ import { EXIT, interruptible } from '../exit.js';
 import {
   durationFlag,
   engineOption,
+  launcher,
   outputFlag,
   scenarioFor,
   warn,
@@ -38,13 +39,11 @@ async function run(path: string, flags: RunFlags): Promise<void> {
   process.exitCode = result.violations.length > 0 ? EXIT.finding : EXIT.done;
   if (flags.json) return void process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
   const { summaryOf } = await import('../summary.js');
-  // Under npm, `spindle` itself is not on the user's PATH.
-  const launcher = process.env.npm_command ? ['npx', 'spindle'] : ['spindle'];
   const overrides = [
     ...(flags.set ?? []).flatMap((set) => ['--set', set]),
     ...(flags.seed === undefined ? [] : ['--seed', String(flags.seed)]),
   ];
-  process.stdout.write(summaryOf(scenario, result, [...launcher, 'run', path, ...overrides]));
+  process.stdout.write(summaryOf(scenario, result, [...launcher(), 'run', path, ...overrides]));
 }
 
 export function addRunCommand(program: Command): void {

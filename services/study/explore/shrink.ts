@@ -1,0 +1,218 @@
+import type { FaultSpec } from '../../../machines/common/spec.js';
+import { MS, SECOND } from '../../../shared/sim/time.js';
+import type { Violation } from '../../observer/violations.js';
+import { FaultMaker } from './aim.js';
+import { Chooser } from './chooser.js';
+import { maxEventsOf, type Baseline } from './job.js';
+import type { Outcome, Runner } from './runner.js';
+import { asGiven, endOf, inOrder, type Variation } from './variation.js';
+
+/** The work is counted and not timed, so that a find shrinks alike on any machine. */
+const BUDGET = { runs: 1000, events: 30_000_000, leastRuns: 40 };
+/** Each run of an endless loop takes seconds for each host. */
+const ENDLESS_LOOP = { pattern: /of processor time without awaiting/, runs: 2 };
+/** Tries at placing fewer or earlier faults afresh. They may take this share of the budget. */
+const REAIMING = { runs: 160, share: 0.5 };
+const SMALL_SEEDS = [1, 2, 3, 4, 5];
+
+/** Messages have times and values in them, so only a `program-error` is told from another of its kind: by its line. */
+export function isSameViolation(a: Violation, b: Violation): boolean {
+  const lineOf = ({ message }: Violation): string | undefined => /[^\s/\\(]+\.[cm]?[jt]sx?:\d+/.exec(message)?.[0];
+  return a.kind === b.kind && (a.kind !== 'program-error' || lineOf(a) === lineOf(b));
+}
+
+/** The numbers next to `ns` that have fewer figures, roundest first. */
+function rounder(ns: number): number[] {
+  const near: number[] = [];
+  for (let unit = 10 ** (String(ns).length - 1); ns % unit !== 0; unit /= 10)
+    near.push(ns - (ns % unit), ns - (ns % unit) + unit);
+  return [...new Set(near)];
+}
+
+/** 1 ms, 2 ms, 5 ms, 10 ms and so on, below `ns`. */
+function shorter(ns: number): number[] {
+  const steps: number[] = [];
+  for (let unit = MS; unit < ns; unit *= 10) steps.push(unit, 2 * unit, 5 * unit);
+  return steps.filter((step) => step < ns);
+}
+
+function roundedUp(ns: number, figures: number): number {
+  const unit = 10 ** Math.max(String(ns).length - figures, 0);
+  return Math.ceil(ns / unit) * unit;
+}
+
+/** Makes a find simpler, one change at a time, keeping each change that still gives its violation. */
+export class Shrinker {
+  runs = 0;
+  private events = 0;
+  /** Where the best run so far stopped. */
+  private endNs = Infinity;
+  private readonly tried = new Set<string>();
+  private readonly choose = new Chooser(0, 'shrinking');
+
+  constructor(
+    private readonly runner: Runner,
+    private readonly baseline: Baseline,
+    public variation: Variation,
+    public violation: Violation,
+  ) {}
+
+  async shrink(): Promise<void> {
+    const { base } = this.runner;
+    if (!this.isEndless) await this.attempt({});
+    await this.attempt({ ...asGiven(base), faults: this.variation.faults });
+    await this.dropAll();
+    await this.reaim();
+    for (let before: Variation | undefined; before !== this.variation;) {
+      before = this.variation;
+      await this.dropAll();
+      await this.round();
+    }
+    await this.shorten();
+  }
+
+  private get isEndless(): boolean {
+    return this.violation.kind === 'program-error' && ENDLESS_LOOP.pattern.test(this.violation.message);
+  }
+
+  private get spent(): number {
+    if (this.isEndless) return this.runs / ENDLESS_LOOP.runs;
+    return Math.max(this.runs / BUDGET.runs, Math.min(this.events / BUDGET.events, this.runs / BUDGET.leastRuns));
+  }
+
+  private async run(variation: Variation): Promise<Outcome> {
+    const accepts = (found: Violation): boolean => isSameViolation(found, this.violation);
+    const outcome = await this.runner.run(variation, { accepts, maxEvents: maxEventsOf(this.baseline) });
+    this.runs++;
+    this.events += outcome.events;
+    return outcome;
+  }
+
+  private keep({ variation, violation, endNs }: Outcome): boolean {
+    if (violation) [this.variation, this.violation, this.endNs] = [variation, violation, endNs];
+    return violation !== undefined;
+  }
+
+  private async attempt(change: Partial<Variation>): Promise<boolean> {
+    const variation = { ...this.variation, ...change };
+    const key = JSON.stringify(variation);
+    if (this.spent >= 1 || this.tried.has(key)) return false;
+    this.tried.add(key);
+    return this.keep(await this.run(variation));
+  }
+
+  private async firstOf(changes: readonly Partial<Variation>[]): Promise<boolean> {
+    for (const change of changes) if (await this.attempt(change)) return true;
+    return false;
+  }
+
+  /** Leaves out all of a list, then halves, and so on down to single items. */
+  private async drop<T>(given: readonly T[], changeOf: (items: T[]) => Partial<Variation>): Promise<void> {
+    let items = given;
+    for (let size = items.length; size > 0 && this.spent < 1; size = size === 1 ? 0 : Math.ceil(size / 2)) {
+      for (let from = 0; from < items.length && this.spent < 1;) {
+        const rest = items.toSpliced(from, size);
+        if (await this.attempt(changeOf(rest))) items = rest;
+        else from += size;
+      }
+    }
+  }
+
+  private async dropAll(): Promise<void> {
+    const { base } = this.runner;
+    await this.drop(this.variation.faults, (faults) => ({ faults }));
+    await this.drop(this.variation.ownFaults ?? [...base.faults.keys()], (ownFaults) => ({ ownFaults }));
+    await this.drop(this.variation.starts, (starts) => ({ starts }));
+    if (this.variation.hasRandomPhases) await this.attempt({ hasRandomPhases: false });
+    const seeds = [base.seed, ...SMALL_SEEDS];
+    const place = seeds.indexOf(this.variation.seed);
+    await this.firstOf(seeds.slice(0, place < 0 ? undefined : place).map((seed) => ({ seed })));
+  }
+
+  /**
+   * A fault may be needed only because it brings the next to the right instant, and so may a seed or a start. So this aims
+   * the last fault afresh: in a run without one of the others, or earlier in the scenario's own timing.
+   */
+  private async reaim(): Promise<void> {
+    const { base } = this.runner;
+    const plain = (variation: Variation): Variation => ({ ...variation, ...asGiven(base), faults: [] });
+    for (let left = REAIMING.runs, index = 0; index < this.variation.faults.length - 1 && left > 0; index++) {
+      const { variation } = this;
+      const faults = variation.faults.toSpliced(index, 1);
+      const tries = Math.min(left, REAIMING.runs / 4);
+      const last = faults.pop() as FaultSpec;
+      if (await this.place(last, { ...variation, faults }, Infinity, tries)) index = -1;
+      else if (faults.length === 0) await this.place(variation.faults[0], plain(variation), Infinity, tries);
+      left -= tries;
+    }
+    if (this.variation.faults.length !== 1) return;
+    const { seed, hasRandomPhases, starts, faults } = this.variation;
+    if (seed !== base.seed || hasRandomPhases || starts.length > 0)
+      await this.place(faults[0], plain(this.variation), Infinity, REAIMING.runs / 2);
+    for (let isEarlier = true; isEarlier;) {
+      const [fault] = this.variation.faults;
+      isEarlier = await this.place(fault, { ...this.variation, faults: [] }, fault.atNs, REAIMING.runs / 4);
+    }
+  }
+
+  /** Tries faults like this one at moments of `parent` before `beforeNs`. With a limit, the violation must come sooner too. */
+  private async place(like: FaultSpec, parent: Variation, beforeNs: number, tries: number): Promise<boolean> {
+    const { base, targets } = this.runner;
+    if (this.spent >= REAIMING.share || this.isEndless) return false;
+    const outcome = await this.run(parent);
+    if (this.keep(outcome)) return this.variation.faults.length > 0;
+    const onHost = base.hosts.some(({ name }) => name === like.target);
+    const forms = targets.forms.filter((form) => form.type === like.type && form.onHost === onHost);
+    const maker = new FaultMaker(targets, { ...this.baseline, durationNs: base.durationNs }, this.choose);
+    const moments = outcome.moments.filter(({ t }) => t < beforeNs * 0.8);
+    for (let left = moments.length === 0 ? 0 : tries; left > 0 && this.spent < REAIMING.share; left--) {
+      const moment = maker.moment(moments);
+      const fault = { ...maker.at(moment, maker.instantIn(moment), forms), forNs: like.forNs };
+      const tried = await this.run({ ...parent, faults: inOrder([...parent.faults, fault]) });
+      if (tried.violation && (beforeNs === Infinity || tried.violation.t < this.violation.t)) return this.keep(tried);
+    }
+    return false;
+  }
+
+  private async round(): Promise<void> {
+    const { durationNs } = this.runner.base;
+    for (const index of this.variation.faults.keys()) {
+      const withFault = (change: Partial<FaultSpec>): Partial<Variation> => {
+        const { faults } = this.variation;
+        return { faults: inOrder(faults.with(index, { ...faults[index], ...change })) };
+      };
+      const lengthNs = this.variation.faults[index].forNs ?? durationNs ?? SECOND;
+      await this.firstOf([...shorter(lengthNs), ...rounder(lengthNs)].map((forNs) => withFault({ forNs })));
+      await this.firstOf(rounder(this.variation.faults[index].atNs).map((atNs) => withFault({ atNs })));
+    }
+    for (const [index, [host, startNs]] of this.variation.starts.entries()) {
+      const { starts } = this.variation;
+      // Rounding up must not take a start further than the search itself would.
+      const latestNs = Math.max(startNs, ((durationNs ?? Infinity) - (this.runner.targets.movable.get(host) ?? 0)) / 2);
+      const nearer = [...shorter(startNs), ...rounder(startNs)].filter((ns) => ns <= latestNs);
+      await this.firstOf(nearer.map((ns) => ({ starts: starts.with(index, [host, ns]) })));
+    }
+  }
+
+  /** A checker may tell of a violation some time after it happened, and the run must last until then. */
+  private async shorten(): Promise<void> {
+    const { base } = this.runner;
+    const { kind, t } = this.violation;
+    if (kind === 'expectation') return;
+    // Cutting a run off changes nothing before its end, so an endless loop need not be seen again.
+    if (this.isEndless) return this.endAt(Math.min(Math.max(roundedUp(t + 1, 2), MS), base.durationNs ?? Infinity));
+    const lastNs = Math.max(Math.min(this.endNs, base.durationNs ?? Infinity), t + 1);
+    const ends = [t + 1, Math.min(t + 20 * MS, lastNs), lastNs].map((ns) => Math.max(roundedUp(ns, 2), MS));
+    for (const durationNs of new Set(ends.filter((ns) => ns < (base.durationNs ?? Infinity)))) {
+      if (this.keep(await this.run({ ...this.variation, durationNs }))) return this.endAt(durationNs);
+    }
+  }
+
+  /** What would come after the end need not be written. */
+  private endAt(durationNs: number): void {
+    const faults = this.variation.faults
+      .filter(({ atNs }) => atNs < durationNs)
+      .map((fault) => (endOf(fault) >= durationNs ? { ...fault, forNs: null } : fault));
+    this.variation = { ...this.variation, faults, durationNs };
+  }
+}
