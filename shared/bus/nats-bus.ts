@@ -1,5 +1,6 @@
+import { createConnection } from 'node:net';
 import * as nats from '@nats-io/transport-node';
-import { MachineryError, reasonOf } from '../errors.js';
+import { errorCode, MachineryError, reasonOf } from '../errors.js';
 import { serverName, USER_SEED, type Access } from './access.js';
 import { deliver, ServerError, tooLarge, type Bus, type Listener } from './bus.js';
 
@@ -14,13 +15,12 @@ function authenticatorOf(creds: string): nats.Authenticator {
   return jwt === undefined ? nats.nkeyAuthenticator(seed) : nats.jwtAuthenticator(jwt, seed);
 }
 
-/** How the client reports a connection that was closed before the server's first word. */
-function isHangUp(error: unknown): boolean {
-  return /undefined error/.test(reasonOf(error));
+function unbracketed(host: string): string {
+  return host.replace(/^\[|\]$/g, '');
 }
 
 function refusalOf(error: unknown): string {
-  if (isHangUp(error) || /before secure TLS connection/.test(reasonOf(error)))
+  if (/undefined error|before secure TLS connection/.test(reasonOf(error)))
     return 'it closed the connection without a word, with TLS first or without; is that its client port?';
   if (error instanceof nats.AuthorizationError) {
     return 'it refused the credentials; set SPINDLE_NATS_TOKEN, or SPINDLE_NATS_USER and SPINDLE_NATS_PASSWORD, or give --nats-creds';
@@ -51,7 +51,7 @@ function open(access: Access, role: string, timeoutMs: number): Promise<nats.Nat
     pass,
     authenticator: creds === undefined ? undefined : authenticatorOf(creds),
     // Without `host`, Node would check the certificate of an IP address against "localhost".
-    tls: tls && ({ ...tls, host: host.replace(/^\[|\]$/g, '') } as nats.TlsOptions),
+    tls: tls && ({ ...tls, host: unbracketed(host) } as nats.TlsOptions),
     reconnect: false,
     ignoreClusterUpdates: true,
     noEcho: true,
@@ -61,15 +61,21 @@ function open(access: Access, role: string, timeoutMs: number): Promise<nats.Nat
   });
 }
 
-/** A server with `handshake_first` says nothing until TLS has begun, and then hangs up. Gives the way that worked. */
-async function openEitherWay(access: Access, role: string, timeoutMs: number): Promise<[nats.NatsConnection, Access]> {
-  try {
-    return [await open(access, role, timeoutMs), access];
-  } catch (error) {
-    if (!isHangUp(error) || access.tls?.handshakeFirst) throw error;
-    const tlsFirst = { ...access, tls: { ...access.tls, handshakeFirst: true } };
-    return [await open(tlsFirst, role, timeoutMs), tlsFirst];
-  }
+/**
+ * Whether the server speaks first. One with `handshake_first` says nothing until TLS has begun, and soon hangs up. We
+ * look on a socket of our own, since the client never closes one that timed out, and the process could then not end.
+ */
+function speaksFirst({ host, port, tls }: Access, timeoutMs: number): Promise<boolean> {
+  const socket = createConnection({ host: unbracketed(host), port, timeout: timeoutMs });
+  return new Promise<boolean>((resolve, reject) => {
+    socket.on('data', () => resolve(true)).on('close', () => resolve(false));
+    if (tls?.handshakeFirst) socket.on('connect', () => resolve(false));
+    socket.on('timeout', () => reject(new Error(`no answer within ${timeoutMs / 1000} s`)));
+    socket.on('error', (error) => {
+      if (errorCode(error) === 'ECONNRESET') resolve(false);
+      else reject(errorCode(error) === 'ECONNREFUSED' ? new Error('connection refused') : error);
+    });
+  }).finally(() => socket.destroy());
 }
 
 /** A connection to a NATS server. It never reconnects: what was published meanwhile would be gone. */
@@ -87,7 +93,10 @@ export class NatsBus implements Bus {
     let refusal: string | undefined;
     for (const node of nodesOf(access)) {
       try {
-        return new NatsBus(...(await openEitherWay(node, role, timeoutMs)));
+        const reached = (await speaksFirst(node, timeoutMs))
+          ? node
+          : { ...node, tls: { ...node.tls, handshakeFirst: true } };
+        return new NatsBus(await open(reached, role, timeoutMs), reached);
       } catch (error) {
         refusal ??= refusalOf(error);
       }

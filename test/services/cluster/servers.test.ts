@@ -105,6 +105,13 @@ it('a port that hangs up without a word is named as such', async () => {
   await expect(NatsBus.connect({ host: '127.0.0.1', port }, 'test')).rejects.toThrow('without a word');
 });
 
+it('a port that never answers is given up, and its connection closed', async () => {
+  let isClosed = false;
+  const port = await listening(createServer((socket) => socket.resume().on('close', () => (isClosed = true))));
+  await expect(NatsBus.connect({ host: '127.0.0.1', port }, 'test', 200)).rejects.toThrow('no answer within 0.2 s');
+  await eventually(() => isClosed);
+});
+
 it('a full temporary folder is named, and not taken for a missing server', async () => {
   await natsServerProgram();
   const [cwd, TMPDIR] = [scratch(FILES), scratch()];
