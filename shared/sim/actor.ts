@@ -1,5 +1,6 @@
 import type { AnyStateMachine, ContextFrom, EventFromLogic, InputFrom } from 'xstate';
 import type { Fact } from './facts.js';
+import type { Fold } from './message-hash.js';
 
 /**
  * A chart's interface to everything outside it. Its context is plain data, plus its wiring: an `Io`, `Port`s and
@@ -70,8 +71,11 @@ export interface Assembly {
   chart<M extends AnyStateMachine>(name: string, machine: M, input: Omit<InputFrom<M>, 'io'>): ChartHandle<M>;
   /** Groups the charts that `add` adds. */
   suspendable(add: () => void): Suspendable;
-  /** Says where messages that arrive on `port` go. */
-  listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>): void;
+  /**
+   * Says where messages that arrive on `port` go. `fold` is a quicker way to the hash that `foldFields` gives them.
+   * Only the compiled engine uses it, so a mistake in one shows as a difference between the engines.
+   */
+  listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>, fold?: Fold<M>): void;
   /** An event at a set time, such as power-on: a chart's initial state has no entry actions. */
   schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
   /** Likewise, ahead of every other event at that time: a fault's start or end. */

@@ -52,7 +52,10 @@ function compile(table: ChartTable): Program {
   const body = table.leaves.map((leaf, index) => writer.leaf(leaf, index)).join('\n');
   const states = table.leaves.map((_, index) => `state${index}`);
   const names = writer.constants.map((_, index) => `k${index}`);
-  const link = new Function('constants', `'use strict'; const [${names}] = constants;\n${body}\nreturn [${states}];`);
+  // As literals, so that `switch` compares their types by identity and not letter by letter.
+  const timers = writer.timerTypes.map((type, n) => `const timer${n} = { type: ${JSON.stringify(type)} };`).join(' ');
+  const head = `'use strict'; const [${names}] = constants; ${timers}`;
+  const link = new Function('constants', `${head}\n${body}\nreturn [${states}];`);
   const handlers = link(writer.constants) as Handler[];
   return {
     initial: handlers[table.initial],
@@ -63,6 +66,7 @@ function compile(table: ChartTable): Program {
 
 class Writer {
   readonly constants: unknown[] = [];
+  readonly timerTypes: string[] = [];
 
   constructor(private readonly table: ChartTable) {}
 
@@ -95,7 +99,7 @@ class Writer {
   private step(step: Step): string {
     if (step.kind === 'action') return `${this.call(step.call)};`;
     if (step.kind === 'disarm') return `chart.disarm(${step.slot});`;
-    const event = this.constant({ type: step.eventType });
+    const event = this.timerEvent(step.eventType);
     return `chart.arm(${step.slot}, ${this.call(step.delay)}, ${event}, chart.request);`;
   }
 
@@ -110,6 +114,11 @@ class Writer {
   private call({ run, params }: Call): string {
     if (typeof run !== 'function') return this.constant(run);
     return `${this.constant(run)}(args${params === undefined ? '' : `, ${this.call({ run: params })}`})`;
+  }
+
+  private timerEvent(type: string): string {
+    if (!this.timerTypes.includes(type)) this.timerTypes.push(type);
+    return `timer${this.timerTypes.indexOf(type)}`;
   }
 
   private constant(value: unknown): string {

@@ -7,7 +7,7 @@ export interface ScheduledEvent {
   index: number;
 }
 
-function isBefore(a: ScheduledEvent, b: ScheduledEvent): boolean {
+export function isBefore(a: ScheduledEvent, b: ScheduledEvent): boolean {
   if (a.timeNs !== b.timeNs) return a.timeNs < b.timeNs;
   return a.rank !== b.rank ? a.rank < b.rank : a.seq < b.seq;
 }

@@ -2,9 +2,11 @@ import type { AnyStateMachine, InputFrom } from 'xstate';
 import type { Envelope, Link } from './link.js';
 import type { Assembly, Cancel, ChartHandle, Mailbox, Message, Port, Route, Suspendable } from './actor.js';
 import { Chart, type ChartOwner } from './chart.js';
+import { compiledEngine } from './compiled-engine.js';
 import { RunningHash } from './digest.js';
 import type { Engine } from './engine.js';
 import { isNoted, type Fact, type Note } from './facts.js';
+import type { Fold } from './message-hash.js';
 import type { ObservationOrder } from './observations.js';
 import { Entry, isDelay, refuseDelay, type Inlet, type Scheduler } from './scheduler.js';
 import { ChartGroup } from './suspension.js';
@@ -104,9 +106,10 @@ export class LocalActor implements Assembly, ChartOwner {
     );
   }
 
-  listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>): void {
+  listen<M extends Message>(port: string, to: Mailbox<M> | Route<M>, fold?: Fold<M>): void {
     const inlet = this.inlets.get(port);
     if (!inlet) return;
+    if (fold && this.shared.engine === compiledEngine) inlet.fold = fold as Fold<Message>;
     inlet.route = typeof to === 'function' ? (to as Route<Message>) : undefined;
     inlet.chart = typeof to === 'function' ? undefined : (to as Chart);
   }

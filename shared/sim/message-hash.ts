@@ -1,4 +1,8 @@
+import type { SectorValue } from './sector-value.js';
+
 /** 32-bit hashes of messages, each folded onto the `hash` that it is given. A trip through JSON changes none. */
+
+export type Fold<M> = (hash: number, message: M) => number;
 
 const [ARRAY, OBJECT, TRUE, FALSE, NULL] = [0x5bd1e995, 0x1b873593, 0x68e31da4, 0x3c6ef372, 0x510e527f];
 const SHORT_TEXT = 40;
@@ -9,7 +13,7 @@ const cachedHashes = new Int32Array(1024);
 const bits = new DataView(new ArrayBuffer(8));
 
 /** One to one in each argument, so that a change to a single word always shows. */
-function foldWord(hash: number, word: number): number {
+export function foldWord(hash: number, word: number): number {
   const product = Math.imul(hash ^ word, 0x9e3779b1);
   return product ^ (product >>> 15);
 }
@@ -24,15 +28,36 @@ export function foldCharacters(hash: number, text: string): number {
   return foldWord(hash, text.length);
 }
 
-function foldText(hash: number, text: string): number {
+/** The word that stands for a short text. */
+export function textWord(text: string): number {
+  return foldCharacters(0, text);
+}
+
+export function foldText(hash: number, text: string): number {
   const { length } = text;
   if (length === 0 || length > SHORT_TEXT) return foldCharacters(hash, text);
   const slot = (length * 131 + text.charCodeAt(length >> 1) * 29 + text.charCodeAt(length - 1)) & 1023;
   if (cachedWords[slot] !== text) {
     cachedWords[slot] = text;
-    cachedHashes[slot] = foldCharacters(0, text);
+    cachedHashes[slot] = textWord(text);
   }
   return foldWord(hash, cachedHashes[slot]);
+}
+
+export function foldBoolean(hash: number, value: boolean): number {
+  return foldWord(hash, value ? TRUE : FALSE);
+}
+
+export function foldSector(hash: number, value: SectorValue): number {
+  return typeof value === 'number' && (value | 0) === value ? foldWord(hash, value) : foldValue(hash, value);
+}
+
+export function foldRecordEnd(hash: number): number {
+  return foldWord(hash, OBJECT);
+}
+
+export function foldListEnd(hash: number): number {
+  return foldWord(hash, ARRAY);
 }
 
 export function foldFields(hash: number, record: object): number {
@@ -41,7 +66,7 @@ export function foldFields(hash: number, record: object): number {
     // The usual values are dealt with here, without a call.
     if (typeof value === 'number' && (value | 0) === value) hash = foldWord(hash, value);
     else if (typeof value === 'string') hash = foldText(hash, value);
-    else if (typeof value === 'boolean') hash = foldWord(hash, value ? TRUE : FALSE);
+    else if (typeof value === 'boolean') hash = foldBoolean(hash, value);
     else hash = foldValue(hash, value) | 0;
   }
   return hash;
@@ -49,19 +74,15 @@ export function foldFields(hash: number, record: object): number {
 
 function foldValue(hash: number, value: unknown): number {
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) {
-      const item: unknown = value[i];
-      const isRecord = typeof item === 'object' && item !== null && !Array.isArray(item);
-      hash = isRecord ? foldWord(foldFields(hash, item), OBJECT) : foldValue(hash, item) | 0;
-    }
-    return foldWord(hash, ARRAY);
+    for (let i = 0; i < value.length; i++) hash = foldValue(hash, value[i]) | 0;
+    return foldListEnd(hash);
   }
   if (typeof value === 'number') {
     if ((value | 0) === value) return foldWord(hash, value);
     bits.setFloat64(0, value);
     return foldWord(foldWord(hash, bits.getInt32(0)), bits.getInt32(4));
   }
-  if (typeof value === 'object') return value ? foldWord(foldFields(hash, value), OBJECT) : foldWord(hash, NULL);
-  if (typeof value === 'boolean') return foldWord(hash, value ? TRUE : FALSE);
+  if (typeof value === 'object') return value ? foldRecordEnd(foldFields(hash, value)) : foldWord(hash, NULL);
+  if (typeof value === 'boolean') return foldBoolean(hash, value);
   return typeof value === 'string' ? foldText(hash, value) : hash;
 }

@@ -6,7 +6,7 @@ import type { Chart } from './chart.js';
 import type { Receipt } from './digest.js';
 import type { Engine } from './engine.js';
 import { eventRankOf, LocalActor, Outlet, type NetworkContext } from './local-actor.js';
-import { foldCharacters } from './message-hash.js';
+import { foldCharacters, foldFields } from './message-hash.js';
 import { ObservationOrder, type ObservationHub } from './observations.js';
 import { Scheduler, type Inlet } from './scheduler.js';
 
@@ -64,7 +64,15 @@ export class Network {
       const [sender, receiver] = [this.actors.get(link.from), this.actors.get(link.to)];
       if (receiver) {
         const [subjectHash, senderRank] = [foldCharacters(0, link.subject), eventRankOf(rankOf(link.from))];
-        const inlet: Inlet = { link, subjectHash, senderRank, receiver, chart: undefined, route: undefined };
+        const inlet: Inlet = {
+          link,
+          subjectHash,
+          senderRank,
+          receiver,
+          chart: undefined,
+          route: undefined,
+          fold: foldFields,
+        };
         this.inlets.set(link.subject, inlet);
         receiver.inlets.set(link.toPort, inlet);
       }

@@ -1,11 +1,11 @@
 import type { Delivery, Link } from './link.js';
 import type { Message, Route } from './actor.js';
-import { EventQueue, type ScheduledEvent } from './event-queue.js';
 import { Broadcast } from './broadcast.js';
+import { TieredQueue, type TieredEvent } from './tiered-queue.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';
 import type { Note } from './facts.js';
-import { foldFields, foldWhole } from './message-hash.js';
+import { foldWhole, type Fold } from './message-hash.js';
 
 /** The receiving end of a link. */
 export interface Inlet {
@@ -15,6 +15,7 @@ export interface Inlet {
   readonly receiver: { readonly hash: RunningHash; received: number };
   chart: RunningChart | undefined;
   route: Route<Message> | undefined;
+  fold: Fold<Message>;
 }
 
 const NO_EVENT: Message = { type: 'none' };
@@ -28,11 +29,12 @@ export function refuseDelay(what: string, ns: number): never {
 }
 
 /** A message in flight (it has an inlet) or a timer (it has a chart). */
-export class Entry implements ScheduledEvent {
+export class Entry implements TieredEvent<Entry> {
   timeNs = Infinity;
   rank = 0;
   seq = 0;
   index = -1;
+  next: Entry | undefined = undefined;
   request = 0;
   event = NO_EVENT;
   inlet: Inlet | undefined = undefined;
@@ -47,7 +49,7 @@ export class Scheduler {
   /** The request that the running event serves. */
   request = 0;
   readonly deliveries = new Broadcast<Delivery>();
-  private readonly queue = new EventQueue<Entry>();
+  private readonly queue = new TieredQueue<Entry>();
   private readonly spareEntries: Entry[] = [];
   private readonly postedCharts: RunningChart[] = [];
   private readonly postedEvents: Message[] = [];
@@ -71,7 +73,7 @@ export class Scheduler {
     for (; count < maxEvents; count++) {
       const entry = queue.first();
       if (entry === undefined || entry.timeNs >= limitNs) break;
-      queue.takeFirst();
+      queue.takeFirst(entry);
       this.nowNs = entry.timeNs;
       this.request = entry.request;
       const { event } = entry;
@@ -98,7 +100,7 @@ export class Scheduler {
     entry.event = message;
     entry.inlet = inlet;
     entry.notes = notes;
-    this.queue.add(entry);
+    this.queue.add(entry, timeNs - this.nowNs);
   }
 
   /** Starts a timer, or starts it again. */
@@ -110,7 +112,7 @@ export class Scheduler {
     timer.seq = seq;
     timer.request = request;
     timer.event = event;
-    this.queue.add(timer);
+    this.queue.add(timer, delayNs);
   }
 
   cancel(timer: Entry | undefined): void {
@@ -137,7 +139,7 @@ export class Scheduler {
     const { timeNs, request, event: message } = entry;
     const { receiver } = inlet;
     receiver.received++;
-    receiver.hash.word(foldFields(foldWhole(foldWhole(inlet.subjectHash, timeNs), request), message));
+    receiver.hash.word(inlet.fold(foldWhole(foldWhole(inlet.subjectHash, timeNs), request), message));
     if (this.deliveries.observed) {
       this.deliveries.next({ t: timeNs, seq: entry.seq, request, message, notes: entry.notes, link: inlet.link });
     }

@@ -1,6 +1,7 @@
 import { not, setup } from 'xstate';
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
 import type { PortName } from '../../../shared/sim/facts.js';
+import type { Fold } from '../../../shared/sim/message-hash.js';
 import { unexpected } from '../unexpected.js';
 import { isCutOff, type Conditions, type PowerLost } from './conditions.js';
 
@@ -35,7 +36,12 @@ export type FromPort<C extends Message> = C & { readonly port: PortName };
 
 type WithPort<C extends Message> = (command: C, port: PortName) => FromPort<C>;
 
-/** Spreading is slow, so a drive may give `addPorts` a function that names the fields of its usual commands. */
+/** Quicker forms of `withAnyFields` and `foldFields`, which name the fields of a drive's usual commands. */
+export interface CommandShortcuts<C extends Message> {
+  readonly withPort?: WithPort<C>;
+  readonly fold?: Fold<C>;
+}
+
 export function withAnyFields<C extends Message>(command: C, port: PortName): FromPort<C> {
   return { port, ...command };
 }
@@ -171,7 +177,7 @@ export function addPorts<C extends Message, M extends Message>(
   conditions: Conditions,
   useOf: (command: C, port: PortName) => PortUse,
   logic: Mailbox<FromPort<C> | Refused<C>>,
-  withPort: WithPort<C> = withAnyFields,
+  { withPort = withAnyFields, fold }: CommandShortcuts<C> = {},
 ): DualPort<M> {
   const ports = { a: actor.mailbox<PortEvent>('port-a'), b: actor.mailbox<PortEvent>('port-b') };
   const cables = { a: actor.port<M>('a'), b: actor.port<M>('b') };
@@ -183,10 +189,10 @@ export function addPorts<C extends Message, M extends Message>(
       logic,
       withPort: withPort as unknown as WithPort<Message>,
     });
-    actor.listen<C>(port, (command) => {
+    const route = (command: C): undefined => {
       if (!isCutOff(conditions, port)) chart.post({ type: useOf(command, port), command });
-      return undefined;
-    });
+    };
+    actor.listen<C>(port, route, fold);
   }
   return drive;
 }

@@ -1,8 +1,10 @@
 import type { Assembly, Io, Mailbox, Message, Port } from '../../../shared/sim/actor.js';
+import type { Fold } from '../../../shared/sim/message-hash.js';
 import { controllerPowerMachine } from '../../common/controller-power.js';
 import type { ControllerHardware } from '../../common/family.js';
 import { slotPort } from '../../common/spec.js';
 import { dcuLinks, dcuPort, SLOTS, type FromChannel, type FromMemory, type ToMemory } from '../links/channel.js';
+import { foldToChannel } from '../links/hashes.js';
 import { DMA_RESOURCE, idlePort, type DmaPort } from './dma-port.js';
 
 /** What the two kinds of DCU have in common. */
@@ -20,9 +22,10 @@ export interface ChannelWiring<E extends Message, C extends Message> {
 }
 
 /** Joins a DCU's channels to the IOP, their cables and one DMA port. `addChart` adds each one's chart, by that name. */
-export function addChannels(
+export function addChannels<D extends Message>(
   actor: Assembly,
   addChart: (name: string, wiring: Omit<ChannelWiring<Message, Message>, 'io'>) => void,
+  foldFromDrive?: Fold<D>,
 ): ControllerHardware {
   const channels = Array.from({ length: SLOTS }, (_, slot) => actor.mailbox(`channel${slot}`));
   const [dma, memory] = [idlePort(), dcuPort(actor.name, 'dma')];
@@ -37,7 +40,8 @@ export function addChannels(
       memory: actor.port(memory),
       dma,
     });
-    for (const port of [iop, cable]) actor.listen(port, self);
+    actor.listen(iop, self, foldToChannel);
+    actor.listen(cable, self, foldFromDrive);
   });
   return { faults: actor.chart('power', controllerPowerMachine, { parts: channels }) };
 }

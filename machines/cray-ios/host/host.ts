@@ -9,7 +9,8 @@ import type { IopChannel } from '../driver/channel.js';
 import { dcu4DriverMachine } from '../driver/dcu-4/driver.js';
 import { dcu5DriverMachine } from '../driver/dcu-5/driver.js';
 import { ACCESSES_PER_UNIT } from '../driver/dcu-5/overlap.js';
-import { dcuPort, MEMORY_PARCELS, PARCEL_BYTES, SECTOR_PARCELS, SLOTS } from '../links/channel.js';
+import { dcuPort, MEMORY_PARCELS, PARCEL_BYTES, SECTOR_PARCELS, SLOTS, type FromChannel } from '../links/channel.js';
+import { foldFromChannel, foldToMemory } from '../links/hashes.js';
 import { iopChannelMachine } from './channel.js';
 import { iopCommands, type ConsoleChannel } from './commands.js';
 import { localMemoryMachine } from './local-memory.js';
@@ -30,13 +31,13 @@ export const crayIop: HostType = {
     const lines: HostLines[] = [];
     for (const dcu of controllers) {
       const dma = dcuPort(dcu.name, 'dma');
-      actor.listen(dma, actor.chart(dma, localMemoryMachine, { memory, dma: actor.port(dma) }));
+      actor.listen(dma, actor.chart(dma, localMemoryMachine, { memory, dma: actor.port(dma) }), foldToMemory);
       for (let slot = 0; slot < SLOTS; slot++) {
         const name = dcuPort(dcu.name, slot);
         const flags = { busy: false, done: false, interrupt: false };
         const channel: IopChannel = { port: actor.port(name), flags, program: null, values: [], replies: 0 };
         const chart = actor.chart(name, iopChannelMachine, { channel, cpu });
-        actor.listen(name, chart);
+        actor.listen<FromChannel>(name, chart, foldFromChannel);
         lines.push({ controller: dcu.name, slot, flags });
         channels.set(name, { channel, chart, functions: dcu.type === 'dcu-4' ? DKA_FUNCTIONS : DIA_FUNCTIONS });
       }
@@ -60,7 +61,7 @@ export const crayIop: HostType = {
         const driver =
           controller.type === 'dcu-4'
             ? actor.chart(`driver:${name}`, dcu4DriverMachine, wiring)
-            : actor.chart(`driver:${name}`, dcu5DriverMachine, { ...wiring, model: DCU_5_MODELS[drive.type] });
+            : actor.chart(`driver:${name}`, dcu5DriverMachine, { model: DCU_5_MODELS[drive.type], ...wiring });
         channel.program = driver;
         return driver;
       },

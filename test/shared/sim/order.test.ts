@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { setup } from 'xstate';
 import { linkPair } from '../../../shared/sim/link.js';
+import { TieredQueue } from '../../../shared/sim/tiered-queue.js';
 import { EventQueue } from '../../../shared/sim/event-queue.js';
 import { digestOf } from '../../../shared/sim/digest.js';
 import { foldFields } from '../../../shared/sim/message-hash.js';
@@ -81,21 +82,24 @@ describe.each(ENGINES)('events on the %s engine', (engine) => {
 });
 
 describe('the event queue', () => {
-  it('gives what a sorted list would, whatever is added, removed and taken', () => {
-    const operation = fc.tuple(fc.constantFrom('add', 'add', 'take', 'remove'), fc.nat(12), fc.nat(3));
+  it.each([EventQueue, TieredQueue])('gives what a sorted list would, whatever is done to it (%#)', (Queue) => {
+    const operation = fc.tuple(fc.constantFrom('add', 'add', 'add', 'take', 'remove'), fc.nat(12), fc.nat(3));
     fc.assert(
       fc.property(fc.array(operation, { minLength: 100, maxLength: 300 }), (operations) => {
-        const [queue, list] = [new EventQueue(), []];
+        const [queue, list] = [new Queue(), []];
         operations.forEach(([kind, timeNs, rank], seq) => {
           if (kind === 'add') {
             list.push({ timeNs, rank, seq, index: -1 });
-            queue.add(list.at(-1));
+            queue.add(list.at(-1), rank * 10_000);
             list.sort((a, b) => a.timeNs - b.timeNs || a.rank - b.rank || a.seq - b.seq);
           } else if (kind === 'remove' && list.length > 0) queue.remove(list.splice(timeNs % list.length, 1)[0]);
           else {
             expect(queue.first()).toBe(list[0]);
-            if (list.shift()) queue.takeFirst();
+            if (list.length > 0) queue.takeFirst(list.shift());
           }
+          const delayNsOf = (entry) => (entry.seq * 7) % 20;
+          if (seq % 5 > 0) return;
+          expect(queue.earliest(delayNsOf)).toBe(Math.min(...list.map((entry) => entry.timeNs + delayNsOf(entry))));
         });
       }),
       { seed: 29, numRuns: 100 },

@@ -8,6 +8,7 @@ import type { DriveType } from '../../../common/family.js';
 import { CYLINDER, DIA_TRANSFER } from '../../codes.js';
 import { SECTOR_BYTES } from '../../links/channel.js';
 import type { FromDrive, ToDrive } from '../../links/dcu-5-cable.js';
+import { foldToDrive } from '../../links/hashes.js';
 import { disabledPortsOf, PORT_ENABLE_OPTIONS, type PortEnableOptions } from '../port-enable.js';
 import { SPIN_UP_NS } from '../spin-up.js';
 import { FUNCTION_TIME_NS } from './answers.js';
@@ -61,7 +62,7 @@ export function dcu5DriveType(model: DriveModel, figures: Figures): DriveType<Po
         const arm = actor.chart(model.units > 1 ? `arm${number}` : 'arm', armMachine, wiring);
         return { number, arm, position, offset: 0, seekRefused: false, readWriteFaults: 0 };
       });
-      const ports = addPorts<ToDrive, FromDrive>(actor, conditions, useOf, logic, withPort);
+      const ports = addPorts<ToDrive, FromDrive>(actor, conditions, useOf, logic, { withPort, fold: foldToDrive });
       const surface = surfaceOf(spec, model, media, conditions);
       actor.chart('logic', dcu5DriveMachine, { spec, model, ports, units, surface });
       const spotNow = (sector: number): number => {

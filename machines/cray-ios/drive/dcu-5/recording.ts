@@ -37,7 +37,8 @@ export function writeHeader(drive: DriveRegisters): void {
 function tearData(drive: DriveRegisters, data: SectorValue): void {
   const { io, surface, track, physical, port } = drive;
   const bytes = Math.min(Math.floor((io.nowNs - drive.fieldStartNs) / surface.bitNs / 8), SECTOR_BYTES);
-  const [key, sector] = [disk.keyOf(surface, track, physical), linearSector(drive)];
+  const key = disk.keyOf(surface, track, physical);
+  const sector = linearSector(drive);
   surface.media.together(() => {
     // The old data may be a flaw table or a blank field, which the media do not hold.
     disk.recordData(surface, track, physical, disk.dataAt(surface, track, physical) ?? ZERO_SECTOR, false);

@@ -147,7 +147,8 @@ export const driverSetup = setup({
       control(context, 'select', context.model.portBusOut(context.unit));
     },
     selectCylinder: ({ context }) => {
-      const [arm, cylinder] = [context.arms[context.unit], driver.wantedCylinder(context)];
+      const arm = context.arms[context.unit];
+      const cylinder = driver.wantedCylinder(context);
       // The heads must be on a cylinder before they can be offset.
       context.offset = cylinder === arm.cylinder ? driver.wantedOffset(context) : 0;
       arm.cylinder = cylinder;
