@@ -15,6 +15,10 @@ export type Diagnosis =
 
 const TOP_BIT = 1 << 31;
 
+/** A bad sector is read again and again, with the same syndromes, and each search runs through the whole field. */
+const recent = new WeakMap<BurstCode, Map<string, Diagnosis>>();
+const RECENT_KEPT = 64;
+
 /**
  * The burst that gives `syndrome` in a field of `dataBits` and its check bits. As in HR-0077 appendix A, the register
  * is run backwards from the field's end until all its ones stand in its top `burstBits`.
@@ -22,6 +26,14 @@ const TOP_BIT = 1 << 31;
 export function locateBurst(code: BurstCode, syndrome: bigint, dataBits: number): Diagnosis {
   if (syndrome === 0n) return { kind: 'clean' };
   if (code.burstBits === 0) return { kind: 'uncorrectable' };
+  let known = recent.get(code);
+  if (!known || known.size > RECENT_KEPT) recent.set(code, (known = new Map()));
+  const key = `${syndrome} ${dataBits}`;
+  if (!known.has(key)) known.set(key, trapBurst(code, syndrome, dataBits));
+  return known.get(key) as Diagnosis;
+}
+
+function trapBurst(code: BurstCode, syndrome: bigint, dataBits: number): Diagnosis {
   const fieldBits = dataBits + code.checkBits;
   if (fieldBits > code.naturalBits) {
     throw new RangeError(`This code covers at most ${code.naturalBits - code.checkBits} data bits, not ${dataBits}.`);

@@ -222,14 +222,21 @@ export function recordHeader({ headers }: Surface, track: number, header: Sector
   else headers.set(track, header);
 }
 
+/** By model. The code is linear, so inverted check bits give the same syndromes whatever the data. */
+const tornSyndromes = new WeakMap<DriveModel, Four<number>>();
+
 /** Reads a data field bit by bit, through its flaws and the four ECC shifters. */
 export function readThroughEcc(
-  { model: { code }, zeroEcc }: Surface,
+  { model, zeroEcc }: Surface,
   spot: number,
   data: SectorValue,
   flaws: readonly Flaw[],
   isTorn: boolean,
 ): { data: SectorValue; syndromes: Four<number> } {
+  const { code } = model;
+  const isInverted = isTorn && !zeroEcc.has(spot);
+  const known = isInverted && tornSyndromes.get(model);
+  if (known) return { data, syndromes: known };
   const field = bytesOf(data, SECTOR_BYTES);
   const recorded = new Uint8Array(SECTOR_BYTES + (CHANNELS.length * code.checkBits) / 8);
   recorded.set(field);
@@ -237,5 +244,6 @@ export function readThroughEcc(
   if (isTorn) spoilCheckBits(recorded.subarray(SECTOR_BYTES));
   else applyFlaws(recorded, flaws);
   const [s0, s1, s2, s3] = channelSyndromes(code, NIBBLE_EACH, recorded).map(Number);
-  return { data: sectorOf(recorded.subarray(0, SECTOR_BYTES)), syndromes: [s0, s1, s2, s3] };
+  if (isInverted) tornSyndromes.set(model, [s0, s1, s2, s3]);
+  return { data: isTorn ? data : sectorOf(recorded.subarray(0, SECTOR_BYTES)), syndromes: [s0, s1, s2, s3] };
 }
