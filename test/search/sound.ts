@@ -86,5 +86,8 @@ function hardwareCases() {
 /** By name. Each gives a scenario, and has the runs that the whole search gives it. */
 export const SOUND = Object.fromEntries([
   ...Object.keys(CURES).map((name) => [`cure/${name}`, { scenario: () => exampleProgram(name, true), runs: 20_000 }]),
-  ...hardwareCases().map(([name, document]) => [name, { scenario: () => parseScenario(document, { name }), runs: 5000 }]),
+  ...hardwareCases().map(([name, document]) => [
+    name,
+    { scenario: () => parseScenario(document, { name }), runs: 5000 },
+  ]),
 ]);
