@@ -38,7 +38,7 @@ export interface Family {
   describe(line: TraceLine): string | undefined;
   /** The levels that one of its messages shows, such as `{ busy: true, done: false }`, for a waveform. */
   signals?(line: TraceLine): Readonly<Record<string, boolean | number>> | undefined;
-  /** Refuses what only the whole scenario shows to be impossible, and warns of idle keys. It sees every family. */
+  /** Refuses what only the whole scenario shows to be impossible, and warns of keys with no effect. It sees every family. */
   check?(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse, warn: Warn): void;
 }
 

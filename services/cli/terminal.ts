@@ -20,7 +20,7 @@ import { Interrupted } from './exit.js';
  */
 
 const SIGNALS = [undefined, 'SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** Places in the shared array: a count of all that has been passed on, the signal, and the bytes not yet read. */
+/** Places in the shared array: a counter that wakes the worker, the signal, and the bytes not yet read. */
 const [NEWS, SIGNAL, UNREAD] = [0, 1, 2];
 const MAX_UNREAD_BYTES = 2 ** 20;
 const FILE_CHUNK_BYTES = 2 ** 16;
@@ -35,7 +35,7 @@ interface Link {
 }
 
 class ThreadTerminal implements Terminal {
-  /** What is left to the input once the output has been closed. */
+  /** How much longer, and how much more, input is still read once the output has been closed. */
   private grace: { ms: number; bytes: number } | undefined;
 
   constructor(private readonly link: Link) {}

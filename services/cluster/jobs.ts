@@ -45,7 +45,7 @@ export interface JobPool<Payload, Out> {
   each(payloads: readonly Payload[], onResult: (result: Out, index: number) => void): Promise<void>;
 }
 
-/** A whole pool, from one that only hands results over. */
+/** Adds `run` to a pool that has only `each`. */
 export function poolOf<Payload, Out>(pool: Omit<JobPool<Payload, Out>, 'run'>): JobPool<Payload, Out> {
   return {
     size: pool.size,

@@ -57,7 +57,7 @@ export function addBusy(meter: BusyMeter, fromNs: number, untilNs: number, earli
     closeStretch(meter, earliestEndNs);
     meter.fromNs = meter.untilNs = fromNs;
   } else if (fromNs < meter.fromNs && untilNs >= meter.fromNs) {
-    // A transfer is told of when it ends, by when another arm may have begun to seek.
+    // A transfer is reported at its end, and another arm's seek may have been reported meanwhile.
     const earlierNs = Math.max(fromNs, meter.gapFromNs);
     meter.busyNs += meter.fromNs - earlierNs;
     meter.fromNs = earlierNs;

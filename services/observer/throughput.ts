@@ -104,7 +104,7 @@ export class Throughput {
     if (attempt.hasEnded) this.keep(spent.workload, attempt);
   }
 
-  /** The drive has done well, so what has crossed counts for good, and so will the rest as it crosses. */
+  /** The attempt succeeded at the drive, so its data counts: what has crossed the uplink now, and the rest later. */
   private keep(workload: string, attempt: Attempt): void {
     addMoved(this.totals, workload, attempt);
     this.listener?.kept(workload, attempt);

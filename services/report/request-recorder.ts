@@ -168,7 +168,7 @@ export class RequestRecorder {
     if (text?.from !== drive) {
       const { port, request, workload } = holder;
       const refusal = stepTextOf(drive, null, port === null ? 'turned away' : refusalInWords(port));
-      // Whoever holds it, this is one wait.
+      // The repeat key leaves out the holder, so that one wait folds into one loop.
       const whose = port !== null && workload ? `, taken for request ${request} of ${workload}` : '';
       this.refusalTexts.set(holder, (text = { ...refusal, words: refusal.words + whose }));
     }
@@ -181,7 +181,7 @@ export class RequestRecorder {
     if (followed) this.add(followed, t, stepTextOf(actor, null, words, isExact));
   }
 
-  /** Says false if it comes too long after the request's end. */
+  /** Adds a step, or returns false if it comes too long after the request's end. */
   private add(followed: Followed, t: number, text: StepText, holder?: Holder): boolean {
     const { about, steps, faults, ended } = followed;
     if (ended && t > ended.t + AFTER_END_NS) return false;

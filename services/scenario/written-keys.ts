@@ -12,7 +12,10 @@ import { durationText } from '../../shared/sim/time.js';
 import { hasRandomPhase } from './phase.js';
 import type { Scenario, Starts } from './scenario.js';
 
-/** The keys that would give each part of a checked scenario, with every default spelt out. Null leaves a key out, and undefined as it was. */
+/**
+ * The keys that would give each part of a checked scenario, with every default spelt out. Null removes a key, and
+ * undefined leaves it unchanged.
+ */
 export type Keys = Readonly<Record<string, unknown>>;
 
 /** A field `x` is the key `x`, and a field `xNs` the duration `x`. */

@@ -24,7 +24,7 @@ export interface SimulateOptions extends SimulationOptions, PlacementOptions {
   /** Calls the run off; `simulate` then rejects with the signal's reason, and leaves no output. */
   readonly signal?: AbortSignal;
   readonly onProgress?: (share: number) => void;
-  /** Told, for one, when a `saveImage` cannot hold all that its drive has. */
+  /** Gets warnings, such as that a `saveImage` cannot hold all that its drive has. */
   readonly onWarning?: (message: string) => void;
 }
 

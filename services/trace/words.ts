@@ -12,7 +12,7 @@ import { accessInWords, faultInWords } from './plain-words.js';
 const ENVELOPE = new Set(['t', 'from', 'to', 'subject', 'type', 'request', 'notes', 'events']);
 const VALUE_CHARS = 80;
 const NOTE_CHARS = 200;
-/** Events that come with every request. Any other is news, and is never folded away for a difference of numbers. */
+/** Events that come with every request. Any other is folded only where it repeats word for word. */
 const ROUTINE = new Set<TraceEvent['type']>(['seek', 'transfer', 'reservation', 'arrival', 'request']);
 
 /** A file's fields can be objects that refuse to become a number or text, or are nested too deeply to print. */
@@ -98,7 +98,7 @@ export function itemInWords(item: TraceItem): string {
 export function itemKeyOf(item: TraceItem, words: string): string {
   if ('line' in item) return repeatKeyOf(item.line.subject, words);
   const { actor, type } = item.event;
-  // Whether a sector had to come round first is one more difference of numbers.
+  // Transfers are repeats whether or not they waited for their sector.
   if (item.event.type === 'transfer') return `${actor} ${item.event.op}`;
   return ROUTINE.has(type) ? repeatKeyOf(String(actor), words) : `${actor} ${words}`;
 }

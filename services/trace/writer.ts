@@ -3,7 +3,7 @@ import type { Ordered } from '../../shared/bus/merge.js';
 import type { Output } from '../../shared/outputs.js';
 import type { TraceEvent, TraceEventOf } from '../../shared/sim/trace-event.js';
 
-/** Added to an actor's rank for its events, which so follow all the messages of their instant. */
+/** Added to an actor's rank for its events, so that they sort after all the messages of their instant. */
 export const EVENT_RANK = 2 ** 24;
 /** The last line has up to three such lists, and must stay within what the reader takes. */
 const MAX_LIST_BYTES = 4 * 2 ** 20;

@@ -85,7 +85,7 @@ export class Lockstep {
       self,
       peers: [...this.peers.keys()],
       rounds: () => this.rounds,
-      // Its markers went before its pulse, and with the last one lost both would wait for ever.
+      // A pulse follows its sender's markers, so it reveals a lost last marker, for which both would wait for ever.
       onPulse: ({ worker, rounds }) => {
         const { markers } = this.peers.get(worker) as Peer;
         if (rounds > markers) this.reportLoss(worker, markers);

@@ -4,7 +4,7 @@ import { Signal, type Cancellation } from './cancellation.js';
 import { HEARTBEAT_MS } from './flow-controlled-stream.js';
 
 const PROBE_EVERY_MS = 50;
-/** Well past the time in which the coordinator finds a worker dead, so that this speaks only of the way between two. */
+/** Well past the coordinator's timeout for a dead worker, so that this fires only for a broken route between two. */
 export const PEER_TIMEOUT_MS = 30_000;
 
 interface Pulse {

@@ -12,7 +12,7 @@ const UNPACKED_KEPT = 64;
 /** An open image, without whatever it was wrapped in. */
 export interface ImageFile {
   readonly fd: number;
-  /** Of sectors. */
+  /** The length of its sector data, without any footer. */
   readonly bytes: number;
   /** Whether unpacking stopped early, since it was already too large. */
   readonly isCutOff: boolean;

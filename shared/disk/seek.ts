@@ -20,8 +20,8 @@ const LOG_EXPONENT_RANGE = 12;
 const BISECTIONS = 26;
 
 /**
- * The measured curve, if there is one. Otherwise `min + (max - min) * x^p`, where x runs from 0 at one cylinder to 1 at full stroke. The exponent makes
- * seeks between uniformly random distinct cylinders average the published mean.
+ * The measured curve, if there is one. Otherwise `min + (max - min) * x^p`, where x runs from 0 at one cylinder to 1 at
+ * full stroke. The exponent makes seeks between uniformly random distinct cylinders average the published mean.
  */
 export function seekCurve(times: SeekTimes, cylinders: number): SeekCurve {
   if (times.table) return tableCurve(times.table).subarray(0, Math.max(cylinders, 2));

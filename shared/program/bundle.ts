@@ -17,7 +17,7 @@ export interface ProgramMode {
   readonly sharesContext?: boolean;
   /** Drops what the program logs. */
   readonly isQuiet?: boolean;
-  /** In place of 5 s. */
+  /** The processor time allowed between awaits; by default 5 s. */
   readonly cpuLimitMs?: number;
 }
 

@@ -57,7 +57,7 @@ function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
     case 'CallExpression': {
       const name = calleeName(node);
       if (name.type !== 'Identifier' || !MARKED_CALLS.has(name.name)) return undefined;
-      // It spreads to nothing, and runs after the real arguments, which may await.
+      // The added call spreads an empty list. It comes last, since the real arguments may await.
       return [node.end - 1, `${node.arguments.length > 0 ? ',' : ''}...$spindleSite(${siteOf(name)})`];
     }
     default:

@@ -5,7 +5,7 @@ type Sink = (lines: string) => void;
 const toStandardError: Sink = (lines) => void process.stderr.write(lines);
 let sink = toStandardError;
 
-/** Has what programs log go elsewhere, as a worker's goes to its coordinator. With nothing, back to standard error. */
+/** Redirects what programs log, as from a worker to its coordinator. With no argument, restores standard error. */
 export function redirectProgramLog(to = toStandardError): void {
   sink = to;
 }

@@ -52,7 +52,8 @@ export interface Reservation {
   readonly target: Target;
   /** The request that opens it. */
   readonly request: number;
-  /** From here on, the queue's own. Whether it came as a `reserve`, and so is answered. */
+  // Only the queue changes the fields below.
+  /** Whether it came as a `reserve`, and so is answered. */
   isExplicit: boolean;
   isReleased: boolean;
   /** Why it was not granted, or no longer holds. */

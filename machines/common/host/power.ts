@@ -9,7 +9,7 @@ export interface PowerInput {
   readonly host: string;
   /** These hear of a pause themselves, since an open loop's requests still arrive during one. */
   readonly streams: readonly Mailbox<PowerEvent>[];
-  /** These are among the `software`. Queues come last, so that nothing answers a failed request with a new one. */
+  /** Charts that a pause suspends. Queues come last, so that nothing answers a failed request with a new one. */
   readonly listeners: readonly Mailbox<PowerEvent>[];
   /** By drive. */
   readonly queues: ReadonlyMap<string, Mailbox<{ type: 'drive-lost-power' }>>;

@@ -75,7 +75,7 @@ export class ProgramIo {
     readonly instance: ProgramInstance,
   ) {}
 
-  /** Its functions need no `this`, so that a program may take them apart. */
+  /** Its functions need no `this`, so that a program may destructure it. */
   api(boot: number): Io {
     const { io, host, hostIndex, workload, targets, random } = this.host;
     const drives = targets.map(({ drive, span, sectorBytes }) => [drive, { sectors: span, sectorBytes }]);

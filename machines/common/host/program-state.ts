@@ -56,7 +56,7 @@ class Boot {
   readonly reserving = new Map<number, Reserving>();
   hasReturned = false;
   turns = 0;
-  /** The request for which drives are said to be kept, or 0. */
+  /** The request named in the `keeping` facts that have not ended, or 0. */
   keepingFor = 0;
 
   constructor(readonly calls: ProgramIo) {}
@@ -129,7 +129,7 @@ function dispatch(state: ProgramState, boot: Boot): void {
   const { outbox } = boot.calls;
   if (state.mustEnd && boot.turns > PROGRAM_LIMITS.turnsWithoutDuration) refuseEndless(state);
   endKeeping(state, boot);
-  // Once V8 has promoted a Map, each rehash leaves garbage that only a full collection frees.
+  // Fresh Maps stay in V8's young generation. An old one's rehashes leave garbage that only a full collection frees.
   if (++boot.turns % RENEW_EVERY === 0 && boot.accesses.size + boot.releases.size < RENEW_EVERY)
     [boot.accesses, boot.releases] = [new Map(boot.accesses), new Map(boot.releases)];
   for (let at = 0; at < outbox.length; at++) {

@@ -97,7 +97,7 @@ export function endAccess(context: QueueContext, access: PieceAccess, ok: boolea
   observeEnd(context, access, ok);
 }
 
-/** After one of several accesses has ended, the oldest of the rest governs. */
+/** After one of several accesses has ended, the policies of the oldest that is left apply. */
 export function turnToOldest(context: QueueContext): void {
   const { line } = context.route;
   context.piece = context.underWay[0].piece;

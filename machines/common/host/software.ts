@@ -36,7 +36,7 @@ export interface HostSoftware {
   readonly mustEnd: boolean;
 }
 
-/** Where a host's faults go, and what they have made of it. */
+/** The chart that takes a host's faults, and knows whether it is running, paused or down. */
 export type HostPower = ChartHandle<typeof powerMachine>;
 
 /** Sound hardware answers within this many full seeks, revolutions and interrupts, unless its driver says otherwise. */

@@ -24,7 +24,7 @@ interface Crossing {
   movedBytes: number;
   crossedBytes: number;
   isAbandoned: boolean;
-  /** Once the drive has done. */
+  /** The queue's answer, held until the data has crossed. Null while the drive is still at work. */
   end: { readonly answer: PieceEnded; readonly stream: Mailbox<QueueAnswer>; readonly atNs: number } | null;
 }
 

@@ -40,7 +40,7 @@ export interface Heads extends HeadsInput {
   isInhibited: boolean;
   /** What its sector held before, if it has gone to the media ahead of its end. */
   oldData: SectorValue | null;
-  /** When that was, and so up to when its time has been accounted for. */
+  /** When the write went to the media. Its time up to then has been reported. */
   accountedNs: number;
 }
 

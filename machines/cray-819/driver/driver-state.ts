@@ -46,7 +46,7 @@ export interface DriverContext extends DriverInput {
   /** A reservation or a release, and what to report once the unit has heard it. */
   portFunction: number;
   portOutcome: 'acquired' | 'released' | 'busy';
-  /** The channel's count of them when the unit was reserved. */
+  /** The channel's `masterClears` when the unit was reserved. */
   masterClears: number;
   /** Where the arm is known to be going, or -1; and how long to leave the channel to others meanwhile. */
   cylinder: number;

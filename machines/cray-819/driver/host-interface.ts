@@ -34,7 +34,7 @@ export interface HostChannel {
   isMoved: boolean;
   /** The last block is in a buffer, and has not begun to stream to the disk. */
   isBlockWaiting: boolean;
-  /** When it did begin to. */
+  /** When the last block began to stream. */
   streamedNs: number;
   /** How often the controller has signalled that it lost power. */
   masterClears: number;

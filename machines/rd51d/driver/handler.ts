@@ -72,7 +72,7 @@ function untilTransferNs({ loopStartNs, io }: Context, count: number): number {
 
 function sendLoop(context: Context, count: number): void {
   const { io, words } = context;
-  // A pause of the host has put the loop's end off, and that time has come.
+  // After a pause of the host, the transfer's time may be past already.
   const afterNs = Math.max(untilTransferNs(context, count), 0);
   io.request = context.request;
   context.freeAtNs = io.nowNs + afterNs + IOT_NS;

@@ -29,7 +29,7 @@ function portUseOf(command: ToDrive, port: PortName, mechanism: Mechanism, { own
   switch (command.type) {
     case 'select':
       return isOnLine(mechanism) ? 'select' : 'open';
-    // A driver releases after every Busy, which is no second attempt to take the drive.
+    // A driver releases after every Busy, and that must not count as another rejection.
     case 'release':
       return owner === port ? 'release' : 'open';
     case 'reset':

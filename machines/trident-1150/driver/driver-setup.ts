@@ -94,7 +94,7 @@ export const driverSetup = setup({
     isDriveBusy: ({ event }) => showsBusy(statusOf(event)),
     isDriveFaulty: ({ event }) => (statusOf(event) & FAULT_LINES) !== 0,
 
-    // Of the error code that it held.
+    // These test the error code in the unit status that `holdUnitStatus` kept.
     codeIs: ({ context }, code: number) => codeOf(context) === code,
     isPermanent: ({ context }) => PERMANENT.has(codeOf(context)),
     namesRecord: ({ context }) => AT_A_RECORD.has(codeOf(context)),

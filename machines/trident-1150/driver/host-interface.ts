@@ -10,7 +10,7 @@ export type Issuer = 'console' | 'driver' | 'power';
 /** What the adapter tells the drivers' dispatcher. */
 export type AdapterReport =
   | { readonly type: 'completed'; readonly status: number }
-  /** A driver's read or write has finished with this many words, and goes on. */
+  /** A driver's read or write has moved this many words so far. */
   | { readonly type: 'moved'; readonly words: number }
   /** An unsolicited status is on offer; the formatter is free again; SYSINT/ or a loss of power has reset it. */
   | { readonly type: 'offered' | 'freed' | 'reset' };

@@ -149,7 +149,7 @@ export const adapterMachine = setup({
       on: {
         input: { actions: 'seeInput' },
         'last-word': { actions: 'seeLastWord' },
-        // Either shows that the record before was good.
+        // The next record's data, in or out, shows that the one before was good.
         'data-in': { actions: ['notifyMoved', 'store'] },
         'data-wanted': { actions: ['notifyMoved', 'fetch'] },
         status: [

@@ -160,7 +160,7 @@ export class Surfaces {
     return this.keyFor(where, slot, places[place] === place ? place : places.indexOf(place));
   }
 
-  /** Of several slots whose headers name one sector, the first from index has its key. */
+  /** If several slots' headers name one sector, only the first from index gets that sector's key. */
   private recordedKey(where: TrackAddress, headers: readonly number[], slot: number): number {
     const sector = track.sectorIn(headers[slot]);
     const own = track.headerOf(where.cylinder, where.head, sector, 0);

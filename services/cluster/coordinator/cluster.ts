@@ -18,7 +18,7 @@ export interface ClusterOptions extends PlacementOptions {
   /** Files to remove if the coordinator is killed. */
   readonly temporaryPaths: readonly string[];
   readonly signal: AbortSignal | undefined;
-  /** When starting again after a node was lost: the way back in. Workers may have gone with it, so one is enough. */
+  /** The server to use when restarting after a lost node. Workers may be lost too, so one is then enough to start. */
   readonly rejoin?: Access;
   /** For work that can outlast a worker: it is told of each that is lost. */
   readonly warn?: (message: string) => void;

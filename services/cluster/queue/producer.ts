@@ -44,7 +44,7 @@ export async function withQueue<Shared, Payload, Out, T>(
         warn(`${error.message}; starting again on the rest of the cluster`);
         continue;
       }
-      // The work hears of it through its batch, so that it can tidy up, or give what it has.
+      // The caller's batch rejects with this, so that it can clean up or return what it has.
       jobs.cancellation.stop(signal?.aborted ? signal.reason : error);
       if (working) return working;
       throw error;

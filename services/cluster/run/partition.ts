@@ -63,7 +63,7 @@ export class Partition {
           })
         : undefined;
     try {
-      // No worker is timed before all have read the scenario, and none may publish before all can hear.
+      // Peers' timeouts start only when all have read the scenario, and none may publish before all have subscribed.
       for (const step of ['connect', 'run'] as const) {
         await session.report({ type: 'ready', step });
         if (lockstep) await session.nextOrder();

@@ -91,7 +91,7 @@ export class Session {
     return this.orders.shift() as Order;
   }
 
-  /** For those who cannot wait for room. */
+  /** Sends without waiting for flow control, for synchronous callers. */
   send(report: Report): void {
     this.stream.send(report);
   }

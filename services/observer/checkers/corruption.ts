@@ -21,7 +21,7 @@ const TORN: Allowed = [];
 
 interface Read {
   readonly began: Observation<AccessBeganFact>;
-  /** What was allowed of sectors that have changed since it began: it may have passed them already. */
+  /** The old values of sectors written since the read began. It may have read them before the write. */
   earlier: [sector: number, allowed: Allowed][] | null;
 }
 

@@ -8,7 +8,7 @@ export interface PendingWrite {
   recorded: number;
 }
 
-/** More than two controllers can have been given at once. */
+/** This is more writes than a drive's two controllers can hold at once. */
 const ABANDONED_KEPT = 64;
 
 export function covers({ fact }: Observation<AccessBeganFact>, sector: number): boolean {

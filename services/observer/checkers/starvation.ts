@@ -32,7 +32,7 @@ interface DriveState {
   waits: Wait[];
 }
 
-/** Why a request has not had its drive, and who else is to do with that. */
+/** Why a request has not had its drive, and which other hosts are involved. */
 interface Cause {
   readonly sentences: readonly (string | false | undefined)[];
   readonly hosts: readonly string[];

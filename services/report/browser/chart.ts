@@ -58,6 +58,6 @@ export function drawCharts(): void {
 addEventListener('resize', drawCharts);
 onPrintChange(() => {
   for (const chart of charts) if (chart.element.isConnected) chart.draw();
-  // The screen's widths may come back only after this.
+  // After printing, the page may return to the screen's width only in the next frame.
   requestAnimationFrame(drawCharts);
 });

@@ -76,7 +76,7 @@ function ownedHosts(scenario: Scenario, names: readonly string[] | undefined): H
 export class AttachedSimulation extends SteppedSimulation {
   readonly hosts: readonly AttachedHost[];
   readonly interpreter: AttachInterpreter;
-  /** What a memory callback threw. The event that called it is let finish, and no other runs. */
+  /** What a memory callback threw. The event that called it runs to its end, and no other follows. */
   private failure: { readonly error: unknown } | undefined;
   private readonly undelivered: HostEvent[] = [];
   private isDelivering = false;

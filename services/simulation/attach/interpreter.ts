@@ -71,7 +71,7 @@ export class AttachInterpreter extends Interpreter {
   }
 
   takeEvents(): HostEvent[] {
-    // A command given in the middle of an event leaves them to the one that is running.
+    // A command from a callback gets no events: they go to the outer command, which is still running.
     if (this.parts.clock.isRunning) return [];
     this.checkLines();
     return this.watcher.take();

@@ -51,7 +51,7 @@ export class SweepRecord {
       throw new InputError(`--out cannot write ${path}: it must be a plain file, to be added to and read again`);
   }
 
-  /** Offers each recorded run to `take`, once, which says whether it is used. No result is kept here. */
+  /** Calls `take` once for each recorded run; it returns whether it used the run. No result is kept here. */
   load(take: (key: string, seed: number, result: Result) => boolean): void {
     if (!fs.existsSync(this.path) || fs.statSync(this.path).size === 0) return;
     const [seen, { counts }] = [new Set<string>(), this];

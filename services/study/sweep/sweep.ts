@@ -46,7 +46,7 @@ export interface Sweep {
   readonly summary: SweepSummary;
 }
 
-/** Gives each job that the record has a run for its result. */
+/** Takes from the record the results of jobs that have been run before. */
 function reuse(
   record: SweepRecord,
   jobs: readonly SweepJob[],

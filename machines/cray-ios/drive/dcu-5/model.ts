@@ -64,7 +64,7 @@ export interface ErrorBits {
 export interface SeekFormat {
   /** The bit that asks for an overlapped seek, or 0. */
   readonly overlapped: number;
-  /** The bit of general status that shows the end of one. */
+  /** The bit of general status that shows the end of an overlapped seek. */
   readonly onCylinder: number;
   /** How long taking up or giving up an offset takes. */
   readonly offsetNs: number;

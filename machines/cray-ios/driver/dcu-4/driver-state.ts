@@ -23,7 +23,7 @@ export interface DriverState extends DriverInput {
   cylinder: number;
   head: number;
   access: Access;
-  /** Counts of its sectors: Done, known to be whole on the disk (for a write), and reported to the queue. */
+  /** How many of its sectors are Done; are known to be whole on the disk, for a write; and have been reported. */
   finished: number;
   confirmed: number;
   reported: number;
