@@ -6,7 +6,7 @@ import { revolutionNs } from '../../shared/disk/rotation.js';
 import { MS } from '../../shared/sim/time.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { together, tryOn, type Experiment } from './experiment.js';
-import { longestWaitNs, obstacleTo } from './obstacles.js';
+import { longestWaitNs, obstacleTo } from './blocking-faults.js';
 import type { Result } from './result.js';
 import { isStuck, type Wait } from './waits.js';
 

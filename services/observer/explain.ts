@@ -4,7 +4,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf } from './bottleneck.js';
 import type { Experiment } from './experiment.js';
 import { experimentsFor } from './experiments.js';
-import { obstacleTo } from './obstacles.js';
+import { obstacleTo } from './blocking-faults.js';
 import type { Result } from './result.js';
 import { isStuck, waitsOf, type Wait } from './waits.js';
 

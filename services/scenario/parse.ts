@@ -8,7 +8,7 @@ import { formatDuration } from '../../shared/sim/time.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
 import { readFaults } from './faults.js';
 import { readHardware } from './hardware.js';
-import { warnOfIdleKeys } from './idle-keys.js';
+import { warnOfIdleKeys } from './ineffective-keys.js';
 import { overridden } from './overrides.js';
 import { Reader } from './reader.js';
 import type { Scenario } from './scenario.js';
