@@ -21,7 +21,7 @@ import { Interrupted } from './exit.js';
 
 const SIGNALS = [undefined, 'SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** Places in the shared array: a counter that wakes the worker, the signal, and the bytes not yet read. */
-const [NEWS, SIGNAL, UNREAD] = [0, 1, 2];
+const [WAKEUPS, SIGNAL, UNREAD] = [0, 1, 2];
 const MAX_UNREAD_BYTES = 2 ** 20;
 const FILE_CHUNK_BYTES = 2 ** 16;
 /** With its output closed, the console waits this long in all for the rest of a piped script. */
@@ -48,7 +48,7 @@ class ThreadTerminal implements Terminal {
     const { link, grace } = this;
     if (!link.input) return this.readFile();
     for (;;) {
-      const news = Atomics.load(link.shared, NEWS);
+      const wakeups = Atomics.load(link.shared, WAKEUPS);
       this.obeySignals();
       if (grace && grace.bytes <= 0) throw new Stop('SIGPIPE');
       const chunk = receiveMessageOnPort(link.input)?.message as Uint8Array | null | undefined;
@@ -59,7 +59,7 @@ class ThreadTerminal implements Terminal {
         return chunk;
       }
       const startMs = performance.now();
-      if (Atomics.wait(link.shared, NEWS, news, grace?.ms) === 'timed-out') throw new Stop('SIGPIPE');
+      if (Atomics.wait(link.shared, WAKEUPS, wakeups, grace?.ms) === 'timed-out') throw new Stop('SIGPIPE');
       if (grace) grace.ms -= performance.now() - startMs;
     }
   }
@@ -137,8 +137,8 @@ function relayInput(shared: Int32Array, port: MessagePort, announce: () => void)
 async function runInThread(): Promise<void> {
   const shared = new Int32Array(new SharedArrayBuffer(3 * Int32Array.BYTES_PER_ELEMENT));
   const announce = (): void => {
-    Atomics.add(shared, NEWS, 1);
-    Atomics.notify(shared, NEWS);
+    Atomics.add(shared, WAKEUPS, 1);
+    Atomics.notify(shared, WAKEUPS);
   };
   for (const [code, signal] of SIGNALS.entries()) {
     if (!signal) continue;

@@ -6,7 +6,7 @@ import { revolutionNs } from '../../shared/disk/rotation.js';
 import { MS } from '../../shared/sim/time.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { together, tryOn, type Experiment } from './experiment.js';
-import { longestWaitNs, obstacleTo } from './blocking-faults.js';
+import { longestWaitNs, blockingFaultOf } from './blocking-faults.js';
 import type { Result } from './result.js';
 import { isStuck, type Wait } from './waits.js';
 
@@ -113,11 +113,11 @@ function againstRival(result: Result, wait: Wait): Experiment[] {
 /** No policy helps a host that the drive cannot hear, unless it has another path. */
 export function againstWait(scenario: Scenario, result: Result, wait: Wait): Experiment[] {
   const { workload, host, holder } = wait;
-  const obstacle = obstacleTo(scenario, result, wait);
-  if (obstacle?.kind === 'stranded') return steal(scenario, result, wait);
-  if (obstacle === undefined) return holder === host ? [] : againstRival(result, wait);
+  const fault = blockingFaultOf(scenario, result, wait);
+  if (fault?.kind === 'holder-stuck') return steal(scenario, result, wait);
+  if (fault === undefined) return holder === host ? [] : againstRival(result, wait);
   const isFixed = workload.path === 'a' || workload.path === 'b';
-  return obstacle.kind === 'unheard' && holder === host && isFixed
+  return fault.kind === 'unreachable' && holder === host && isFixed
     ? tryOn([workload], 'path=failover', "use the drive's other port")
     : [];
 }

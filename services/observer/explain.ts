@@ -4,7 +4,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import { bottleneckOf } from './bottleneck.js';
 import type { Experiment } from './experiment.js';
 import { experimentsFor } from './experiments.js';
-import { obstacleTo } from './blocking-faults.js';
+import { blockingFaultOf } from './blocking-faults.js';
 import type { Result } from './result.js';
 import { isStuck, waitsOf, type Wait } from './waits.js';
 
@@ -19,7 +19,7 @@ export interface Explanation {
 
 function describeWait(scenario: Scenario, result: Result, wait: Wait): string {
   const { workload, host, drive, holder, heldShare, rival } = wait;
-  const obstacle = obstacleTo(scenario, result, wait);
+  const fault = blockingFaultOf(scenario, result, wait);
   const figures = result.workloads[workload.name];
   const { latencyMs, breakdownMs, busyRejections, busyRejectionsByDrive, failed, oldestUnfinishedMs } = figures;
   const waitMs = breakdownMs.portWait ?? 0;
@@ -32,11 +32,11 @@ function describeWait(scenario: Scenario, result: Result, wait: Wait): string {
   const most = `, most often by ${drive.name} (${count(busyRejectionsByDrive[drive.name])}); ${by} held that drive`;
   return [
     `${workload.name} waited for ${drives > 1 ? counted(drives, 'drive') : drive.name} ${howLong}.`,
-    obstacle?.kind === 'unheard'
-      ? `The drive could not answer: ${obstacle.words}.`
+    fault?.kind === 'unreachable'
+      ? `The drive could not answer: ${fault.words}.`
       : `It was turned away ${counted(busyRejections, 'time')}${drives > 1 ? most : `; ${by} held the drive`} ${percent(heldShare)} of the time.`,
-    obstacle?.kind === 'stranded' && `The holder could not let go: ${obstacle.words}.`,
-    obstacle?.kind === 'stopped' && `Its own host ${obstacle.words}.`,
+    fault?.kind === 'holder-stuck' && `The holder could not let go: ${fault.words}.`,
+    fault?.kind === 'waiter-down' && `Its own host ${fault.words}.`,
     failed > 0 && `${counted(failed, 'request')} failed.`,
     isStuck(figures) && `One was still waiting at the end, after ${formatDuration(oldestUnfinishedMs * MS)}.`,
   ]

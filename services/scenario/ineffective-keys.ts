@@ -6,14 +6,14 @@ import type { Scenario } from './scenario.js';
 /** Warns of the common keys that only the whole scenario shows to have no effect. Each family does so for its own. */
 
 type Checked = Omit<Scenario, 'warnings' | 'source'>;
-type Idle = readonly [isIdle: boolean, keys: readonly string[], reason: string];
+type Rule = readonly [isIneffective: boolean, keys: readonly string[], reason: string];
 
-function idleKeysOf(
+function rulesFor(
   workload: WorkloadSpec,
   { durationNs, workloads }: Checked,
   shared: ReadonlySet<string>,
   spares: ReadonlySet<string>,
-): Idle[] {
+): Rule[] {
   const { streams, onBusy, rate, depth, trace, program, atNs, priority, reserve, path } = workload;
   const uses = streams.flatMap(({ host, extents }) => extents.map(({ drive }) => ({ host, drive })));
   const isShared = uses.some(({ drive }) => shared.has(drive));
@@ -46,7 +46,7 @@ function idleKeysOf(
   ];
 }
 
-export function warnOfIdleKeys(
+export function warnOfIneffectiveKeys(
   reader: Reader,
   scenario: Checked,
   pathsByHost: ReadonlyMap<string, readonly Path[]>,
@@ -63,8 +63,8 @@ export function warnOfIdleKeys(
     paths.forEach(({ drive }, index) => drive === paths[index - 1]?.drive && spares.add(`${host} ${drive.name}`));
   }
   for (const workload of workloads) {
-    for (const [isIdle, keys, reason] of idleKeysOf(workload, scenario, shared, spares))
-      for (const key of isIdle ? keys : []) reader.warnIfWritten(['workloads', workload.name, key], reason);
+    for (const [isIneffective, keys, reason] of rulesFor(workload, scenario, shared, spares))
+      for (const key of isIneffective ? keys : []) reader.warnIfWritten(['workloads', workload.name, key], reason);
   }
 
   const working = new Set(workloads.flatMap(({ streams }) => streams.map(({ host }) => host)));

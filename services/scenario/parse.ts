@@ -8,7 +8,7 @@ import { formatDuration } from '../../shared/sim/time.js';
 import { documentOf, readScenarioFile, type ScenarioDocument } from './document.js';
 import { readFaults } from './faults.js';
 import { readHardware } from './hardware.js';
-import { warnOfIdleKeys } from './ineffective-keys.js';
+import { warnOfIneffectiveKeys } from './ineffective-keys.js';
 import { overridden } from './overrides.js';
 import { Reader } from './reader.js';
 import type { Scenario } from './scenario.js';
@@ -109,7 +109,7 @@ function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' 
     faults,
     expect: top.expect ?? [],
   };
-  if (!groups.isPartial) warnOfIdleKeys(reader, checked, paths);
+  if (!groups.isPartial) warnOfIneffectiveKeys(reader, checked, paths);
   return checked;
 }
 

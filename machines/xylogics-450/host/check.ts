@@ -5,7 +5,7 @@ import { type Hardware, type Path, pathsByHost } from '../../common/spec.js';
 import type { SmdSpec } from '../drive/layout.js';
 import { memoryMap } from '../driver/memory-map.js';
 import { baseAddress, type BoardSpec, decodes, type HostOptions } from '../options.js';
-import { warnOfIdleKeys } from './ineffective-keys.js';
+import { warnOfIneffectiveKeys } from './ineffective-keys.js';
 
 function checkAddresses(boards: readonly BoardSpec[], refuse: Refuse): void {
   boards.forEach((board, at) => {
@@ -65,5 +65,5 @@ export function checkXylogics(
       );
     }
   }
-  warnOfIdleKeys(hardware, drivenBoards, warn);
+  warnOfIneffectiveKeys(hardware, drivenBoards, warn);
 }

@@ -14,7 +14,7 @@ function entriesWhere<S extends { readonly entry: string }>(specs: readonly S[],
 }
 
 /** Warns of the keys that cannot affect this scenario. `driven` names the controllers that workloads use. */
-export function warnOfIdleKeys(hardware: Hardware, driven: ReadonlySet<string>, warn: Warn): void {
+export function warnOfIneffectiveKeys(hardware: Hardware, driven: ReadonlySet<string>, warn: Warn): void {
   const hosts = hardware.hosts.filter(({ type }) => type === 'multibus');
   const boards = hardware.controllers.filter(({ type }) => type === 'xylogics-450');
   const drives = hardware.drives.filter(({ type }) => type in SMD_MODELS) as SmdSpec[];
