@@ -59,37 +59,27 @@ async function bundleCommand() {
 
 const PAGES = ['report', 'viewer', 'viewer/inspector'];
 
-/** services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any. */
-async function bundlePages() {
-  const pages = PAGES.map((folder) => [basename(folder), `services/${folder}/browser/main.ts`]);
-  const { metafile } = await build({
-    absWorkingDir: root,
-    entryPoints: Object.fromEntries(pages),
-    outdir: 'dist/browser',
-    bundle: true,
-    minify: true,
-    metafile: true,
-    target: 'es2022',
-    logLevel: 'warning',
-  });
+/** Gives the files that went into the bundle. */
+async function bundleBrowserCode(options) {
+  const common = { absWorkingDir: root, bundle: true, minify: true, target: 'es2022', logLevel: 'warning' };
+  const { metafile } = await build({ ...common, ...options, metafile: true });
   return Object.keys(metafile.inputs);
 }
 
+/** services/NAME/browser/main.ts becomes dist/browser/NAME.js, with NAME.css if it imports any. */
+function bundlePages() {
+  const pages = PAGES.map((folder) => [basename(folder), `services/${folder}/browser/main.ts`]);
+  return bundleBrowserCode({ entryPoints: Object.fromEntries(pages), outdir: 'dist/browser' });
+}
+
 /** The sweep's plot, for --plot: the page's own code, with a DOM that needs no browser. */
-async function bundlePlot() {
-  const { metafile } = await build({
-    absWorkingDir: root,
+function bundlePlot() {
+  return bundleBrowserCode({
     entryPoints: ['services/report/browser/plot-main.ts'],
     inject: ['services/report/browser/node-document.ts'],
     outfile: 'dist/browser/plot.cjs',
     format: 'cjs',
-    bundle: true,
-    minify: true,
-    metafile: true,
-    target: 'es2022',
-    logLevel: 'warning',
   });
-  return Object.keys(metafile.inputs);
 }
 
 export async function bundle() {

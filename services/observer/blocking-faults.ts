@@ -28,7 +28,10 @@ export function longestWaitNs({ workloads, virtualNs }: Result, { workload }: Wa
   return Math.max((latencyMs.max ?? 0) * MS, oldestUnfinishedMs * MS, failed > 0 ? failedNs : 0);
 }
 
-function effectOn({ drive, port, holder, host }: Wait, { type, target, options }: FaultSpec): BlockingFault | undefined {
+function effectOn(
+  { drive, port, holder, host }: Wait,
+  { type, target, options }: FaultSpec,
+): BlockingFault | undefined {
   if ((target === host || target === holder) && type in HOST_STATES)
     return { kind: target === host ? 'waiter-down' : 'holder-stuck', words: `${target} was ${HOST_STATES[type]}` };
   if (target !== drive.name) return undefined;

@@ -8,9 +8,9 @@ import { formatDuration, SECOND } from '../../shared/sim/time.js';
 import { traceEventOf } from '../../shared/sim/trace-event.js';
 import { RequestTracker, type EndedRequest } from '../observer/requests.js';
 import { actorsOf } from '../simulation/topology.js';
+import { faultEventsOf, PendingFaults } from '../trace/fault-events.js';
 import { faultInWords } from '../trace/plain-words.js';
 import { eventInWords, noteInWords, refusalInWords } from '../trace/words.js';
-import { faultEventsOf } from '../trace/writer.js';
 import type { RequestDetail } from './data.js';
 import { FoldedSteps } from './folded-steps.js';
 import { Holders, type Holder } from './holders.js';
@@ -24,8 +24,7 @@ const FAULTS_IN_FORCE_SHOWN = 8;
 interface Followed {
   readonly about: Pick<RequestDetail, 'id' | 'workload' | 'host' | 'arrivedNs' | 'access'>;
   readonly steps: FoldedSteps;
-  /** The starts and ends of faults that are still to come, the next last. */
-  readonly faults: ReturnType<typeof faultEventsOf>;
+  readonly faults: PendingFaults;
   messages: number;
   refusals: number;
   lastNs: number;
@@ -112,8 +111,8 @@ export class RequestRecorder {
     const drive = this.island.drives.find(({ name }) => name === access?.drive);
     const near = new Set([host, ...(drive ? actorsAround(drive, this.island) : [])]);
     const faults = this.faults.filter(({ target }) => near.has(target));
-    const coming = faultEventsOf(faults).filter(({ t }) => t > arrivedNs);
-    const followed = { about, steps: new FoldedSteps(), faults: coming.reverse(), messages: 0, refusals: 0, lastNs: 0 };
+    const coming = new PendingFaults(faultEventsOf(faults).filter(({ t }) => t > arrivedNs));
+    const followed = { about, steps: new FoldedSteps(), faults: coming, messages: 0, refusals: 0, lastNs: 0 };
     this.followed.set(id, followed);
     const inForce = faults.filter(({ atNs, forNs }) => atNs <= arrivedNs && arrivedNs < atNs + (forNs ?? Infinity));
     for (const { type: fault, target, options, atNs } of inForce.slice(0, FAULTS_IN_FORCE_SHOWN))
@@ -185,7 +184,7 @@ export class RequestRecorder {
   private add(followed: Followed, t: number, text: StepText, holder?: Holder): boolean {
     const { about, steps, faults, ended } = followed;
     if (ended && t > ended.t + AFTER_END_NS) return false;
-    for (let fault = faults.at(-1); fault && fault.t <= t; faults.pop(), fault = faults.at(-1))
+    for (let fault = faults.takeDue(t); fault; fault = faults.takeDue(t))
       steps.add(fault.t - about.arrivedNs, stepTextOf(fault.actor, null, eventInWords(fault), true));
     steps.add(t - about.arrivedNs, text, holder);
     followed.lastNs = t;

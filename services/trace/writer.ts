@@ -2,6 +2,7 @@ import type { FaultSpec } from '../../machines/common/spec.js';
 import type { Ordered } from '../../shared/bus/merge.js';
 import type { Output } from '../../shared/outputs.js';
 import type { TraceEvent, TraceEventOf } from '../../shared/sim/trace-event.js';
+import { faultEventsOf, PendingFaults } from './fault-events.js';
 
 /** Added to an actor's rank for its events, so that they sort after all the messages of their instant. */
 export const EVENT_RANK = 2 ** 24;
@@ -12,17 +13,6 @@ const MAX_LIST_BYTES = 4 * 2 ** 20;
 export interface RunOutcome extends Pick<TraceEventOf<'end'>, 'violationCounts'> {
   readonly virtualNs: number;
   readonly violations: readonly Omit<TraceEventOf<'violation'>, 'type' | 'actor' | 'request'>[];
-}
-
-/** The start and end of each fault, in time order. */
-export function faultEventsOf(faults: readonly FaultSpec[]): TraceEventOf<'fault-began' | 'fault-ended'>[] {
-  return faults
-    .flatMap(({ type: fault, target: actor, atNs, forNs, options }) => {
-      const about = { actor, request: null, fault, options };
-      const began = { t: atNs, type: 'fault-began', ...about } as const;
-      return forNs === null ? [began] : [began, { t: atNs + forNs, type: 'fault-ended', ...about } as const];
-    })
-    .sort((a, b) => a.t - b.t);
 }
 
 /** Events as JSON. A host that is down can gather any number between two messages, so those past a limit are only counted. */
@@ -49,22 +39,15 @@ class EventList {
 /** Writes a line for each message, with the events since the one before. The last line also takes all that follows it. */
 export class TraceWriter {
   private readonly events = new EventList();
-  /** Those still to come, the next last. */
-  private faults: TraceEvent[] = [];
+  private readonly faults: PendingFaults;
   /** The latest message waits here, in case it is the last. */
   private held: { readonly line: string; readonly events: string[] } | undefined;
 
   constructor(
     readonly output: Pick<Output, 'write' | 'drain' | 'temporary'>,
-    private readonly scenario: { readonly faults: readonly FaultSpec[]; readonly durationNs: number | null },
+    { faults, durationNs }: { readonly faults: readonly FaultSpec[]; readonly durationNs: number | null },
   ) {
-    this.addFaults(scenario.faults);
-  }
-
-  /** Their times count from 0, and have not passed. */
-  addFaults(faults: readonly FaultSpec[]): void {
-    const due = faultEventsOf(faults).filter(({ t }) => t < (this.scenario.durationNs ?? Infinity));
-    this.faults = [...due.reverse(), ...this.faults].sort((a, b) => b.t - a.t);
+    this.faults = new PendingFaults(faultEventsOf(faults).filter(({ t }) => t < (durationNs ?? Infinity)));
   }
 
   /** Takes a `TraceTap`'s entries, in their order. It only buffers: call `output.drain` now and then. */
@@ -88,8 +71,8 @@ export class TraceWriter {
   }
 
   private addFaultsUpTo(t: number): void {
-    for (let next = this.faults.at(-1); next && next.t <= t; next = this.faults.at(-1))
-      this.events.add(next.t, JSON.stringify(this.faults.pop()));
+    for (let due = this.faults.takeDue(t); due; due = this.faults.takeDue(t))
+      this.events.add(due.t, JSON.stringify(due));
   }
 
   private writeHeld(later: readonly string[]): void {

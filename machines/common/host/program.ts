@@ -1,7 +1,7 @@
 import { setup } from 'xstate';
 import type { PieceEnded, PowerEvent, ReleaseEnded, ReserveEnded } from './piece.js';
-import * as program from './program-state.js';
-import { bootOf, type ProgramInput, type ProgramState } from './program-state.js';
+import * as program from './program-calls.js';
+import { bootOf, programState, type ProgramInput, type ProgramState } from './program-state.js';
 
 export type ProgramEvent = PieceEnded | ReserveEnded | ReleaseEnded | PowerEvent | { readonly type: 'start' | 'wake' };
 
@@ -27,7 +27,7 @@ export const programMachine = setup({
   },
 }).createMachine({
   id: 'program',
-  context: ({ input }) => program.programState(input),
+  context: ({ input }) => programState(input),
   initial: 'waiting',
   on: { 'piece-ended': { actions: 'endPiece' } },
   states: {

@@ -11,6 +11,7 @@ import { deviceWords, FIELD, ROW } from '../links/table.js';
 import { NO_UNIT, type TurnEvent } from './dispatcher.js';
 import * as state from './driver-state.js';
 import { issue, UNKNOWN, type DriverContext, type DriverInput } from './driver-state.js';
+import * as rps from './rps.js';
 
 /** The guards, delays and actions of the chart in `driver.ts`. */
 
@@ -78,7 +79,7 @@ export const driverSetup = setup({
     isOnHead: ({ context }) => context.headAndOffset === state.wantedHeadAndOffset(context),
     isStrobeRight: ({ context }) => context.strobe === state.wantedStrobe(context),
     isCountRight: ({ context }) => context.wordCount === state.wantedRecords(context) * state.recordWords(context),
-    usesRps: ({ context }) => !context.isPositioned && state.benefitsFromRps(context),
+    usesRps: ({ context }) => !context.isPositioned && rps.benefitsFromRps(context),
     mustYield: ({ context: { mayHoldPath, group } }) =>
       !mayHoldPath && group.shortQueue.length + group.longQueue.length > 0,
     isAccessComplete: ({ context }) => context.done === context.access.sectors,
@@ -87,7 +88,7 @@ export const driverSetup = setup({
     // Of formatter status.
     isError: ({ event }) => (statusOf(event) & STATUS.ERROR) !== 0,
     isBusy: ({ event }) => (statusOf(event) & STATUS.BUSY) !== 0,
-    isPastTarget: ({ context, event }) => state.isPastTarget(context, statusOf(event) & STATUS.SECTOR),
+    isPastTarget: ({ context, event }) => rps.isPastTarget(context, statusOf(event) & STATUS.SECTOR),
 
     // Of unit status.
     isOnLine: ({ event }) => (statusOf(event) & LINE.ON_LINE) !== 0,
@@ -197,7 +198,7 @@ export const driverSetup = setup({
     setTarget: ({ context }) => {
       context.mayHaveTarget = true;
       context.line.silentFromNs = context.io.nowNs + rpsTimeoutNs(context);
-      issue(context, 'rps-target', OPERAND.SET_TARGET | state.rpsTarget(context));
+      issue(context, 'rps-target', OPERAND.SET_TARGET | rps.rpsTarget(context));
     },
     resetTarget: ({ context }) => {
       context.mayHaveTarget = false;

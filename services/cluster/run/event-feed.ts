@@ -5,7 +5,7 @@ import type { ObservationHub } from '../../../shared/sim/observations.js';
 import { TRACED_FACTS, traceEventOf, type TraceEvent } from '../../../shared/sim/trace-event.js';
 import type { Observers } from '../../observer/observers.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import { faultEventsOf } from '../../trace/writer.js';
+import { faultEventsOf, PendingFaults } from '../../trace/fault-events.js';
 
 const ENVELOPE_BYTES = 64;
 
@@ -22,8 +22,7 @@ export class EventFeed {
   private texts: string[] = [];
   private chars = 0;
   private untilNs: number | null = 0;
-  /** Those still to come, the next last. */
-  private readonly faults: TraceEvent[];
+  private readonly faults: PendingFaults;
 
   constructor(
     private readonly server: Server,
@@ -31,9 +30,7 @@ export class EventFeed {
     hub: ObservationHub,
     { violations$ }: Observers,
   ) {
-    this.faults = faultEventsOf(faults)
-      .filter(({ t }) => t < (durationNs ?? Infinity))
-      .reverse();
+    this.faults = new PendingFaults(faultEventsOf(faults).filter(({ t }) => t < (durationNs ?? Infinity)));
     merge(...TRACED_FACTS.map((type) => hub.of(type))).subscribe((each) => this.add(traceEventOf(each)));
     violations$.subscribe((violation) => this.add({ ...violation, type: 'violation', actor: null, request: null }));
     this.flush();
@@ -53,8 +50,7 @@ export class EventFeed {
   }
 
   private addFaultsUpTo(t: number): void {
-    for (let next = this.faults.at(-1); next && next.t <= t; next = this.faults.at(-1))
-      this.push(this.faults.pop() as TraceEvent);
+    for (let due = this.faults.takeDue(t); due; due = this.faults.takeDue(t)) this.push(due);
   }
 
   private push(event: TraceEvent): void {

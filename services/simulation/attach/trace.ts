@@ -1,8 +1,8 @@
 import type { FaultSpec } from '../../../machines/common/spec.js';
 import type { Output } from '../../../shared/outputs.js';
-import type { TraceEventOf } from '../../../shared/sim/trace-event.js';
 import type { Result } from '../../observer/result.js';
-import { EVENT_RANK, faultEventsOf, TraceWriter } from '../../trace/writer.js';
+import { faultEventsOf, PendingFaults, type FaultEvent } from '../../trace/fault-events.js';
+import { EVENT_RANK, TraceWriter } from '../../trace/writer.js';
 import type { FaultChange } from '../console/commands.js';
 import type { SteppedSimulation } from '../simulation.js';
 import { TraceTap } from '../trace-tap.js';
@@ -11,8 +11,7 @@ import { TraceTap } from '../trace-tap.js';
 export class LiveTrace {
   private readonly writer: TraceWriter;
   private readonly tap: TraceTap;
-  /** The starts and ends of faults that the trace has not reached, the next last. */
-  private faults: { readonly id: number; readonly event: TraceEventOf<'fault-began' | 'fault-ended'> }[] = [];
+  private readonly faults = new PendingFaults<{ t: number; id: number; event: FaultEvent }>();
 
   constructor(
     private readonly simulation: SteppedSimulation,
@@ -37,7 +36,7 @@ export class LiveTrace {
   private follow({ id, faults, startNs, mendedNs }: FaultChange): void {
     if (mendedNs === undefined) return this.addFaults(id, faults, startNs);
     const hasBegun = startNs + faults[0].atNs <= mendedNs;
-    this.faults = this.faults.filter((each) => each.id !== id || (hasBegun && each.event.type === 'fault-began'));
+    this.faults.keepOnly((each) => each.id !== id || (hasBegun && each.event.type === 'fault-began'));
     if (!hasBegun) return;
     const ends = faultEventsOf(faults.map((fault) => ({ ...fault, atNs: mendedNs, forNs: 0 })));
     this.insert(
@@ -50,15 +49,12 @@ export class LiveTrace {
     this.insert(id, faultEventsOf(faults.map((fault) => ({ ...fault, atNs: startNs + fault.atNs }))));
   }
 
-  private insert(id: number, events: TraceEventOf<'fault-began' | 'fault-ended'>[]): void {
-    const added = events.reverse().map((event) => ({ id, event }));
-    this.faults = [...added, ...this.faults].sort((a, b) => b.event.t - a.event.t);
+  private insert(id: number, events: readonly FaultEvent[]): void {
+    this.faults.add(events.map((event) => ({ t: event.t, id, event })));
   }
 
   private writeFaultsUpTo(t: number): void {
-    for (let next = this.faults.at(-1); next && next.event.t <= t; next = this.faults.at(-1)) {
-      this.faults.pop();
-      this.writer.add([next.event.t, EVENT_RANK, 0, JSON.stringify(next.event)]);
-    }
+    for (let due = this.faults.takeDue(t); due; due = this.faults.takeDue(t))
+      this.writer.add([due.t, EVENT_RANK, 0, JSON.stringify(due.event)]);
   }
 }
