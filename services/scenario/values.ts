@@ -26,5 +26,7 @@ export function byWholeNumber<Out, In>(
 
 export function names(what: string): z.ZodType<string | string[], string | string[]> {
   const error = `${what}'s name, a group's, or a list of them`;
-  return z.union([z.string(), z.array(z.string()).min(1, { error })], { error });
+  return z.union([z.string(), z.array(z.string({ error: `${what}'s name, or a group's` })).min(1, { error })], {
+    error,
+  });
 }

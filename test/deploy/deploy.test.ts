@@ -51,8 +51,9 @@ const PLATFORMS = {
 
 function launch(program, args, env, cwd) {
   const child = spawn(program, args, { env, cwd });
-  const process = { output: '', closed: once(child, 'close') };
+  const process = { output: '', stdout: '', closed: once(child, 'close') };
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (process.output += text));
+  child.stdout.on('data', (text) => (process.stdout += text));
   onTestFinished(() => Promise.all([process.closed, child.kill('SIGKILL')]));
   return process;
 }
@@ -95,8 +96,8 @@ describe('the deployment', () => {
     const workers = [spindle(container('worker')), spindle(container('worker'))];
     await eventually(() => workers.every(({ output }) => output.includes('ready')));
     const sweep = spindle(container('sweep'), '--set=duration=200ms', '--json');
-    expect([await sweep.closed, sweep.output[0]]).toEqual([[0, null], '[']);
-    expect(JSON.parse(sweep.output)).toHaveLength(9);
+    expect(await sweep.closed, sweep.output).toEqual([0, null]);
+    expect(JSON.parse(sweep.stdout)).toHaveLength(9);
     for (const { output } of workers) expect(output).toContain('Joined sweep');
   });
 

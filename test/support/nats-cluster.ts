@@ -14,11 +14,16 @@ export async function listening(server) {
   return server.address().port;
 }
 
+let lastPort = 20_000 + (process.pid % 100) * 100;
+
+/** Below the range from which the system hands ports out, so that it stays free until its server has started. */
 async function freePort() {
-  const server = createServer();
-  const port = await listening(server);
-  await once(server.close(), 'close');
-  return port;
+  for (;;) {
+    const [server, port] = [createServer(), ++lastPort];
+    const isFree = await once(server.listen(port, '127.0.0.1'), 'listening').then(Boolean, () => false);
+    await once(server.close(), 'close');
+    if (isFree) return port;
+  }
 }
 
 /** A server that can be killed, and started again on the same port with the same store. */

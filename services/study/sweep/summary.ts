@@ -21,17 +21,17 @@ export interface SweepSummary {
   readonly axes: readonly (readonly string[])[];
   readonly seeds: number;
   readonly metrics: readonly string[];
-  readonly rows: readonly SweepRow[];
+  readonly rows: readonly {
+    readonly point: Point;
+    readonly estimates: readonly Estimate[];
+    /** The warnings of its runs, each with how many runs drew it. */
+    readonly warnings: readonly SweepWarning[];
+  }[];
   /** How many runs had a violation. */
   readonly violatingRuns: number;
 }
 
-export interface SweepRow {
-  readonly point: Point;
-  readonly estimates: readonly Estimate[];
-  /** The warnings of its runs, each with how many runs drew it. */
-  readonly warnings: readonly SweepWarning[];
-}
+export type SweepRow = SweepSummary['rows'][number];
 
 export type SweepWarning = Pick<Warning, 'kind' | 'workload'> & { readonly runs: number };
 

@@ -25,7 +25,9 @@ let url;
 beforeAll(async () => {
   ({ url } = await startNats('', { onFinished: (stop) => endings.push(stop) }));
   const workers = Array.from({ length: WORKERS }, () =>
-    spawn(process.execPath, [commandPath(), 'worker', '--nats', url], { stdio: ['ignore', 'pipe', 'ignore'] }),
+    spawn(process.execPath, [commandPath(), 'worker', '--nats', url, '--allow-programs'], {
+      stdio: ['ignore', 'pipe', 'ignore'],
+    }),
   );
   for (const worker of workers) endings.unshift(() => Promise.all([once(worker, 'exit'), worker.kill()]));
   await Promise.all(workers.map(({ stdout }) => once(stdout, 'data')));
