@@ -31,7 +31,7 @@ function refusalOf(error: unknown): string {
     : reason;
 }
 
-/** It, and then each of its cluster's other nodes. */
+/** The server that `access` names, and then its cluster's other nodes. */
 function nodesOf(access: Access): Access[] {
   const all = [...new Set([`${access.host}:${access.port}`, ...(access.otherNodes ?? [])])];
   return all.map((node) => {

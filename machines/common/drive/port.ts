@@ -137,7 +137,7 @@ export const portMachine = setup({
         owner: [REJECT_IF_HELD, { actions: 'refuse' }],
         free: [REJECT_IF_HELD, { actions: 'pass' }],
         'power-lost': {},
-        // The loss of power that ended this port's wait also ends the command.
+        // A loss of power frees a waiting port before the command that it waited for ends.
         'command-ended': {},
       },
     },
