@@ -12,14 +12,9 @@ export const REGISTER_TABLES = [
     CSR: withBits(readCsr(board), hex(readCsr(board), 2), CSR),
     'IOPB Relocation': hex(wordAt(board.pointer, REGISTER.RELOCATION_LOW)),
     'IOPB Address': hex(wordAt(board.pointer, REGISTER.ADDRESS_LOW)),
-    // Of the IOPB in hand, as far as it has got.
-    Command: `${hex(iopb.command, 1)} (${wordsFor(COMMAND, iopb.command)})`,
-    Unit: iopb.unit,
-    Cylinder: hex(iopb.cylinder),
-    Head: hex(iopb.head, 2),
-    Sector: hex(iopb.sector, 2),
-    'Sector Count': hex(iopb.count),
-    'Completion Code': describeCode(iopb.code || iopb.softCode),
+    // As far as it has got. One that is only seeking has not yet been executed.
+    'Latest IOPB executed': `${wordsFor(COMMAND, iopb.command)}, unit ${iopb.unit}, cylinder ${iopb.cylinder}, head ${iopb.head}, sector ${iopb.sector}, count ${iopb.count}`,
+    'Its Completion Code': iopb.code || iopb.softCode ? describeCode(iopb.code || iopb.softCode) : hex(0, 2),
   })),
   registerTable(smdMachine, (drive) => ({
     Cylinder: hex(drive.position.cylinder),

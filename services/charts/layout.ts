@@ -35,7 +35,6 @@ export interface ChartPlan {
 
 export interface PlanOptions {
   readonly isAcross: boolean;
-  readonly isLabelled: boolean;
   /** The room between one row of states and the next, labels apart. */
   readonly rankGap: number;
   /** How wide a state's name is, or any other line of text. */
@@ -52,7 +51,7 @@ function boxOf(
   name: string,
   options: PlanOptions,
 ): Omit<StateBox, 'x' | 'y'> {
-  const lines = inLines(options.isLabelled ? eventsKeptIn(state) : [], 2).map((line, index) =>
+  const lines = inLines(eventsKeptIn(state), 2).map((line, index) =>
     index === 0 ? `↻ ${line}` : line,
   );
   const width = Math.max(options.widthOf(name, true), widest(lines, options)) + 2 * PADDING;
@@ -72,12 +71,12 @@ function anchor({ x, y, width, height }: StateBox, towards: Point, isDown: boole
 }
 
 export function planChart({ initial, states, arrows }: ChartShape, options: PlanOptions): ChartPlan {
-  const { isAcross, isLabelled } = options;
-  const spacing = isLabelled ? { nodesep: 12, edgesep: 8 } : { nodesep: 10, edgesep: 5 };
+  const { isAcross } = options;
   const graph = new Graph({ compound: true }).setGraph({
     rankdir: isAcross ? 'LR' : 'TB',
     ranksep: options.rankGap,
-    ...spacing,
+    nodesep: 12,
+    edgesep: 8,
   });
   const parents = new Set(states.filter(({ isLeaf }) => !isLeaf).map(({ path }) => path));
   const keyOf = (path: string): string => `state ${path}`;
@@ -101,7 +100,7 @@ export function planChart({ initial, states, arrows }: ChartShape, options: Plan
   for (const { from, to, phrases } of arrows) {
     const label = inLines(phrases);
     const size = { width: widest(label, options), height: label.length * LINE_HEIGHT, labelpos: 'c' };
-    graph.setEdge(sourceOf(from), keyOf(to), isLabelled ? size : {});
+    graph.setEdge(sourceOf(from), keyOf(to), size);
   }
   layout(graph);
 
@@ -118,7 +117,7 @@ export function planChart({ initial, states, arrows }: ChartShape, options: Plan
       return {
         ...arrow,
         points: [first, ...bends, last],
-        lines: isLabelled ? inLines(arrow.phrases) : [],
+        lines: inLines(arrow.phrases),
         centre: { x, y },
       };
     }),

@@ -1,5 +1,6 @@
 import { and, not, or, type AnyStateMachine, type AnyStateNode, type AnyTransitionDefinition } from 'xstate';
 import type { Arrow, ChartShape, StateShape, TransitionShape } from './shape.js';
+import { phraseOf } from './ways-out.js';
 
 interface BuiltInGuard {
   readonly guards: readonly unknown[];
@@ -74,11 +75,9 @@ function statesOf(node: AnyStateNode): StateShape[] {
 
 function arrowsOf({ path, transitions }: StateShape): Arrow[] {
   const phrases = new Map<string, string[]>();
-  transitions.forEach(({ event, guard, target }, index) => {
+  transitions.forEach(({ target }, index) => {
     if (target === null || target === path) return;
-    const condition = guard ?? (transitions[index - 1]?.event === event ? 'else' : null);
-    const phrase = condition === null ? event : `${event === 'always' ? '' : `${event} `}[${condition}]`;
-    phrases.set(target, [...(phrases.get(target) ?? []), phrase]);
+    phrases.set(target, [...(phrases.get(target) ?? []), phraseOf(transitions, index)]);
   });
   return [...phrases].map(([to, all]) => ({ from: path, to, phrases: all }));
 }

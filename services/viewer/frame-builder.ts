@@ -1,72 +1,69 @@
-import { machines } from '../../machines/catalogue.js';
-import type { ChartView } from '../../shared/sim/network.js';
-import { shapeOf } from '../charts/read.js';
-import type { ChartShape } from '../charts/shape.js';
-import { matcherOf, type Matcher } from './message-log.js';
+import { ActorViewer } from './actor-view.js';
+import { filterOf, type Filter } from './filter.js';
+import type { Matcher } from './message-log.js';
 import type { Player } from './player.js';
-import type { ActorView, Focus, Frame, Incident, MessageRow, Setup } from './protocol.js';
-import { registersOf } from './registers.js';
-import type { Model } from './sources/source.js';
+import { ROWS_KEPT, type Focus, type Frame, type Incident, type MessageRow, type Setup } from './protocol.js';
+import { RequestHistory } from './request-history.js';
+import { StallFinder } from './stalls.js';
 import type { ViewState } from './view-state.js';
 
 /** More rows than this cannot be read while the run plays. */
 const ROWS_WHILE_MOVING = 30;
-const ROWS_AT_REST = 300;
 const SEARCHED_FOR_MARKERS = 2000;
-const MAX_CHARTS = 500;
-const ACTIVE_WEIGHT = 3;
+const NONE: readonly Incident[] = [];
 
-const shapes = new Map<string, ChartShape>();
-
-function shapeNamed(id: string): ChartShape | undefined {
-  if (!shapes.has(id) && Object.hasOwn(machines, id)) shapes.set(id, shapeOf(machines[id]));
-  return shapes.get(id);
-}
-
-/** The chart with most to show: a large one, and rather one that is at work. */
-function defaultChart(charts: readonly ChartView[]): ChartView | undefined {
-  const score = ({ machineId, state }: ChartView): number => {
-    const shape = shapeNamed(machineId);
-    return shape ? shape.states.length * (state === shape.initial ? 1 : ACTIVE_WEIGHT) : 0;
-  };
-  return charts.toSorted((a, b) => score(b) - score(a)).at(0);
+/** What the last frame was made from. */
+interface Sent {
+  viewState?: ViewState;
+  setup?: Setup;
+  injected?: readonly Incident[];
+  incidents?: readonly Incident[];
+  serial: number;
 }
 
 /** Makes one page's frames. Each has the present state, so a page that misses some loses nothing. */
 export class FrameBuilder {
-  matches: Matcher = () => true;
   private focus: Focus = { actor: null, chart: null, filter: '', onlyActor: false, drawn: [] };
+  filter: Filter = filterOf(this.focus);
   private drawn = new Set<string>();
-  private sent: { viewState?: ViewState; setup?: Setup; incidents?: readonly Incident[]; messages: number } = {
-    messages: 0,
-  };
-  private readonly sentShapes = new Set<string>();
+  private sent: Sent = { serial: 0 };
+  private readonly actors = new ActorViewer();
+  private stalls: StallFinder | undefined;
+  private history: { readonly rows: RequestHistory; sentVersion: number } | undefined;
   /** `incomplete`: rows were skipped, and are sent when the run pauses. */
   private list: 'stale' | 'incomplete' | 'whole' = 'stale';
 
-  constructor(private readonly player: Player) {}
+  /** `onChange` is called when there is more to show, though the run has not moved. */
+  constructor(
+    private readonly player: Player,
+    private readonly onChange: () => void,
+  ) {}
 
   setFocus(focus: Focus): void {
-    const { filter, onlyActor, actor } = this.focus;
-    if (focus.filter !== filter || focus.onlyActor !== onlyActor || (onlyActor && focus.actor !== actor))
-      this.list = 'stale';
+    const keyOf = ({ filter, onlyActor, actor, withEvents }: Focus): string =>
+      JSON.stringify([filter, onlyActor && [actor], withEvents]);
+    if (keyOf(focus) !== keyOf(this.focus)) this.forgetList();
     this.focus = focus;
     this.drawn = new Set(focus.drawn);
-    this.matches = matcherOf(focus);
+    this.filter = filterOf(focus);
   }
 
   frame(): Frame {
     const { viewState, status, remark, speed, achievedSpeed, stopsAtViolation } = this.player;
     const { source, log } = viewState;
     const { setup, nowNs, model, mechanisms } = source;
-    if (viewState !== this.sent.viewState) [this.list, this.sent.messages] = ['stale', 0];
+    const { sent, focus } = this;
+    const isNewView = viewState !== sent.viewState;
+    if (isNewView) this.forgetList();
+    if (isNewView || this.stalls?.outline !== setup.outline) this.stalls = new StallFinder(setup.outline, viewState);
     const isStill = status === 'paused' || status === 'over';
     // Taking the figures can bring a violation to light.
     const workloads = model?.workloads(isStill) ?? [];
-    const { incidents, violations } = viewState;
+    const { incidents, violations, activeFaults } = viewState;
+    const injected = model?.injected ?? NONE;
     const frame: Frame = {
       type: 'frame',
-      setup: setup === this.sent.setup ? undefined : setup,
+      setup: setup === sent.setup ? undefined : setup,
       nowNs,
       status,
       remark,
@@ -74,57 +71,55 @@ export class FrameBuilder {
       achievedSpeed,
       stopsAtViolation,
       messages: log.count - log.events,
-      markers: this.markers(),
-      list: this.rows(isStill),
+      // After going back, the messages on the way are no news.
+      markers: isNewView && sent.viewState ? [] : this.markers(isNewView ? 0 : sent.serial),
+      latest: isStill ? log.latest(0, 1, ({ event }) => !event).at(0)?.row : undefined,
+      list: this.filter.requests.length > 0 ? this.historyRows() : this.rows(isStill),
       drives: setup.outline.drives
         .filter(({ name }) => this.drawn.has(name))
         .map(({ name }) => mechanisms.view(name, nowNs)),
-      activeFaults: model?.activeFaults() ?? [],
-      actor: model ? this.actor(model) : null,
+      activeFaults: [...activeFaults],
+      stalls: this.stalls.stalls(),
+      actor: model && focus.actor !== null ? this.actors.view(model, log, focus.actor, focus.chart) : null,
       workloads,
-      incidents: incidents === this.sent.incidents ? undefined : incidents,
+      incidents: incidents === sent.incidents && injected === sent.injected ? undefined : [...injected, ...incidents],
       violations,
     };
-    this.sent = { viewState, setup, incidents, messages: log.count };
+    this.sent = { viewState, setup, injected, incidents, serial: log.count };
     return frame;
   }
 
-  private markers(): MessageRow[] {
+  close(): void {
+    this.forgetList();
+  }
+
+  private forgetList(): void {
+    this.history?.rows.close();
+    [this.list, this.history] = ['stale', undefined];
+  }
+
+  private markers(serial: number): MessageRow[] {
     const subjects = new Set<string>();
     const isLatest: Matcher = ({ event, line: { from, subject } }) =>
       !event && this.drawn.has(from) && subjects.size < subjects.add(subject).size;
-    return this.player.viewState.log
-      .latest(this.sent.messages, Infinity, isLatest, SEARCHED_FOR_MARKERS)
-      .map(({ row }) => row);
+    return this.player.viewState.log.latest(serial, Infinity, isLatest, SEARCHED_FOR_MARKERS).map(({ row }) => row);
   }
 
   private rows(isStill: boolean): Frame['list'] {
     const isRedone = this.list === 'stale' || (isStill && this.list === 'incomplete');
-    const limit = isStill ? ROWS_AT_REST : ROWS_WHILE_MOVING;
-    const found = this.player.viewState.log.latest(isRedone ? 0 : this.sent.messages, limit, this.matches);
+    const limit = isStill ? ROWS_KEPT : ROWS_WHILE_MOVING;
+    const found = this.player.viewState.log.latest(isRedone ? 0 : this.sent.serial, limit, this.filter.matches);
     const isFull = found.length === limit;
     if (isFull && !isStill) this.list = 'incomplete';
     else if (isRedone) this.list = 'whole';
     return { rows: found.map(({ row }) => row), isFresh: isRedone || isFull };
   }
 
-  private actor(model: Model): ActorView | null {
-    const { actor: name, chart: wanted } = this.focus;
-    if (name === null) return null;
-    const charts = model.charts(name).slice(0, MAX_CHARTS);
-    const chart = charts.find((each) => each.name === wanted) ?? defaultChart(charts);
-    if (!chart) return null;
-    const { machineId, context } = chart;
-    const shape = this.sentShapes.has(machineId) ? undefined : shapeNamed(machineId);
-    this.sentShapes.add(machineId);
-    this.focus = { ...this.focus, chart: chart.name };
-    return {
-      name,
-      charts: charts.map(({ name, state }) => ({ name, state })),
-      chart: chart.name,
-      machineId,
-      shape,
-      registers: registersOf(context, model.radixOf(name)),
-    };
+  private historyRows(): Frame['list'] {
+    this.history ??= { rows: new RequestHistory(this.player.viewState, this.filter, this.onChange), sentVersion: -1 };
+    const { rows, sentVersion } = this.history;
+    if (rows.isSearching) return { rows: [], isFresh: true, isSearching: true };
+    this.history.sentVersion = rows.version;
+    return rows.version === sentVersion ? { rows: [], isFresh: false } : { rows: rows.rows(), isFresh: true };
   }
 }

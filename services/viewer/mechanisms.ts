@@ -1,4 +1,4 @@
-import type { NotedFact, PortName, SeekFact, TransferFact } from '../../shared/sim/facts.js';
+import type { NotedFact, PortName, RejectionFact, SeekFact, TransferFact } from '../../shared/sim/facts.js';
 import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../shared/sim/fifo.js';
 import type { DriveView } from './protocol.js';
 
@@ -9,17 +9,28 @@ interface Timed<F> {
   readonly fact: F;
 }
 
-interface DriveEvent extends Timed<NotedFact> {
+interface DriveEvent extends Timed<NotedFact | RejectionFact> {
   readonly actor: string;
+  readonly request?: number | null;
+}
+
+/** A port has been turned away, and has not had the drive since. */
+export interface Refusal {
+  readonly port: PortName;
+  readonly request: number | null;
+  readonly sinceNs: number;
 }
 
 interface Mechanism {
   /** What lies ahead of the clock. */
   readonly coming: Fifo<DriveEvent>;
   readonly seeks: Map<number, Timed<SeekFact>>;
+  /** When each sector was torn, until it is written again. */
+  readonly torn: Map<number, number>;
   lastSeek?: Timed<SeekFact>;
   lastTransfer?: Timed<TransferFact>;
   owner: PortName | null;
+  refusal?: Refusal;
 }
 
 function cylinderAt(nowNs: number, { t, fact }: Timed<SeekFact>): number {
@@ -27,7 +38,26 @@ function cylinderAt(nowNs: number, { t, fact }: Timed<SeekFact>): number {
   return fact.fromCylinder + share * (fact.toCylinder - fact.fromCylinder);
 }
 
-/** Where each drive's arms are, and who holds it. */
+function apply(drive: Mechanism, { t, request, fact }: DriveEvent): void {
+  switch (fact.type) {
+    case 'reservation':
+      drive.owner = fact.owner;
+      if (fact.owner === drive.refusal?.port) drive.refusal = undefined;
+      return;
+    case 'rejection':
+      if (drive.refusal?.port !== fact.port || drive.refusal.request !== (request || null))
+        drive.refusal = { port: fact.port, request: request || null, sinceNs: t };
+      return;
+    case 'transfer':
+      drive.lastTransfer = { t, fact };
+      if (fact.op === 'write' && t > (drive.torn.get(fact.sector) ?? t)) drive.torn.delete(fact.sector);
+      return;
+    case 'seek':
+      if (fact.arm < MAX_ARMS) drive.seeks.set(fact.arm, (drive.lastSeek = { t, fact }));
+  }
+}
+
+/** Where each drive's arms are, who holds it, and whom it turns away. */
 export class Mechanisms {
   private readonly drives = new Map<string, Mechanism>();
 
@@ -39,8 +69,24 @@ export class Mechanisms {
     this.at(event.actor, nowNs).coming.items.push(event);
   }
 
+  tear(name: string, sector: number, nowNs: number): void {
+    if (sector >= 0) this.at(name, nowNs).torn.set(sector, nowNs);
+  }
+
+  /** That request no longer asks for the drive. */
+  endRefusal(name: string, request: number | null, nowNs: number): void {
+    const drive = this.at(name, nowNs);
+    if (drive.refusal?.request === request) drive.refusal = undefined;
+  }
+
+  /** If the other port still holds the drive. */
+  refusalAt(name: string, nowNs: number): Refusal | undefined {
+    const { owner, refusal } = this.at(name, nowNs);
+    return owner === null || owner === refusal?.port ? undefined : refusal;
+  }
+
   view(name: string, nowNs: number): DriveView {
-    const { owner, seeks, lastSeek, lastTransfer } = this.at(name, nowNs);
+    const { owner, seeks, torn, lastSeek, lastTransfer } = this.at(name, nowNs);
     const moves = [...seeks.values()];
     const isSeeking = moves.some(({ t, fact }) => nowNs < t + fact.durationNs);
     // A transfer is told of when it ends. In a stream, the next is then under way.
@@ -52,18 +98,14 @@ export class Mechanisms {
       arms: [...resting, ...moves.map((seek) => cylinderAt(nowNs, seek))],
       doing: isSeeking ? 'seek' : isMovingData ? lastTransfer.fact.op : null,
       cylinder: lastSeek?.fact.toCylinder ?? this.restCylinder,
+      tornSectors: torn.size || undefined,
     };
   }
 
   private at(name: string, nowNs: number): Mechanism {
     let drive = this.drives.get(name);
-    if (!drive) this.drives.set(name, (drive = { coming: emptyFifo(), seeks: new Map(), owner: null }));
-    while ((firstOf(drive.coming)?.t ?? Infinity) <= nowNs) {
-      const { t, fact } = takeFrom(drive.coming);
-      if (fact.type === 'reservation') drive.owner = fact.owner;
-      else if (fact.type === 'transfer') drive.lastTransfer = { t, fact };
-      else if (fact.arm < MAX_ARMS) drive.seeks.set(fact.arm, (drive.lastSeek = { t, fact }));
-    }
+    if (!drive) this.drives.set(name, (drive = { coming: emptyFifo(), seeks: new Map(), torn: new Map(), owner: null }));
+    while ((firstOf(drive.coming)?.t ?? Infinity) <= nowNs) apply(drive, takeFrom(drive.coming));
     return drive;
   }
 }

@@ -1,14 +1,14 @@
 import type { TraceLine } from '../../shared/sim/link.js';
+import type { TraceEvent } from '../../shared/sim/trace-event.js';
 import { shortened } from '../../shared/text/shorten.js';
 import { eventInWords, messageInWords, noteInWords } from '../trace/words.js';
-import type { Focus, MessageRow } from './protocol.js';
-import type { ProgramEvent } from './sources/source.js';
+import type { MessageRow } from './protocol.js';
 
 export const MESSAGES_KEPT = 20_000;
 const WORDS_CHARS = 400;
 const NAME_CHARS = 200;
 
-/** A message or a program's event, which is put into words only if somebody looks. */
+/** A message or an event, which is put into words only if somebody looks. */
 export class LoggedMessage {
   private made: TraceLine | undefined;
   private words: MessageRow | undefined;
@@ -16,12 +16,20 @@ export class LoggedMessage {
 
   constructor(
     readonly serial: number,
+    /** How many steps the source had then taken. */
+    readonly step: number,
     private readonly makeLine: () => TraceLine,
-    readonly event?: ProgramEvent,
+    readonly event?: TraceEvent,
   ) {}
 
   get line(): TraceLine {
     return (this.made ??= this.makeLine());
+  }
+
+  get requests(): readonly number[] {
+    if (this.event?.type === 'violation') return this.event.requests;
+    const { request } = this.line;
+    return request === null ? [] : [request];
   }
 
   get row(): MessageRow {
@@ -35,7 +43,13 @@ export class LoggedMessage {
       request: line.request,
       words: shortened(this.event ? eventInWords(this.event) : messageInWords(line), WORDS_CHARS),
       notes: shortened((line.notes ?? []).map(noteInWords).join('; '), WORDS_CHARS),
+      event: this.event?.type,
     });
+  }
+
+  concerns(actor: string | null): boolean {
+    const { event, line } = this;
+    return (event?.type === 'violation' ? event.actors : [line.from, line.to]).some((each) => each === actor);
   }
 
   includes(lowerCase: string): boolean {
@@ -49,37 +63,28 @@ export class LoggedMessage {
 
 export type Matcher = (message: LoggedMessage) => boolean;
 
-/** Every word or "quoted phrase" must be found, and none that has a minus before it. `#12` is request 12. */
-export function matcherOf({ filter, actor, onlyActor }: Focus): Matcher {
-  const tests = [...filter.toLowerCase().matchAll(/(-?)(?:"([^"]*)"?|(\S+))/g)].map(
-    ([, minus, phrase, word]): Matcher => {
-      const request = /^#\d+$/.test(word ?? '') ? Number(word.slice(1)) : undefined;
-      const isWanted = minus === '';
-      return request === undefined
-        ? (message) => message.includes(phrase ?? word) === isWanted
-        : ({ line }) => (line.request === request) === isWanted;
-    },
-  );
-  if (onlyActor) tests.unshift(({ line }) => line.from === actor || line.to === actor);
-  return (message) => tests.every((test) => test(message));
-}
-
 /** The latest messages, numbered from 1. */
 export class MessageLog {
   count = 0;
-  /** How many of those are programs' events. */
+  /** How many of those are events. */
   events = 0;
   private readonly ring: LoggedMessage[] = [];
 
-  add(line: () => TraceLine): LoggedMessage {
-    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, line));
+  /** What was logged up to this step may be gone; 0 if nothing is. */
+  get forgottenSteps(): number {
+    return this.count > MESSAGES_KEPT ? this.ring[this.count % MESSAGES_KEPT].step : 0;
   }
 
-  /** It is listed and filtered as a message from its host to itself. */
-  addEvent(event: ProgramEvent): LoggedMessage {
-    const line = { t: event.t, from: event.actor, to: event.actor, subject: '', type: event.type, request: null };
+  add(line: () => TraceLine, step: number): LoggedMessage {
+    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, step, line));
+  }
+
+  /** It is listed and filtered as a message from its actor to itself. */
+  addEvent(event: TraceEvent, step: number): LoggedMessage {
+    const { t, actor, type, request } = event;
+    const line = (): TraceLine => ({ t, from: actor ?? '', to: actor ?? '', subject: '', type, request });
     this.events++;
-    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, () => line, event));
+    return (this.ring[this.count++ % MESSAGES_KEPT] = new LoggedMessage(this.count, step, line, event));
   }
 
   /** The last `limit` that match, of those after `serial`, oldest first. */

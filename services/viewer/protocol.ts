@@ -9,6 +9,8 @@ export type Speed = number | 'max';
 
 export const MIN_SPEED = 1e-9;
 export const MAX_SPEED = 1e6;
+/** In a page's list of messages. */
+export const ROWS_KEPT = 300;
 
 /** What one page is looking at. */
 export interface Focus {
@@ -17,6 +19,8 @@ export interface Focus {
   readonly chart: string | null;
   readonly filter: string;
   readonly onlyActor: boolean;
+  /** Whether the list has the run's events among its messages. */
+  readonly withEvents?: boolean;
   /** The actors in its drawing. */
   readonly drawn: readonly string[];
 }
@@ -25,12 +29,14 @@ export type Command =
   /** The page has drawn its last frame. It gets no other until it says so. */
   | { readonly type: 'ready' }
   | { readonly type: 'focus'; readonly focus: Focus }
-  | { readonly type: 'play' | 'pause' | 'step' }
+  | { readonly type: 'play' | 'pause' | 'step' | 'step-back' }
   | { readonly type: 'speed'; readonly speed: Speed }
   | { readonly type: 'stop-at-violation'; readonly isOn: boolean }
+  /** It includes that instant, but a bare `0` is the start. */
   | { readonly type: 'go-to'; readonly time: string }
   /** Each value as it would be written in a scenario. */
-  | { readonly type: 'fault'; readonly keys: Readonly<Record<string, string>> };
+  | { readonly type: 'fault'; readonly keys: Readonly<Record<string, string>> }
+  | { readonly type: 'remove-fault'; readonly faultId: number };
 
 export interface FaultForm {
   readonly type: string;
@@ -41,6 +47,12 @@ export interface FaultForm {
   readonly fields: readonly { readonly key: string; readonly hint: string; readonly example: string }[];
 }
 
+export interface Mark {
+  readonly t: number;
+  readonly text: string;
+  readonly isViolation: boolean;
+}
+
 /** What changes seldom. It is sent again whenever it does. */
 export interface Setup {
   readonly kind: 'scenario' | 'trace' | 'nats';
@@ -48,6 +60,7 @@ export interface Setup {
   readonly outline: Outline;
   readonly endNs: number | null;
   readonly faults: readonly FaultForm[];
+  readonly marks: readonly Mark[];
 }
 
 export interface MessageRow {
@@ -60,6 +73,8 @@ export interface MessageRow {
   readonly words: string;
   /** What the drive had done since its last message. */
   readonly notes: string;
+  /** The event's type, where the row is no message. */
+  readonly event?: string;
 }
 
 export interface DriveView {
@@ -70,6 +85,7 @@ export interface DriveView {
   readonly doing: 'seek' | 'read' | 'write' | null;
   /** Where the arm that moved last is, or is going; null until that is known. */
   readonly cylinder: number | null;
+  readonly tornSectors?: number;
 }
 
 export interface Register {
@@ -86,6 +102,9 @@ export interface ActorView {
   readonly machineId: string;
   /** Sent with the first view of each machine. */
   readonly shape?: ChartShape;
+  /** By the manual's names. */
+  readonly hardware: readonly Register[];
+  /** The model's own: the chart's context. */
   readonly registers: readonly Register[];
 }
 
@@ -99,12 +118,26 @@ export interface WorkloadRow {
   readonly busyRejections: number;
 }
 
+/** A violation, a torn sector or an injected fault. */
 export interface Incident {
   readonly t: number;
   readonly kind: string;
   readonly text: string;
   readonly isViolation: boolean;
   readonly actors: readonly string[];
+  readonly requests?: readonly number[];
+  /** Programs' notes led up to it. */
+  readonly hasNotes?: boolean;
+  /** Of an injected fault. */
+  readonly faultId?: number;
+}
+
+/** A request that waits for the other port, or because of a fault. */
+export interface Stall {
+  readonly request: number | null;
+  readonly text: string;
+  readonly waited: string;
+  readonly isFault: boolean;
 }
 
 export interface ActiveFault {
@@ -128,10 +161,13 @@ export interface Frame {
   readonly messages: number;
   /** The latest message on each link that has carried one since this page's last frame. */
   readonly markers: readonly MessageRow[];
+  /** While time stands still: the last message of all. */
+  readonly latest?: MessageRow;
   /** Matching messages, oldest first. They follow on from the last frame's, unless `isFresh`. */
-  readonly list: { readonly rows: readonly MessageRow[]; readonly isFresh: boolean };
+  readonly list: { readonly rows: readonly MessageRow[]; readonly isFresh: boolean; readonly isSearching?: boolean };
   readonly drives: readonly DriveView[];
   readonly activeFaults: readonly ActiveFault[];
+  readonly stalls: readonly Stall[];
   readonly actor: ActorView | null;
   readonly workloads: readonly WorkloadRow[];
   /** Sent when they change. */

@@ -11,7 +11,7 @@ const TEXT = z.string().max(1000);
 
 const COMMAND: z.ZodType<Command> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('ready') }),
-  z.object({ type: z.enum(['play', 'pause', 'step']) }),
+  z.object({ type: z.enum(['play', 'pause', 'step', 'step-back']) }),
   z.object({
     type: z.literal('focus'),
     focus: z.object({
@@ -19,6 +19,7 @@ const COMMAND: z.ZodType<Command> = z.discriminatedUnion('type', [
       chart: TEXT.nullable(),
       filter: TEXT,
       onlyActor: z.boolean(),
+      withEvents: z.boolean().optional(),
       drawn: z.array(z.string()),
     }),
   }),
@@ -26,7 +27,13 @@ const COMMAND: z.ZodType<Command> = z.discriminatedUnion('type', [
   z.object({ type: z.literal('stop-at-violation'), isOn: z.boolean() }),
   z.object({ type: z.literal('go-to'), time: TEXT }),
   z.object({ type: z.literal('fault'), keys: z.record(TEXT, TEXT) }),
+  z.object({ type: z.literal('remove-fault'), faultId: z.int() }),
 ]);
+
+/** As a scenario writes a duration, or as the page writes a time, with its digits in groups. */
+function timeNsOf(text: string): number {
+  return parseDuration(text.replace(/(?<=\.[\d\s]*\d)\s(?=\d)/g, ''));
+}
 
 function execute(command: Exclude<Command, { type: 'ready' }>, player: Player, frames: FrameBuilder): void {
   switch (command.type) {
@@ -37,33 +44,34 @@ function execute(command: Exclude<Command, { type: 'ready' }>, player: Player, f
     case 'pause':
       return player.pause();
     case 'step':
-      return player.step(frames.matches);
+      return player.step(frames.filter);
+    case 'step-back':
+      return player.stepBack(frames.filter);
     case 'speed':
       return player.setSpeed(command.speed);
     case 'stop-at-violation':
       player.stopsAtViolation = command.isOn;
       return player.wake();
     case 'go-to':
-      return player.goTo(command.time.trim() === '0' ? 0 : parseDuration(command.time));
-    case 'fault': {
-      const { model } = player.viewState.source;
-      if (!model) throw new InputError('Only a scenario that the viewer simulates can take a fault');
-      model.injectFault(command.keys);
-      return player.wake();
-    }
+      return command.time.trim() === '0' ? player.restart() : player.goTo(timeNsOf(command.time));
+    case 'fault':
+      return player.injectFault(command.keys);
+    case 'remove-fault':
+      return player.removeFault(command.faultId);
   }
 }
 
 /** Serves one open page. It gets a frame only when it has drawn the last, so a slow one skips frames and holds nothing up. */
 export function servePage(socket: WebSocket, player: Player): void {
-  const frames = new FrameBuilder(player);
   const [ready$, isBehind$] = [new Subject<void>(), new BehaviorSubject(true)];
+  const frames = new FrameBuilder(player, () => isBehind$.next(true));
   const send = (message: Frame | Answer): void => socket.send(JSON.stringify(message));
   const subscription = ready$.pipe(exhaustMap(() => isBehind$.pipe(filter(Boolean), take(1)))).subscribe(() => {
     isBehind$.next(false);
     send(frames.frame());
   });
   subscription.add(player.changes$.subscribe(() => isBehind$.next(true)));
+  subscription.add(() => frames.close());
   socket.on('close', () => subscription.unsubscribe());
 
   socket.on('message', (data) => {

@@ -17,10 +17,10 @@ it('the viewer lists notes among the messages, of a scenario and of its trace al
   ]) {
     const view = new ViewState(source);
     onTestFinished(() => view.close());
-    while (source.advance(Infinity));
-    const rows = view.log.latest(0, Infinity, () => true).map(({ row }) => `${row.from}: ${row.words}`);
+    while (view.advance(Infinity));
+    const rows = view.log.latest(0, Infinity, ({ event }) => !event || event.type === 'note').map(({ row }) => `${row.from}: ${row.words}`);
     const notes = rows.filter((row) => row.includes(': note '));
     expect(notes).toEqual(['iop: note before {"n":1}', 'iop: note after']);
-    expect([rows[1], rows.at(-2), view.log.count - view.log.events]).toEqual([...notes, messages]);
+    expect([rows[0], rows.at(-1), view.log.count - view.log.events]).toEqual([...notes, messages]);
   }
 });

@@ -1,8 +1,9 @@
 import type { ChartShape } from '../../charts/shape.js';
 import { fill, h, setText } from '../../page/browser/dom.js';
-import type { ActorView, Frame, Register, Setup } from '../protocol.js';
+import type { ActorView, Frame, Setup } from '../protocol.js';
 import { Diagram } from './diagram.js';
 import { panel } from './panel.js';
+import { RegisterList } from './register-list.js';
 
 const MAX_CHOICES = 5000;
 
@@ -15,8 +16,9 @@ export class ActorPanel {
     onchange: () => this.onActor(this.choice.value),
   });
   private readonly tabs = h('div', { class: 'tabs', role: 'group', 'aria-label': 'Its charts, and their states' });
-  private readonly diagram = new Diagram();
-  private readonly registers = h('dl', { class: 'registers', tabindex: 0, 'aria-label': 'Registers' });
+  readonly diagram = new Diagram();
+  private readonly hardware = new RegisterList('Registers');
+  private readonly internals = new RegisterList("The model's internals");
   private readonly shapes = new Map<string, ChartShape>();
   private shown: ActorView | undefined;
   private shownNs = 0;
@@ -25,18 +27,22 @@ export class ActorPanel {
     private readonly onActor: (actor: string) => void,
     private readonly onChart: (chart: string) => void,
   ) {
-    const body = h('div', { class: 'chart-and-registers' }, this.diagram.element, this.registers);
+    const internals = h('details', {}, h('summary', {}, "The model's internals"), this.internals.element);
+    const values = h('div', { class: 'values' }, this.hardware.element, internals);
+    const body = h('div', { class: 'chart-and-registers' }, this.diagram.element, values);
     this.element = panel(
       'actor-panel',
       'Statechart',
-      [this.choice, h('label', { class: 'labels' }, this.diagram.labels, ' Labels')],
+      [this.choice, this.diagram.choice],
       this.tabs,
       body,
     );
   }
 
-  setUp({ outline: { hosts, controllers, drives } }: Setup): void {
-    const groups = Object.entries({ Hosts: hosts, Controllers: controllers, Drives: drives }).map(([label, actors]) =>
+  setUp({ outline: { uplinks = [], hosts, controllers, drives } }: Setup): void {
+    const Uplinks = uplinks.map(({ name }) => ({ name, type: 'uplink' }));
+    const kinds = Object.entries({ Uplinks, Hosts: hosts, Controllers: controllers, Drives: drives });
+    const groups = kinds.filter(([, actors]) => actors.length > 0).map(([label, actors]) =>
       h(
         'optgroup',
         { label },
@@ -64,14 +70,20 @@ export class ActorPanel {
       fill(this.tabs, ...actor.charts.map(({ name }) => this.tab(name)));
     }
     actor.charts.forEach(({ name, state }, index) => {
-      const tab = this.tabs.children[index];
-      setText(tab.lastChild as Node, state.slice(state.lastIndexOf('.') + 1));
+      const tab = this.tabs.children[index] as HTMLElement;
+      const leaf = state.slice(state.lastIndexOf('.') + 1);
+      setText(tab.lastChild as Node, leaf);
+      // A tab only grows, so that they do not jump as the states change.
+      const chars = Math.max(Number(tab.style.getPropertyValue('--chars')), leaf.length);
+      tab.style.setProperty('--chars', String(chars));
       if (isSameChart) return;
       tab.setAttribute('aria-pressed', String(name === actor.chart));
       if (name === actor.chart) tab.scrollIntoView({ block: 'nearest' });
     });
-    this.drawRegisters(actor.registers, isSameChart ? shown.registers : undefined, nowNs !== this.shownNs);
-    this.registers.classList.toggle('still', status === 'paused');
+    this.hardware.draw(actor.hardware, isSameChart, nowNs !== this.shownNs);
+    this.internals.draw(actor.registers, isSameChart, nowNs !== this.shownNs);
+    // Changes are marked only in a pause, or they would flash.
+    this.element.classList.toggle('still', status === 'paused');
     this.shownNs = nowNs;
     this.diagram.show(
       this.shapes.get(actor.machineId),
@@ -87,22 +99,5 @@ export class ActorPanel {
       ' ',
       h('span'),
     );
-  }
-
-  /** Those that have just changed stay marked until time moves on. The marks show only in a pause, or they would flash. */
-  private drawRegisters(now: readonly Register[], before: readonly Register[] | undefined, hasMoved: boolean): void {
-    if (before?.length !== now.length || now.some(({ name }, index) => name !== before[index].name)) {
-      fill(
-        this.registers,
-        ...now.map(({ name }) => h('div', {}, h('dt', { title: name }, name), h('dd', { class: 'mono' }))),
-      );
-    }
-    const earlier = new Map(before?.map(({ name, value }) => [name, value]));
-    now.forEach(({ name, value, inBase }, index) => {
-      const row = this.registers.children[index];
-      const hasChanged = before !== undefined && earlier.get(name) !== value;
-      setText(row.lastChild as Node, inBase ? `${value} = ${inBase}` : value);
-      if (hasChanged || hasMoved) row.classList.toggle('changed', hasChanged);
-    });
   }
 }

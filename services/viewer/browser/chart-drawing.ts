@@ -6,7 +6,7 @@ import { svg } from '../../page/browser/dom.js';
 const measurer = document.createElement('canvas').getContext('2d') as CanvasRenderingContext2D;
 
 /** Lays a chart out downwards or across, whichever is larger in a frame whose width is `aspect` times its height. */
-function bestPlan(shape: ChartShape, aspect: number, isLabelled: boolean): ChartPlan {
+function bestPlan(shape: ChartShape, aspect: number): ChartPlan {
   const { fontFamily } = getComputedStyle(document.body);
   const widthOf = (text: string, isName: boolean): number => {
     // As in actor-panel.css.
@@ -15,7 +15,7 @@ function bestPlan(shape: ChartShape, aspect: number, isLabelled: boolean): Chart
   };
   const frameWidth = ({ width, height }: ChartPlan): number => Math.max(width, height * aspect);
   const [down, across] = [false, true].map((isAcross) =>
-    planChart(shape, { isAcross, isLabelled, rankGap: 30, widthOf }),
+    planChart(shape, { isAcross, rankGap: 30, widthOf }),
   );
   return frameWidth(across) < frameWidth(down) ? across : down;
 }
@@ -23,17 +23,14 @@ function bestPlan(shape: ChartShape, aspect: number, isLabelled: boolean): Chart
 /** A statechart as an SVG, with its present state lit. */
 export class ChartDrawing {
   readonly element: SVGSVGElement;
-  private lit: string | undefined;
 
-  /** `aspect` is the width of the space that it has, over its height. Without labels, a chart needs half the room. */
-  constructor(shape: ChartShape, aspect: number, isLabelled = true) {
-    this.element = figureOf<SVGElement>(bestPlan(shape, aspect, isLabelled), svg, { role: 'img' }) as SVGSVGElement;
+  /** `aspect` is the width of the space that it has, over its height. */
+  constructor(shape: ChartShape, aspect: number) {
+    this.element = figureOf<SVGElement>(bestPlan(shape, aspect), svg, { role: 'img' }) as SVGSVGElement;
   }
 
-  /** Lights a leaf, its parents and its ways out. Gives the leaf's figure if it was not lit before. */
+  /** Lights a leaf, its parents and its ways out. Gives the leaf's figure. */
   light(leaf: string): Element | null {
-    if (leaf === this.lit) return null;
-    this.lit = leaf;
     for (const { classList, dataset } of this.element.querySelectorAll('g')) {
       classList.toggle('lit', dataset.from === leaf || `${leaf}.`.startsWith(`${dataset.state}.`));
     }

@@ -3,6 +3,7 @@ import { themeButton } from '../../page/browser/theme.js';
 import { formatDuration } from '../../../shared/sim/time.js';
 import { count } from '../../../shared/text/numbers.js';
 import type { Command, Frame, Setup, Speed } from '../protocol.js';
+import { TimeBar } from './time-bar.js';
 import { clockTime, speedInWords } from './words.js';
 
 const SPEEDS: readonly Speed[] = [1e-6, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 10, 'max'];
@@ -16,11 +17,14 @@ function button(text: string, title: string, onclick: () => void, className?: st
 export class Controls {
   readonly element: HTMLElement;
   readonly play = button('Pause', 'Play or pause (Space)', () => this.togglePlay(), 'primary play');
+  readonly back = button('Back', 'To the previous message that the filter lets through (←)', () =>
+    this.ask({ type: 'step-back' }),
+  );
   readonly step = button('Step', 'To the next message that the filter lets through (→)', () =>
     this.ask({ type: 'step' }),
   );
   readonly restart = button('Restart', 'Back to time 0 (R)', () => this.ask({ type: 'go-to', time: '0' }));
-  readonly time = h('input', { name: 'time', size: 7, maxlength: 64, placeholder: '250ms', autocomplete: 'off' });
+  readonly time = h('input', { name: 'time', size: 12, maxlength: 64, placeholder: '250ms', autocomplete: 'off' });
   readonly fault: HTMLButtonElement;
   readonly theme = themeButton();
   private readonly title = h('span', { class: 'title' });
@@ -30,17 +34,15 @@ export class Controls {
   private readonly remark = h('span', { class: 'remark', role: 'status' });
   private readonly error = h('span', { class: 'alert', role: 'alert' });
   private readonly tally = h('span', { class: 'muted tally' });
-  private readonly progress = h('progress', { value: 0, 'aria-label': 'Share of the run that is done' });
+  private readonly timeBar = new TimeBar((timeNs) => this.ask({ type: 'go-to', time: `${timeNs}ns` }));
   private readonly speed = h('select', { name: 'speed', onchange: () => this.changeSpeed(0) });
   private readonly stop = h('input', {
     type: 'checkbox',
     onchange: () => this.ask({ type: 'stop-at-violation', isOn: this.stop.checked }),
   });
-  private readonly stopLabel = h('label', {}, this.stop, ' Stop at a violation');
   private readonly buttons: HTMLFieldSetElement;
   private speeds = SPEEDS;
   private shown: Frame | undefined;
-  private endNs: number | null = null;
 
   constructor(
     private readonly send: (command: Command) => void,
@@ -55,45 +57,47 @@ export class Controls {
       'fieldset',
       { class: 'bar', 'aria-label': 'Controls' },
       this.play,
+      this.back,
       this.step,
       this.restart,
       h('label', {}, 'Speed ', this.speed),
       h('form', { onsubmit: goTo }, h('label', {}, 'Go to ', this.time)),
-      this.stopLabel,
+      h('label', {}, this.stop, ' Stop at a violation'),
       this.fault,
     );
     const name = h('h1', {}, 'Spindle ', this.title);
+    const remarks = h('span', { class: 'remarks' }, this.error, ' ', this.remark);
     const extras = h('div', { class: 'bar extras' }, this.theme, button('Keys', 'Keyboard shortcuts (?)', open.help));
     this.element = h(
       'header',
       {},
-      h('div', { class: 'bar' }, name, this.status, this.remark, this.error, this.tally, this.clock, this.end),
+      h('div', { class: 'bar' }, name, this.status, remarks, this.tally, this.clock, this.end),
       h('div', { class: 'bar' }, this.buttons, extras),
-      this.progress,
+      this.timeBar.element,
     );
   }
 
-  setUp({ kind, title, endNs, faults }: Setup): void {
-    this.endNs = endNs;
+  setUp(setup: Setup): void {
+    const { kind, title, endNs, faults } = setup;
+    this.timeBar.setUp(setup);
     setText(this.title, (this.title.title = title));
     setText(this.end, endNs === null ? 'virtual time' : `of ${formatDuration(endNs)}, virtual time`);
-    this.progress.style.visibility = endNs === null ? 'hidden' : '';
-    this.restart.hidden = this.restart.disabled = kind === 'nats';
-    this.fault.hidden = this.fault.disabled = faults.length === 0;
-    this.stopLabel.hidden = kind !== 'scenario';
+    for (const each of [this.back, this.restart]) each.hidden = each.disabled = kind === 'nats';
+    this.fault.hidden = faults.length === 0;
   }
 
   draw(frame: Frame): void {
     const { nowNs, status, remark, speed, achievedSpeed, stopsAtViolation, messages } = frame;
     setText(this.clock, clockTime(nowNs));
     setText(this.status, STATUSES[status]);
-    setText(this.remark, (this.remark.title = remark));
+    setText(this.remark, remark);
     const managed = achievedSpeed === null ? '' : `managing ${speedInWords(achievedSpeed)} · `;
     setText(this.tally, `${managed}${count(messages)} ${messages === 1 ? 'message' : 'messages'}`);
     setText(this.play, status === 'playing' || status === 'fast-forward' ? 'Pause' : 'Play');
     this.element.dataset.status = status;
     this.play.disabled = this.step.disabled = status === 'over';
-    this.progress.value = this.endNs ? nowNs / this.endNs : 0;
+    this.fault.disabled = status === 'over' || this.fault.hidden === true;
+    this.timeBar.draw(frame);
     // A frame that was already on its way must not undo what the user has just chosen.
     if (speed !== this.shown?.speed) this.showSpeed(speed);
     if (stopsAtViolation !== this.shown?.stopsAtViolation) this.stop.checked = stopsAtViolation;

@@ -1,78 +1,93 @@
-import { inLines, type ChartShape } from '../../charts/shape.js';
+import type { ChartShape } from '../../charts/shape.js';
+import { waysOutOf } from '../../charts/ways-out.js';
 import { fill, h } from '../../page/browser/dom.js';
 import { ChartDrawing } from './chart-drawing.js';
-import { aspectOf, fitTo, scaleIn } from './panel.js';
+import { aspectOf } from './panel.js';
+import { ZoomFrame } from './zoom.js';
 
-const GREATEST_SCALE = 1.8;
-/** Below these its text could not be read. */
-const LEAST_SCALE = { labelled: 0.66, bare: 0.55 };
+/** Labels are then 12 px high. */
+const READABLE_SCALE = 1;
+const VIEWS = { state: 'Present state', chart: 'Whole chart' };
+type View = keyof typeof VIEWS;
 
-/** A chart in its frame. One too large to be read whole loses its labels, unless they are asked for, and then scrolls. */
+/** A chart, or its present state and ways out in large type. Until one is chosen, it is the chart if that can be read whole. */
 export class Diagram {
-  private readonly frame = h('div', { class: 'frame', tabindex: 0, role: 'group', 'aria-label': 'Statechart' });
-  private readonly waysOut = h('p', { class: 'ways-out' });
-  readonly element = h('div', { class: 'diagram' }, this.frame, this.waysOut);
-  readonly labels = h('input', { type: 'checkbox', onchange: () => this.layOut(this.labels.checked) });
+  private readonly frame = new ZoomFrame();
+  private readonly present = h('div', { class: 'present', tabindex: 0, role: 'group', 'aria-label': VIEWS.state });
+  readonly element = h('div', { class: 'diagram' }, this.frame.element, this.frame.buttons, this.present);
+  private readonly buttons = (Object.keys(VIEWS) as View[]).map((view) =>
+    h('button', { type: 'button', value: view, onclick: () => this.choose(view) }, VIEWS[view]),
+  );
+  readonly choice = h('div', { class: 'views', role: 'group', 'aria-label': 'View' }, ...this.buttons);
+  private chosen: View | undefined;
   private shape: ChartShape | undefined;
   private state = '';
   private drawing: ChartDrawing | undefined;
-  private laidOutFor = { width: 0, height: 0 };
+  private aspect = 0;
 
   constructor() {
-    new ResizeObserver(() => this.resize()).observe(this.frame);
+    new ResizeObserver(() => this.resize()).observe(this.element);
   }
 
   show(shape: ChartShape | undefined, state: string): void {
-    const isSame = shape === this.shape;
+    const [isSameShape, isSameState] = [shape === this.shape, state === this.state];
     [this.shape, this.state] = [shape, state];
-    if (isSame) this.light();
-    else this.layOut();
+    if (!isSameShape) this.layOut();
+    if (isSameShape && isSameState) return;
+    this.light(false);
+    this.describeState();
   }
 
-  private layOut(isLabelled?: boolean): void {
-    const { shape, frame } = this;
-    if (!shape) return fill(frame);
-    this.laidOutFor = { width: frame.offsetWidth, height: frame.offsetHeight };
-    this.drawing = new ChartDrawing(shape, aspectOf(frame), isLabelled ?? true);
-    if (isLabelled === undefined && scaleIn(frame, this.drawing.element) < LEAST_SCALE.labelled)
-      return this.layOut(false);
-    this.labels.checked = isLabelled ?? true;
-    fill(frame, this.drawing.element);
+  toggleView(): void {
+    this.choose(this.element.dataset.view === 'state' ? 'chart' : 'state');
+  }
+
+  private choose(view: View): void {
+    this.chosen = view;
+    this.showView();
+  }
+
+  private showView(): void {
+    const view = this.chosen ?? (this.frame.fittingScale >= READABLE_SCALE ? 'chart' : 'state');
+    this.element.dataset.view = view;
+    for (const button of this.buttons) button.setAttribute('aria-pressed', String(button.value === view));
+  }
+
+  private layOut(): void {
+    if (!this.shape) return;
+    this.aspect = aspectOf(this.element);
+    this.drawing = new ChartDrawing(this.shape, this.aspect);
+    this.frame.show(this.drawing.element);
     this.fit();
-    this.light();
   }
 
+  /** A chart is laid out again only if the frame's shape has changed much. */
   private resize(): void {
-    const [{ offsetWidth, offsetHeight }, { width, height }] = [this.frame, this.laidOutFor];
-    if (offsetHeight === 0) return;
-    if (Math.max(Math.abs(offsetWidth / width - 1), Math.abs(offsetHeight / height - 1)) > 0.25) this.layOut();
+    if (this.element.offsetHeight === 0) return;
+    if (Math.abs(Math.log(aspectOf(this.element) / this.aspect)) > 0.3) this.layOut();
     else this.fit();
   }
 
   private fit(): void {
-    const leastScale = LEAST_SCALE[this.labels.checked ? 'labelled' : 'bare'];
-    if (this.drawing) fitTo(this.frame, this.drawing.element, leastScale, GREATEST_SCALE);
+    this.frame.fit(READABLE_SCALE);
+    this.light(true);
+    this.showView();
   }
 
-  private light(): void {
-    const lit = this.drawing?.light(this.state)?.getBoundingClientRect();
-    if (!lit) return;
-    const room = this.frame.getBoundingClientRect();
-    const offset = (from: number, to: number, least: number, most: number): number =>
-      from < least || to > most ? (from + to - least - most) / 2 : 0;
-    this.frame.scrollBy(
-      offset(lit.left, lit.right, room.left, room.right),
-      offset(lit.top, lit.bottom, room.top, room.bottom),
-    );
+  private light(isCentred: boolean): void {
+    const lit = this.drawing?.light(this.state);
+    if (lit) this.frame.reveal(lit, isCentred);
+  }
 
-    // The state's own come first, then its parents'.
-    const arrows = (this.shape?.arrows ?? [])
-      .filter(({ from, to }) => to !== this.state && (from === '' || `${this.state}.`.startsWith(`${from}.`)))
-      .sort((a, b) => b.from.length - a.from.length);
-    const unique = new Map(arrows.map((arrow) => [`${arrow.to} ${arrow.phrases.join()}`, arrow]));
-    const ways = [...unique.values()].map(({ phrases, to }) =>
-      h('span', {}, `${inLines(phrases).join(' ')} → `, h('strong', {}, to.split('.').at(-1))),
+  private describeState(): void {
+    const path = this.state.split('.');
+    const ways = (this.shape ? waysOutOf(this.shape, this.state) : []).map(({ phrases, to }) =>
+      h('li', {}, h('strong', { title: to }, `→ ${to.split('.').at(-1)}`), h('span', {}, phrases.join(', '))),
     );
-    fill(this.waysOut, ways.length > 0 && h('span', { class: 'muted' }, 'Ways out:'), ...ways);
+    fill(
+      this.present,
+      h('h3', {}, ...path.slice(0, -1).map((name) => h('small', {}, `${name} › `)), h('span', {}, path.at(-1))),
+      ways.length > 0 ? h('ul', { class: 'ways-out', 'aria-label': 'Ways out' }, ...ways) : h('p', {}, 'It has no way out.'),
+    );
   }
 }

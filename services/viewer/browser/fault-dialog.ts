@@ -12,10 +12,14 @@ export class FaultDialog {
   private readonly error = h('p', { class: 'alert', role: 'alert' });
   private setup: Setup | undefined;
   private actor: string | null = null;
+  /** A fault has been sent, and not yet answered. */
+  private isSent = false;
 
   constructor(send: (command: Command) => void) {
     const submit = (event: SubmitEvent): void => {
       event.preventDefault();
+      if (this.isSent) return;
+      this.isSent = true;
       const entries = [...new FormData(event.target as HTMLFormElement)];
       send({ type: 'fault', keys: Object.fromEntries(entries.map(([key, value]) => [key, String(value)])) });
     };
@@ -57,6 +61,7 @@ export class FaultDialog {
   }
 
   answer(error: string | null): void {
+    this.isSent = false;
     setText(this.error, error ?? '');
     if (error === null) this.element.close();
   }

@@ -1,11 +1,14 @@
-import { fill, h } from '../../page/browser/dom.js';
+import { counted } from '../../../shared/text/numbers.js';
+import { fill, h, svg } from '../../page/browser/dom.js';
 import { TopologyDrawing } from '../../page/browser/topology.js';
-import type { Outline } from '../../page/outline.js';
-import type { DriveView, Frame, MessageRow, Setup } from '../protocol.js';
+import { actorsIn, type Outline } from '../../page/outline.js';
+import type { ActiveFault, DriveView, Frame, Setup } from '../protocol.js';
 import { MessageMarkers } from './message-markers.js';
 import { aspectOf, fitTo, panel } from './panel.js';
 
 const [LEAST_SCALE, GREATEST_SCALE] = [0.6, 2.2];
+/** An idle drive's type is left out of a longer caption. */
+const CAPTION_CHARS = 16;
 
 function legend(): HTMLElement {
   const key = (sign: string, className: string, text: string): HTMLElement =>
@@ -13,16 +16,27 @@ function legend(): HTMLElement {
   return h(
     'div',
     { class: 'legend muted' },
-    key('●', 'down', 'towards a drive'),
-    key('◆', 'up', 'towards a host'),
+    key('●', 'down', 'to a drive'),
+    key('◆', 'up', 'to a host'),
     key('A', 'owner', 'holds the drive'),
     key('▮', 'arm', 'arm'),
+    key('▲', 'alert', 'torn'),
   );
 }
 
 function captionOf({ doing, cylinder }: DriveView, type: string): string {
   if (cylinder === null) return doing ?? type;
-  return doing === 'seek' ? `seek to cyl ${cylinder}` : `${doing ?? type} · cyl ${cylinder}`;
+  if (doing) return doing === 'seek' ? `seek to ${cylinder}` : `${doing} · cyl ${cylinder}`;
+  const idle = `${type} · cyl ${cylinder}`;
+  return idle.length > CAPTION_CHARS ? `cyl ${cylinder}` : idle;
+}
+
+/** A host's controllers lose their power with it. */
+function withControllers(faults: readonly ActiveFault[], { controllers }: Outline): ActiveFault[] {
+  return faults.flatMap((each) => {
+    const stopped = each.fault === 'power-loss' ? controllers.filter(({ hosts }) => hosts[0] === each.actor) : [];
+    return [each, ...stopped.map(({ name }) => ({ ...each, actor: name }))];
+  });
 }
 
 /** The hosts, controllers and drives, with their messages, arms, owners and faults. */
@@ -37,15 +51,15 @@ export class HardwarePanel {
   private aspect = 0;
   private selected: string | null = null;
   private shown: Frame | undefined;
-  private latest: MessageRow | undefined;
   /** What each part was last drawn as, to spare the browser the repainting. */
   private readonly drawnAs = new Map<string, string>();
 
   constructor(
     private readonly onSelect: (actor: string) => void,
+    commentary: HTMLElement,
     below: HTMLElement,
   ) {
-    this.element = panel('hardware', 'Hardware', [legend()], this.frame, below);
+    this.element = panel('hardware', 'Hardware', [legend()], h('div', { class: 'stage' }, this.frame, commentary), below);
     new ResizeObserver(() => this.fit()).observe(this.frame);
   }
 
@@ -54,10 +68,10 @@ export class HardwarePanel {
   }
 
   setUp({ outline }: Setup): void {
-    const { hosts, controllers, drives } = (this.outline = outline);
-    this.types = new Map([...hosts, ...controllers, ...drives].map(({ name, type }) => [name, type]));
-    this.drives = new Map(drives.map((drive) => [drive.name, drive]));
-    this.shown = this.latest = undefined;
+    this.outline = outline;
+    this.types = new Map(actorsIn(outline).map(({ name, type }) => [name, type]));
+    this.drives = new Map(outline.drives.map((drive) => [drive.name, drive]));
+    this.shown = undefined;
     this.layOut();
   }
 
@@ -70,9 +84,7 @@ export class HardwarePanel {
     const { drawing } = this;
     if (!drawing) return;
     this.shown = frame;
-    this.latest = frame.markers.at(-1) ?? this.latest;
-    const isResting = frame.status === 'paused' && this.latest?.serial === frame.messages;
-    this.markers?.draw(frame.markers, isResting ? this.latest : undefined);
+    this.markers?.draw(frame.markers, frame.latest);
 
     const activeFaults = JSON.stringify(frame.activeFaults);
     const haveFaultsChanged = this.drawnAs.get('') !== activeFaults;
@@ -90,12 +102,24 @@ export class HardwarePanel {
         view.name,
         view.arms.map((cylinder) => cylinder / (drive.geometry.cylinders - 1)),
       );
+      this.drawTorn(drawing, view);
       if (!frame.activeFaults.some(({ actor }) => actor === view.name))
         drawing.setCaption(view.name, captionOf(view, drive.type));
     }
   }
 
-  private drawFaults(drawing: TopologyDrawing, { activeFaults }: Frame): void {
+  private drawTorn({ element }: TopologyDrawing, { name, tornSectors }: DriveView): void {
+    const figure = element.querySelector(`[data-actor="${CSS.escape(name)}"]`);
+    figure?.querySelector('.torn')?.remove();
+    const box = tornSectors && figure?.querySelector<SVGRectElement>('.case');
+    if (!box) return;
+    const corner = `translate(${-box.x.baseVal.value - 3} ${box.y.baseVal.value + 3})`;
+    const title = svg('title', {}, counted(tornSectors, 'torn sector'));
+    box.after(svg('g', { class: 'torn', transform: corner }, title, svg('path', { d: 'M0-8 8 6H-8z' }), svg('text', { y: 4.5 }, '!')));
+  }
+
+  private drawFaults(drawing: TopologyDrawing, frame: Frame): void {
+    const activeFaults = withControllers(frame.activeFaults, this.outline);
     drawing.mark(
       'flagged',
       activeFaults.map(({ actor }) => actor),
@@ -103,7 +127,8 @@ export class HardwarePanel {
     for (const name of drawing.actors) drawing.setCaption(name, this.types.get(name) ?? '');
     for (const wire of drawing.element.querySelectorAll('.cut')) wire.classList.remove('cut');
     for (const { actor, fault, port } of activeFaults) {
-      drawing.setCaption(actor, fault);
+      const others = activeFaults.filter((each) => each.actor === actor).length - 1;
+      drawing.setCaption(actor, others > 0 ? `${fault} +${others}` : fault);
       const cable = fault === 'cable-cut' && this.drives.get(actor)?.cables.find((each) => each.port === port);
       if (cable) drawing.route(cable.controller, actor, port)?.path.classList.add('cut');
     }

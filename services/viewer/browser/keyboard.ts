@@ -11,6 +11,7 @@ export interface Shortcut {
 /** Single-key shortcuts, and the dialog that lists them. A key that the focused control uses is left to it. */
 export class Keyboard {
   readonly help: HTMLDialogElement;
+  private isPointing = false;
 
   constructor(private readonly shortcuts: readonly Shortcut[]) {
     const rows = shortcuts.map(({ name, does }) => h('tr', {}, h('td', {}, h('kbd', {}, name)), h('td', {}, does)));
@@ -23,11 +24,16 @@ export class Keyboard {
       h('form', { method: 'dialog', class: 'bar' }, h('button', {}, 'Close')),
     );
     document.addEventListener('keydown', (event) => this.press(event));
+    document.addEventListener('pointerdown', () => (this.isPointing = true));
+    // A menu that was used with the mouse gives the keys back.
+    document.addEventListener('change', ({ target }) => {
+      if (this.isPointing && target instanceof HTMLSelectElement && !target.closest('dialog')) target.blur();
+    });
     // After a click of the mouse, Space should still play or pause, and not press that control again.
     document.addEventListener(
       'click',
       ({ detail, target }) => {
-        const control = (target as Element).closest<HTMLElement>('button, [role=button], [type=checkbox]');
+        const control = (target as Element).closest<HTMLElement>('button, summary, [role=button], [type=checkbox]');
         if (detail > 0 && !control?.closest('dialog')) control?.blur();
       },
       { capture: true },
@@ -36,15 +42,18 @@ export class Keyboard {
 
   private press(event: KeyboardEvent): void {
     const target = event.target as HTMLElement;
+    this.isPointing = false;
     if (event.defaultPrevented || event.metaKey || event.ctrlKey !== event.altKey || target.closest('dialog')) return;
-    if (target.matches('input:not([type=checkbox]), select')) {
+    // A menu needs only the up and down arrows.
+    const isSideways = event.key === 'ArrowLeft' || event.key === 'ArrowRight';
+    if (target.matches('input:not([type=checkbox])') || (target.matches('select') && !isSideways)) {
       if (event.key !== 'Escape') return;
       // A search field would empty itself, and not say so.
       event.preventDefault();
       target.blur();
       return;
     }
-    if (event.key === ' ' && target.matches('button, input')) return;
+    if (event.key === ' ' && target.matches('button, input, summary')) return;
     const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
     const shortcut = this.shortcuts.find(({ keys }) => keys.includes(key));
     if (!shortcut) return;

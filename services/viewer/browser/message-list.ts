@@ -1,9 +1,13 @@
 import { h, setText } from '../../page/browser/dom.js';
-import type { Focus, Frame, MessageRow } from '../protocol.js';
+import { ROWS_KEPT, type Focus, type Frame, type MessageRow } from '../protocol.js';
 import { panel } from './panel.js';
-import { clockTime } from './words.js';
+import { clockTime, requestFilter } from './words.js';
 
-const MAX_ROWS = 300;
+const NO_ROWS = {
+  early: 'No messages yet.',
+  searching: 'Looking through the run from its start…',
+  filtered: 'No recent message passes the filter. Step runs on to the next that does.',
+};
 
 /** The latest messages that pass the filter, in the manuals' words, the newest at the bottom. */
 export class MessageList {
@@ -11,7 +15,7 @@ export class MessageList {
   readonly filter = h('input', {
     type: 'search',
     name: 'filter',
-    maxlength: 200,
+    maxlength: 1000,
     autocomplete: 'off',
     spellcheck: 'false',
     'aria-label': 'Filter the messages',
@@ -45,23 +49,22 @@ export class MessageList {
     new ResizeObserver(() => this.showNewest()).observe(this.scroller);
   }
 
-  select(actor: string | null): void {
+  showFocus({ actor, filter, onlyActor }: Focus): void {
+    if (this.filter.value !== filter) this.filter.value = filter;
+    this.only.checked = onlyActor;
     setText(this.actor, actor ?? 'one actor');
   }
 
-  draw({ list: { rows, isFresh }, messages, status }: Frame): void {
+  draw({ list: { rows, isFresh, isSearching }, messages, status }: Frame): void {
     // A line each while they move, so that the list does not jump.
     const isMoving = status === 'playing' || status === 'fast-forward';
     const hasStopped = !isMoving && this.scroller.classList.contains('moving');
     this.scroller.classList.toggle('moving', isMoving);
     if (isFresh) this.rows.replaceChildren();
     this.rows.append(...rows.map((row) => this.row(row)));
-    while (this.rows.childElementCount > MAX_ROWS) this.rows.firstElementChild?.remove();
+    while (this.rows.childElementCount > ROWS_KEPT) this.rows.firstElementChild?.remove();
     this.none.hidden = this.rows.childElementCount > 0;
-    setText(
-      this.none,
-      messages === 0 ? 'No messages yet.' : 'No recent message passes the filter. Step runs on to the next that does.',
-    );
+    setText(this.none, NO_ROWS[isSearching ? 'searching' : messages === 0 ? 'early' : 'filtered']);
     if (rows.length > 0 || hasStopped) this.showNewest();
   }
 
@@ -69,11 +72,11 @@ export class MessageList {
     this.scroller.scrollTop = this.scroller.scrollHeight;
   }
 
-  private row({ t, from, to, subject, request, words, notes }: MessageRow): HTMLElement {
-    const follow = (): void => this.changeFocus({ filter: (this.filter.value = `#${request}`) });
+  private row({ t, from, to, subject, request, words, notes, event }: MessageRow): HTMLElement {
+    const follow = (): void => this.changeFocus({ filter: requestFilter([Number(request)]) });
     return h(
       'tr',
-      {},
+      { 'data-event': event },
       h('td', { class: 'time mono muted' }, clockTime(t)),
       h('td', { class: 'ends', title: subject }, from === to ? from : `${from} → ${to}`),
       h(

@@ -1,4 +1,3 @@
-import { shortened } from '../../../shared/text/shorten.js';
 import { svg } from '../../page/browser/dom.js';
 import type { Route, TopologyDrawing } from '../../page/browser/topology.js';
 import type { MessageRow } from '../protocol.js';
@@ -10,9 +9,6 @@ const LEAST_GAP = 0.3;
 /** Beyond this many marks, a cable gets one each way. */
 const MANY_MARKERS = 40;
 const PATH_POINTS = 24;
-const LABEL_CHARS = 64;
-const LABEL_LINE = /.{1,26}(?:\s|$)|.{26}/gu;
-const LABEL_LINE_HEIGHT = 10;
 /** Where the latest message rests while time stands still. */
 const RESTING_SHARE = 0.6;
 const PREFERS_REDUCED_MOTION = matchMedia('(prefers-reduced-motion: reduce)');
@@ -46,7 +42,7 @@ export class MessageMarkers {
     drawing.element.append(this.layer);
   }
 
-  /** `latest` stays on its cable with its words beside it. */
+  /** `latest` stays on its cable, in a ring. */
   draw(messages: readonly MessageRow[], latest: MessageRow | undefined): void {
     if (latest?.serial !== this.resting?.serial) {
       if (this.resting?.marker) this.remove(this.resting.marker);
@@ -69,20 +65,10 @@ export class MessageMarkers {
     const mark = svg('g', { class: `marker ${route.isUpward ? 'up' : 'down'}${rests ? ' resting' : ''}` }, shape);
     const marker = { mark, points: route.isUpward ? track.toReversed() : track, startMs, rests };
     this.layer.append(mark);
-    if (rests) this.label(marker, words);
+    if (rests) mark.append(svg('title', {}, words), svg('circle', { class: 'ring', r: 8 }));
     this.markers.add(marker);
     place(marker, 0);
     return marker;
-  }
-
-  /** On the side that has more room. */
-  private label({ mark, points }: Marker, words: string): void {
-    const { x, width } = this.drawing.element.viewBox.baseVal;
-    const isLeft = points[Math.round(RESTING_SHARE * PATH_POINTS)].x > x + width / 2;
-    const lines = shortened(words, LABEL_CHARS).match(LABEL_LINE) ?? [];
-    const side = { x: isLeft ? -9 : 9, 'text-anchor': isLeft ? 'end' : 'start' };
-    const yOf = (index: number): number => 3 + (index - (lines.length - 1) / 2) * LABEL_LINE_HEIGHT;
-    mark.append(...lines.map((line, index) => svg('text', { ...side, y: yOf(index) }, line.trim())));
   }
 
   private remove(marker: Marker): void {

@@ -1,7 +1,16 @@
 import { h, type Child } from '../../page/browser/dom.js';
 
+export function link(text: string, title: string, onclick: () => void): HTMLButtonElement {
+  return h('button', { type: 'button', class: 'link', title, onclick }, text);
+}
+
 export function shrinkPanels(): void {
   document.querySelector<HTMLElement>('.enlarged .enlarge')?.click();
+}
+
+export function enlargePanel(element: HTMLElement): void {
+  shrinkPanels();
+  element.querySelector<HTMLElement>('.enlarge')?.click();
 }
 
 /** A titled part of the page, which can be made to fill it. */
@@ -17,7 +26,7 @@ export function panel(name: string, title: string, tools: Child[], ...body: Chil
 }
 
 /** The scale at which a drawing would just fill its frame. */
-export function scaleIn(frame: HTMLElement, drawing: SVGSVGElement): number {
+function scaleIn(frame: HTMLElement, drawing: SVGSVGElement): number {
   const [{ width, height }, room] = [drawing.viewBox.baseVal, frame.getBoundingClientRect()];
   return Math.min(room.width / width, room.height / height);
 }

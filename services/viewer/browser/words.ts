@@ -11,3 +11,7 @@ export function speedInWords(speed: Speed): string {
   if (speed === 'max') return 'flat out';
   return speed === 1 ? 'real time' : `${formatDuration(speed * SECOND)} a second`;
 }
+
+export function requestFilter(requests: readonly number[]): string {
+  return requests.map((request) => `#${request}`).join(' ');
+}

@@ -1,10 +1,11 @@
 import { accessOf, serverName, type ServerOptions } from '../../../shared/bus/access.js';
 import type { TraceLine } from '../../../shared/sim/link.js';
 import { NatsBus } from '../../../shared/bus/nats-bus.js';
-import { linkOfSubject } from '../../../shared/bus/subjects.js';
+import { linkOfSubject, runSubjects } from '../../../shared/bus/subjects.js';
+import type { TraceEvent } from '../../../shared/sim/trace-event.js';
 import type { Outline } from '../../page/outline.js';
 import { traceTextOf } from '../../trace/capture.js';
-import { jsonIn, parseTraceLine } from '../../trace/line.js';
+import { eventsIn, isObject, jsonIn, parseTraceLine } from '../../trace/line.js';
 import type { Setup } from '../protocol.js';
 import { OutlineFinder } from './outline-finder.js';
 import { Playback } from './playback.js';
@@ -23,6 +24,19 @@ function lineOf(subject: string, json: string): TraceLine | undefined {
   return typeof line === 'object' ? line : undefined;
 }
 
+/** What a coordinator's `EventFeed` publishes. */
+interface Batch {
+  readonly untilNs: number;
+  readonly events: readonly TraceEvent[];
+}
+
+function batchOf(json: string): Batch | undefined {
+  const fields = jsonIn(json);
+  if (!isObject(fields)) return undefined;
+  const [untilNs, events] = [fields.untilNs ?? Infinity, eventsIn(fields)];
+  return events && typeof untilNs === 'number' ? { untilNs, events } : undefined;
+}
+
 /** One run on a server, from when we first heard it. */
 class NatsSource extends Playback implements Source {
   readonly isOver = false;
@@ -31,6 +45,9 @@ class NatsSource extends Playback implements Source {
   private readonly finder = new OutlineFinder();
   private drawn = { version: -1, atMs: -Infinity, setup: undefined as Setup | undefined };
   private skipped = 0;
+  private hasStarted = false;
+  /** Events follow their messages by a moment, so messages from this time on wait for them. */
+  private eventsUntilNs = Infinity;
 
   constructor(
     private readonly server: string,
@@ -45,7 +62,7 @@ class NatsSource extends Playback implements Source {
     const version = this.outline ? Number(runId !== undefined) : finder.version;
     if (drawn.setup && (drawn.version === version || performance.now() < drawn.atMs + REDRAW_MS)) return drawn.setup;
     const title = runId === undefined ? server : `run ${runId} on ${server}`;
-    const setup: Setup = { kind: 'nats', title, outline: this.outline ?? finder.outline(), endNs: null, faults: [] };
+    const setup: Setup = { kind: 'nats', title, outline: this.outline ?? finder.outline(), endNs: null, faults: [], marks: [] };
     this.drawn = { version, atMs: performance.now(), setup };
     return setup;
   }
@@ -65,14 +82,26 @@ class NatsSource extends Playback implements Source {
     return this.skipped > 0 ? `The run does not wait for the viewer: ${this.skipped} messages were skipped.` : '';
   }
 
-  receive(runId: string, line: TraceLine): void {
-    if (this.runId === undefined) [this.runId, this.nowNs] = [runId, line.t];
+  override advance(untilNs: number): boolean {
+    const isHeld = untilNs >= this.eventsUntilNs && !this.isSilent;
+    return super.advance(isHeld ? this.eventsUntilNs - 1 : untilNs);
+  }
+
+  receive(runId: string, item: TraceLine | Batch): void {
+    this.runId = runId;
     this.receivedMs = performance.now();
-    this.finder.add(line);
-    this.enqueue(line);
-    if (this.queued <= MAX_QUEUED) return;
-    this.skip();
-    this.skipped++;
+    if ('subject' in item) {
+      // A run that is joined late has no time before that.
+      if (!this.hasStarted) this.nowNs = item.t;
+      this.hasStarted = true;
+      this.finder.add(item);
+      this.enqueue(item);
+    } else {
+      this.hasStarted ||= item.untilNs === 0;
+      this.eventsUntilNs = item.untilNs;
+      for (const event of item.events) this.enqueueEvent(event);
+    }
+    while (this.queued > MAX_QUEUED) if (this.skip()) this.skipped++;
   }
 
   close(): void {}
@@ -100,13 +129,15 @@ export async function watchServer(
   // Past the bus, which would parse Spindle's own traffic too, and give up on a stranger's message that is not JSON.
   bus.connection.subscribe('spindle.>', {
     callback(error, message) {
-      const named = error ? undefined : linkOfSubject(message.subject);
-      if (!named) return;
-      const isOther = latest.runId !== undefined && latest.runId !== named.runId;
-      const line = isOther && !latest.isSilent ? undefined : lineOf(named.link, message.string());
-      if (!line) return;
+      if (error) return;
+      const [runId, link] = [message.subject.split('.')[1], linkOfSubject(message.subject)?.link];
+      if (link === undefined && message.subject !== runSubjects(runId).events) return;
+      const isOther = latest.runId !== undefined && latest.runId !== runId;
+      if (isOther && !latest.isSilent) return;
+      const item = link === undefined ? batchOf(message.string()) : lineOf(link, message.string());
+      if (!item) return;
       if (isOther) latest = open();
-      latest.receive(named.runId, line);
+      latest.receive(runId, item);
     },
   });
   await bus.flush();

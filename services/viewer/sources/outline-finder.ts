@@ -1,6 +1,8 @@
 import { CONTROLLER_TYPES } from '../../../machines/catalogue.js';
 import type { ControllerType } from '../../../machines/common/family.js';
+import { UPLINK_KIND } from '../../../machines/common/uplink/link.js';
 import { kindOf, type TraceLine } from '../../../shared/sim/link.js';
+import { inNaturalOrder } from '../../../shared/text/names.js';
 import type { Outline } from '../../page/outline.js';
 import { LIMITS } from '../../scenario/scenario.js';
 
@@ -12,10 +14,8 @@ interface Pair {
   readonly label: string;
 }
 
-const BY_NUMBER = new Intl.Collator('en', { numeric: true });
-
 function inOrder<T extends { readonly name: string }>(actors: Map<string, T>): T[] {
-  return [...actors.values()].sort((a, b) => BY_NUMBER.compare(a.name, b.name));
+  return inNaturalOrder([...actors.values()]);
 }
 
 /** Works the hardware out from its messages alone. What never speaks is not found. */
@@ -46,7 +46,7 @@ export class OutlineFinder {
   outline(): Outline {
     const types = new Map([...CONTROLLER_TYPES].map(([name, type]) => [type.cable.kind, { name, type }]));
     const pairs = [...this.pairs.values()];
-    const channels = pairs.filter(({ kind }) => !types.has(kind));
+    const channels = pairs.filter(({ kind }) => !types.has(kind) && kind !== UPLINK_KIND);
     const onChannels = new Set(channels.flatMap(({ first, second }) => [first, second]));
     const hosts = new Map<string, { name: string; type: string }>();
     const controllers = new Map<string, { name: string; type: string; hosts: string[]; facts?: ControllerType }>();
@@ -78,7 +78,16 @@ export class OutlineFinder {
       const { facts } = controller;
       hosts.set(host, { name: host, type: facts && !facts.secondHost ? facts.host : 'host' });
     }
+    const uplinks = new Map<string, { name: string; hosts: string[] }>();
+    for (const { first, second } of pairs.filter(({ kind }) => kind === UPLINK_KIND)) {
+      const [host, name] = hosts.has(second) ? [second, first] : [first, second];
+      if (controllers.has(host) || drives.has(host) || uplinks.has(host)) continue;
+      if (hosts.has(name) || controllers.has(name) || drives.has(name)) continue;
+      if (!hosts.has(host)) hosts.set(host, { name: host, type: 'host' });
+      uplinks.set(name, { name, hosts: [...(uplinks.get(name)?.hosts ?? []), host] });
+    }
     return {
+      uplinks: inOrder(uplinks),
       hosts: inOrder(hosts),
       controllers: inOrder(controllers).map(({ name, type, hosts }) => ({ name, type, hosts })),
       drives: inOrder(drives),

@@ -1,42 +1,78 @@
+import { relative } from 'node:path';
 import { map, merge, Subject, type Observable } from 'rxjs';
 import { HOST_TYPES } from '../../../machines/catalogue.js';
 import type { FaultSpec } from '../../../machines/common/spec.js';
 import { InputError } from '../../../shared/errors.js';
+import { packagePath } from '../../../shared/package.js';
 import { traceLineOf, type TraceLine } from '../../../shared/sim/link.js';
-import type { PortName } from '../../../shared/sim/facts.js';
 import type { ChartView, Network } from '../../../shared/sim/network.js';
 import { MAX_TIME_NS } from '../../../shared/sim/time.js';
-import { traceEventOf } from '../../../shared/sim/trace-event.js';
+import { TRACED_FACTS, traceEventOf, type TraceEvent } from '../../../shared/sim/trace-event.js';
+import type { Violation } from '../../observer/violations.js';
 import { outlineOf } from '../../page/outline.js';
+import type { Scenario } from '../../scenario/scenario.js';
 import type { SimulationOptions } from '../../simulation/options.js';
 import { LiveSimulation } from '../../simulation/simulation.js';
-import type { Scenario } from '../../scenario/scenario.js';
+import { faultEventsOf } from '../../trace/writer.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';
+import { marksOf } from '../marks.js';
 import { Mechanisms } from '../mechanisms.js';
-import type { Incident, Setup, ActiveFault, WorkloadRow } from '../protocol.js';
-import type { Model, ProgramEvent, Source } from './source.js';
+import type { Incident, Setup, WorkloadRow } from '../protocol.js';
+import type { Model, Source } from './source.js';
 
 const WORKLOADS_SHOWN = 50;
-const FAULTS_SHOWN = 1000;
+const MAX_INJECTED = 1000;
 const FIGURES_EVERY_MS = 250;
 /** However large the scenario, its figures take no more than a tenth of the time. */
 const FIGURES_REST = 10;
 
+/** For each type of controller, an example that has workloads. */
+const EXAMPLES = new Map([
+  ['dcu-4', 'dd-29-contention.yaml'],
+  ['cray-819', 'cray-819-contention.yaml'],
+  ['xylogics-450', 'xylogics-dual-port.yaml'],
+  ['trident-1150', 'trident-dual-access.yaml'],
+  ['rd51d', 'rd51-two-units.yaml'],
+]);
+
+function exampleLike({ controllers }: Scenario): string {
+  const path = packagePath('examples', EXAMPLES.get(controllers[0]?.type) ?? 'dual-port.yaml');
+  return relative('', path).startsWith('..') ? path : relative('', path);
+}
+
+function setupOf(scenario: Scenario): Setup {
+  const { source, durationNs, drives, faults } = scenario;
+  const packed = drives.find(({ pack }) => pack);
+  if (packed) {
+    throw new InputError(
+      `${source.name}: drives.${packed.entry}.pack cannot be used in the viewer, which runs a scenario again to go back; use image`,
+    );
+  }
+  const [outline, marks] = [outlineOf(scenario), marksOf(faultEventsOf(faults))];
+  return { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults: faultForms(scenario), marks };
+}
+
+function eventOf(violation: Violation): TraceEvent {
+  return { ...violation, type: 'violation', actor: null, request: null };
+}
+
 /** A scenario, simulated here as the player asks. */
 export class SimulationSource implements Source, Model {
-  readonly setup: Setup;
   readonly model = this;
   readonly messages$: Observable<() => TraceLine>;
-  readonly programEvents$: Observable<ProgramEvent>;
+  readonly events$: Observable<TraceEvent>;
   readonly mechanisms = new Mechanisms(0);
-  readonly incidents$: Observable<Incident>;
+  injected: readonly Incident[] = [];
   private readonly simulation: LiveSimulation;
   private readonly network: Network;
-  private readonly injected = new Subject<Incident>();
-  /** With times from 0. */
-  private readonly faults: FaultSpec[];
+  private readonly endNs: number;
+  private readonly timed$ = new Subject<TraceEvent>();
+  /** Events that the simulation does not announce: the next last. */
+  private timed: TraceEvent[];
+  /** The injected faults by id, with times from 0. */
+  private readonly faults = new Map<number, FaultSpec>();
   private readonly radixes = new Map<string, number>();
-  private nextFaultId: number;
+  private lastStepNs = -1;
   private isMidInstant = false;
   private figures = { rows: [] as readonly WorkloadRow[], atNs: -1, staleMs: 0 };
   private digest: string | undefined;
@@ -44,32 +80,22 @@ export class SimulationSource implements Source, Model {
   constructor(
     private readonly scenario: Scenario,
     private readonly options: SimulationOptions,
+    readonly setup = setupOf(scenario),
   ) {
-    const { source, durationNs, hosts, controllers, drives } = scenario;
-    const packed = drives.find(({ pack }) => pack);
-    if (packed) {
-      throw new InputError(
-        `${source.name}: drives.${packed.entry}.pack cannot be used in the viewer, which runs a scenario again to go back; use image`,
-      );
-    }
-    const simulation = (this.simulation = new LiveSimulation(scenario, options));
-    const { hub, installation, violations$ } = simulation;
-    const [outline, faults] = [outlineOf(scenario), faultForms(scenario)];
-    this.setup = { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults };
+    const { durationNs, uplinks, hosts, controllers, drives } = scenario;
+    const { hub, installation, violations$, run } = (this.simulation = new LiveSimulation(scenario, options));
     this.network = installation.network;
+    this.endNs = durationNs ?? MAX_TIME_NS;
     this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
-    this.programEvents$ = merge(hub.of('note'), hub.of('program')).pipe(
-      map((each) => traceEventOf(each) as ProgramEvent),
-    );
-    merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation')).subscribe((event) =>
+    const facts$ = merge(...TRACED_FACTS.map((type) => hub.of(type))).pipe(map(traceEventOf));
+    this.events$ = merge(this.timed$, facts$, violations$.pipe(map(eventOf)));
+    // A program's checker may fail as it is made.
+    this.timed = [...run.observers.tally(null).violations.kept.map(eventOf), ...faultEventsOf(scenario.faults)].reverse();
+    merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation'), hub.of('rejection')).subscribe((event) =>
       this.mechanisms.add(event, event.t),
     );
-    this.incidents$ = merge(
-      this.injected,
-      violations$.pipe(map(({ t, kind, message, actors }) => ({ t, kind, text: message, actors, isViolation: true }))),
-    );
-    this.faults = scenario.faults.slice(0, FAULTS_SHOWN);
-    this.nextFaultId = scenario.faults.length;
+    hub.of('port-wait-ended').subscribe(({ t, request, fact }) => this.mechanisms.endRefusal(fact.drive, request, t));
+    for (const { name } of uplinks) this.radixes.set(name, 10);
     for (const host of hosts) this.radixes.set(host.name, HOST_TYPES.of(host).radix);
     for (const { name, hosts } of controllers) this.radixes.set(name, this.radixOf(hosts[0]));
     for (const { name, cables } of drives) this.radixes.set(name, this.radixOf(cables[0]?.controller));
@@ -80,31 +106,40 @@ export class SimulationSource implements Source, Model {
   }
 
   get isOver(): boolean {
-    const { durationNs } = this.scenario;
-    return this.nowNs >= (durationNs ?? MAX_TIME_NS) || (durationNs === null && this.network.nextTimeNs() === Infinity);
+    return this.nowNs >= this.endNs || (this.scenario.durationNs === null && this.network.nextTimeNs() === Infinity);
   }
 
   get remark(): string {
-    if (!this.isOver) return '';
-    if (this.scenario.workloads.length === 0) return 'The scenario has no workloads, so nothing happens.';
-    return `The run is over. Its digest is ${(this.digest ??= this.simulation.result().digest)}`;
+    if (this.scenario.workloads.length === 0)
+      return `The scenario has no workloads, so nothing happens. One that has some: spindle view ${exampleLike(this.scenario)}`;
+    return this.digest === undefined ? '' : `The run is over. Its digest is ${this.digest}`;
   }
 
-  advance(limitNs: number): boolean {
-    const { network } = this;
-    const untilNs = Math.min(limitNs, this.scenario.durationNs ?? MAX_TIME_NS);
-    if (network.run(untilNs, 1) === 0) {
-      if (!this.isOver) network.advanceTo(untilNs);
-      return false;
-    }
-    // Observers get an instant's facts in order only once it is over. Left alone they would wait for the next instant's.
-    this.isMidInstant = network.nextTimeNs() === network.nowNs;
-    if (!this.isMidInstant) network.flush();
-    return true;
+  advance(untilNs: number): boolean {
+    const { network, timed } = this;
+    const nextNs = network.nextTimeNs();
+    const isDue = nextNs <= untilNs && nextNs < this.endNs;
+    if (isDue) {
+      while (timed.length > 0 && timed[timed.length - 1].t <= nextNs) this.timed$.next(timed.pop() as TraceEvent);
+      network.run(nextNs + 1, 1);
+      this.lastStepNs = nextNs;
+      // Observers get an instant's facts in order only once it is over. Left alone they would wait for the next instant's.
+      this.isMidInstant = network.nextTimeNs() === nextNs;
+      if (!this.isMidInstant) network.flush();
+    } else if (!this.isOver) network.advanceTo(Math.min(untilNs, this.endNs));
+    if (this.digest === undefined && this.isOver) this.finish();
+    return isDue;
   }
 
   restarted(): Source {
-    return new SimulationSource(this.scenario, this.options);
+    return this.without(-1);
+  }
+
+  without(faultId: number): Source {
+    // The inspector has had these transitions.
+    const source = new SimulationSource(this.scenario, { ...this.options, inspect: undefined }, this.setup);
+    for (const [id, fault] of this.faults) if (id !== faultId) source.addFault(id, fault);
+    return source;
   }
 
   close(): void {
@@ -115,6 +150,10 @@ export class SimulationSource implements Source, Model {
     return this.radixes.has(actor) ? this.network.charts(actor) : [];
   }
 
+  receiverOf(subject: string): string | undefined {
+    return this.network.receiverOf(subject);
+  }
+
   radixOf(actor: string): number {
     return this.radixes.get(actor) ?? 10;
   }
@@ -122,7 +161,7 @@ export class SimulationSource implements Source, Model {
   workloads(isStill: boolean): readonly WorkloadRow[] {
     const startMs = performance.now();
     const isDue = this.figures.atNs !== this.nowNs && (isStill || startMs >= this.figures.staleMs);
-    if (!isDue || this.isMidInstant) return this.figures.rows;
+    if (!isDue || (this.isMidInstant && this.figures.atNs >= 0)) return this.figures.rows;
     const rows = Object.entries(this.simulation.result().workloads)
       .slice(0, WORKLOADS_SHOWN)
       .map(([name, { requests, failed, mbitPerSecond, latencyMs, oldestUnfinishedMs, busyRejections }]) => {
@@ -141,31 +180,29 @@ export class SimulationSource implements Source, Model {
     return rows;
   }
 
-  activeFaults(): ActiveFault[] {
-    const { nowNs } = this;
-    return this.faults
-      .filter(({ atNs, forNs }) => atNs <= nowNs && nowNs < atNs + (forNs ?? Infinity))
-      .map(({ target, type, options }) => ({
-        actor: target,
-        fault: type,
-        port: (options as { port?: PortName }).port,
-      }));
+  injectFault(keys: Readonly<Record<string, string>>): number {
+    // A scenario's fault comes first in its instant, so an instant that has begun is too late for one that repeats this.
+    const soonestNs = this.nowNs + Number(this.lastStepNs === this.nowNs);
+    const faults = readTypedFault(this.scenario, keys).map((fault) => ({ ...fault, atNs: soonestNs + fault.atNs }));
+    if (faults.some(({ atNs }) => atNs >= this.endNs)) throw new InputError('The fault would begin after the run ends');
+    if (this.faults.size + faults.length > MAX_INJECTED)
+      throw new InputError(`At most ${MAX_INJECTED} faults can be injected`);
+    for (const fault of faults) this.addFault(Math.max(this.scenario.faults.length - 1, ...this.faults.keys()) + 1, fault);
+    return soonestNs;
   }
 
-  injectFault(keys: Readonly<Record<string, string>>): void {
-    const { nowNs: t } = this;
-    for (const fault of readTypedFault(this.scenario, keys)) {
-      this.simulation.installation.addFault(this.nextFaultId++, fault);
-      const timed = { ...fault, atNs: t + fault.atNs };
-      this.faults.push(timed);
-      this.injected.next({
-        t,
-        kind: 'fault',
-        text: faultInWords(timed, this.scenario),
-        actors: [fault.target],
-        isViolation: false,
-      });
-    }
-    this.digest = undefined;
+  private addFault(id: number, fault: FaultSpec): void {
+    const { atNs: t, target } = fault;
+    this.simulation.installation.addFault(id, { ...fault, atNs: t - this.nowNs }, true);
+    this.faults.set(id, fault);
+    this.timed = [...faultEventsOf([fault]).reverse(), ...this.timed].sort((a, b) => b.t - a.t);
+    const text = faultInWords(fault, this.scenario);
+    this.injected = [...this.injected, { t, kind: 'fault', text, isViolation: false, actors: [target], faultId: id }];
+  }
+
+  private finish(): void {
+    const { digest, violations } = this.simulation.result();
+    this.digest = digest;
+    for (const violation of violations) if (violation.kind === 'expectation') this.timed$.next(eventOf(violation));
   }
 }

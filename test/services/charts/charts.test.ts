@@ -7,6 +7,7 @@ import { updateFolder } from '../../../services/charts/folder.js';
 import { levelOf } from '../../../services/charts/level.js';
 import { chartFiles } from '../../../services/charts/pages.js';
 import { shapeOf } from '../../../services/charts/read.js';
+import { waysOutOf } from '../../../services/charts/ways-out.js';
 import { inLines } from '../../../services/charts/shape.js';
 import { useBrowser } from '../../support/browser.js';
 import { scratch } from '../../support/cli.js';
@@ -103,4 +104,21 @@ test('every state of every machine is in a well-formed image, where no text lies
     expect(names.filter((name) => !name.endsWith('…')).sort(), id).toEqual(leavesOf(root).sort());
     expect(clashes, id).toEqual([]);
   }
+});
+
+test("a state's ways out leave out a parent's on an event that the state always takes", () => {
+  const machine = setup({}).createMachine({
+    id: 'ways',
+    initial: 'busy',
+    on: { reset: '.idle', stop: '.idle', poll: '.idle' },
+    states: {
+      idle: {},
+      busy: { on: { stop: 'done', poll: { guard: 'isLate', target: 'done' }, tick: 'busy' } },
+      done: {},
+    },
+  });
+  expect(waysOutOf(shapeOf(machine), 'busy')).toEqual([
+    { to: 'done', phrases: ['stop', 'poll [isLate]'] },
+    { to: 'idle', phrases: ['reset', 'poll'] },
+  ]);
 });

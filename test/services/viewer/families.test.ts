@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { machines } from '../../../index.js';
+import { REGISTER_TABLES } from '../../../machines/catalogue.js';
 import { shapeOf } from '../../../services/charts/read.js';
 import { registersOf } from '../../../services/viewer/registers.js';
 import { OutlineFinder } from '../../../services/viewer/sources/outline-finder.js';
@@ -14,8 +15,9 @@ const examples = readdirSync(packagePath('examples'))
   .map((name) => [name, example(name)])
   .filter(([, { workloads }]) => workloads.length > 0);
 
-function wiresOf({ controllers, drives }) {
+function wiresOf({ uplinks, controllers, drives }) {
   return [
+    ...uplinks.flatMap(({ name, hosts }) => hosts.map((host) => `uplink ${name} ${host}`)),
     ...controllers.flatMap(({ name, hosts }) => hosts.map((host) => `${host} ${name}`)),
     ...drives.flatMap(({ name, cables }) => cables.map(({ controller, port }) => `${controller} ${name} ${port}`)),
   ];
@@ -37,7 +39,8 @@ test.each(examples)('%s: its messages alone give its wiring, and its charts and 
       expect(shapeOf(machines[machineId]).states).toContainEqual(
         expect.objectContaining({ path: state, isLeaf: true }),
       );
-      expect(JSON.stringify(registersOf(context, source.radixOf(name)))).not.toMatch(/undefined|\[object|NaN/);
+      const named = REGISTER_TABLES.get(machineId)?.read(context);
+      expect(JSON.stringify([named, registersOf(context, source.radixOf(name))])).not.toMatch(/undefined|\[object|NaN/);
     }
   }
   for (const { type, fields } of source.setup.faults) for (const { hint } of fields) expect(hint, type).not.toBe('');

@@ -4,9 +4,10 @@ import { NatsBus } from '../../../shared/bus/nats-bus.js';
 import { useBrowser } from '../../support/browser.js';
 import { SPREAD, startNats } from '../../support/nats.js';
 import { example } from '../../support/simulation.js';
-import { attendViewer, DUAL_PORT, shown, startViewer } from './support.js';
+import { attendViewer, DUAL_PORT, shown, startViewer, viewerIn } from './support.js';
 
 const open = useBrowser();
+const view = viewerIn(open);
 
 test('it shows a run on a server, and then the next, and changes neither', async () => {
   const server = await startNats();
@@ -28,6 +29,20 @@ test('it shows a run on a server, and then the next, and changes neither', async
     expect(await page.locator('.actor').count()).toBeGreaterThan(1);
     expect(await page.locator('.words').count()).toBeGreaterThan(0);
   }
+});
+
+test("it shows a run's faults, stalls and violations, as its trace would", async () => {
+  const server = await startNats();
+  const { page, text, count } = await view([DUAL_PORT, '--nats', server.url]);
+  const set = ['duration=30ms', 'starvationAfter=15ms', 'faults=[{ type: power-loss, host: iop0, at: 5ms }]'];
+  const scenario = example('dual-port.yaml', { set });
+  const { violations } = await simulate(scenario, { placement: 'actor', nats: server.url });
+  await text('.remark').toMatch(/^Stopped at a violation/);
+  await text('.violation .text').toBe(violations[0].message);
+  await count('.flagged:is([data-actor=iop0], [data-actor=dcu0])').toBe(2);
+  await text('.stalls li').toContain('query on iop1 waits for disk: iop0 holds it, on port a, and iop0 has no power');
+  await page.fill('[name=filter]', 'power-loss');
+  await text('[data-event=fault-began] .time').toBe('0.005\u202f000\u202f000\u202fs');
 });
 
 test('given the scenario it draws all the hardware, and it ends with 3 when the server is lost', async () => {

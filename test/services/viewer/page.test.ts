@@ -6,28 +6,18 @@ import { shapeOf } from '../../../services/charts/read.js';
 import { packagePath } from '../../../shared/package.js';
 import { useBrowser } from '../../support/browser.js';
 import { example } from '../../support/simulation.js';
-import { DUAL_PORT, fileOf, shown, startViewer, SUBSYSTEM } from './support.js';
+import { DUAL_PORT, fileOf, shown, SUBSYSTEM, viewerIn } from './support.js';
 
 const open = useBrowser();
+const view = viewerIn(open);
 
+/** To within a pixel. */
+const isWithin = (inner, outer) =>
+  [
+    ['x', 'width'],
+    ['y', 'height'],
+  ].every(([from, size]) => inner[from] >= outer[from] - 1 && inner[from] + inner[size] <= outer[from] + outer[size] + 1);
 const overflows = (element) => element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight;
-
-async function view(args, options = {}) {
-  const viewer = await startViewer(...args);
-  const page = await open(viewer.url, options);
-  await page.waitForSelector('.topology');
-  const text = (selector) => shown(() => page.locator(selector).last().textContent());
-  const count = (selector) => shown(() => page.locator(selector).count());
-  const keys = async (...all) => {
-    for (const key of all) await page.keyboard.press(key);
-  };
-  const goTo = async (time) => {
-    await keys('g', 'ControlOrMeta+a');
-    await page.keyboard.type(`${time}\n`);
-    await count('[name=time]:focus').toBe(0);
-  };
-  return { ...viewer, page, text, count, keys, goTo };
-}
 
 test('one drive, by keyboard alone: step, charts, registers, filter, theme and the end', async () => {
   const { page, text, count, keys, goTo, child } = await view([DUAL_PORT, '--paused', '--set', 'duration=300ms']);
@@ -42,6 +32,7 @@ test('one drive, by keyboard alone: step, charts, registers, filter, theme and t
   await text('.words').toMatch(/DIA:1 012524 unit select/);
   await text('.marker.resting').toMatch(/DIA:/);
   await text('.chart .leaf.lit .name').toBe('awaitingDrive');
+  await text('.registers .changed:has(dt[title=Busy]) dd').toBe('1');
   await text('.registers .changed:has(dt[title=busy]) dd').toBe('true');
   await count('.scroller tbody tr').toBe(1);
   expect(await page.inputValue('[name=filter]')).toBe('"unit select" iop0');
@@ -98,19 +89,97 @@ test('a fault from the dialog: a bad one is explained, and a violation stops the
   await keys('Enter');
   await text('dialog .alert').toMatch(/99999999 is not on disk/);
   await page.selectOption('[name=type]', 'cable-cut');
-  await page.getByRole('button', { name: 'Inject', exact: true }).click();
-  await text('.incidents li').toBe('Injected { type: cable-cut, drive: disk, port: a, at: 10000000ns }');
+  await page.getByRole('button', { name: 'Inject', exact: true }).dblclick();
+  await text('.incidents li').toBe('Injected { type: cable-cut, drive: disk, port: a, at: 10000000ns }Remove');
+  await count('.incidents li').toBe(1);
   await count('.wire.cut.port-a').toBe(1);
   await text('.flagged .caption').toBe('cable-cut');
+  await goTo('12ms');
+  await text('.stalls li').toMatch(/query on iop1 waits for disk: iop0 holds it, on port a, and its cable is cut/);
 
   // The cut leaves port A's reservation held, so the query on port B starves once it has waited for 5 s.
   await keys(' ');
   await text('.remark').toBe('Stopped at a violation.');
   await text('.violation strong').toMatch(/starvation/);
   await text('.clock').toMatch(/^5\.00/);
+
+  // Both requests began some 30,000 messages ago. Ids alternate between the two hosts, and each is its host's first.
+  await page.getByRole('button', { name: 'Its messages' }).click();
+  for (const [request, workload] of ['batch', 'query'].entries())
+    await text(`tr[data-event=arrival]:has(button:text-is("#${request + 1}")) .words`).toContain(`of ${workload} arrives`);
   await page.getByLabel('Stop at a violation').uncheck();
   await keys(' ');
   await text('.status').toBe('Ended');
+  expect(await page.getByRole('button', { name: 'Inject a fault' }).isDisabled()).toBe(true);
+});
+
+test('going back: by a step, the time bar and a time as the page writes it; and a reload', async () => {
+  const { page, text, count, keys, goTo } = await view([DUAL_PORT, '--paused', '--set', 'duration=200ms']);
+  await page.focus('[name=actor]');
+  await page.selectOption('[name=actor]', 'dcu1');
+  await keys('ArrowRight', 'ArrowRight', 'ArrowRight');
+  await text('.tally').toBe('3 messages');
+  const third = await page.textContent('.clock');
+  await keys('ArrowRight', 'ArrowLeft', 'ArrowLeft');
+  await text('.tally').toBe('2 messages');
+  expect(await page.inputValue('[name=actor]')).toBe('dcu1');
+
+  const { width, height } = await page.locator('.time-bar').boundingBox();
+  await page.click('.time-bar', { position: { x: width * 0.75, y: height / 2 } });
+  await text('.clock').toMatch(/^0\.1(49|50)/);
+  await keys('Escape');
+  await goTo(third);
+  await text('.clock').toBe(third);
+  await text('tr:not([data-event]) .time').toBe(third);
+
+  await page.fill('[name=filter]', 'no-such-word');
+  await page.reload();
+  await count('.actor.selected[data-actor=dcu1]').toBe(1);
+  expect(await page.inputValue('[name=filter]')).toBe('no-such-word');
+  await keys('ArrowRight');
+  await text('.remark').toBe('No later message passes the filter.');
+  await text('.clock').toBe(third);
+});
+
+test("each family's controller can be read at 1280 by 720, zoomed and dragged", async () => {
+  const scenario = packagePath('examples', 'five-families.yaml');
+  const { page, text, goTo } = await view([scenario, '--paused'], { viewport: { width: 1280, height: 720 } });
+  await goTo('1s');
+  const label = page.locator('.chart .label').first();
+  const registers = { dcu: 'Status Register 0', dc: 'Error flags', xy: 'CSR', formatter: 'Command', hd: 'DATA REQUEST' };
+  for (const [actor, register] of Object.entries(registers)) {
+    await page.selectOption('[name=actor]', actor);
+    await page.waitForSelector(`.values > .registers dt[title="${register}"]`);
+    await page.getByRole('button', { name: 'Present state' }).click();
+    await text('.present h3 span').toBe(await page.textContent('.chart .leaf.lit .name'));
+    const fontPx = await page.$eval('.ways-out span', (way) => parseFloat(getComputedStyle(way).fontSize));
+    expect(fontPx, actor).toBeGreaterThanOrEqual(18);
+    await page.getByRole('button', { name: 'Whole chart' }).click();
+    // A line of 12 px text.
+    expect((await label.boundingBox()).height, actor).toBeGreaterThanOrEqual(12);
+    const [lit, frame] = [await page.locator('.leaf.lit').boundingBox(), await page.locator('.zoom-frame').boundingBox()];
+    expect(isWithin(lit, frame), actor).toBe(true);
+  }
+
+  const frame = await page.locator('.zoom-frame').boundingBox();
+  const chart = () => page.locator('.chart').boundingBox();
+  await page.getByRole('button', { name: 'Fit' }).click();
+  const fitted = await chart();
+  expect(isWithin(fitted, frame)).toBe(true);
+  for (let press = 0; press < 2; press++) await page.getByRole('button', { name: 'Zoom in' }).click();
+  const zoomed = await chart();
+  expect(zoomed.width / fitted.width).toBeCloseTo(1.4 * 1.4);
+  const [x, y] = [frame.x + frame.width / 2, frame.y + frame.height / 2];
+  await page.mouse.move(x, y);
+  await page.mouse.down();
+  await page.mouse.move(x + 30, y + 30);
+  await page.mouse.up();
+  const dragged = await chart();
+  expect(Math.max(dragged.x - zoomed.x, dragged.y - zoomed.y)).toBeCloseTo(30);
+
+  for (const actor of await page.locator('.topology .actor').all())
+    expect(isWithin(await actor.locator('.caption').boundingBox(), await actor.locator('.case').boundingBox())).toBe(true);
+  expect((await page.locator('.caption').allTextContents()).join()).not.toContain('…');
 });
 
 test('48 drives fit a small projector, and any can be chosen', async () => {

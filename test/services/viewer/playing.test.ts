@@ -30,7 +30,7 @@ test.each(['compiled', 'xstate'])('watching, stepping and winding back change no
   for (const time of [200, 150]) {
     await page.ask({ type: 'go-to', time: `${time}ms` });
     const { nowNs, messages } = await page.frame(isPaused);
-    expect([nowNs, messages]).toEqual([time * 1e6, lines().filter(({ t }) => t < time * 1e6).length]);
+    expect([nowNs, messages]).toEqual([time * 1e6, lines().filter(({ t }) => t <= time * 1e6).length]);
   }
   page.send({ type: 'speed', speed: 1 });
   page.send({ type: 'play' });

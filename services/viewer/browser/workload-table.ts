@@ -1,7 +1,7 @@
 import { fill, h } from '../../page/browser/dom.js';
 import { formatDuration, MS } from '../../../shared/sim/time.js';
 import { count } from '../../../shared/text/numbers.js';
-import type { Frame, Incident, WorkloadRow } from '../protocol.js';
+import type { Frame, WorkloadRow } from '../protocol.js';
 
 const COLUMNS: readonly (readonly [heading: string, cell: (row: WorkloadRow) => string])[] = [
   ['Requests', ({ requests, failed }) => count(requests) + (failed > 0 ? ` (+${count(failed)} failed)` : '')],
@@ -38,28 +38,5 @@ export class WorkloadTable {
     const cells = (row: WorkloadRow): HTMLElement[] =>
       COLUMNS.map(([, cell]) => h('td', { class: 'number' }, cell(row)));
     fill(this.body, ...workloads.map((row) => h('tr', {}, h('td', {}, row.name), ...cells(row))));
-  }
-}
-
-/** Violations and injected faults, the latest first. */
-export class Incidents {
-  readonly element = h('ul', { class: 'incidents', 'aria-label': 'Violations and injected faults', hidden: true });
-
-  constructor(private readonly onSelect: (actor: string) => void) {}
-
-  draw({ incidents, violations }: Frame): void {
-    if (!incidents) return;
-    const dropped = violations - incidents.filter(({ isViolation }) => isViolation).length;
-    const more = dropped > 0 && h('li', { class: 'muted' }, `and ${count(dropped)} earlier violations`);
-    this.element.hidden = incidents.length === 0;
-    fill(this.element, ...incidents.toReversed().map((incident) => this.item(incident)), more);
-  }
-
-  private item({ kind, text, isViolation, actors }: Incident): HTMLElement {
-    if (!isViolation) return h('li', {}, h('strong', {}, 'Injected '), h('code', {}, text));
-    const links = actors.map((actor) =>
-      h('button', { type: 'button', class: 'link', onclick: () => this.onSelect(actor) }, actor),
-    );
-    return h('li', { class: 'violation' }, h('strong', { class: 'alert' }, `⚠ ${kind} `), text, ...links);
   }
 }
