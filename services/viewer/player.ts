@@ -275,7 +275,7 @@ export class Player {
   private takeStep(untilNs: number): boolean {
     const { viewState, goal } = this;
     const { source } = viewState;
-    if (viewState.steps === goal?.steps) {
+    if (goal?.steps !== undefined && viewState.steps >= goal.steps) {
       // The clock may have stood between two steps.
       if (source.nowNs < untilNs && untilNs < MAX_TIME_NS) viewState.advance(untilNs);
       this.stop(goal.remark);

@@ -1,13 +1,14 @@
+import { setImmediate as yieldToSockets } from 'node:timers/promises';
 import { filter, Subscription } from 'rxjs';
 import { count } from '../../shared/text/numbers.js';
 import { MAX_TIME_NS } from '../../shared/sim/time.js';
 import type { Filter } from './filter.js';
 import type { LoggedMessage } from './message-log.js';
 import { ROWS_KEPT, type MessageRow } from './protocol.js';
+import type { Source } from './sources/source.js';
 import { ViewState } from './view-state.js';
 
-const SLICE_MS = 25;
-const STEPS_PER_CLOCK_CHECK = 256;
+const STEPS_PER_SLICE = 2048;
 
 interface Numbered {
   readonly order: number;
@@ -41,11 +42,12 @@ export class RequestHistory {
   ) {
     const { log, source } = view;
     this.rowsAtEachEnd = Math.max(Math.floor((ROWS_KEPT / filter.requests.length - 1) / 2), 1);
-    const forgottenSteps = source.restarted && !source.hasChanged ? log.forgottenSteps : 0;
+    const forgottenSteps = source.restarted ? log.forgottenSteps : 0;
     this.later = log.latest(0, Infinity, (message) => message.step > forgottenSteps && filter.matches(message));
     this.subscriptions.add(this.follow(view, (message) => (this.later ? this.later.push(message) : this.add(message))));
-    if (source.restarted && forgottenSteps > 0) this.replay(new ViewState(source.restarted()), forgottenSteps);
-    else this.addLater();
+    if (forgottenSteps === 0) this.addLater();
+    // If the run's files are gone or have changed, the log's part is all there is.
+    else void this.replay(source, forgottenSteps).catch(() => undefined);
   }
 
   get isSearching(): boolean {
@@ -72,20 +74,19 @@ export class RequestHistory {
     return view.logged$.pipe(filter(this.filter.matches)).subscribe(take);
   }
 
-  private replay(copy: ViewState, steps: number): void {
-    const replaying = this.follow(copy, (message) => this.add(message));
-    const slice = (): void => {
-      const deadlineMs = performance.now() + SLICE_MS;
-      while (copy.steps < steps && copy.advance(MAX_TIME_NS))
-        if (copy.steps % STEPS_PER_CLOCK_CHECK === 0 && performance.now() >= deadlineMs) return;
-      replaying.unsubscribe();
+  private async replay(source: Source, steps: number): Promise<void> {
+    let copy: ViewState | undefined;
+    try {
+      await yieldToSockets();
+      copy = new ViewState(source.restarted?.() as Source);
+      this.follow(copy, (message) => this.add(message));
+      while (copy.steps < steps && !this.subscriptions.closed && copy.advance(MAX_TIME_NS))
+        if (copy.steps % STEPS_PER_SLICE === 0) await yieldToSockets();
+    } finally {
+      copy?.close();
       this.addLater();
       this.onFound();
-    };
-    const timer = setInterval(slice);
-    replaying.add(() => clearInterval(timer));
-    replaying.add(() => copy.close());
-    this.subscriptions.add(replaying);
+    }
   }
 
   private addLater(): void {

@@ -35,10 +35,11 @@ export class StallFinder {
   stalls(): Stall[] {
     const faults = this.view.activeFaults;
     const found = new Map<string, Stall>();
+    const seen = new Set<string>();
     // The oldest come first.
     for (const arrival of faults.length > 0 ? this.view.openRequests.values() : []) {
       const key = `${arrival.actor} ${arrival.drive}`;
-      const cause = found.has(key) ? undefined : this.ownCause(arrival, faults);
+      const cause = seen.size < seen.add(key).size && this.ownCause(arrival, faults);
       if (cause) found.set(key, this.stall(arrival.request, arrival.actor, arrival.drive, arrival.t, cause, true));
       if (found.size >= STALLS_SHOWN) break;
     }
@@ -68,6 +69,7 @@ export class StallFinder {
     const other = port === 'a' ? 'b' : 'a';
     const holders = this.hostsAt(drive, other);
     const host = this.view.openRequests.get(request)?.actor ?? this.hostsAt(drive, port).join(' or ');
+    if (stopOf(faults, host, STOPPED_HOST)) return undefined;
     const stop = isCut(faults, drive.name, other)
       ? 'its cable is cut'
       : holders.map((holder) => stopOf(faults, holder, STOPPED_HOST)).find(Boolean);

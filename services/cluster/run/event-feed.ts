@@ -4,6 +4,7 @@ import { runSubjects } from '../../../shared/bus/subjects.js';
 import type { ObservationHub } from '../../../shared/sim/observations.js';
 import { TRACED_FACTS, traceEventOf, type TraceEvent } from '../../../shared/sim/trace-event.js';
 import type { Observers } from '../../observer/observers.js';
+import type { Violation } from '../../observer/violations.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { faultEventsOf, PendingFaults } from '../../trace/fault-events.js';
 
@@ -23,6 +24,8 @@ export class EventFeed {
   private chars = 0;
   private untilNs: number | null = 0;
   private readonly faults: PendingFaults;
+  /** These go last in a batch, after what caused them. */
+  private readonly violations: Violation[] = [];
 
   constructor(
     private readonly server: Server,
@@ -32,7 +35,7 @@ export class EventFeed {
   ) {
     this.faults = new PendingFaults(faultEventsOf(faults).filter(({ t }) => t < (durationNs ?? Infinity)));
     merge(...TRACED_FACTS.map((type) => hub.of(type))).subscribe((each) => this.add(traceEventOf(each)));
-    violations$.subscribe((violation) => this.add({ ...violation, type: 'violation', actor: null, request: null }));
+    violations$.subscribe((violation) => this.violations.push(violation));
     this.flush();
   }
 
@@ -40,6 +43,8 @@ export class EventFeed {
   advance(untilNs: number | null): void {
     if (untilNs === this.untilNs) return;
     this.addFaultsUpTo((untilNs ?? Infinity) - 1);
+    for (const violation of this.violations.splice(0))
+      this.push({ ...violation, type: 'violation', actor: null, request: null });
     this.untilNs = untilNs;
     this.flush();
   }

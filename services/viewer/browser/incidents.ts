@@ -29,7 +29,8 @@ export class Incidents {
   private item({ t, kind, text, isViolation, actors, requests = [], hasNotes, faultId }: Incident): HTMLElement {
     const { select, filter, remove } = this.actions;
     if (faultId !== undefined) {
-      const removal = link('Remove', 'Run again to here without it', () => remove(faultId));
+      // Its word comes from the style sheet, so that the line can be copied into a scenario.
+      const removal = h('button', { type: 'button', class: 'link remove', 'aria-label': 'Remove', onclick: () => remove(faultId) });
       return h('li', {}, h('strong', {}, 'Injected '), h('code', {}, text), removal);
     }
     return h(
@@ -39,6 +40,7 @@ export class Incidents {
       requests.length > 0 && link('Its messages', requestFilter(requests), () => filter(requestFilter(requests))),
       hasNotes && link('The notes', 'What the programs noted up to here', () => filter('note')),
       ...actors.map((actor) => link(actor, 'Show this actor', () => select(actor))),
+      ' ',
       h('span', { class: 'text' }, text),
     );
   }

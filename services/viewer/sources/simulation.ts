@@ -52,10 +52,6 @@ function setupOf(scenario: Scenario): Setup {
   return { kind: 'scenario', title: source.name, outline, endNs: durationNs, faults: faultForms(scenario), marks };
 }
 
-function eventOf(violation: Violation): TraceEvent {
-  return { ...violation, type: 'violation', actor: null, request: null };
-}
-
 /** A scenario, simulated here as the player asks. */
 export class SimulationSource implements Source, Model {
   readonly model = this;
@@ -66,9 +62,11 @@ export class SimulationSource implements Source, Model {
   private readonly simulation: LiveSimulation;
   private readonly network: Network;
   private readonly endNs: number;
-  private readonly timed$ = new Subject<TraceEvent>();
-  /** Events that the simulation does not announce: the next last. */
-  private timed: TraceEvent[];
+  private readonly announced$ = new Subject<TraceEvent>();
+  /** The starts and ends of faults that are still to come, the next last. */
+  private edges: TraceEvent[];
+  /** These wait for the end of the step, so that each is listed after what caused it. */
+  private readonly violations: Violation[];
   /** The injected faults by id, with times from 0. */
   private readonly faults = new Map<number, FaultSpec>();
   private readonly radixes = new Map<string, number>();
@@ -88,9 +86,11 @@ export class SimulationSource implements Source, Model {
     this.endNs = durationNs ?? MAX_TIME_NS;
     this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
     const facts$ = merge(...TRACED_FACTS.map((type) => hub.of(type))).pipe(map(traceEventOf));
-    this.events$ = merge(this.timed$, facts$, violations$.pipe(map(eventOf)));
+    this.events$ = merge(this.announced$, facts$);
+    this.edges = faultEventsOf(scenario.faults).reverse();
     // A program's checker may fail as it is made.
-    this.timed = [...run.observers.tally(null).violations.kept.map(eventOf), ...faultEventsOf(scenario.faults)].reverse();
+    this.violations = run.observers.tally(null).violations.kept;
+    violations$.subscribe((violation) => this.violations.push(violation));
     merge(hub.of('seek'), hub.of('transfer'), hub.of('reservation'), hub.of('rejection')).subscribe((event) =>
       this.mechanisms.add(event, event.t),
     );
@@ -116,11 +116,11 @@ export class SimulationSource implements Source, Model {
   }
 
   advance(untilNs: number): boolean {
-    const { network, timed } = this;
+    const { network, edges } = this;
     const nextNs = network.nextTimeNs();
     const isDue = nextNs <= untilNs && nextNs < this.endNs;
     if (isDue) {
-      while (timed.length > 0 && timed[timed.length - 1].t <= nextNs) this.timed$.next(timed.pop() as TraceEvent);
+      while (edges.length > 0 && edges[edges.length - 1].t <= nextNs) this.announced$.next(edges.pop() as TraceEvent);
       network.run(nextNs + 1, 1);
       this.lastStepNs = nextNs;
       // Observers get an instant's facts in order only once it is over. Left alone they would wait for the next instant's.
@@ -128,6 +128,7 @@ export class SimulationSource implements Source, Model {
       if (!this.isMidInstant) network.flush();
     } else if (!this.isOver) network.advanceTo(Math.min(untilNs, this.endNs));
     if (this.digest === undefined && this.isOver) this.finish();
+    if (this.violations.length > 0) this.announceViolations();
     return isDue;
   }
 
@@ -161,7 +162,7 @@ export class SimulationSource implements Source, Model {
   workloads(isStill: boolean): readonly WorkloadRow[] {
     const startMs = performance.now();
     const isDue = this.figures.atNs !== this.nowNs && (isStill || startMs >= this.figures.staleMs);
-    if (!isDue || (this.isMidInstant && this.figures.atNs >= 0)) return this.figures.rows;
+    if (!isDue || this.isMidInstant) return this.figures.rows;
     const rows = Object.entries(this.simulation.result().workloads)
       .slice(0, WORKLOADS_SHOWN)
       .map(([name, { requests, failed, mbitPerSecond, latencyMs, oldestUnfinishedMs, busyRejections }]) => {
@@ -177,6 +178,7 @@ export class SimulationSource implements Source, Model {
       });
     const restMs = Math.max(FIGURES_EVERY_MS, FIGURES_REST * (performance.now() - startMs));
     this.figures = { rows, atNs: this.nowNs, staleMs: startMs + restMs };
+    this.announceViolations();
     return rows;
   }
 
@@ -195,7 +197,7 @@ export class SimulationSource implements Source, Model {
     const { atNs: t, target } = fault;
     this.simulation.installation.addFault(id, { ...fault, atNs: t - this.nowNs }, true);
     this.faults.set(id, fault);
-    this.timed = [...faultEventsOf([fault]).reverse(), ...this.timed].sort((a, b) => b.t - a.t);
+    this.edges = [...faultEventsOf([fault]).reverse(), ...this.edges].sort((a, b) => b.t - a.t);
     const text = faultInWords(fault, this.scenario);
     this.injected = [...this.injected, { t, kind: 'fault', text, isViolation: false, actors: [target], faultId: id }];
   }
@@ -203,6 +205,11 @@ export class SimulationSource implements Source, Model {
   private finish(): void {
     const { digest, violations } = this.simulation.result();
     this.digest = digest;
-    for (const violation of violations) if (violation.kind === 'expectation') this.timed$.next(eventOf(violation));
+    this.violations.push(...violations.filter(({ kind }) => kind === 'expectation'));
+  }
+
+  private announceViolations(): void {
+    for (const violation of this.violations.splice(0))
+      this.announced$.next({ ...violation, type: 'violation', actor: null, request: null });
   }
 }

@@ -82,7 +82,7 @@ class TraceSource extends Playback implements Source {
   }
 
   restarted(): Source {
-    if (this.hasChanged) throw new InputError(this.remark);
+    if (this.hasChanged) throw new InputError('The trace has changed, so it cannot be played again.');
     return new TraceSource(this.survey);
   }
 

@@ -90,7 +90,7 @@ test('a fault from the dialog: a bad one is explained, and a violation stops the
   await text('dialog .alert').toMatch(/99999999 is not on disk/);
   await page.selectOption('[name=type]', 'cable-cut');
   await page.getByRole('button', { name: 'Inject', exact: true }).dblclick();
-  await text('.incidents li').toBe('Injected { type: cable-cut, drive: disk, port: a, at: 10000000ns }Remove');
+  await text('.incidents li').toBe('Injected { type: cable-cut, drive: disk, port: a, at: 10000000ns }');
   await count('.incidents li').toBe(1);
   await count('.wire.cut.port-a').toBe(1);
   await text('.flagged .caption').toBe('cable-cut');

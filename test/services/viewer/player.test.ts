@@ -116,7 +116,7 @@ test.each([
   const { player, frames, at } = watch(await first.open());
   await at(50 * MS);
   replace(second.trace, first.trace);
-  expect(() => player.restart()).toThrow(/has changed since it was opened/);
+  expect(() => player.restart()).toThrow(/has changed/);
   expect(frames.frame()).toMatchObject({ status: 'over', nowNs: 50 * MS, remark: expect.stringContaining('changed') });
 });
 
@@ -130,6 +130,18 @@ test('a scenario with no workloads points to an example of its family that has s
   const { remark } = watch(new SimulationSource(example('xylogics-450.yaml'), {})).frames.frame();
   const { workloads, controllers } = loadScenario(/spindle view (.*)$/.exec(remark)[1]);
   expect([workloads.length > 0, controllers[0].type]).toEqual([true, 'xylogics-450']);
+});
+
+test.each(SOURCES)("in %s, a program's violations are listed after the notes that led to them", async (_, open) => {
+  const program = main('await io.read("disk", 1);', 'io.note("odd");', 'await io.read("disk", 2);', 'throw new Error("no");');
+  const checker = 'export const checker = () => (note) => `${note.type} is wrong`;';
+  const { player, after } = watch(await open(loadScenario(saved(program + checker))));
+  const first = await after(() => player.play());
+  expect(first.incidents).toMatchObject([{ kind: 'invariant', hasNotes: true }]);
+  const events = first.list.rows.map(({ event }) => event).filter((type) => type === 'note' || type === 'violation');
+  expect(events).toEqual(['note', 'violation']);
+  const { incidents } = await after(() => player.play());
+  expect(incidents[1]).toMatchObject({ kind: 'program-error', text: expect.stringContaining('p.ts:5') });
 });
 
 test('an unmet expectation is a violation at the end', async () => {
