@@ -46,8 +46,7 @@ function widthOf(text: string, isName: boolean): number {
 /** Downwards, since a page scrolls that way, unless that is too wide and across is narrower. */
 export function planFor(shape: ChartShape): ChartPlan {
   const down = planChart(shape, { isAcross: false, rankGap: 56, widthOf });
-  const across =
-    down.width > READABLE_WIDTH && planChart(shape, { isAcross: true, rankGap: 36, widthOf });
+  const across = down.width > READABLE_WIDTH && planChart(shape, { isAcross: true, rankGap: 36, widthOf });
   return across && across.width < down.width ? across : down;
 }
 

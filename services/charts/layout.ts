@@ -51,9 +51,7 @@ function boxOf(
   name: string,
   options: PlanOptions,
 ): Omit<StateBox, 'x' | 'y'> {
-  const lines = inLines(eventsKeptIn(state), 2).map((line, index) =>
-    index === 0 ? `↻ ${line}` : line,
-  );
+  const lines = inLines(eventsKeptIn(state), 2).map((line, index) => (index === 0 ? `↻ ${line}` : line));
   const width = Math.max(options.widthOf(name, true), widest(lines, options)) + 2 * PADDING;
   return { kind, path: state.path, name, lines, width, height: NAME_HEIGHT + lines.length * LINE_HEIGHT };
 }

@@ -47,7 +47,8 @@ export class ActorViewer {
   view(model: Model, log: MessageLog, name: string, wanted: string | null): ActorView | null {
     const charts = model.charts(name).slice(0, MAX_CHARTS);
     if (this.opened?.actor !== name) this.opened = undefined;
-    const named = (chart: string | null | undefined): ChartView | undefined => charts.find((each) => each.name === chart);
+    const named = (chart: string | null | undefined): ChartView | undefined =>
+      charts.find((each) => each.name === chart);
     const chart = named(wanted) ?? named(this.opened?.chart) ?? busiest(charts, lastReceiver(model, log, name));
     if (!chart) return null;
     if (isWorking(chart)) this.opened = { actor: name, chart: chart.name };
@@ -67,6 +68,11 @@ export class ActorViewer {
 }
 
 function lastReceiver(model: Model, log: MessageLog, actor: string): string | undefined {
-  const [last] = log.latest(0, 1, ({ line }) => line.to === actor && !!model.receiverOf(line.subject), SEARCHED_FOR_RECEIVER);
+  const [last] = log.latest(
+    0,
+    1,
+    ({ line }) => line.to === actor && !!model.receiverOf(line.subject),
+    SEARCHED_FOR_RECEIVER,
+  );
   return last && model.receiverOf(last.line.subject);
 }

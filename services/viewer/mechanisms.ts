@@ -104,7 +104,8 @@ export class Mechanisms {
 
   private at(name: string, nowNs: number): Mechanism {
     let drive = this.drives.get(name);
-    if (!drive) this.drives.set(name, (drive = { coming: emptyFifo(), seeks: new Map(), torn: new Map(), owner: null }));
+    if (!drive)
+      this.drives.set(name, (drive = { coming: emptyFifo(), seeks: new Map(), torn: new Map(), owner: null }));
     while ((firstOf(drive.coming)?.t ?? Infinity) <= nowNs) apply(drive, takeFrom(drive.coming));
     return drive;
   }

@@ -82,7 +82,14 @@ export class StallFinder {
     return this.hostsOf.get(cables.find((cable) => cable.port === port)?.controller ?? '') ?? [];
   }
 
-  private stall(request: number | null, host: string, drive: string, sinceNs: number, cause: string, isFault: boolean): Stall {
+  private stall(
+    request: number | null,
+    host: string,
+    drive: string,
+    sinceNs: number,
+    cause: string,
+    isFault: boolean,
+  ): Stall {
     const workload = this.view.openRequests.get(request)?.workload;
     const waited = formatDuration(Math.max(this.view.source.nowNs - sinceNs, 0));
     const who = workload ? `${workload} on ${host}` : host;

@@ -83,7 +83,9 @@ export class ViewState {
         return;
       case 'fault-ended': {
         const { actor, fault, port } = activeFaultOf(event);
-        const index = activeFaults.findIndex((each) => each.actor === actor && each.fault === fault && each.port === port);
+        const index = activeFaults.findIndex(
+          (each) => each.actor === actor && each.fault === fault && each.port === port,
+        );
         if (index >= 0) activeFaults.splice(index, 1);
         return;
       }

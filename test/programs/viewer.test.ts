@@ -18,7 +18,9 @@ it('the viewer lists notes among the messages, of a scenario and of its trace al
     const view = new ViewState(source);
     onTestFinished(() => view.close());
     while (view.advance(Infinity));
-    const rows = view.log.latest(0, Infinity, ({ event }) => !event || event.type === 'note').map(({ row }) => `${row.from}: ${row.words}`);
+    const rows = view.log
+      .latest(0, Infinity, ({ event }) => !event || event.type === 'note')
+      .map(({ row }) => `${row.from}: ${row.words}`);
     const notes = rows.filter((row) => row.includes(': note '));
     expect(notes).toEqual(['iop: note before {"n":1}', 'iop: note after']);
     expect([rows[0], rows.at(-1), view.log.count - view.log.events]).toEqual([...notes, messages]);

@@ -30,25 +30,21 @@ export class ActorPanel {
     const internals = h('details', {}, h('summary', {}, "The model's internals"), this.internals.element);
     const values = h('div', { class: 'values' }, this.hardware.element, internals);
     const body = h('div', { class: 'chart-and-registers' }, this.diagram.element, values);
-    this.element = panel(
-      'actor-panel',
-      'Statechart',
-      [this.choice, this.diagram.choice],
-      this.tabs,
-      body,
-    );
+    this.element = panel('actor-panel', 'Statechart', [this.choice, this.diagram.choice], this.tabs, body);
   }
 
   setUp({ outline: { uplinks = [], hosts, controllers, drives } }: Setup): void {
     const Uplinks = uplinks.map(({ name }) => ({ name, type: 'uplink' }));
     const kinds = Object.entries({ Uplinks, Hosts: hosts, Controllers: controllers, Drives: drives });
-    const groups = kinds.filter(([, actors]) => actors.length > 0).map(([label, actors]) =>
-      h(
-        'optgroup',
-        { label },
-        ...actors.slice(0, MAX_CHOICES).map(({ name, type }) => h('option', { value: name }, `${name} (${type})`)),
-      ),
-    );
+    const groups = kinds
+      .filter(([, actors]) => actors.length > 0)
+      .map(([label, actors]) =>
+        h(
+          'optgroup',
+          { label },
+          ...actors.slice(0, MAX_CHOICES).map(({ name, type }) => h('option', { value: name }, `${name} (${type})`)),
+        ),
+      );
     fill(this.choice, ...groups);
     this.choice.value = this.shown?.name ?? '';
   }

@@ -14,9 +14,7 @@ function bestPlan(shape: ChartShape, aspect: number): ChartPlan {
     return measurer.measureText(text).width;
   };
   const frameWidth = ({ width, height }: ChartPlan): number => Math.max(width, height * aspect);
-  const [down, across] = [false, true].map((isAcross) =>
-    planChart(shape, { isAcross, rankGap: 30, widthOf }),
-  );
+  const [down, across] = [false, true].map((isAcross) => planChart(shape, { isAcross, rankGap: 30, widthOf }));
   return frameWidth(across) < frameWidth(down) ? across : down;
 }
 

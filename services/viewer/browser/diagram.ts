@@ -87,7 +87,9 @@ export class Diagram {
     fill(
       this.present,
       h('h3', {}, ...path.slice(0, -1).map((name) => h('small', {}, `${name} › `)), h('span', {}, path.at(-1))),
-      ways.length > 0 ? h('ul', { class: 'ways-out', 'aria-label': 'Ways out' }, ...ways) : h('p', {}, 'It has no way out.'),
+      ways.length > 0
+        ? h('ul', { class: 'ways-out', 'aria-label': 'Ways out' }, ...ways)
+        : h('p', {}, 'It has no way out.'),
     );
   }
 }

@@ -59,7 +59,13 @@ export class HardwarePanel {
     commentary: HTMLElement,
     below: HTMLElement,
   ) {
-    this.element = panel('hardware', 'Hardware', [legend()], h('div', { class: 'stage' }, this.frame, commentary), below);
+    this.element = panel(
+      'hardware',
+      'Hardware',
+      [legend()],
+      h('div', { class: 'stage' }, this.frame, commentary),
+      below,
+    );
     new ResizeObserver(() => this.fit()).observe(this.frame);
   }
 
@@ -115,7 +121,15 @@ export class HardwarePanel {
     if (!box) return;
     const corner = `translate(${-box.x.baseVal.value - 3} ${box.y.baseVal.value + 3})`;
     const title = svg('title', {}, counted(tornSectors, 'torn sector'));
-    box.after(svg('g', { class: 'torn', transform: corner }, title, svg('path', { d: 'M0-8 8 6H-8z' }), svg('text', { y: 4.5 }, '!')));
+    box.after(
+      svg(
+        'g',
+        { class: 'torn', transform: corner },
+        title,
+        svg('path', { d: 'M0-8 8 6H-8z' }),
+        svg('text', { y: 4.5 }, '!'),
+      ),
+    );
   }
 
   private drawFaults(drawing: TopologyDrawing, frame: Frame): void {

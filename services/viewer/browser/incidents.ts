@@ -30,7 +30,12 @@ export class Incidents {
     const { select, filter, remove } = this.actions;
     if (faultId !== undefined) {
       // Its word comes from the style sheet, so that the line can be copied into a scenario.
-      const removal = h('button', { type: 'button', class: 'link remove', 'aria-label': 'Remove', onclick: () => remove(faultId) });
+      const removal = h('button', {
+        type: 'button',
+        class: 'link remove',
+        'aria-label': 'Remove',
+        onclick: () => remove(faultId),
+      });
       return h('li', {}, h('strong', {}, 'Injected '), h('code', {}, text), removal);
     }
     return h(

@@ -53,7 +53,9 @@ const incidents = new Incidents({
     shrinkPanels();
     select(actor);
   },
-  filter: showOnly, remove: (faultId) => send({ type: 'remove-fault', faultId }) });
+  filter: showOnly,
+  remove: (faultId) => send({ type: 'remove-fault', faultId }),
+});
 const hardware = new HardwarePanel(select, commentary.element, workloads.element);
 const actorPanel = new ActorPanel(select, (chart) => changeFocus({ chart }));
 const messages = new MessageList(changeFocus);

@@ -17,7 +17,10 @@ export class RegisterList {
     const before = isSameChart ? this.shown : undefined;
     this.shown = now;
     if (before?.length !== now.length || now.some(({ name }, index) => name !== before[index].name)) {
-      fill(this.element, ...now.map(({ name }) => h('div', {}, h('dt', { title: name }, name), h('dd', { class: 'mono' }))));
+      fill(
+        this.element,
+        ...now.map(({ name }) => h('div', {}, h('dt', { title: name }, name), h('dd', { class: 'mono' }))),
+      );
     }
     const earlier = new Map(before?.map(({ name, value }) => [name, value]));
     now.forEach(({ name, value, inBase }, index) => {

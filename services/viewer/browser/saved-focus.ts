@@ -12,5 +12,9 @@ export function savedFocus(): Focus {
 
 export function saveFocus({ actor, chart, filter, onlyActor }: Focus): void {
   const pairs = Object.entries({ actor, chart, filter, only: onlyActor ? '1' : '' });
-  history.replaceState(null, '', `#${new URLSearchParams(pairs.filter((pair): pair is [string, string] => !!pair[1]))}`);
+  history.replaceState(
+    null,
+    '',
+    `#${new URLSearchParams(pairs.filter((pair): pair is [string, string] => !!pair[1]))}`,
+  );
 }

@@ -56,7 +56,8 @@ export class ZoomFrame {
   /** Centres a part of the drawing, unless it is in sight already and `isForced` is false. */
   reveal(part: Element, isForced: boolean): void {
     const [box, room] = [part.getBoundingClientRect(), this.element.getBoundingClientRect()];
-    const isInSight = box.left >= room.left && box.right <= room.right && box.top >= room.top && box.bottom <= room.bottom;
+    const isInSight =
+      box.left >= room.left && box.right <= room.right && box.top >= room.top && box.bottom <= room.bottom;
     if (isInSight && !isForced) return;
     const centre: [number, number] = [box.x + box.width / 2 - room.x, box.y + box.height / 2 - room.y];
     this.selection.call(this.behaviour.translateTo, ...zoomTransform(this.element).invert(centre));

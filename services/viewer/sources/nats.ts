@@ -62,7 +62,14 @@ class NatsSource extends Playback implements Source {
     const version = this.outline ? Number(runId !== undefined) : finder.version;
     if (drawn.setup && (drawn.version === version || performance.now() < drawn.atMs + REDRAW_MS)) return drawn.setup;
     const title = runId === undefined ? server : `run ${runId} on ${server}`;
-    const setup: Setup = { kind: 'nats', title, outline: this.outline ?? finder.outline(), endNs: null, faults: [], marks: [] };
+    const setup: Setup = {
+      kind: 'nats',
+      title,
+      outline: this.outline ?? finder.outline(),
+      endNs: null,
+      faults: [],
+      marks: [],
+    };
     this.drawn = { version, atMs: performance.now(), setup };
     return setup;
   }

@@ -13,18 +13,15 @@ import { outlineOf } from '../../page/outline.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import type { SimulationOptions } from '../../simulation/options.js';
 import { LiveSimulation } from '../../simulation/simulation.js';
-import { faultEventsOf } from '../../trace/writer.js';
+import { faultEventsOf, PendingFaults } from '../../trace/fault-events.js';
 import { faultForms, faultInWords, readTypedFault } from '../faults.js';
 import { marksOf } from '../marks.js';
 import { Mechanisms } from '../mechanisms.js';
 import type { Incident, Setup, WorkloadRow } from '../protocol.js';
 import type { Model, Source } from './source.js';
+import { WorkloadFigures } from './workload-figures.js';
 
-const WORKLOADS_SHOWN = 50;
 const MAX_INJECTED = 1000;
-const FIGURES_EVERY_MS = 250;
-/** However large the scenario, its figures take no more than a tenth of the time. */
-const FIGURES_REST = 10;
 
 /** For each type of controller, an example that has workloads. */
 const EXAMPLES = new Map([
@@ -63,8 +60,7 @@ export class SimulationSource implements Source, Model {
   private readonly network: Network;
   private readonly endNs: number;
   private readonly announced$ = new Subject<TraceEvent>();
-  /** The starts and ends of faults that are still to come, the next last. */
-  private edges: TraceEvent[];
+  private readonly pendingFaults: PendingFaults;
   /** These wait for the end of the step, so that each is listed after what caused it. */
   private readonly violations: Violation[];
   /** The injected faults by id, with times from 0. */
@@ -72,7 +68,7 @@ export class SimulationSource implements Source, Model {
   private readonly radixes = new Map<string, number>();
   private lastStepNs = -1;
   private isMidInstant = false;
-  private figures = { rows: [] as readonly WorkloadRow[], atNs: -1, staleMs: 0 };
+  private readonly figures: WorkloadFigures;
   private digest: string | undefined;
 
   constructor(
@@ -87,7 +83,8 @@ export class SimulationSource implements Source, Model {
     this.messages$ = this.network.deliveries$.pipe(map((delivery) => () => traceLineOf(delivery)));
     const facts$ = merge(...TRACED_FACTS.map((type) => hub.of(type))).pipe(map(traceEventOf));
     this.events$ = merge(this.announced$, facts$);
-    this.edges = faultEventsOf(scenario.faults).reverse();
+    this.pendingFaults = new PendingFaults(faultEventsOf(scenario.faults));
+    this.figures = new WorkloadFigures(this.simulation);
     // A program's checker may fail as it is made.
     this.violations = run.observers.tally(null).violations.kept;
     violations$.subscribe((violation) => this.violations.push(violation));
@@ -116,11 +113,11 @@ export class SimulationSource implements Source, Model {
   }
 
   advance(untilNs: number): boolean {
-    const { network, edges } = this;
+    const { network, pendingFaults } = this;
     const nextNs = network.nextTimeNs();
     const isDue = nextNs <= untilNs && nextNs < this.endNs;
     if (isDue) {
-      while (edges.length > 0 && edges[edges.length - 1].t <= nextNs) this.announced$.next(edges.pop() as TraceEvent);
+      for (let due = pendingFaults.takeDue(nextNs); due; due = pendingFaults.takeDue(nextNs)) this.announced$.next(due);
       network.run(nextNs + 1, 1);
       this.lastStepNs = nextNs;
       // Observers get an instant's facts in order only once it is over. Left alone they would wait for the next instant's.
@@ -160,24 +157,7 @@ export class SimulationSource implements Source, Model {
   }
 
   workloads(isStill: boolean): readonly WorkloadRow[] {
-    const startMs = performance.now();
-    const isDue = this.figures.atNs !== this.nowNs && (isStill || startMs >= this.figures.staleMs);
-    if (!isDue || this.isMidInstant) return this.figures.rows;
-    const rows = Object.entries(this.simulation.result().workloads)
-      .slice(0, WORKLOADS_SHOWN)
-      .map(([name, { requests, failed, mbitPerSecond, latencyMs, oldestUnfinishedMs, busyRejections }]) => {
-        return {
-          name,
-          requests,
-          failed,
-          mbitPerSecond,
-          meanLatencyMs: latencyMs.mean,
-          oldestUnfinishedMs,
-          busyRejections,
-        };
-      });
-    const restMs = Math.max(FIGURES_EVERY_MS, FIGURES_REST * (performance.now() - startMs));
-    this.figures = { rows, atNs: this.nowNs, staleMs: startMs + restMs };
+    const rows = this.figures.rows(isStill, this.isMidInstant);
     this.announceViolations();
     return rows;
   }
@@ -189,7 +169,8 @@ export class SimulationSource implements Source, Model {
     if (faults.some(({ atNs }) => atNs >= this.endNs)) throw new InputError('The fault would begin after the run ends');
     if (this.faults.size + faults.length > MAX_INJECTED)
       throw new InputError(`At most ${MAX_INJECTED} faults can be injected`);
-    for (const fault of faults) this.addFault(Math.max(this.scenario.faults.length - 1, ...this.faults.keys()) + 1, fault);
+    for (const fault of faults)
+      this.addFault(Math.max(this.scenario.faults.length - 1, ...this.faults.keys()) + 1, fault);
     return soonestNs;
   }
 
@@ -197,7 +178,7 @@ export class SimulationSource implements Source, Model {
     const { atNs: t, target } = fault;
     this.simulation.installation.addFault(id, { ...fault, atNs: t - this.nowNs }, true);
     this.faults.set(id, fault);
-    this.edges = [...faultEventsOf([fault]).reverse(), ...this.edges].sort((a, b) => b.t - a.t);
+    this.pendingFaults.add(faultEventsOf([fault]));
     const text = faultInWords(fault, this.scenario);
     this.injected = [...this.injected, { t, kind: 'fault', text, isViolation: false, actors: [target], faultId: id }];
   }

@@ -72,7 +72,8 @@ class TraceSource extends Playback implements Source {
   }
 
   get remark(): string {
-    if (this.hasChanged) return `${this.setup.title} has changed since it was opened. Run spindle view again to play it.`;
+    if (this.hasChanged)
+      return `${this.setup.title} has changed since it was opened. Run spindle view again to play it.`;
     return this.isOver ? 'That was the last message of the trace.' : '';
   }
 
@@ -105,8 +106,10 @@ class TraceSource extends Playback implements Source {
     const record = this.reader.next();
     this.isRead = record === undefined;
     if (record) this.enqueue(record.line);
-    if (record && record.number !== this.survey.lastLine) for (const event of record.line.events ?? []) this.enqueueEvent(event);
-    while ((lastEvents.at(-1)?.t ?? Infinity) < (record?.line.t ?? Infinity)) this.enqueueEvent(lastEvents.pop() as TraceEvent);
+    if (record && record.number !== this.survey.lastLine)
+      for (const event of record.line.events ?? []) this.enqueueEvent(event);
+    while ((lastEvents.at(-1)?.t ?? Infinity) < (record?.line.t ?? Infinity))
+      this.enqueueEvent(lastEvents.pop() as TraceEvent);
   }
 }
 
@@ -125,6 +128,13 @@ export async function openTrace(path: string, signal: AbortSignal): Promise<Sour
   if (!last) throw new InputError(`${path}: the trace has no messages, so there is nothing to show`);
   const lastEvents = (last.line.events ?? []).toSorted((a, b) => a.t - b.t);
   const endNs = Math.max(last.line.t, lastEvents.at(-1)?.t ?? 0);
-  const setup: Setup = { kind: 'trace', title: path, outline: finder.outline(), endNs, faults: [], marks: marksOf(marked) };
+  const setup: Setup = {
+    kind: 'trace',
+    title: path,
+    outline: finder.outline(),
+    endNs,
+    faults: [],
+    marks: marksOf(marked),
+  };
   return new TraceSource({ setup, stamp, lastEvents, lastLine: last.number });
 }

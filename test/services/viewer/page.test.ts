@@ -16,7 +16,9 @@ const isWithin = (inner, outer) =>
   [
     ['x', 'width'],
     ['y', 'height'],
-  ].every(([from, size]) => inner[from] >= outer[from] - 1 && inner[from] + inner[size] <= outer[from] + outer[size] + 1);
+  ].every(
+    ([from, size]) => inner[from] >= outer[from] - 1 && inner[from] + inner[size] <= outer[from] + outer[size] + 1,
+  );
 const overflows = (element) => element.scrollWidth > element.clientWidth || element.scrollHeight > element.clientHeight;
 
 test('one drive, by keyboard alone: step, charts, registers, filter, theme and the end', async () => {
@@ -106,7 +108,9 @@ test('a fault from the dialog: a bad one is explained, and a violation stops the
   // Both requests began some 30,000 messages ago. Ids alternate between the two hosts, and each is its host's first.
   await page.getByRole('button', { name: 'Its messages' }).click();
   for (const [request, workload] of ['batch', 'query'].entries())
-    await text(`tr[data-event=arrival]:has(button:text-is("#${request + 1}")) .words`).toContain(`of ${workload} arrives`);
+    await text(`tr[data-event=arrival]:has(button:text-is("#${request + 1}")) .words`).toContain(
+      `of ${workload} arrives`,
+    );
   await page.getByLabel('Stop at a violation').uncheck();
   await keys(' ');
   await text('.status').toBe('Ended');
@@ -146,7 +150,13 @@ test("each family's controller can be read at 1280 by 720, zoomed and dragged", 
   const { page, text, goTo } = await view([scenario, '--paused'], { viewport: { width: 1280, height: 720 } });
   await goTo('1s');
   const label = page.locator('.chart .label').first();
-  const registers = { dcu: 'Status Register 0', dc: 'Error flags', xy: 'CSR', formatter: 'Command', hd: 'DATA REQUEST' };
+  const registers = {
+    dcu: 'Status Register 0',
+    dc: 'Error flags',
+    xy: 'CSR',
+    formatter: 'Command',
+    hd: 'DATA REQUEST',
+  };
   for (const [actor, register] of Object.entries(registers)) {
     await page.selectOption('[name=actor]', actor);
     await page.waitForSelector(`.values > .registers dt[title="${register}"]`);
@@ -157,7 +167,10 @@ test("each family's controller can be read at 1280 by 720, zoomed and dragged", 
     await page.getByRole('button', { name: 'Whole chart' }).click();
     // A line of 12 px text.
     expect((await label.boundingBox()).height, actor).toBeGreaterThanOrEqual(12);
-    const [lit, frame] = [await page.locator('.leaf.lit').boundingBox(), await page.locator('.zoom-frame').boundingBox()];
+    const [lit, frame] = [
+      await page.locator('.leaf.lit').boundingBox(),
+      await page.locator('.zoom-frame').boundingBox(),
+    ];
     expect(isWithin(lit, frame), actor).toBe(true);
   }
 
@@ -178,7 +191,9 @@ test("each family's controller can be read at 1280 by 720, zoomed and dragged", 
   expect(Math.max(dragged.x - zoomed.x, dragged.y - zoomed.y)).toBeCloseTo(30);
 
   for (const actor of await page.locator('.topology .actor').all())
-    expect(isWithin(await actor.locator('.caption').boundingBox(), await actor.locator('.case').boundingBox())).toBe(true);
+    expect(isWithin(await actor.locator('.caption').boundingBox(), await actor.locator('.case').boundingBox())).toBe(
+      true,
+    );
   expect((await page.locator('.caption').allTextContents()).join()).not.toContain('…');
 });
 

@@ -18,9 +18,18 @@ const dualPort = (...set) => example('dual-port.yaml', { set: ['duration=100ms',
 function watch(source, focus = {}) {
   const player = new Player(source, { speed: 'max', isPaused: true });
   const frames = new FrameBuilder(player, () => undefined);
-  onTestFinished(() => [frames.close(), player.close()] && undefined);
+  onTestFinished(() => player.close());
+  onTestFinished(() => frames.close());
   player.changes$.subscribe();
-  frames.setFocus({ actor: null, chart: null, filter: '', onlyActor: false, withEvents: true, drawn: ['disk'], ...focus });
+  frames.setFocus({
+    actor: null,
+    chart: null,
+    filter: '',
+    onlyActor: false,
+    withEvents: true,
+    drawn: ['disk'],
+    ...focus,
+  });
   const after = async (act) => {
     act();
     await until(() => player.status === 'paused' || player.status === 'over');
@@ -78,7 +87,9 @@ test.each(SOURCES)('in %s, a stalled request says why at once, and a violation s
 });
 
 test.each(SOURCES)('in %s, a torn sector is marked until it is written again', async (_, open) => {
-  const program = main('for (;;) await io.write("disk", 7, new Uint8Array(4096).fill(1)).catch(() => io.sleep("1ms"));');
+  const program = main(
+    'for (;;) await io.write("disk", 7, new Uint8Array(4096).fill(1)).catch(() => io.sleep("1ms"));',
+  );
   const base = loadScenario(saved(program), { set: ['duration=1s'] });
   const [write] = (await traceOf(base)).lines.flatMap(({ notes = [] }) => notes.filter(({ op }) => op === 'write'));
   const atNs = write.t - Math.round(write.transferNs / 2);
@@ -133,7 +144,12 @@ test('a scenario with no workloads points to an example of its family that has s
 });
 
 test.each(SOURCES)("in %s, a program's violations are listed after the notes that led to them", async (_, open) => {
-  const program = main('await io.read("disk", 1);', 'io.note("odd");', 'await io.read("disk", 2);', 'throw new Error("no");');
+  const program = main(
+    'await io.read("disk", 1);',
+    'io.note("odd");',
+    'await io.read("disk", 2);',
+    'throw new Error("no");',
+  );
   const checker = 'export const checker = () => (note) => `${note.type} is wrong`;';
   const { player, after } = watch(await open(loadScenario(saved(program + checker))));
   const first = await after(() => player.play());

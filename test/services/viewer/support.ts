@@ -75,19 +75,19 @@ export async function attendViewer(url, focus = {}) {
 /** Gives `view(args, options)`, which starts a viewer and opens its page with `open`. */
 export function viewerIn(open) {
   return async function view(args, options = {}) {
-  const viewer = await startViewer(...args);
-  const page = await open(viewer.url, options);
-  await page.waitForSelector('.topology');
-  const text = (selector) => shown(() => page.locator(selector).last().textContent());
-  const count = (selector) => shown(() => page.locator(selector).count());
-  const keys = async (...all) => {
-    for (const key of all) await page.keyboard.press(key);
+    const viewer = await startViewer(...args);
+    const page = await open(viewer.url, options);
+    await page.waitForSelector('.topology');
+    const text = (selector) => shown(() => page.locator(selector).last().textContent());
+    const count = (selector) => shown(() => page.locator(selector).count());
+    const keys = async (...all) => {
+      for (const key of all) await page.keyboard.press(key);
+    };
+    const goTo = async (time) => {
+      await keys('g', 'ControlOrMeta+a');
+      await page.keyboard.type(`${time}\n`);
+      await count('[name=time]:focus').toBe(0);
+    };
+    return { ...viewer, page, text, count, keys, goTo };
   };
-  const goTo = async (time) => {
-    await keys('g', 'ControlOrMeta+a');
-    await page.keyboard.type(`${time}\n`);
-    await count('[name=time]:focus').toBe(0);
-  };
-  return { ...viewer, page, text, count, keys, goTo };
-};
 }
