@@ -17,7 +17,7 @@ import type {
   DriveSpec,
   FaultEvent,
   FaultSpec,
-  Hardware,
+  FaultedHardware,
   HostSpec,
   Path,
 } from './spec.js';
@@ -39,7 +39,7 @@ export interface Family {
   /** The levels that one of its messages shows, such as `{ busy: true, done: false }`, for a waveform. */
   signals?(line: TraceLine): Readonly<Record<string, boolean | number>> | undefined;
   /** Refuses what only the whole scenario shows to be impossible, and warns of keys with no effect. It sees every family. */
-  check?(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse, warn: Warn): void;
+  check?(hardware: FaultedHardware, workloads: readonly WorkloadSpec[], refuse: Refuse, warn: Warn): void;
 }
 
 /** Ends validation with a message about the scenario key at `path`. */

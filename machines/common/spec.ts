@@ -84,6 +84,10 @@ export interface Hardware {
   readonly uplinks: readonly UplinkSpec[];
 }
 
+export interface FaultedHardware extends Hardware {
+  readonly faults: readonly FaultSpec[];
+}
+
 /** One way from a host to a drive. */
 export interface Path {
   readonly controller: ControllerSpec;

@@ -1,11 +1,16 @@
 import type { Refuse, Warn } from '../common/family.js';
-import type { WorkloadSpec } from '../common/host/workload.js';
-import type { ControllerSpec, DriveSpec, Hardware } from '../common/spec.js';
+import { mayMeetDataErrors, type WorkloadSpec } from '../common/host/workload.js';
+import type { ControllerSpec, DriveSpec, FaultedHardware } from '../common/spec.js';
 import { bufferRecords } from './driver/driver-state.js';
 import type { FormatterOptions } from './options.js';
 
 /** Refuses keys that contradict each other, and warns of those that a run of workloads would ignore. */
-export function checkOptions(hardware: Hardware, workloads: readonly WorkloadSpec[], refuse: Refuse, warn: Warn): void {
+export function checkOptions(
+  hardware: FaultedHardware,
+  workloads: readonly WorkloadSpec[],
+  refuse: Refuse,
+  warn: Warn,
+): void {
   const formatters = hardware.controllers.filter(
     ({ type }) => type === 'trident-1150',
   ) as ControllerSpec<FormatterOptions>[];
@@ -18,6 +23,7 @@ export function checkOptions(hardware: Hardware, workloads: readonly WorkloadSpe
   const drivesOn = new Map(formatters.map(({ name }) => [name, [] as DriveSpec[]]));
   for (const drive of hardware.drives) for (const { controller } of drive.cables) drivesOn.get(controller)?.push(drive);
   const drivesOf = ({ name }: ControllerSpec): DriveSpec[] => drivesOn.get(name) as DriveSpec[];
+  const isSound = !mayMeetDataErrors(hardware, workloads);
   const buffered = new Set<string>();
   const shared = new Set<string>();
   const sensed = new Set<string>();
@@ -32,6 +38,8 @@ export function checkOptions(hardware: Hardware, workloads: readonly WorkloadSpe
     for (const key of buffered.has(entry) ? [] : ['buffer', 'autoCorrect']) {
       warn(['controllers', entry, key], 'has no effect on workloads, since no record fits in the buffer');
     }
+    if (isSound && buffered.has(entry))
+      warn(['controllers', entry, 'autoCorrect'], 'has no effect on workloads in a run with no faults');
     if (!shared.has(entry))
       warn(['controllers', entry, 'rps'], 'has no effect on workloads with one drive on a formatter');
     for (const drive of drivesOf(formatter).filter((each) => !sensed.has(each.entry))) {

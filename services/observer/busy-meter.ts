@@ -67,6 +67,13 @@ export function addBusy(meter: BusyMeter, fromNs: number, untilNs: number, earli
   meter.untilNs = untilNs;
 }
 
+/** Takes back what was planned after that time, and did not happen. */
+export function endBusyBy(meter: BusyMeter, endNs: number): void {
+  const untilNs = Math.min(Math.max(endNs, meter.fromNs), meter.untilNs);
+  meter.busyNs -= meter.untilNs - untilNs;
+  meter.untilNs = untilNs;
+}
+
 function openStretches({ unsettled, fromNs, untilNs }: BusyMeter): Stretch[] {
   return [...(unsettled ?? []), [fromNs, untilNs]];
 }

@@ -2,7 +2,15 @@ import type { DriveSpec } from '../../machines/common/spec.js';
 import type { PortName, TransferFact } from '../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { MAX_TIME_NS, MS, US } from '../../shared/sim/time.js';
-import { addBusy, busyShare, copyOfMeter, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
+import {
+  addBusy,
+  busyShare,
+  copyOfMeter,
+  endBusyBy,
+  idleMeter,
+  type BusyMeter,
+  type EarliestEnd,
+} from './busy-meter.js';
 import type { Grid } from './grid.js';
 import type { DriveResult, PortResult } from './result.js';
 
@@ -22,6 +30,8 @@ interface DriveState {
   readonly lateNs: number;
   owner: PortName | null;
   ownedSinceNs: number;
+  /** By arm. */
+  readonly seekEndsNs: number[];
   nextSector: number;
   lastTransferNs: number;
 }
@@ -60,17 +70,24 @@ export class DriveMetrics {
         lateNs: 60e9 / rpm - US,
         owner: null,
         ownedSinceNs: 0,
+        seekEndsNs: [],
         nextSector: -1,
         lastTransferNs: 0,
       });
     }
     hub.of('transfer').subscribe((observation) => this.addTransfer(observation));
     hub.of('seek').subscribe(({ t, actor, fact }) => {
-      const { tally } = this.stateOf(actor);
-      addBusy(tally.busy, t, t + fact.durationNs, earliestEnd(t));
+      const { tally, seekEndsNs } = this.stateOf(actor);
+      addBusy(tally.busy, t, (seekEndsNs[fact.arm] = t + fact.durationNs), earliestEnd(t));
       if (t < warmupNs) return;
       tally.seeks++;
       tally.seekNs += fact.durationNs;
+    });
+    hub.of('seek-stopped').subscribe(({ t, actor, fact }) => {
+      const { tally, seekEndsNs } = this.stateOf(actor);
+      seekEndsNs[fact.arm] = t;
+      endBusyBy(tally.busy, Math.max(...Object.values(seekEndsNs)));
+      if (fact.beganNs >= warmupNs) tally.seekNs -= fact.leftNs;
     });
     hub.of('rejection').subscribe(({ t, actor, fact }) => {
       if (t >= warmupNs) this.stateOf(actor).tally.ports[fact.port].rejections++;

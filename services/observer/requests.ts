@@ -28,6 +28,10 @@ export class RequestTracker {
       const spent = open.spentBy(request);
       if (spent) timesOn(spent, actor).seekNs += fact.durationNs;
     });
+    hub.of('seek-stopped').subscribe(({ actor, request, fact }) => {
+      const spent = open.spentBy(request);
+      if (spent) timesOn(spent, actor).seekNs -= fact.leftNs;
+    });
     hub.of('transfer').subscribe(({ actor, request, fact }) => {
       const spent = open.spentBy(request);
       if (!spent) return;

@@ -4,6 +4,7 @@ import { flag, oneOf, text, whole } from '../../machines/common/keys.js';
 import type { Cabling, DriveSpec } from '../../machines/common/spec.js';
 import { sectorCount, type Geometry } from '../../shared/disk/geometry.js';
 import { openImage, type ImageFile } from '../../shared/disk/image-file.js';
+import { isPack } from '../../shared/disk/pack/pack.js';
 import { InputError } from '../../shared/errors.js';
 import type { KeyPath } from './document.js';
 import type { Entry } from './groups.js';
@@ -75,6 +76,8 @@ function checkImage(reader: Reader, path: KeyPath, written: string, { image, sec
   const sizes = `${written} has ${file.isCutOff ? 'over ' : ''}${file.bytes} bytes, and the drive holds ${capacity}`;
   if (file.bytes > capacity) reader.refuse(path, `${sizes}; use a larger drive or a shorter image`);
   if (file.bytes < capacity) reader.warn(path, `${sizes}; the short image is padded with zeros`);
+  if (isPack(image as string))
+    reader.warn(path, `${written} is a pack, whose headers and torn sectors an image leaves out; name it as pack`);
 }
 
 /** Checks a drive entry, and gives what makes the spec of each of its members. */
@@ -96,6 +99,11 @@ export function driveSpecOf(
     );
   if (keys.image !== undefined && !keys.formatted)
     reader.report([...path, 'image'], 'needs a formatted drive; remove it, or formatted: false');
+  if (keys.saveImage !== undefined && isPack(reader.resolvePath(keys.saveImage)))
+    reader.report(
+      [...path, 'saveImage'],
+      `${keys.saveImage} is a pack, whose side file would not fit a new image; choose another file`,
+    );
   const image = reader.attempt(() => (keys.image ? reader.inputFile([...path, 'image'], keys.image) : undefined));
   const geometry = geometryOf(reader, entry);
   const seek = reader.attempt(() => seekOf(reader, [...path, 'seek'], keys.seek ?? {}, type.seek, geometry.cylinders));

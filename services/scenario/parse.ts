@@ -96,7 +96,7 @@ function readScenario(reader: Reader, data: unknown): Omit<Scenario, 'warnings' 
   const workloads = readWorkloads(reader, top.workloads, groups, paths);
   const faults = reader.attempt(() => readFaults(reader, top.faults, groups)) ?? [];
   for (const family of groups.isPartial ? [] : FAMILIES)
-    reader.attempt(() => family.check?.(hardware, workloads, reader.refuse, reader.warnIfWritten));
+    reader.attempt(() => family.check?.({ ...hardware, faults }, workloads, reader.refuse, reader.warnIfWritten));
   const checked = {
     version: 1 as const,
     seed: top.seed,

@@ -15,6 +15,15 @@ export interface SeekFact {
   readonly durationNs: number;
 }
 
+/** From a drive, when a return to zero or a loss of power cuts short the seek of the current request. */
+export interface SeekStoppedFact {
+  readonly type: 'seek-stopped';
+  readonly arm: number;
+  readonly beganNs: number;
+  /** How much of its `durationNs` was still to come. */
+  readonly leftNs: number;
+}
+
 /** From a drive, when a sector, or another stretch of track, has passed under the heads. */
 export interface TransferFact {
   readonly type: 'transfer';
@@ -229,6 +238,7 @@ export interface ProgramFact {
 
 export type Fact =
   | SeekFact
+  | SeekStoppedFact
   | TransferFact
   | TornFact
   | ReservationFact

@@ -53,6 +53,17 @@ interface Input {
 interface Context extends Input {
   travelNs: number;
   failing: boolean;
+  /** The request that the latest motion was for, or null if observers were not told of it. */
+  request: number | null;
+}
+
+function observeStop({ io, arm, position, travelNs, request }: Context): void {
+  const leftNs = position.leftNs + travelNs - io.nowNs;
+  if (!position.moving || request === null || leftNs <= 0) return;
+  const current = io.request;
+  io.request = request;
+  io.observe({ type: 'seek-stopped', arm, beganNs: position.leftNs, leftNs });
+  io.request = current;
 }
 
 /**
@@ -79,7 +90,8 @@ export const armMachine = setup({
       position.moving = true;
       position.leftNs = io.nowNs;
       position.arrivesNs = io.nowNs + Math.min(goodNs, context.travelNs);
-      if (toCylinder === fromCylinder && context.travelNs <= context.noMotionNs) return;
+      context.request = toCylinder === fromCylinder && context.travelNs <= context.noMotionNs ? null : io.request;
+      if (context.request === null) return;
       io.observe({ type: 'seek', arm, fromCylinder, toCylinder, durationNs: context.travelNs });
     },
     stop: ({ context: { position, failing, logic, arm } }) => {
@@ -88,16 +100,17 @@ export const armMachine = setup({
       position.seekError = failing;
       logic.post({ type: failing ? 'seek-failed' : 'on-cylinder', arm });
     },
+    observeStop: ({ context }) => observeStop(context),
     retract: ({ context }) => void Object.assign(context.position, restingArm()),
     unexpected,
   },
 }).createMachine({
   id: 'arm',
-  context: ({ input }) => ({ ...input, travelNs: 0, failing: false }),
+  context: ({ input }) => ({ ...input, travelNs: 0, failing: false, request: null }),
   initial: 'onCylinder',
   on: {
-    recalibrate: { target: '.seeking', actions: 'startMoving' },
-    'power-lost': { target: '.onCylinder', actions: 'retract' },
+    recalibrate: { target: '.seeking', actions: ['observeStop', 'startMoving'] },
+    'power-lost': { target: '.onCylinder', actions: ['observeStop', 'retract'] },
     '*': { actions: 'unexpected' },
   },
   states: {

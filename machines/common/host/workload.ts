@@ -1,7 +1,7 @@
 import type { Sizes } from '../../../shared/workload/sizes.js';
 import type { Fit } from '../../../shared/workload/trace/fit.js';
 import type { TraceScan } from '../../../shared/workload/trace/scan.js';
-import type { DriveSpec } from '../spec.js';
+import type { DriveSpec, FaultedHardware } from '../spec.js';
 
 /** A checked workload, with defaults filled in. */
 
@@ -106,4 +106,11 @@ export function isDualPorted({ cables, disabledPorts }: DriveSpec): boolean {
 
 export function reservePolicyOn(drive: DriveSpec, { reserve }: WorkloadSpec): ReservePolicy {
   return reserve ?? (isDualPorted(drive) ? 'request' : 'hold');
+}
+
+/** A read meets a data error only through a fault, a write that a steal cut short, or what a pack has kept. */
+export function mayMeetDataErrors({ drives, faults }: FaultedHardware, workloads: readonly WorkloadSpec[]): boolean {
+  return (
+    faults.length > 0 || drives.some(({ pack }) => pack !== null) || workloads.some(({ onBusy }) => onBusy === 'steal')
+  );
 }

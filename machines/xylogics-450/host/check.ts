@@ -1,7 +1,7 @@
 import { hex } from '../../../shared/text/numbers.js';
 import type { Refuse, Warn } from '../../common/family.js';
 import type { WorkloadSpec } from '../../common/host/workload.js';
-import { type Hardware, type Path, pathsByHost } from '../../common/spec.js';
+import { type FaultedHardware, type Path, pathsByHost } from '../../common/spec.js';
 import type { SmdSpec } from '../drive/layout.js';
 import { memoryMap } from '../driver/memory-map.js';
 import { baseAddress, type BoardSpec, decodes, type HostOptions } from '../options.js';
@@ -31,7 +31,7 @@ function checkFormat({ controller, drive }: Path, refuse: Refuse): void {
 
 /** Refuses boards at one address, and workloads that the driver has no memory for or could never read a header of. */
 export function checkXylogics(
-  hardware: Hardware,
+  hardware: FaultedHardware,
   workloads: readonly WorkloadSpec[],
   refuse: Refuse,
   warn: Warn,
@@ -65,5 +65,5 @@ export function checkXylogics(
       );
     }
   }
-  warnOfIneffectiveKeys(hardware, drivenBoards, warn);
+  warnOfIneffectiveKeys(hardware, workloads, drivenBoards, warn);
 }

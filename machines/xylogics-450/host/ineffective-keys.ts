@@ -1,5 +1,6 @@
 import type { Warn } from '../../common/family.js';
-import type { Hardware } from '../../common/spec.js';
+import { mayMeetDataErrors, type WorkloadSpec } from '../../common/host/workload.js';
+import type { FaultedHardware } from '../../common/spec.js';
 import type { SmdSpec } from '../drive/layout.js';
 import { SMD_MODELS } from '../drive/models.js';
 
@@ -14,10 +15,16 @@ function entriesWhere<S extends { readonly entry: string }>(specs: readonly S[],
 }
 
 /** Warns of the keys that cannot affect this scenario. `driven` names the controllers that workloads use. */
-export function warnOfIneffectiveKeys(hardware: Hardware, driven: ReadonlySet<string>, warn: Warn): void {
+export function warnOfIneffectiveKeys(
+  hardware: FaultedHardware,
+  workloads: readonly WorkloadSpec[],
+  driven: ReadonlySet<string>,
+  warn: Warn,
+): void {
   const hosts = hardware.hosts.filter(({ type }) => type === 'multibus');
   const boards = hardware.controllers.filter(({ type }) => type === 'xylogics-450');
   const drives = hardware.drives.filter(({ type }) => type in SMD_MODELS) as SmdSpec[];
+  const isSound = !mayMeetDataErrors(hardware, workloads);
   const drivenHosts = new Set(boards.filter(({ name }) => driven.has(name)).map(({ hosts: [host] }) => host));
   const sharedBuses = new Set(boards.filter(({ index }) => index > 0).map(({ hosts: [host] }) => host));
 
@@ -29,6 +36,7 @@ export function warnOfIneffectiveKeys(hardware: Hardware, driven: ReadonlySet<st
   }
   for (const entry of entriesWhere(boards, ({ name }) => driven.has(name))) {
     for (const key of ['address', 'portBits']) warn(['controllers', entry, key], ONLY_AT_CONSOLE);
+    if (isSound) warn(['controllers', entry, 'eccMode'], 'has no effect in a run with no faults');
   }
   for (const entry of entriesWhere(boards, ({ name }) => !driven.has(name))) {
     for (const key of DRIVER_KEYS) {

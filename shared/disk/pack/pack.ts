@@ -32,6 +32,10 @@ export function packFiles(path: string): [raw: string, side: string] {
   return [raw, `${raw}.spindle`];
 }
 
+export function isPack(path: string): boolean {
+  return fs.existsSync(path) && fs.statSync(path).isFile() && fs.existsSync(packFiles(path)[1]);
+}
+
 function checkLabel(path: string, made: Label, wanted: Label): void {
   const keys = [...new Set([...Object.keys(made.drive), ...Object.keys(wanted.drive)])];
   const differing = keys.filter((key) => JSON.stringify(made.drive[key]) !== JSON.stringify(wanted.drive[key]));

@@ -141,3 +141,24 @@ describe('warnings', () => {
     ]);
   });
 });
+
+describe('a seek that is cut short', () => {
+  const drive = { seek: { table: { 1: '400ms', 885: '400ms' } } };
+
+  it('keeps the drive busy only until its power goes', async () => {
+    const faults = [{ type: 'power-loss', drive: 'disk', at: '100ms' }];
+    const workload = { pattern: 'sequential', start: 100_000, requests: 1 };
+    const { drives, timeline } = await run(oneDrive(workload, { drive, faults, duration: '1s' }), {
+      interval: '200ms',
+    });
+    expect(drives.disk.utilisation).toBeCloseTo(0.1, 3);
+    expect(drives.disk.workMs.seek).toBeCloseTo(100, 1);
+    expect(timeline.map((bin) => Number(bin.drives.disk.utilisation.toFixed(2)))).toEqual([0.5, 0, 0, 0, 0]);
+  });
+
+  it('is charged to its request only as far as it got', async () => {
+    const faults = [{ type: 'power-loss', drive: 'disk', at: '100ms', for: '1ms' }];
+    const { total } = await run(oneDrive({ pattern: 'sequential', start: 100_000, requests: 1 }, { drive, faults }));
+    expect(total.breakdownMs.seek).toBeCloseTo(100 + 400, 1);
+  });
+});

@@ -160,3 +160,18 @@ describe('a workload', () => {
     ).toEqual([]);
   });
 });
+
+it.each([
+  ['trident-host', { type: 'trident-1150', buffer: 1024, autoCorrect: true }, 't-80', 'autoCorrect'],
+  ['multibus', { type: 'xylogics-450', eccMode: 2 }, 'cdc-9762', 'eccMode'],
+])("warns that a %s's error correction has no effect without a fault", (host, controller, drive, key) => {
+  const scenario = {
+    hosts: { host: { type: host } },
+    controllers: { controller: { ...controller, host: 'host' } },
+    drives: { disk: { type: drive, a: 'controller' } },
+    workloads: { load: { host: 'host', pattern: 'random' } },
+  };
+  const faults = [{ type: 'flaw', drive: 'disk', sector: 0, offset: 0, xor: [1] }];
+  expect(parseScenario(scenario).warnings).toEqual([expect.stringMatching(`${key}: has no effect .* no faults`)]);
+  expect(parseScenario({ ...scenario, faults }).warnings).toEqual([]);
+});

@@ -36,6 +36,14 @@ describe('pack', () => {
     expect(readdirSync(cwd).filter((name) => name.endsWith('.lock'))).toEqual([]);
   });
 
+  it('draws a warning as an image, and is not replaced by a saveImage', async () => {
+    const path = join(scratch({ 's.json': withDrive({}, WRITES) }), 's.json');
+    const using = (key) => loadScenario(path, { set: [`drives.disk.${key}=disk.img`] });
+    await simulate(using('pack'));
+    expect(using('image').warnings).toEqual([expect.stringContaining('disk.img is a pack')]);
+    expect(() => using('saveImage')).toThrow('disk.img is a pack');
+  });
+
   it('is refused to a second process, and has what the host was told of when the first is killed', async () => {
     const cwd = scratch({ 's.json': withDrive({ pack: 'disk.img' }) });
     const { child, output, done } = start(['console', 's.json', '--json'], { cwd });
