@@ -4,6 +4,7 @@ import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { flatBundle } from './flat-bundle.js';
 import { noticesOf } from './notices.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -28,10 +29,8 @@ export const NODE_BUNDLE = {
 /** The command is one function, for services/cli/launcher.cts to compile and call. */
 async function bundleCommand() {
   const [program, launcher] = ['program.js', 'spindle.cjs'].map((name) => `${root}/dist/bin/${name}`);
-  const { metafile } = await build({
+  const inputs = await flatBundle('services/cli/main.ts', {
     ...NODE_BUNDLE,
-    metafile: true,
-    entryPoints: ['services/cli/main.ts'],
     outfile: program,
     format: 'cjs',
     banner: { js: "(function (require, importMetaUrl) { 'use strict';" },
@@ -54,7 +53,7 @@ async function bundleCommand() {
     env: { ...process.env, SPINDLE_WRITE_CODE_CACHE: '1' },
   });
   writeFileSync(`${root}/dist/scenario.schema.json`, execFileSync(process.execPath, [launcher, 'schema']));
-  return Object.keys(metafile.inputs);
+  return inputs;
 }
 
 const PAGES = ['report', 'viewer', 'viewer/inspector'];

@@ -38,6 +38,14 @@ export interface ChartTable {
   readonly initial: number;
 }
 
+/** What a transition does from any leaf: all but the exits below its domain. One with no target has no domain. */
+interface Move {
+  readonly guard: Condition | undefined;
+  readonly steps: Step[];
+  readonly domain?: AnyStateNode;
+  readonly target?: number;
+}
+
 const WILDCARD = '*';
 /** XState marks a built-in guard with the function that checks it. Names would not survive a bundler. */
 const checkOf = (guard: unknown): unknown => (guard as { check?: unknown }).check;
@@ -54,9 +62,24 @@ export function tableOf(machine: AnyStateMachine): ChartTable {
   return table;
 }
 
+/** Every leaf asks again about its ancestors, and reading the charts is much of a small run. */
+function memoised<K extends object, V>(work: (key: K) => V): (key: K) => V {
+  const known = new WeakMap<K, V>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) known.set(key, (value = work(key)));
+    return value;
+  };
+}
+
 /** A node, then its ancestors. */
-function withAncestors(node: AnyStateNode): AnyStateNode[] {
-  return node.parent ? [node, ...withAncestors(node.parent)] : [node];
+const withAncestors = memoised((node: AnyStateNode): readonly AnyStateNode[] =>
+  node.parent ? [node, ...withAncestors(node.parent)] : [node],
+);
+
+/** A node, then its ancestors that lie inside `domain`. */
+function below(domain: AnyStateNode, node: AnyStateNode): AnyStateNode[] {
+  return withAncestors(node).slice(0, withAncestors(node).indexOf(domain));
 }
 
 /** A node, then its initial descendants. */
@@ -71,6 +94,8 @@ function allNodes(node: AnyStateNode): AnyStateNode[] {
 class TableReader {
   private readonly leaves: AnyStateNode[];
   private readonly timers: string[] = [];
+  private readonly moveOf = memoised((transition: AnyTransitionDefinition) => this.move(transition));
+  private readonly exitOf = memoised((node: AnyStateNode) => this.exit(node));
 
   constructor(private readonly machine: AnyStateMachine) {
     const nodes = allNodes(machine.root);
@@ -110,8 +135,13 @@ class TableReader {
 
   private leaf(leaf: AnyStateNode): Leaf {
     const nodes = withAncestors(leaf);
-    const rows = (...types: string[]): Row[] =>
-      nodes.flatMap((node) => types.flatMap((type) => node.transitions.get(type) ?? [])).map((t) => this.row(leaf, t));
+    const rows = (...types: string[]): Row[] => {
+      const found: Row[] = [];
+      for (const { transitions } of nodes)
+        for (const type of types)
+          transitions.get(type)?.forEach((transition) => found.push(this.row(leaf, transition)));
+      return found;
+    };
     const types = new Set(nodes.flatMap((node) => [...node.transitions.keys()]).filter((type) => type !== WILDCARD));
     const always = nodes.flatMap((node) => node.always ?? []).map((transition) => this.row(leaf, transition));
     if (always.some((row) => this.leaves[row.target] === leaf)) this.refuse(leaf, 'an always that stays in its state');
@@ -124,10 +154,16 @@ class TableReader {
   }
 
   private row(leaf: AnyStateNode, transition: AnyTransitionDefinition): Row {
+    const { guard, steps, domain, target = this.leaves.indexOf(leaf) } = this.moveOf(transition);
+    if (!domain) return { guard, steps, target };
+    return { guard, steps: ([] as Step[]).concat(...below(domain, leaf).map(this.exitOf), steps), target };
+  }
+
+  private move(transition: AnyTransitionDefinition): Move {
     const { source, target: targets, reenter } = transition;
     const guard = transition.guard === undefined ? undefined : this.condition(source, transition.guard);
     const own = transition.actions.map((action) => this.action(source, action));
-    if (!targets) return { guard, steps: own, target: this.leaves.indexOf(leaf) };
+    if (!targets) return { guard, steps: own };
     if (targets.length !== 1) this.refuse(source, 'several targets');
     const [target] = targets;
     // The domain is the innermost state that the transition neither leaves nor enters.
@@ -138,11 +174,9 @@ class TableReader {
             (node) => node !== source && node !== target && withAncestors(target).includes(node),
           );
     if (!domain) this.refuse(source, 'a transition that re-enters the root');
-    const below = (node: AnyStateNode): AnyStateNode[] =>
-      withAncestors(node).slice(0, withAncestors(node).indexOf(domain));
-    const entered = [...below(target).reverse(), ...defaultPath(target).slice(1)];
-    const steps = [...below(leaf).flatMap((node) => this.exit(node)), ...own, ...entered.flatMap((n) => this.entry(n))];
-    return { guard, steps, target: this.leaves.indexOf(defaultPath(target).at(-1) as AnyStateNode) };
+    const entered = [...below(domain, target).reverse(), ...defaultPath(target).slice(1)];
+    const steps = [...own, ...entered.flatMap((node) => this.entry(node))];
+    return { guard, steps, domain, target: this.leaves.indexOf(defaultPath(target).at(-1) as AnyStateNode) };
   }
 
   /** XState appends a `raise` to `entry`, and a `cancel` to `exit`, for each delay of `after`. */

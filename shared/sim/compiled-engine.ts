@@ -49,14 +49,15 @@ function copierFor(context: object, copiers: Copier[]): Copier['copy'] {
 
 function compile(table: ChartTable): Program {
   const writer = new Writer(table);
-  const body = table.leaves.map((leaf, index) => writer.leaf(leaf, index)).join('\n');
+  table.leaves.forEach((leaf, index) => writer.leaf(leaf, index));
+  const body = writer.functions.join('\n');
   const states = table.leaves.map((_, index) => `state${index}`);
-  const names = writer.constants.map((_, index) => `k${index}`);
+  const names = [...writer.constants.values()];
   // As literals, so that `switch` compares their types by identity and not letter by letter.
   const timers = writer.timerTypes.map((type, n) => `const timer${n} = { type: ${JSON.stringify(type)} };`).join(' ');
   const head = `'use strict'; const [${names}] = constants; ${timers}`;
   const link = new Function('constants', `${head}\n${body}\nreturn [${states}];`);
-  const handlers = link(writer.constants) as Handler[];
+  const handlers = link([...writer.constants.keys()]) as Handler[];
   return {
     initial: handlers[table.initial],
     stateName: (chart) => table.leaves[handlers.indexOf(chart.handle)].name,
@@ -65,31 +66,46 @@ function compile(table: ChartTable): Program {
 }
 
 class Writer {
-  readonly constants: unknown[] = [];
+  readonly functions: string[] = [];
+  /** With their names. */
+  readonly constants = new Map<unknown, string>();
   readonly timerTypes: string[] = [];
+  /** By body: leaves share what they inherit. */
+  private readonly handlerNames = new Map<string, string>();
 
   constructor(private readonly table: ChartTable) {}
 
-  leaf(leaf: Leaf, index: number): string {
+  leaf({ on, otherwise, always }: Leaf, index: number): void {
     // XState looks at `always` again even after an event that no transition took.
     const unhandled = this.settle(index);
-    const events = [...leaf.on];
-    const cases = events.map(([type], n) => `case ${JSON.stringify(type)}: return on${index}_${n}(chart, event);`);
-    return [
-      `function state${index}(chart, event) { switch (event.type) { ${cases.join(' ')} } other${index}(chart, event); }`,
-      ...events.map(([, rows], n) => this.choice(`on${index}_${n}`, rows, index, unhandled)),
-      this.choice(`other${index}`, leaf.otherwise, index, unhandled),
-      this.choice(`always${index}`, leaf.always, index, ''),
-    ].join('\n');
+    const handle = (rows: Row[]): string =>
+      `return ${this.handler(this.choice(rows, index, unhandled))}(chart, event);`;
+    let cases = '';
+    on.forEach((rows, type) => (cases += `case ${JSON.stringify(type)}: ${handle(rows)} `));
+    this.define(`state${index}`, `switch (event.type) { ${cases} default: ${handle(otherwise)} }`);
+    if (always.length > 0) this.define(`always${index}`, this.choice(always, index, ''));
   }
 
-  private choice(name: string, rows: Row[], from: number, fallback: string): string {
+  private define(name: string, body: string): void {
+    this.functions.push(`function ${name}(chart, event) { ${body} }`);
+  }
+
+  private handler(body: string): string {
+    let name = this.handlerNames.get(body);
+    if (name === undefined) {
+      this.handlerNames.set(body, (name = `on${this.handlerNames.size}`));
+      this.define(name, body);
+    }
+    return name;
+  }
+
+  private choice(rows: Row[], from: number, fallback: string): string {
     const branches = rows.map(({ guard, steps, target }) => {
       const move = target === from ? '' : `chart.handle = state${target};`;
       const body = `${steps.map((step) => this.step(step)).join(' ')} ${move} ${this.settle(target)} return;`;
       return `if (${guard ? this.condition(guard) : 'true'}) { ${body} }`;
     });
-    return `function ${name}(chart, event) { const args = { context: chart.context, event }; ${branches.join(' ')} ${fallback} }`;
+    return `const args = { context: chart.context, event }; ${branches.join(' ')} ${fallback}`;
   }
 
   private settle(leaf: number): string {
@@ -122,7 +138,8 @@ class Writer {
   }
 
   private constant(value: unknown): string {
-    if (!this.constants.includes(value)) this.constants.push(value);
-    return `k${this.constants.indexOf(value)}`;
+    let name = this.constants.get(value);
+    if (name === undefined) this.constants.set(value, (name = `k${this.constants.size}`));
+    return name;
   }
 }

@@ -128,6 +128,7 @@ export class LocalActor implements Assembly, ChartOwner {
   }
 
   addToDigest(text: string): void {
+    if (!this.shared.scheduler.isHashing) return;
     this.hash.number(this.shared.scheduler.nowNs);
     this.hash.characters(text);
   }

@@ -140,6 +140,11 @@ export class Network {
     this.shared.notesUntilNs = timeNs;
   }
 
+  /** For a run whose digest nobody will read. Receipts still count messages. */
+  stopHashing(): void {
+    this.scheduler.isHashing = false;
+  }
+
   /** By actor: the notes that no message has carried. */
   unsentNotes(): [string, readonly Note[]][] {
     return [...this.actors.values()].flatMap(({ name, notes }) => (notes ? [[name, notes]] : []));

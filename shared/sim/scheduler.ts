@@ -48,6 +48,8 @@ export class Scheduler {
   nowNs = 0;
   /** The request that the running event serves. */
   request = 0;
+  /** A search has no use for the digest. */
+  isHashing = true;
   readonly deliveries = new Broadcast<Delivery>();
   private readonly queue = new TieredQueue<Entry>();
   private readonly spareEntries: Entry[] = [];
@@ -139,7 +141,8 @@ export class Scheduler {
     const { timeNs, request, event: message } = entry;
     const { receiver } = inlet;
     receiver.received++;
-    receiver.hash.word(inlet.fold(foldWhole(foldWhole(inlet.subjectHash, timeNs), request), message));
+    if (this.isHashing)
+      receiver.hash.word(inlet.fold(foldWhole(foldWhole(inlet.subjectHash, timeNs), request), message));
     if (this.deliveries.observed) {
       this.deliveries.next({ t: timeNs, seq: entry.seq, request, message, notes: entry.notes, link: inlet.link });
     }

@@ -88,6 +88,7 @@ export class Runner {
     const island = islands.length === 1 ? islands[0] : joinIslands(islands);
     const run = new IslandRun(topology, island, { engine: this.engine, observers: undefined, isDeferred: true });
     const { hub, network, installation } = run;
+    network.stopHashing();
     const coverage = emptyCoverage(settings.faults);
     const [recorder, strikes] = [
       new MomentRecorder(hub, targets),
