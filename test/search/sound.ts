@@ -17,7 +17,7 @@ export function exampleProgram(name, isCured) {
 }
 
 const PATIENT = { onBusy: 'backoff', retryDelay: '10ms' };
-const STEALING = { onBusy: 'steal', retryDelay: '10ms', stealAfter: '120ms' };
+const STEALING = { onBusy: 'steal', retryDelay: '10ms', stealAfter: '600ms' };
 
 /** All of it falls on a few sectors, so that reads check writes. With no duration, every recovery runs to its end. */
 function work(host, name, policy) {

@@ -30,8 +30,12 @@ const NEVER_ENDING = 0.03;
 /** The rest of the time that remains is for recovery. */
 const ROOM_SHARE = 0.8;
 
+export function momentWeight(type: Moment['type']): number {
+  return MOMENT_WEIGHTS[type];
+}
+
 /** Only what stops the hardware can tear a sector; elsewhere it is the host's software that has something to lose. */
-function suitability({ type, onHost }: FaultForm, moment: Moment): number {
+export function suitability({ type, onHost }: FaultForm, moment: Moment): number {
   if (moment.type === 'sector') return type === 'host-pause' || type === 'host-crash' ? 0.3 : onHost ? 5 : 1.5;
   if (type === 'host-pause') return moment.type === 'write' ? 6 : 3;
   return type === 'host-crash' ? 3 : onHost ? 2 : 1;
@@ -55,7 +59,7 @@ export class FaultMaker {
   /** Each type of moment has its share, and so may each step or sector, so that what happens once is not passed over. */
   moment(moments: readonly Moment[]): Moment {
     const { choose } = this;
-    const type = choose.weighted([...new Set(moments.map((each) => each.type))], (each) => MOMENT_WEIGHTS[each]);
+    const type = choose.weighted([...new Set(moments.map((each) => each.type))], momentWeight);
     let some = moments.filter((each) => each.type === type);
     if (choose.chance(0.6)) some = choose.group(some, ({ step }) => step);
     if (choose.chance(0.3)) some = choose.group(some, ({ sector }) => sector);
@@ -64,14 +68,15 @@ export class FaultMaker {
   }
 
   /** A fault runs before all else of its instant, so it must come at least 1 ns after what it is to follow. */
-  instantIn({ type, t, lengthNs }: Moment): number {
+  private instantIn({ type, t, lengthNs }: Moment): number {
     const { choose } = this;
     if (type === 'sector' || choose.chance(0.4)) return t + 1 + choose.below(lengthNs);
     return choose.chance(0.15) ? Math.max(t - choose.below(2) * choose.logUniform(US, MS), 0) : t + 1;
   }
 
   /** On the host that acts at that moment, or on the drive or the cable that it is using. */
-  at(moment: Moment, atNs = this.instantIn(moment), forms = this.targets.forms): FaultSpec {
+  at(moment: Moment, forms = this.targets.forms): FaultSpec {
+    const atNs = this.instantIn(moment);
     const form = this.choose.weighted(forms, (each) => suitability(each, moment));
     const isAimed = ({ host, drive, port }: HostPath): boolean =>
       host === moment.host && (moment.drive ?? drive.name) === drive.name && (moment.port ?? port) === port;

@@ -45,7 +45,7 @@ export interface ChainResult {
   readonly find: { readonly variation: Variation; readonly violation: Violation } | null;
 }
 
-const CHAIN_RUNS = { least: 8, most: 40 };
+const CHAIN_RUNS = { least: 8, most: 100 };
 const CHAIN_EVENTS = 2_000_000;
 
 export function chainRuns({ events }: Baseline): number {

@@ -17,8 +17,12 @@ export interface Moment {
   readonly sector: number | undefined;
   /** The type of the host's latest note, which tells one step of a protocol from another. */
   readonly step: string;
+  /** How many it has issued since that note, or since it booted. */
+  readonly requests: number;
 }
 
+/** Beyond this, a host is taken to be going round a loop. */
+const REQUESTS_TOLD_APART = 8;
 /** Past this many of one type, a sample is kept. */
 const KEPT_OF_A_TYPE = 512;
 /** So many are kept whatever their number, after a host or a drive has stopped or gone on. */
@@ -84,7 +88,9 @@ export class MomentRecorder {
     if (host === undefined) return;
     const before = this.latest.get(host);
     if (before) before.lengthNs = Math.max(t - before.t, 0);
-    const moment = { type, t, lengthNs: 0, host, drive, port, sector, step: step ?? before?.step ?? '' };
+    const issued = (before?.requests ?? 0) + Number(type === 'read' || type === 'write');
+    const requests = step === undefined ? Math.min(issued, REQUESTS_TOLD_APART) : 0;
+    const moment = { type, t, lengthNs: 0, host, drive, port, sector, step: step ?? before?.step ?? '', requests };
     this.latest.set(host, moment);
     this.lastNs = Math.max(this.lastNs, t);
     if (this.owed-- > 0 && this.afterFaults.length < MOST_AFTER_FAULTS) return void this.afterFaults.push(moment);

@@ -5,13 +5,15 @@ import { FaultMaker, type Horizon } from './aim.js';
 import type { Chooser } from './chooser.js';
 import type { Moment } from './moments.js';
 import type { Outcome, Runner } from './runner.js';
+import { Situations } from './situations.js';
 import { endOf, inOrder, type Variation } from './variation.js';
 
 /** The shares of runs that owe nothing to earlier ones, and that only line two hosts up. */
-const UNIFORM = 0.2;
-const LINED_UP = 0.08;
-/** Of the rest, the share that adds a fault to a run that had some. */
-const FURTHER = 0.45;
+const UNIFORM = 0.15;
+const LINED_UP = 0.1;
+/** Of the rest, the shares that strike where only a fault leads, and that follow an earlier fault anywhere. */
+const IN_RECOVERY = 0.3;
+const FURTHER = 0.25;
 const RUNS_REMEMBERED = 8;
 /** How many of a host's moments after a fault's end are taken for its recovery. */
 const RECOVERY_MOMENTS = 40;
@@ -29,6 +31,7 @@ function remember(outcomes: Outcome[], outcome: Outcome): void {
  */
 export class Planner {
   private readonly maker: FaultMaker;
+  private readonly situations: Situations;
   private readonly faultless: Outcome[] = [];
   private readonly faulted: Outcome[] = [];
 
@@ -38,13 +41,17 @@ export class Planner {
     private readonly choose: Chooser,
   ) {
     this.maker = new FaultMaker(runner.targets, horizon, choose);
+    this.situations = new Situations(runner.targets.forms, runner.settings.maxFaults, choose);
   }
 
   learn(outcome: Outcome): void {
     const { variation, coverage } = outcome;
+    const { settings, targets } = this.runner;
+    if (settings.isUniform) return;
+    if (targets.forms.length > 0) this.situations.learn(outcome);
     if (variation.faults.length === 0) return remember(this.faultless, outcome);
     const counts = Object.values(coverage.faults);
-    if (counts.some(({ nothing }) => nothing > 0) || variation.faults.length >= this.runner.settings.maxFaults) return;
+    if (counts.some(({ nothing }) => nothing > 0) || variation.faults.length >= settings.maxFaults) return;
     remember(this.faulted, outcome);
     // A torn sector stays for the next fault to make worse.
     if (counts.some(({ torn }) => torn > 0)) remember(this.faulted, outcome);
@@ -59,8 +66,12 @@ export class Planner {
     if (choose.chance(UNIFORM)) return this.uniform();
     const linedUp = choose.chance(LINED_UP) && this.linedUp();
     if (linedUp) return linedUp;
-    const further = faulted.length > 0 && choose.chance(FURTHER) && this.further(choose.oneOf(faulted));
-    return further || this.first(choose.oneOf(faultless)) || this.uniform();
+    const further =
+      (choose.chance(IN_RECOVERY) && this.inSituation(true)) ||
+      (faulted.length > 0 && choose.chance(FURTHER) && this.further(choose.oneOf(faulted)));
+    const first = (): Variation | undefined =>
+      choose.chance(0.75) ? this.inSituation(false) : this.first(choose.oneOf(faultless));
+    return further || first() || this.uniform();
   }
 
   private latestStartNs(host: string): number {
@@ -118,10 +129,16 @@ export class Planner {
     return move && { ...variation, starts: [...starts.set(...move)] };
   }
 
+  private inSituation(needsFault: boolean): Variation | undefined {
+    const { maker } = this;
+    const aim = this.situations.next(needsFault);
+    return aim && this.adding(aim.variation, maker.at(aim.moment, [aim.form]));
+  }
+
   private first({ variation, moments }: Outcome): Variation | undefined {
     const { choose, maker } = this;
     const own = this.runner.base.faults;
-    const some = own.length > 0 && choose.chance(0.4) ? this.following(choose.oneOf(own), moments) : moments;
+    const some = own.length > 0 && choose.chance(0.7) ? this.following(choose.oneOf(own), moments) : moments;
     return some.length === 0 ? undefined : this.adding(variation, maker.at(maker.moment(some)));
   }
 

@@ -166,8 +166,7 @@ export class Shrinker {
     const maker = new FaultMaker(targets, { ...this.baseline, durationNs: base.durationNs }, this.choose);
     const moments = outcome.moments.filter(({ t }) => t < beforeNs * 0.8);
     for (let left = moments.length === 0 ? 0 : tries; left > 0 && this.spent < REAIMING.share; left--) {
-      const moment = maker.moment(moments);
-      const fault = { ...maker.at(moment, maker.instantIn(moment), forms), forNs: like.forNs };
+      const fault = { ...maker.at(maker.moment(moments), forms), forNs: like.forNs };
       const tried = await this.run({ ...parent, faults: inOrder([...parent.faults, fault]) });
       if (tried.violation && (beforeNs === Infinity || tried.violation.t < this.violation.t)) return this.keep(tried);
     }
