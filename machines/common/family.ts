@@ -83,6 +83,8 @@ export interface HostHardware {
   maxAccesses?(path: Path, isSorted: boolean): number;
   /** Resets the host's interfaces as it loses power, or gets it back. The drivers are aborted after the loss. */
   setPower?(isOn: boolean): void;
+  /** Tells software that its drivers share, such as an interrupt handler, of a crash or loss of power and of the restart. */
+  setBooted?(isBooted: boolean): void;
   readonly memory: MemoryView;
   readonly lines: readonly HostLines[];
   readonly commands: Readonly<Record<string, ConsoleCommand>>;

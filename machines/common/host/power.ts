@@ -15,6 +15,7 @@ export interface PowerInput {
   readonly queues: ReadonlyMap<string, Mailbox<{ type: 'drive-lost-power' }>>;
   readonly software: Suspendable;
   readonly setPower: (isOn: boolean) => void;
+  readonly setBooted: (isBooted: boolean) => void;
 }
 
 export interface PowerContext extends PowerInput {
@@ -66,7 +67,10 @@ export const powerMachine = setup({
       context.state = state;
       context.io.observe({ type: 'host', up: state === 'running' || state === 'paused', state });
     },
-    announce: ({ context }, type: 'crash' | 'restart') => announce(context, { type }),
+    announce: ({ context }, type: 'crash' | 'restart') => {
+      context.setBooted(type === 'restart');
+      announce(context, { type });
+    },
     setPower: ({ context }, isOn: boolean) => context.setPower(isOn),
     pause: ({ context }) => {
       context.pausedSinceNs = context.io.nowNs;

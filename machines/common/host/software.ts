@@ -209,5 +209,6 @@ export function addSoftware(actor: Assembly, hardware: HostHardware, software: H
     queues,
     software: suspendable,
     setPower: (isOn) => hardware.setPower?.(isOn),
+    setBooted: (isBooted) => hardware.setBooted?.(isBooted),
   });
 }

@@ -42,6 +42,7 @@ export interface DriverGroup {
   inTurn: boolean;
   /** Unsolicited status is the drivers' to take, not the console's. */
   listening: boolean;
+  isHostUp: boolean;
   /** The command under way ends in an interrupt. A driver polls for the status of any other. */
   interrupts: boolean;
   silentFromNs: number;
@@ -89,7 +90,11 @@ export const dispatcherMachine = setup({
   guards: {
     isAnyWaiting: ({ context: { group } }) => group.shortQueue.length + group.longQueue.length > 0,
     isCommandUnderWay: ({ context }) => context.group.adapter.issuer !== null,
-    hasInterrupt: ({ context: { group } }) => group.listening && group.active !== 0 && group.adapter.offer !== null,
+    // The target of a driver that was aborted would otherwise interrupt at every revolution, for ever.
+    hasInterrupt: ({ context: { group } }) =>
+      group.listening &&
+      group.adapter.offer !== null &&
+      (group.active !== 0 || (group.isHostUp && group.adapter.offer.kind === 'rps')),
     isHolder: ({ context, event }) => event.type === 'yield' && event.unit === context.holder,
     isAwaitedSector: ({ context }) =>
       context.holder !== NO_UNIT && (context.group.awaitingSector & (1 << context.holder)) !== 0,

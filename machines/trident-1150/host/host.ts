@@ -46,6 +46,7 @@ function addAdapter(
     selected: NO_UNIT,
     inTurn: false,
     listening: false,
+    isHostUp: true,
     interrupts: false,
     silentFromNs: 0,
     tablesLoaded: options.table === 'loaded' ? STATUS.UNITS : 0,
@@ -68,6 +69,9 @@ export const tridentHost: HostType = {
       memory: sixteenBitView(memory, 'word'),
       lines: [...consoles].map(([controller, { group }]) => ({ controller, flags: linesOf(group.adapter) })),
       commands: hostCommands(consoles, MEMORY_WORDS),
+      setBooted(isBooted) {
+        for (const { group } of consoles.values()) group.isHostUp = isBooted;
+      },
       setPower(isOn) {
         for (const { name, options } of formatters) {
           const adapterConsole = consoles.get(name) as AdapterConsole;
