@@ -9,6 +9,8 @@ import type { Source } from './sources/source.js';
 
 const INCIDENTS_KEPT = 100;
 const INCIDENT_CHARS = 2000;
+/** Actors, and requests, of one violation. More would not fit a banner or a filter. */
+const MAX_LINKED = 50;
 const FAULTS_KEPT = 1000;
 const REQUESTS_KEPT = 10_000;
 
@@ -96,7 +98,8 @@ export class ViewState {
         return this.add({ t, kind: 'torn', text: eventInWords(event), isViolation: false, actors: [actor], requests });
       }
       case 'violation': {
-        const { kind, message, actors, requests, notes = [] } = event;
+        const { kind, message, notes = [] } = event;
+        const [actors, requests] = [event.actors.slice(0, MAX_LINKED), event.requests.slice(0, MAX_LINKED)];
         const text = shortened(message, INCIDENT_CHARS);
         this.violations++;
         return this.add({ t, kind, text, isViolation: true, actors, requests, hasNotes: notes.length > 0 });
