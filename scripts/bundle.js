@@ -1,7 +1,7 @@
 // Bundles the command, so that it starts without reading hundreds of modules, and the browser pages.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { flatBundle } from './flat-bundle.js';
@@ -26,11 +26,25 @@ export const NODE_BUNDLE = {
   },
 };
 
+/** For a quick start, these importers get a stand-in that puts a library's work off until it is needed. */
+const lazyLibraries = {
+  name: 'lazy-libraries',
+  setup(plugin) {
+    const replace = (filter, from, standIn) =>
+      plugin.onResolve({ filter }, ({ importer }) =>
+        importer.startsWith(join(root, from)) ? { path: join(root, 'scripts/lazy', standIn) } : undefined,
+      );
+    replace(/^xstate$/, 'machines', 'xstate.js');
+    replace(/^fflate$/, 'shared/text/bytes.ts', 'fflate.cjs');
+  },
+};
+
 /** The command is one function, for services/cli/launcher.cts to compile and call. */
 async function bundleCommand() {
   const [program, launcher] = ['program.js', 'spindle.cjs'].map((name) => `${root}/dist/bin/${name}`);
   const inputs = await flatBundle('services/cli/main.ts', {
     ...NODE_BUNDLE,
+    plugins: [lazyLibraries],
     outfile: program,
     format: 'cjs',
     banner: { js: "(function (require, importMetaUrl) { 'use strict';" },

@@ -34,9 +34,9 @@ function chunksPlugin(texts, eager) {
 
 /** Bundles `entry` as one file, with `options`, and gives the files that went into it. `banner.js` must open a scope. */
 export async function flatBundle(entry, { outfile, banner, ...options }) {
-  const { absWorkingDir, platform, target, mainFields, conditions, alias, logLevel } = options;
+  const { absWorkingDir, platform, target, mainFields, conditions, alias, plugins, logLevel } = options;
   const { metafile, outputFiles } = await build({
-    ...{ absWorkingDir, platform, target, mainFields, conditions, alias, logLevel },
+    ...{ absWorkingDir, platform, target, mainFields, conditions, alias, plugins, logLevel },
     entryPoints: { entry },
     outdir: 'chunks',
     format: 'esm',

@@ -2,6 +2,7 @@
 // What `spindle` runs. Compiling the bundled command takes longer than a small run, so the build leaves V8's own
 // compiled form beside it. CommonJS starts sooner too.
 /* eslint-disable @typescript-eslint/no-require-imports */
+import buffer = require('node:buffer');
 import fs = require('node:fs');
 import url = require('node:url');
 import vm = require('node:vm');
@@ -13,7 +14,9 @@ const { size, mtimeMs } = fs.statSync(process.execPath);
 const build = Buffer.from(`${JSON.stringify([process.versions, process.platform, process.arch, size, mtimeMs])}\n`);
 const stored = fs.existsSync(cache) ? fs.readFileSync(cache) : undefined;
 
-const script = new vm.Script(fs.readFileSync(program, 'utf8'), {
+// Node keeps a long Latin-1 string outside the heap, and need not decode it.
+const source = fs.readFileSync(program);
+const script = new vm.Script(source.toString(buffer.isAscii(source) ? 'latin1' : 'utf8'), {
   filename: program,
   cachedData: stored?.subarray(0, build.length).equals(build) ? stored.subarray(build.length) : undefined,
 });
