@@ -1,7 +1,10 @@
-const BY_NUMBER = new Intl.Collator('en', { numeric: true });
+/** Made when first needed: it takes 8 ms. */
+let byNumber: Intl.Collator | undefined;
 
 /** For people to read: disk2 comes before disk10. What a run does must follow `compareNames`, which needs no locale. */
-export const naturally: (a: string, b: string) => number = BY_NUMBER.compare;
+export function naturally(a: string, b: string): number {
+  return (byNumber ??= new Intl.Collator('en', { numeric: true })).compare(a, b);
+}
 
 export function inNaturalOrder<T extends { readonly name: string }>(items: Iterable<T>): T[] {
   return [...items].sort((a, b) => naturally(a.name, b.name));
