@@ -199,7 +199,7 @@ it('asks for a duration when a program does not end, and needs none for one that
   const endless = simulate(loadScenario(saved(main("for (;;) await io.sleep('1ms');"))));
   await expect(endless).rejects.toThrow(InputError);
   await expect(endless).rejects.toThrow(
-    /p\.ts has not ended on iop .* 1,000,000 operations.* give the scenario a duration/,
+    /p\.ts has not ended on iop .* 5,000,000 operations.* give the scenario a duration/,
   );
   const { total } = await simulate(loadScenario(saved(main("await io.sleep('90d');", "await io.read('disk', 1);"))));
   expect(total.requests).toBe(1);

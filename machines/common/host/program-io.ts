@@ -23,7 +23,7 @@ export const PROGRAM_LIMITS = {
   callsAtOnce: 100_000,
   noteCharsAtOnce: 2 ** 25,
   /** In a run that only its programs can end. */
-  turnsWithoutDuration: 1_000_000,
+  turnsWithoutDuration: 5_000_000,
 };
 
 /** A call that the program may wait for. */

@@ -56,6 +56,11 @@ function inspect(path: string, { layout, label }: PackDrive): SideContents | und
   if (contents) checkLabel(path, contents.label, label);
   if (contents && !stats)
     throw new InputError(`The pack ${path} is missing, but ${side} is there; restore the one or remove the other`);
+  // Its lock and side file go by its name, so another name would give a second user the sectors without their headers.
+  if (stats && stats.nlink > 1 && !contents)
+    throw new InputError(
+      `The pack ${path} is a hard link, perhaps to another pack; use that one's own name, or a copy`,
+    );
   const capacity = layout.sectors * layout.sectorBytes;
   if (stats && stats.size !== capacity && (stats.size > 0 || contents)) {
     throw new InputError(

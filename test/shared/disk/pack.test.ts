@@ -127,6 +127,13 @@ describe('a pack', () => {
     expect(withPack(folder, stateOf).sectors[1]).toBe(-7);
   });
 
+  it('is refused under the name of a hard link', () => {
+    const [folder, other] = [usedPack(), scratch()];
+    fs.linkSync(join(folder, 'disk'), join(other, 'disk'));
+    expect(() => withPack(other, stateOf)).toThrow('is a hard link');
+    expect(withPack(folder, stateOf).sectors[1]).toBe(-7);
+  });
+
   it('is refused, unchanged, to another drive or without its other file', () => {
     const refused = (folder, drive, message) => {
       const before = filesIn(folder);
