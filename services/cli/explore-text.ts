@@ -29,7 +29,7 @@ function coverageText(coverage: Coverage): string[] {
   return [
     wrap(
       `Simulated ${formatDuration(virtualNs)}: ${counted(requests, 'request')} ended well and ${count(failed)} failed` +
-        `${notes > 0 ? `, with ${counted(notes, 'note')}` : ''}. Seeds and phases were varied; hosts started late in ` +
+        `${notes > 0 ? `, with ${counted(notes, 'note')}` : ''}. Hosts started late in ` +
         `${counted(runsWithLateStarts, 'run')}. Faults were added to ${counted(runsWithFaults, 'run')}, and more than ` +
         `one to ${count(runsWithSeveralFaults)}.`,
     ),

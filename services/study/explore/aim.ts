@@ -35,9 +35,9 @@ export function momentWeight(type: Moment['type']): number {
 }
 
 /** Only what stops the hardware can tear a sector; elsewhere it is the host's software that has something to lose. */
-export function suitability({ type, onHost }: FaultForm, moment: Moment): number {
+export function suitability({ type, onHost, hasRivals }: FaultForm, moment: Moment): number {
   if (moment.type === 'sector') return type === 'host-pause' || type === 'host-crash' ? 0.3 : onHost ? 5 : 1.5;
-  if (type === 'host-pause') return moment.type === 'write' ? 6 : 3;
+  if (type === 'host-pause') return !hasRivals ? 1 : moment.type === 'write' ? 6 : 3;
   return type === 'host-crash' ? 3 : onHost ? 2 : 1;
 }
 

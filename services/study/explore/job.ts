@@ -11,7 +11,7 @@ import { Chooser } from './chooser.js';
 import { addCoverage, emptyCoverage, type Coverage } from './coverage.js';
 import { ADDABLE_FAULTS, MAX_FAULTS, type SearchSettings } from './options.js';
 import { Planner } from './planner.js';
-import { Runner, type Outcome } from './runner.js';
+import { MAX_EVENTS_WITH_NO_DURATION, Runner, type Outcome } from './runner.js';
 import { asGiven, overridesOf, type Variation } from './variation.js';
 
 /** What all the runs of a search have in common. It survives JSON. */
@@ -70,10 +70,19 @@ async function runOrExplain(runner: Runner, variation: Variation, maxEvents: num
   }
 }
 
+async function runAsGiven(runner: Runner): Promise<Outcome> {
+  const outcome = await runner.run(asGiven(runner.base));
+  if (outcome.violation || outcome.coverage.runsCutShort === 0) return outcome;
+  throw new InputError(
+    `${runner.base.source.name}: its workloads had not ended at the limit of ${count(MAX_EVENTS_WITH_NO_DURATION)} events ` +
+      'or 100 days; give the scenario a duration, as duration: 2s',
+  );
+}
+
 async function runChain(runner: Runner, chain: Chain, onRun?: (coverage: Coverage) => void): Promise<ChainResult> {
   const { base, settings } = runner;
   const { firstRun, lastRun } = chain;
-  let given = chain.baseline ? undefined : await runner.run(asGiven(base));
+  let given = chain.baseline ? undefined : await runAsGiven(runner);
   const { activeNs, events } = chain.baseline ?? (given as Outcome);
   const baseline = { activeNs, events };
   const choose = new Chooser(settings.seed, `chain from ${firstRun}`);

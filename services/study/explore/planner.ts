@@ -11,8 +11,11 @@ import { endOf, inOrder, type Variation } from './variation.js';
 /** The shares of runs that owe nothing to earlier ones, and that only line two hosts up. */
 const UNIFORM = 0.15;
 const LINED_UP = 0.1;
-/** Of the rest, the shares that strike where only a fault leads, and that follow an earlier fault anywhere. */
-const IN_RECOVERY = 0.3;
+/**
+ * Of the rest, the shares that strike where only a fault leads, and that follow an earlier fault anywhere. The first grows
+ * as single faults run out of places to try.
+ */
+const IN_RECOVERY = { first: 0.15, last: 0.6, afterRuns: 50 };
 const FURTHER = 0.25;
 const RUNS_REMEMBERED = 8;
 /** How many of a host's moments after a fault's end are taken for its recovery. */
@@ -32,6 +35,7 @@ function remember(outcomes: Outcome[], outcome: Outcome): void {
 export class Planner {
   private readonly maker: FaultMaker;
   private readonly situations: Situations;
+  private runs = 0;
   private readonly faultless: Outcome[] = [];
   private readonly faulted: Outcome[] = [];
 
@@ -66,8 +70,9 @@ export class Planner {
     if (choose.chance(UNIFORM)) return this.uniform();
     const linedUp = choose.chance(LINED_UP) && this.linedUp();
     if (linedUp) return linedUp;
+    const { first: least, last: most, afterRuns } = IN_RECOVERY;
     const further =
-      (choose.chance(IN_RECOVERY) && this.inSituation(true)) ||
+      (choose.chance(least + (most - least) * Math.min(this.runs++ / afterRuns, 1)) && this.inSituation(true)) ||
       (faulted.length > 0 && choose.chance(FURTHER) && this.further(choose.oneOf(faulted)));
     const first = (): Variation | undefined =>
       choose.chance(0.75) ? this.inSituation(false) : this.first(choose.oneOf(faultless));

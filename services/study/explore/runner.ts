@@ -38,6 +38,7 @@ export interface RunOptions {
   readonly watch?: (hub: ObservationHub) => void;
 }
 
+export const MAX_EVENTS_WITH_NO_DURATION = 10_000_000;
 /** Events between looks for a violation. */
 const BATCH = 256;
 const NO_TIMELINE = { intervalNs: null };
@@ -61,8 +62,24 @@ export class Runner {
     this.usual = withProgramMode(base, { isQuiet: true, sharesContext: true });
   }
 
-  /** Programs share one `vm` context from run to run, so a violation is believed only if it shows in fresh ones too. */
+  /**
+   * A violation that comes before a late host has begun its work may only show that it is missing, which is the search's
+   * doing. The run is then made again with that host on time, and that run is the outcome.
+   */
   async run(variation: Variation, options: RunOptions = {}): Promise<Outcome> {
+    const outcome = await this.runTwiceIfViolated(variation, options);
+    if (!outcome.violation) return outcome;
+    const { t } = outcome.violation;
+    const isMissing = (host: string, startNs: number): boolean =>
+      this.base.workloads.some(
+        ({ atNs, streams }) => atNs <= t && t <= atNs + startNs && streams.some((stream) => stream.host === host),
+      );
+    const starts = variation.starts.filter((start) => !isMissing(...start));
+    return starts.length === variation.starts.length ? outcome : this.run({ ...variation, starts }, options);
+  }
+
+  /** Programs share one `vm` context from run to run, so a violation is believed only if it shows in fresh ones too. */
+  private async runTwiceIfViolated(variation: Variation, options: RunOptions): Promise<Outcome> {
     const { usual, isolated } = this;
     const outcome = await this.runIn(usual, variation, options);
     if (!outcome.violation || usual === isolated || usual.source.programs.length === 0) return outcome;
@@ -105,7 +122,7 @@ export class Runner {
     const checkers = new Checkers(hub, scenario, island);
     const observers = this.judgesExpectations(variation) && new Observers(hub, scenario, island, NO_TIMELINE);
 
-    const maxEvents = scenario.durationNs === null ? (options.maxEvents ?? Infinity) : Infinity;
+    const maxEvents = scenario.durationNs === null ? (options.maxEvents ?? MAX_EVENTS_WITH_NO_DURATION) : Infinity;
     let [events, isCutShort] = [0, false];
     const runUntil = async (limitNs: number): Promise<void> => {
       for (let ran = BATCH; ran === BATCH && !violation && !isCutShort;) {
@@ -124,6 +141,7 @@ export class Runner {
         strikes.begin(fault);
       }
       await runUntil(run.endNs);
+      isCutShort ||= !violation && scenario.durationNs === null && network.nextTimeNs() !== Infinity;
       if (!violation && !isCutShort) {
         run.finish();
         if (scenario.durationNs !== null) checkers.checkUntil(scenario.durationNs);

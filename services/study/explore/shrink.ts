@@ -184,12 +184,12 @@ export class Shrinker {
       await this.firstOf([...shorter(lengthNs), ...rounder(lengthNs)].map((forNs) => withFault({ forNs })));
       await this.firstOf(rounder(this.variation.faults[index].atNs).map((atNs) => withFault({ atNs })));
     }
-    for (const [index, [host, startNs]] of this.variation.starts.entries()) {
+    for (const [host, startNs] of this.variation.starts) {
       const { starts } = this.variation;
       // Rounding up must not take a start further than the search itself would.
       const latestNs = Math.max(startNs, ((durationNs ?? Infinity) - (this.runner.targets.movable.get(host) ?? 0)) / 2);
       const nearer = [...shorter(startNs), ...rounder(startNs)].filter((ns) => ns <= latestNs);
-      await this.firstOf(nearer.map((ns) => ({ starts: starts.with(index, [host, ns]) })));
+      await this.firstOf(nearer.map((ns) => ({ starts: starts.map((start) => (start[0] === host ? [host, ns] : start)) })));
     }
   }
 

@@ -52,7 +52,7 @@ export class Situations {
     const some = [...this.all.values()].filter((each) => each.needsFault === needsFault);
     if (some.length === 0) return undefined;
     const weightOf = ({ examples: [{ moment }], tries }: Situation, index: number): number =>
-      (momentWeight(moment.type) * suitability(forms[index], moment)) ** 2 / (1 + tries[index]) ** 3;
+      (momentWeight(moment.type) * suitability(forms[index], moment)) ** 2 / (1 + tries[index]) ** 2;
     const indexes = [...forms.keys()];
     const situation = choose.weighted(some, (each) => indexes.reduce((sum, index) => sum + weightOf(each, index), 0));
     const index = choose.weighted(indexes, (each) => weightOf(situation, each));

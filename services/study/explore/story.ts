@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FaultSpec } from '../../../machines/common/spec.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { formatDuration } from '../../../shared/sim/time.js';
@@ -31,12 +32,14 @@ const LINES = 18;
 /** How far from a fault or the violation, in an actor's own entries, one can be and still be told. */
 const REACH = 12;
 const MOST_ENTRIES = 4096;
-const WEIGHTS = { fault: 100, accused: 50, torn: 30, upset: 5, note: 4, write: 2, read: 0 };
+const WEIGHTS = { fault: 100, accused: 50, torn: 30, upset: 5, note: 6, write: 2, read: -2 };
 
 /** Watches a run, and picks the events that explain its violation: faults, and what hosts did and noted around them. */
 export class StoryTeller {
   private entries: Entry[] = [];
   private count = 0;
+  /** What follows the note that a checker refused is no part of the story, though it be of the same instant. */
+  private isOver = false;
   /** Latest first. */
   private readonly edges: { readonly t: number; readonly fault: FaultSpec; readonly began: boolean }[];
 
@@ -56,7 +59,14 @@ export class StoryTeller {
     const told = (observation: Observation<TracedFact>, weight: number): void =>
       this.add(observation, eventInWords(traceEventOf(observation)), weight);
     hub.of('torn').subscribe((torn) => told(torn, WEIGHTS.torn));
-    hub.of('note').subscribe((note) => told(note, note.t === notes.at(-1)?.t ? WEIGHTS.accused : WEIGHTS.note));
+    hub.of('note').subscribe((note) => {
+      const { t, actor, fact } = note;
+      const last = notes.at(-1);
+      const isRefused =
+        t === last?.t && actor === last.host && fact.name === last.type && isDeepStrictEqual(fact.value, last.value);
+      told(note, isRefused ? WEIGHTS.accused : WEIGHTS.note);
+      this.isOver ||= isRefused;
+    });
     hub.of('program').subscribe((program) => program.fact.state !== 'failed' && told(program, WEIGHTS.note));
     hub.of('arrival').subscribe((arrival) => {
       const { request, fact } = arrival;
@@ -91,7 +101,7 @@ export class StoryTeller {
   }
 
   private add({ t, actor }: Observation, text: string, weight: number): void {
-    if (t > this.violation.t) return;
+    if (this.isOver || t > this.violation.t) return;
     this.addFaultsUntil(t);
     this.push({ t, actor, text, weight });
   }

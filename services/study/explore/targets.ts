@@ -14,6 +14,8 @@ export interface HostPath extends Path {
 export interface FaultForm {
   readonly type: string;
   readonly onHost: boolean;
+  /** Whether other hosts go on meanwhile. */
+  readonly hasRivals: boolean;
   /** Those on which it can be placed. */
   readonly paths: readonly HostPath[];
 }
@@ -34,8 +36,9 @@ export class Targets {
         for (const { drive } of extents) used.add(`${host} ${drive}`);
       }
     }
+    const hasRivals = this.movable.size > 1;
     // A lone host's start matters only against the scenario's own faults.
-    if (this.movable.size === 1 && scenario.faults.length === 0) this.movable.clear();
+    if (!hasRivals && scenario.faults.length === 0) this.movable.clear();
     for (const [host] of scenario.starts) this.movable.delete(host);
 
     const all = [...pathsByHost(scenario)].flatMap(([host, paths]) => paths.map((path) => ({ ...path, host })));
@@ -49,7 +52,7 @@ export class Targets {
     this.forms = kinds.flatMap((type) => {
       const fault = FAULT_TYPES.get(type) as FaultType;
       const paths = this.paths.filter(({ drive }) => fault.types?.includes(drive.type) ?? true);
-      return paths.length === 0 ? [] : targetKeysOf(fault).map((key) => ({ type, onHost: key === 'host', paths }));
+      return paths.length === 0 ? [] : targetKeysOf(fault).map((key) => ({ type, onHost: key === 'host', hasRivals, paths }));
     });
   }
 
