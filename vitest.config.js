@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 /** `npm run test:quick` leaves out what starts servers, browsers or many processes, and the long searches. */
 const SLOW = [
-  'test/{compatibility,deploy,exerciser,laboratory,robustness,validate}/**',
+  'test/{compatibility,deploy,exerciser,laboratory,robustness,search,validate}/**',
   'test/services/{charts,cli,cluster,page,report,study,trace,viewer}/**',
   'test/shared/bus/**',
 ];

@@ -2,7 +2,9 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
-import { commandPath } from '../../shared/package.js';
+import { commandPath, packagePath } from '../../shared/package.js';
+import { PLANTED, runsToFind } from '../search/planted.js';
+import { CURES } from '../search/sound.js';
 import { compile } from '../support/c-compiler.js';
 import { folder, run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
@@ -26,6 +28,9 @@ const ATTACHED = [
   ['eagle', 'multibus', 'xylogics-450', 'fujitsu-2351', 30 * 920, 512],
 ];
 
+/** A search that reaches `runs` counts as having found its mistake then. */
+const AIMING = { seeds: 10, runs: 2000 };
+
 const rate = (perSecond, what) => `${Math.round(perSecond).toLocaleString('en-US')} ${what}/s`;
 const mb = ({ peakMb }) => `${Math.round(peakMb)} MB`;
 const byWall = ({ wallSeconds }) => wallSeconds;
@@ -44,10 +49,10 @@ function againstYardstick(least, label, perSecond, what, { cpuSeconds }) {
   ];
 }
 
-function speedUp(label, args) {
+function speedUp(label, args, least = 1.7) {
   const commands = ['1', '2'].map((workers) => () => spindle([...args, '--json', '--workers', workers]));
   const [one, two] = sideBySide(2, commands, byWall).map(byWall);
-  return atLeast(1.7, label, `${one.toFixed(1)} s, then ${two.toFixed(1)} s`, one / two, '1 worker');
+  return atLeast(least, label, `${one.toFixed(1)} s, then ${two.toFixed(1)} s`, one / two, '1 worker');
 }
 
 /** Each gives its rows. A row has a `ratio` to something measured beside it, and the `least` or `most` aimed at. */
@@ -206,6 +211,39 @@ export const CASES = {
         atMost(1.1, '', `${exchanges} memory exchanges`, exchanges / sectors, 'the sectors'),
       ];
     });
+  },
+
+  explore() {
+    const lease = (runs) => ['explore', packagePath('examples', 'lease.yaml'), '--set', CURES.lease, '--runs', `${runs}`];
+    const [short, long, yardstick] = sideBySide(1, [
+      () => spindle(lease(2000)),
+      () => spindle(lease(20_000)),
+      peer(yardstickRate),
+    ]);
+    const perSecond = 20_000 / long.cpuSeconds;
+    const scaled = perSecond * 200_000 * yardstick.cpuSeconds;
+    return [
+      atLeast(1, 'Searching the cured lease', `${rate(perSecond, 'runs')}; ${Math.round(scaled)} scaled`, scaled / 300, '300 runs/s'),
+      { label: '', measured: `yardstick: ${rate(1 / yardstick.cpuSeconds, 'events')}` },
+      atMost(1.2, 'Ten times the runs', `${mb(short)}, then ${mb(long)}`, long.peakMb / short.peakMb, 'the memory'),
+      speedUp('2 workers, a search', lease(20_000), 1.8),
+    ];
+  },
+
+  async aiming() {
+    const mean = async (name, uniform) => {
+      let runs = 0;
+      for (let seed = 1; seed <= AIMING.seeds; seed++) runs += await runsToFind(name, { seed, uniform, runs: AIMING.runs });
+      return runs / AIMING.seeds;
+    };
+    const rows = [];
+    let logs = 0;
+    for (const name of Object.keys(PLANTED)) {
+      const [aimed, uniform] = [await mean(name, false), await mean(name, true)];
+      rows.push({ label: name, measured: `${aimed.toFixed(0)} runs aimed, ${uniform.toFixed(0)} uniform` });
+      logs += Math.log(aimed / uniform);
+    }
+    return [...rows, atMost(0.33, 'Runs to a find, aimed', 'geometric mean', Math.exp(logs / rows.length), 'uniform')];
   },
 
   workers() {

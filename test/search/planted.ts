@@ -1,4 +1,6 @@
 import { parseScenario } from '../../index.js';
+import { settingsOf } from '../../services/study/explore/options.js';
+import { search } from '../../services/study/explore/search.js';
 import { packagePath } from '../../shared/package.js';
 import { CURES, exampleProgram } from './sound.js';
 
@@ -25,3 +27,11 @@ export const PLANTED = {
   'rare-checkpoint': () => [planted('rare-checkpoint'), {}],
   'test-and-set': () => [planted('test-and-set', 2), { faults: 'none' }],
 };
+
+/** Searches without shrinking. Gives `runs` if it finds nothing. */
+export async function runsToFind(name, { runs, ...rest }) {
+  const [scenario, options] = PLANTED[name]();
+  const settings = settingsOf({ ...options, ...rest });
+  const shared = { name, document: scenario.source.document, settings, engine: 'compiled' };
+  return (await search(scenario, shared, { runs, wallMs: Infinity }, {})).coverage.runs;
+}

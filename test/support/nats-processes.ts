@@ -100,3 +100,12 @@ export async function inspect(access) {
   const manager = await jetstreamManager(bus.connection, { checkAPI: false });
   return { bus, manager, streams: () => manager.streams.names().next() };
 }
+
+/** The queue's consumer, once it has handed out so many jobs. */
+export function delivered({ manager, streams }, count) {
+  return eventually(async () => {
+    const [stream] = await streams();
+    const info = stream && (await manager.consumers.info(stream, 'workers').catch(() => undefined));
+    return info?.delivered.consumer_seq >= count && info;
+  });
+}

@@ -30,6 +30,11 @@ const NEVER_ENDING = 0.03;
 /** The rest of the time that remains is for recovery. */
 const ROOM_SHARE = 0.8;
 
+/** A host keeps at least half of its time, so that it gets to do its work. */
+export function latestStartNs({ durationNs, activeNs }: Horizon, { movable }: Targets, host: string): number {
+  return durationNs === null ? Math.max(activeNs, SECOND) : Math.floor((durationNs - (movable.get(host) ?? 0)) / 2);
+}
+
 export function momentWeight(type: Moment['type']): number {
   return MOMENT_WEIGHTS[type];
 }

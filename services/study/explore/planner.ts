@@ -1,7 +1,7 @@
 import type { FaultSpec } from '../../../machines/common/spec.js';
-import { MS, SECOND, US } from '../../../shared/sim/time.js';
+import { MS, US } from '../../../shared/sim/time.js';
 import type { Starts } from '../../scenario/scenario.js';
-import { FaultMaker, type Horizon } from './aim.js';
+import { FaultMaker, latestStartNs, type Horizon } from './aim.js';
 import type { Chooser } from './chooser.js';
 import type { Moment } from './moments.js';
 import type { Outcome, Runner } from './runner.js';
@@ -21,8 +21,6 @@ const RUNS_REMEMBERED = 8;
 /** How many of a host's moments after a fault's end are taken for its recovery. */
 const RECOVERY_MOMENTS = 40;
 const SEEDS = 1_000_000;
-/** Of the time that a host has. Later than that, it might not get through its work. */
-const LATEST_START = 0.5;
 
 function remember(outcomes: Outcome[], outcome: Outcome): void {
   if (outcomes.push(outcome) > RUNS_REMEMBERED) outcomes.shift();
@@ -79,17 +77,11 @@ export class Planner {
     return further || first() || this.uniform();
   }
 
-  private latestStartNs(host: string): number {
-    const { durationNs, activeNs } = this.horizon;
-    const atNs = this.runner.targets.movable.get(host) as number;
-    return durationNs === null ? Math.max(activeNs, SECOND) : Math.floor((durationNs - atNs) * LATEST_START);
-  }
-
   private timing(): Variation {
     const { choose } = this;
     const { base, targets } = this.runner;
     const startOf = (host: string): Starts => {
-      const latestNs = Math.min(this.latestStartNs(host), this.horizon.activeNs + 100 * MS);
+      const latestNs = Math.min(latestStartNs(this.horizon, targets, host), this.horizon.activeNs + 100 * MS);
       const ns = choose.chance(0.3) ? choose.below(latestNs) : choose.logUniform(100 * US, latestNs);
       return ns > 0 && choose.chance(0.6) ? [[host, ns]] : [];
     };
@@ -114,7 +106,7 @@ export class Planner {
   private linedUp(): Variation | undefined {
     const { choose, maker } = this;
     const { variation, moments } = choose.oneOf(this.faultless);
-    const { movable } = this.runner.targets;
+    const { targets } = this.runner;
     if (moments.length === 0) return undefined;
     const one = maker.moment(moments);
     let others = moments.filter(({ host }) => host !== one.host);
@@ -129,7 +121,7 @@ export class Planner {
     const moves = [[one.host, other.t - one.t + missNs] as const, [other.host, one.t - other.t - missNs] as const];
     const [move] = moves
       .map(([host, byNs]) => [host, (starts.get(host) ?? 0) + byNs] as const)
-      .filter(([host, ns]) => movable.has(host) && ns > 0 && ns <= this.latestStartNs(host))
+      .filter(([host, ns]) => targets.movable.has(host) && ns > 0 && ns <= latestStartNs(this.horizon, targets, host))
       .sort(([, a], [, b]) => a - b);
     return move && { ...variation, starts: [...starts.set(...move)] };
   }

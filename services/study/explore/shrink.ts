@@ -1,7 +1,7 @@
 import type { FaultSpec } from '../../../machines/common/spec.js';
 import { MS, SECOND } from '../../../shared/sim/time.js';
 import type { Violation } from '../../observer/violations.js';
-import { FaultMaker } from './aim.js';
+import { FaultMaker, latestStartNs, type Horizon } from './aim.js';
 import { Chooser } from './chooser.js';
 import { maxEventsOf, type Baseline } from './job.js';
 import type { Outcome, Runner } from './runner.js';
@@ -62,6 +62,7 @@ export class Shrinker {
     if (!this.isEndless) await this.attempt({});
     await this.attempt({ ...asGiven(base), faults: this.variation.faults });
     await this.dropAll();
+    await this.startLateInstead();
     await this.reaim();
     for (let before: Variation | undefined; before !== this.variation;) {
       before = this.variation;
@@ -129,6 +130,26 @@ export class Shrinker {
     await this.firstOf(seeds.slice(0, place < 0 ? undefined : place).map((seed) => ({ seed })));
   }
 
+  /** A fault that only holds a host back is more simply a late start. */
+  private async startLateInstead(): Promise<void> {
+    for (const fault of this.variation.faults) {
+      const { target, atNs, forNs } = fault;
+      if (forNs === null || !this.runner.targets.movable.has(target)) continue;
+      const starts = new Map(this.variation.starts);
+      const faults = this.variation.faults.filter((other) => other !== fault);
+      const later = [(starts.get(target) ?? 0) + forNs, atNs + forNs].filter((ns) => ns <= this.latestStartNs(target));
+      await this.firstOf(later.map((ns) => ({ faults, starts: [...starts.set(target, ns)] })));
+    }
+  }
+
+  private latestStartNs(host: string): number {
+    return latestStartNs(this.horizon, this.runner.targets, host);
+  }
+
+  private get horizon(): Horizon {
+    return { activeNs: this.baseline.activeNs, durationNs: this.runner.base.durationNs };
+  }
+
   /**
    * A fault may be needed only because it brings the next to the right instant, and so may a seed or a start. So this aims
    * the last fault afresh: in a run without one of the others, or earlier in the scenario's own timing.
@@ -163,7 +184,7 @@ export class Shrinker {
     if (this.keep(outcome)) return this.variation.faults.length > 0;
     const onHost = base.hosts.some(({ name }) => name === like.target);
     const forms = targets.forms.filter((form) => form.type === like.type && form.onHost === onHost);
-    const maker = new FaultMaker(targets, { ...this.baseline, durationNs: base.durationNs }, this.choose);
+    const maker = new FaultMaker(targets, this.horizon, this.choose);
     const moments = outcome.moments.filter(({ t }) => t < beforeNs * 0.8);
     for (let left = moments.length === 0 ? 0 : tries; left > 0 && this.spent < REAIMING.share; left--) {
       const fault = { ...maker.at(maker.moment(moments), forms), forNs: like.forNs };
@@ -186,9 +207,7 @@ export class Shrinker {
     }
     for (const [host, startNs] of this.variation.starts) {
       const { starts } = this.variation;
-      // Rounding up must not take a start further than the search itself would.
-      const latestNs = Math.max(startNs, ((durationNs ?? Infinity) - (this.runner.targets.movable.get(host) ?? 0)) / 2);
-      const nearer = [...shorter(startNs), ...rounder(startNs)].filter((ns) => ns <= latestNs);
+      const nearer = [...shorter(startNs), ...rounder(startNs)].filter((ns) => ns <= this.latestStartNs(host));
       await this.firstOf(nearer.map((ns) => ({ starts: starts.map((start) => (start[0] === host ? [host, ns] : start)) })));
     }
   }

@@ -10,7 +10,7 @@ import { randomId } from '../../../services/cluster/protocol.js';
 import { sayHello } from '../../../services/cluster/session/session.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { scratch, spindle } from '../../support/cli.js';
-import { subscribeRaw, inspect, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
+import { delivered, subscribeRaw, inspect, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
 import { withImages } from '../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';
@@ -30,15 +30,6 @@ function comparable(runs) {
 function recorded({ cwd }) {
   const path = join(cwd, 'runs.jsonl');
   return existsSync(path) ? readFileSync(path, 'utf8').split('\n').length - 1 : 0;
-}
-
-/** The queue's consumer, once it has handed out so many points. */
-function delivered({ manager, streams }, count) {
-  return eventually(async () => {
-    const [stream] = await streams();
-    const info = stream && (await manager.consumers.info(stream, 'workers').catch(() => undefined));
-    return info?.delivered.consumer_seq >= count && info;
-  });
 }
 
 beforeAll(natsServerProgram);
