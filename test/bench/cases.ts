@@ -214,7 +214,14 @@ export const CASES = {
   },
 
   explore() {
-    const lease = (runs) => ['explore', packagePath('examples', 'lease.yaml'), '--set', CURES.lease, '--runs', `${runs}`];
+    const lease = (runs) => [
+      'explore',
+      packagePath('examples', 'lease.yaml'),
+      '--set',
+      CURES.lease,
+      '--runs',
+      `${runs}`,
+    ];
     const [short, long, yardstick] = sideBySide(1, [
       () => spindle(lease(2000)),
       () => spindle(lease(20_000)),
@@ -223,7 +230,13 @@ export const CASES = {
     const perSecond = 20_000 / long.cpuSeconds;
     const scaled = perSecond * 200_000 * yardstick.cpuSeconds;
     return [
-      atLeast(1, 'Searching the cured lease', `${rate(perSecond, 'runs')}; ${Math.round(scaled)} scaled`, scaled / 300, '300 runs/s'),
+      atLeast(
+        1,
+        'Searching the cured lease',
+        `${rate(perSecond, 'runs')}; ${Math.round(scaled)} scaled`,
+        scaled / 300,
+        '300 runs/s',
+      ),
       { label: '', measured: `yardstick: ${rate(1 / yardstick.cpuSeconds, 'events')}` },
       atMost(1.2, 'Ten times the runs', `${mb(short)}, then ${mb(long)}`, long.peakMb / short.peakMb, 'the memory'),
       speedUp('2 workers, a search', lease(20_000), 1.8),
@@ -233,7 +246,8 @@ export const CASES = {
   async aiming() {
     const mean = async (name, uniform) => {
       let runs = 0;
-      for (let seed = 1; seed <= AIMING.seeds; seed++) runs += await runsToFind(name, { seed, uniform, runs: AIMING.runs });
+      for (let seed = 1; seed <= AIMING.seeds; seed++)
+        runs += await runsToFind(name, { seed, uniform, runs: AIMING.runs });
       return runs / AIMING.seeds;
     };
     const rows = [];

@@ -20,5 +20,6 @@ function verdict({ ratio, of, least, most }) {
 
 console.log(`Node ${process.version}, ${availableParallelism()} × ${cpus()[0]?.model}\n`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
-  for (const row of await ALL[name](values)) console.log(`${row.label.padEnd(29)}${row.measured.padEnd(32)}${verdict(row)}`);
+  for (const row of await ALL[name](values))
+    console.log(`${row.label.padEnd(29)}${row.measured.padEnd(32)}${verdict(row)}`);
 }

@@ -22,6 +22,7 @@ export function planted(name, hosts = 1, rest = {}) {
 export const PLANTED = {
   ...Object.fromEntries(Object.keys(CURES).map((name) => [name, () => [exampleProgram(name, false), {}]])),
   'weak-checksum': () => [planted('weak-checksum'), {}],
+  'late-write': () => [planted('late-write', 2), { faults: 'host-crash,host-pause' }],
   'only-copy': () => [planted('only-copy'), {}],
   'careless-recovery': () => [planted('careless-recovery'), {}],
   'rare-checkpoint': () => [planted('rare-checkpoint'), {}],

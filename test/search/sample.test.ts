@@ -9,8 +9,11 @@ it.each(Object.keys(SOUND))('a sample of the long search finds nothing in %s', a
   expect(coverage.faults['power-loss'].torn).toBeGreaterThan(0);
 });
 
-it.each(Object.keys(PLANTED).filter((name) => !SOUND[`cure/${name}`]))('a search finds the mistake in %s', async (name) => {
-  const runs = await runsToFind(name, { runs: 2000 });
-  expect(runs).toBeGreaterThan(1);
-  expect(runs).toBeLessThan(2000);
-});
+it.each(Object.keys(PLANTED).filter((name) => !SOUND[`cure/${name}`]))(
+  'a search finds the mistake in %s',
+  async (name) => {
+    const runs = await runsToFind(name, { runs: 2000 });
+    expect(runs).toBeGreaterThan(1);
+    expect(runs).toBeLessThan(2000);
+  },
+);

@@ -16,7 +16,7 @@ const MOMENT_WEIGHTS: Record<Moment['type'], number> = {
   write: 5,
   sector: 5,
   written: 3,
-  note: 3,
+  note: 4,
   read: 1.5,
   reserved: 1,
   released: 0.5,
@@ -42,7 +42,7 @@ export function momentWeight(type: Moment['type']): number {
 /** Only what stops the hardware can tear a sector; elsewhere it is the host's software that has something to lose. */
 export function suitability({ type, onHost, hasRivals }: FaultForm, moment: Moment): number {
   if (moment.type === 'sector') return type === 'host-pause' || type === 'host-crash' ? 0.3 : onHost ? 5 : 1.5;
-  if (type === 'host-pause') return !hasRivals ? 1 : moment.type === 'write' ? 6 : 3;
+  if (type === 'host-pause') return !hasRivals ? 1 : moment.type === 'write' ? 10 : 4;
   return type === 'host-crash' ? 3 : onHost ? 2 : 1;
 }
 
@@ -75,8 +75,8 @@ export class FaultMaker {
   /** A fault runs before all else of its instant, so it must come at least 1 ns after what it is to follow. */
   private instantIn({ type, t, lengthNs }: Moment): number {
     const { choose } = this;
-    if (type === 'sector' || choose.chance(0.4)) return t + 1 + choose.below(lengthNs);
-    return choose.chance(0.15) ? Math.max(t - choose.below(2) * choose.logUniform(US, MS), 0) : t + 1;
+    if (type === 'sector' || choose.chance(type === 'write' ? 0.2 : 0.4)) return t + 1 + choose.below(lengthNs);
+    return choose.chance(0.1) ? Math.max(t - choose.below(2) * choose.logUniform(US, MS), 0) : t + 1;
   }
 
   /** On the host that acts at that moment, or on the drive or the cable that it is using. */
@@ -111,8 +111,11 @@ export class FaultMaker {
     const { durationNs, activeNs } = this.horizon;
     if (durationNs !== null && choose.chance(NEVER_ENDING)) return null;
     const roomNs = durationNs === null ? Math.max(activeNs, LEAST_ROOM_NS) : (durationNs - atNs) * ROOM_SHARE;
-    const isLong = choose.chance(type === 'host-pause' ? 0.7 : 0.3);
-    return Math.max(isLong ? choose.below(roomNs) : choose.logUniform(SHORTEST_NS, roomNs), 1);
+    const isLong = choose.chance(type === 'host-pause' ? 0.8 : 0.3);
+    return Math.max(
+      isLong ? Math.floor(roomNs * Math.sqrt(choose.fraction())) : choose.logUniform(SHORTEST_NS, roomNs),
+      1,
+    );
   }
 
   private optionsOf(type: string, { port, drive }: HostPath, aimed: number | undefined): object {

@@ -22,7 +22,7 @@ export function doubtsOf({ source, expect }: Scenario, { kinds }: SearchSettings
     hasPrograms && !hasChecker && 'no program exports a checker, so nothing checked what the programs promise',
     hasChecker && notes === 0 && 'no program made a note, so its checker saw nothing',
     expect.length > 0 && !kinds.includes('expectation') && 'expect was not checked; add expectation to --kinds',
-    runsCutShort > 0 && `${counted(runsCutShort, 'run')} would not end or overloaded, and were checked only in part`,
+    runsCutShort > 0 && `${counted(runsCutShort, 'run')} would not end or overloaded, and had to be cut short`,
   ];
   return doubts.filter((doubt) => doubt !== false);
 }

@@ -21,6 +21,11 @@ export interface Moment {
   readonly requests: number;
 }
 
+/** Moments that share this are probably at one place in a host's code. */
+export function situationOf({ type, requests, step }: Moment): string {
+  return `${type} ${requests} ${step}`;
+}
+
 /** Beyond this, a host is taken to be going round a loop. */
 const REQUESTS_TOLD_APART = 8;
 /** Past this many of one type, a sample is kept. */

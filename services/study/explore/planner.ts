@@ -38,7 +38,7 @@ export class Planner {
   private readonly faulted: Outcome[] = [];
 
   constructor(
-    private readonly runner: Runner,
+    private readonly runner: Pick<Runner, 'base' | 'targets' | 'settings'>,
     private readonly horizon: Horizon,
     private readonly choose: Chooser,
   ) {

@@ -4,6 +4,9 @@ import type { Violation } from '../../observer/violations.js';
 import { FaultMaker, latestStartNs, type Horizon } from './aim.js';
 import { Chooser } from './chooser.js';
 import { maxEventsOf, type Baseline } from './job.js';
+import { situationOf, type Moment } from './moments.js';
+import { Planner } from './planner.js';
+import { around, roundedUp, rounder, shorter } from './rounding.js';
 import type { Outcome, Runner } from './runner.js';
 import { asGiven, endOf, inOrder, type Variation } from './variation.js';
 
@@ -12,7 +15,7 @@ const BUDGET = { runs: 1000, events: 30_000_000, leastRuns: 40 };
 /** Each run of an endless loop takes seconds for each host. */
 const ENDLESS_LOOP = { pattern: /of processor time without awaiting/, runs: 2 };
 /** Tries at placing fewer or earlier faults afresh. They may take this share of the budget. */
-const REAIMING = { runs: 160, share: 0.5 };
+const REAIMING = { runs: 160, share: 0.6 };
 const SMALL_SEEDS = [1, 2, 3, 4, 5];
 
 /** Messages have times and values in them, so only a `program-error` is told from another of its kind: by its line. */
@@ -21,32 +24,13 @@ export function isSameViolation(a: Violation, b: Violation): boolean {
   return a.kind === b.kind && (a.kind !== 'program-error' || lineOf(a) === lineOf(b));
 }
 
-/** The numbers next to `ns` that have fewer figures, roundest first. */
-function rounder(ns: number): number[] {
-  const near: number[] = [];
-  for (let unit = 10 ** (String(ns).length - 1); ns % unit !== 0; unit /= 10)
-    near.push(ns - (ns % unit), ns - (ns % unit) + unit);
-  return [...new Set(near)];
-}
-
-/** 1 ms, 2 ms, 5 ms, 10 ms and so on, below `ns`. */
-function shorter(ns: number): number[] {
-  const steps: number[] = [];
-  for (let unit = MS; unit < ns; unit *= 10) steps.push(unit, 2 * unit, 5 * unit);
-  return steps.filter((step) => step < ns);
-}
-
-function roundedUp(ns: number, figures: number): number {
-  const unit = 10 ** Math.max(String(ns).length - figures, 0);
-  return Math.ceil(ns / unit) * unit;
-}
-
 /** Makes a find simpler, one change at a time, keeping each change that still gives its violation. */
 export class Shrinker {
   runs = 0;
   private events = 0;
   /** Where the best run so far stopped. */
   private endNs = Infinity;
+  private moments: readonly Moment[] = [];
   private readonly tried = new Set<string>();
   private readonly choose = new Chooser(0, 'shrinking');
 
@@ -89,8 +73,10 @@ export class Shrinker {
     return outcome;
   }
 
-  private keep({ variation, violation, endNs }: Outcome): boolean {
-    if (violation) [this.variation, this.violation, this.endNs] = [variation, violation, endNs];
+  private keep(outcome: Outcome): boolean {
+    const { variation, violation, endNs } = outcome;
+    if (violation)
+      [this.variation, this.violation, this.endNs, this.moments] = [variation, violation, endNs, outcome.moments];
     return violation !== undefined;
   }
 
@@ -124,10 +110,24 @@ export class Shrinker {
     await this.drop(this.variation.faults, (faults) => ({ faults }));
     await this.drop(this.variation.ownFaults ?? [...base.faults.keys()], (ownFaults) => ({ ownFaults }));
     await this.drop(this.variation.starts, (starts) => ({ starts }));
+    await this.startFirstOnTime();
     if (this.variation.hasRandomPhases) await this.attempt({ hasRandomPhases: false });
     const seeds = [base.seed, ...SMALL_SEEDS];
     const place = seeds.indexOf(this.variation.seed);
     await this.firstOf(seeds.slice(0, place < 0 ? undefined : place).map((seed) => ({ seed })));
+  }
+
+  /** Only the gaps between starts should matter, give or take part of a revolution. */
+  private async startFirstOnTime(): Promise<void> {
+    const { starts, faults } = this.variation;
+    if (starts.length < 2) return;
+    const firstNs = starts.reduce((first, [, ns]) => Math.min(first, ns), Infinity);
+    const movedBy = (byNs: number): Partial<Variation> => ({
+      starts: starts.flatMap(([host, ns]) => (ns > Math.max(firstNs, byNs) ? [[host, ns - byNs] as const] : [])),
+      faults: faults.map((fault) => ({ ...fault, atNs: Math.max(fault.atNs - byNs, 0) })),
+    });
+    const shifts = Array.from({ length: 33 }, (_, step) => firstNs + (-1) ** step * Math.ceil(step / 2) * MS);
+    await this.firstOf(shifts.filter((byNs) => byNs >= 0).map(movedBy));
   }
 
   /** A fault that only holds a host back is more simply a late start. */
@@ -163,9 +163,9 @@ export class Shrinker {
       const tries = Math.min(left, REAIMING.runs / 4);
       const last = faults.pop() as FaultSpec;
       if (await this.place(last, { ...variation, faults }, Infinity, tries)) index = -1;
-      else if (faults.length === 0) await this.place(variation.faults[0], plain(variation), Infinity, tries);
       left -= tries;
     }
+    while (this.variation.faults.length > 1 && (await this.searchWithFewer())) await this.dropAll();
     if (this.variation.faults.length !== 1) return;
     const { seed, hasRandomPhases, starts, faults } = this.variation;
     if (seed !== base.seed || hasRandomPhases || starts.length > 0)
@@ -174,6 +174,18 @@ export class Shrinker {
       const [fault] = this.variation.faults;
       isEarlier = await this.place(fault, { ...this.variation, faults: [] }, fault.atNs, REAIMING.runs / 4);
     }
+  }
+
+  private async searchWithFewer(): Promise<boolean> {
+    const { base, targets, settings } = this.runner;
+    const fewer = { ...settings, maxFaults: this.variation.faults.length - 1, isUniform: false };
+    const planner = new Planner({ base, targets, settings: fewer }, this.horizon, this.choose);
+    for (let left = REAIMING.runs; left > 0 && this.spent < REAIMING.share && !this.isEndless; left--) {
+      const outcome = await this.run(planner.next());
+      if (this.keep(outcome)) return true;
+      planner.learn(outcome);
+    }
+    return false;
   }
 
   /** Tries faults like this one at moments of `parent` before `beforeNs`. With a limit, the violation must come sooner too. */
@@ -186,8 +198,13 @@ export class Shrinker {
     const forms = targets.forms.filter((form) => form.type === like.type && form.onHost === onHost);
     const maker = new FaultMaker(targets, this.horizon, this.choose);
     const moments = outcome.moments.filter(({ t }) => t < beforeNs * 0.8);
+    const struck = this.moments.findLast(({ t, host, drive }) => t < like.atNs && [host, drive].includes(like.target));
+    const alike = moments.filter((moment) => struck && situationOf(moment) === situationOf(struck));
     for (let left = moments.length === 0 ? 0 : tries; left > 0 && this.spent < REAIMING.share; left--) {
-      const fault = { ...maker.at(maker.moment(moments), forms), forNs: like.forNs };
+      const fault = {
+        ...maker.at(maker.moment(alike.length > 0 && left % 2 === 0 ? alike : moments), forms),
+        forNs: like.forNs,
+      };
       const tried = await this.run({ ...parent, faults: inOrder([...parent.faults, fault]) });
       if (tried.violation && (beforeNs === Infinity || tried.violation.t < this.violation.t)) return this.keep(tried);
     }
@@ -201,14 +218,25 @@ export class Shrinker {
         const { faults } = this.variation;
         return { faults: inOrder(faults.with(index, { ...faults[index], ...change })) };
       };
+      // A program goes round its loop again, so a window too narrow for a round time may come again at one.
+      const { atNs: nowAtNs, forNs: nowForNs } = this.variation.faults[index];
+      const times = [
+        ...rounder(nowAtNs).slice(0, 2),
+        ...around(nowAtNs, 2, 15),
+        ...around(nowAtNs, 3, 10),
+        ...rounder(nowAtNs),
+      ];
+      const lengths = nowForNs === null ? [null] : [nowForNs, 2 * nowForNs];
+      await this.firstOf(times.flatMap((atNs) => lengths.map((forNs) => withFault({ atNs, forNs }))));
       const lengthNs = this.variation.faults[index].forNs ?? durationNs ?? SECOND;
       await this.firstOf([...shorter(lengthNs), ...rounder(lengthNs)].map((forNs) => withFault({ forNs })));
-      await this.firstOf(rounder(this.variation.faults[index].atNs).map((atNs) => withFault({ atNs })));
     }
     for (const [host, startNs] of this.variation.starts) {
       const { starts } = this.variation;
       const nearer = [...shorter(startNs), ...rounder(startNs)].filter((ns) => ns <= this.latestStartNs(host));
-      await this.firstOf(nearer.map((ns) => ({ starts: starts.map((start) => (start[0] === host ? [host, ns] : start)) })));
+      await this.firstOf(
+        nearer.map((ns) => ({ starts: starts.map((start) => (start[0] === host ? [host, ns] : start)) })),
+      );
     }
   }
 

@@ -1,6 +1,6 @@
 import { momentWeight, suitability } from './aim.js';
 import type { Chooser } from './chooser.js';
-import type { Moment } from './moments.js';
+import { situationOf, type Moment } from './moments.js';
 import type { Outcome } from './runner.js';
 import type { FaultForm } from './targets.js';
 import type { Variation } from './variation.js';
@@ -11,7 +11,7 @@ export interface Aim {
   readonly moment: Moment;
 }
 
-/** Moments that are probably at one place in a host's code: of one type, and as many requests after the same note. */
+/** Moments of one type that come as many requests after the same note. */
 interface Situation {
   readonly examples: Aim[];
   seen: number;
@@ -63,7 +63,7 @@ export class Situations {
   }
 
   private add(variation: Variation, moment: Moment): void {
-    const key = `${moment.type} ${moment.requests} ${moment.step}`;
+    const key = situationOf(moment);
     const needsFault = variation.faults.length > 0;
     let situation = this.all.get(key);
     if (situation ? situation.needsFault && !needsFault : this.all.size < MOST_SITUATIONS)

@@ -52,7 +52,9 @@ export class Targets {
     this.forms = kinds.flatMap((type) => {
       const fault = FAULT_TYPES.get(type) as FaultType;
       const paths = this.paths.filter(({ drive }) => fault.types?.includes(drive.type) ?? true);
-      return paths.length === 0 ? [] : targetKeysOf(fault).map((key) => ({ type, onHost: key === 'host', hasRivals, paths }));
+      return paths.length === 0
+        ? []
+        : targetKeysOf(fault).map((key) => ({ type, onHost: key === 'host', hasRivals, paths }));
     });
   }
 

@@ -10,7 +10,14 @@ import { randomId } from '../../../services/cluster/protocol.js';
 import { sayHello } from '../../../services/cluster/session/session.js';
 import { runSubjects } from '../../../shared/bus/subjects.js';
 import { scratch, spindle } from '../../support/cli.js';
-import { delivered, subscribeRaw, inspect, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
+import {
+  delivered,
+  subscribeRaw,
+  inspect,
+  startWatched,
+  selfSignallingWorkers,
+  timed,
+} from '../../support/nats-processes.js';
 import { withImages } from '../../support/nats-scenarios.js';
 import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';

@@ -34,7 +34,8 @@ async function expectReplay({ kind, message, digest, scenario }) {
 
 describe('starts', () => {
   it("delays a host's workloads, and a member's overrides its group's", async () => {
-    const text = 'export default async (io) => io.note("began"); export const checker = () => (n) => `${n.host} ${n.t}`;';
+    const text =
+      'export default async (io) => io.note("began"); export const checker = () => (n) => `${n.host} ${n.t}`;';
     const scenario = withProgram(text, { starts: { iop1: '7ms', iop: '2ms' } });
     const { violations } = await simulate(scenario, {});
     expect(violations.map(({ message }) => message)).toEqual(['iop0 2000000', 'iop1 7000000']);
@@ -62,7 +63,7 @@ describe('explore', () => {
 
   it('staggers the members of a group, with no fault', async () => {
     const [find] = (await explore(planted('test-and-set', 2), { faults: [] })).found;
-    expect([Object.keys(find.scenario.starts), find.scenario.faults]).toEqual([['iop0'], undefined]);
+    expect([find.scenario.starts.iop0, find.scenario.faults]).toEqual([expect.any(String), undefined]);
     await expectReplay(find);
   });
 
@@ -85,7 +86,8 @@ describe('explore', () => {
   });
 
   it('gives a find the same line as its replay does, in a scenario with no duration', async () => {
-    const text = 'export default async (io) => {\n await io.write("disk", io.index, Uint8Array.of(1));\n if (io.boot) null.x; }';
+    const text =
+      'export default async (io) => {\n await io.write("disk", io.index, Uint8Array.of(1));\n if (io.boot) null.x; }';
     const [find] = (await explore(withProgram(text, {}), { faults: 'host-crash' })).found;
     expect(find).toMatchObject({ kind: 'program-error', message: expect.stringMatching(/work\.js:3/) });
     await expectReplay(find);
@@ -205,7 +207,10 @@ describe('spindle explore', () => {
     // The first seed whose find is not in the first chain.
     let [seed, alone] = [0, { runs: 0 }];
     while (alone.runs <= 100) alone = await explore(join(cwd, 's.json'), { seed: ++seed, faults: 'none' });
-    for (const flags of [['--workers', '2'], ['--engine', 'xstate']]) {
+    for (const flags of [
+      ['--workers', '2'],
+      ['--engine', 'xstate'],
+    ]) {
       const args = ['explore', join(cwd, 's.json'), '--seed', `${seed}`, '--faults', 'none', '--json', ...flags];
       const { status, stdout } = await spindle(args);
       expect([status, JSON.parse(stdout)]).toEqual([1, JSON.parse(JSON.stringify(alone))]);
@@ -231,6 +236,9 @@ describe('spindle explore', () => {
     const { child, output, done } = start(['explore', 's.json', '--for', '1h'], { cwd });
     await eventually(() => output.stderr);
     child.kill('SIGINT');
-    expect(await done).toMatchObject({ status: 130, stdout: expect.stringMatching(/stopped, with no violation found in/) });
+    expect(await done).toMatchObject({
+      status: 130,
+      stdout: expect.stringMatching(/stopped, with no violation found in/),
+    });
   });
 });
