@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { models } from '../../index.js';
 import { TRACE_EXPORTS } from '../../services/trace/format-names.js';
 import { commandPath, packagePath } from '../../shared/package.js';
 import { PLANTED, runsToFind } from '../search/planted.js';
@@ -8,7 +9,7 @@ import { CURES } from '../search/sound.js';
 import { compile } from '../support/c-compiler.js';
 import { folder, run, saved, sideBySide, spindle, timed } from './measure.js';
 import { disksimRate, yardstickRate } from './peers.js';
-import { randomProgram, randomRequests, reboots, streaming, subsystem } from './scenarios.js';
+import { randomLoad, randomProgram, randomRequests, reboots, streaming, subsystem, updating } from './scenarios.js';
 
 const SECTOR_BYTES = 4096;
 /** Virtual time that gives each about ten million messages, so that start-up weighs alike. */
@@ -65,7 +66,7 @@ export const CASES = {
     ]);
     const { total, cpuSeconds, virtualNs, messageRate } = ours;
     return [
-      ...againstYardstick(1.2, '48 DD-49s streaming', total.bytes / SECTOR_BYTES / cpuSeconds, 'sectors', yardstick),
+      ...againstYardstick(3, '48 DD-49s streaming', total.bytes / SECTOR_BYTES / cpuSeconds, 'sectors', yardstick),
       atLeast(1, '', rate(messageRate, 'messages'), virtualNs / 1e9 / cpuSeconds, 'real time'),
       atLeast(
         10,
@@ -82,10 +83,10 @@ export const CASES = {
     const [ours, yardstick, other] = sideBySide(3, [running(randomRequests(1_000_000)), ...peers]);
     const requestRate = ours.total.requests / ours.cpuSeconds;
     return [
-      ...againstYardstick(0.6, 'Random requests on a DD-49', requestRate, 'requests', yardstick),
+      ...againstYardstick(1.1, 'Random requests on a DD-49', requestRate, 'requests', yardstick),
       other
         ? atLeast(
-            1,
+            5,
             '',
             `DiskSim: ${rate(1 / other.cpuSeconds, 'requests')}`,
             requestRate * other.cpuSeconds,
@@ -118,17 +119,23 @@ export const CASES = {
   },
 
   scale() {
-    const [small, large] = sideBySide(1, [running(subsystem(48, '20s')), running(subsystem(4800, '500ms'))]);
+    const [small, large] = sideBySide(3, [running(randomLoad(48, '100s')), running(randomLoad(4800, '1s'))]);
+    const huge = run(randomLoad(48_000, '100ms'));
+    const ratio = large.messageRate / small.messageRate;
     return [
-      atLeast(
-        0.5,
-        '4,800 DD-49s streaming',
-        rate(large.messageRate, 'messages'),
-        large.messageRate / small.messageRate,
-        '48 drives',
-      ),
-      atMost(1, '', mb(large), large.peakMb / 500, '500 MB'),
+      atLeast(0.7, '4,800 DD-49s at random', rate(large.messageRate, 'messages'), ratio, '48 drives'),
+      atMost(1, '48,000 DD-49s at random', mb(huge), huge.peakMb / 450, '450 MB'),
     ];
+  },
+
+  update() {
+    const { cylinders, heads, sectorsPerTrack } = models()['dd-49'];
+    const [few, many] = [1000, 4000].map((updates) => run(updating(updates)));
+    // Of N sectors, n drawn at random leave N e^(-n/N) untouched. Each is read, then written.
+    const all = Object.keys(many.drives).length * cylinders * heads * sectorsPerTrack;
+    const touched = ({ total }) => all * (1 - Math.exp(-total.bytes / 2 / SECTOR_BYTES / all));
+    const bytes = ((many.peakMb - few.peakMb) * 1e6) / (touched(many) - touched(few));
+    return [atMost(1, 'Memory for an updated sector', `${bytes.toFixed(1)} bytes`, bytes / 40, '40 bytes')];
   },
 
   memory() {

@@ -1,27 +1,31 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
-import { assign, createActor, createMachine } from 'xstate';
+import { packagePath } from '../../shared/package.js';
 import { folder, timed } from './measure.js';
 
-const YARDSTICK_EVENTS = 400_000;
+// As a plain script would load it.
+const { assign, createActor, createMachine } = createRequire(packagePath('package.json'))('xstate');
+
+const YARDSTICK_EVENTS = 150_000;
+const YARDSTICK_TIMINGS = 3;
 const DISKSIM_REQUESTS = '300000';
 
-const count = assign({ count: ({ context }) => context.count + 1 });
-const turningTo = (target) => ({ on: { next: { target, actions: count } } });
-const actor = createActor(
-  createMachine({
-    context: { count: 0 },
-    initial: 'a',
-    states: { a: turningTo('b'), b: turningTo('c'), c: turningTo('a') },
-  }),
-).start();
+function countingTo(target) {
+  return { on: { go: { target, actions: assign({ n: ({ context }) => context.n + 1 }) } } };
+}
 
-/** Events a CPU second through a bare three-state machine that runs one `assign` on each, under `createActor`. */
+/** Events a second of wall time through a bare three-state machine under `createActor`: the best of three timings. */
 export function yardstickRate() {
-  const before = process.cpuUsage();
-  for (let i = 0; i < YARDSTICK_EVENTS; i++) actor.send({ type: 'next' });
-  const { user, system } = process.cpuUsage(before);
-  return YARDSTICK_EVENTS / ((user + system) / 1e6);
+  const states = { a: countingTo('b'), b: countingTo('c'), c: countingTo('a') };
+  const actor = createActor(createMachine({ context: { n: 0 }, initial: 'a', states })).start();
+  let leastMs = Infinity;
+  for (let timing = 0; timing < YARDSTICK_TIMINGS; timing++) {
+    const startMs = performance.now();
+    for (let sent = 0; sent < YARDSTICK_EVENTS; sent++) actor.send({ type: 'go' });
+    leastMs = Math.min(leastMs, performance.now() - startMs);
+  }
+  return YARDSTICK_EVENTS / (leastMs / 1e3);
 }
 
 /** Requests a second in DiskSim's `synthopen` case, which lies in `valid/` beside the binary's `src/`. */

@@ -20,6 +20,17 @@ export function subsystem(drives, duration) {
   return streaming('dd-49', drives, duration, 4);
 }
 
+/** The same drives, each reading one sector at a time at random. */
+export function randomLoad(drives, duration) {
+  return { ...subsystem(drives, duration), workloads: { load: { host: 'host', pattern: 'random' } } };
+}
+
+/** On each of 16 DD-49s, `updates` of 64 sectors at random. */
+export function updating(updates) {
+  const { duration: _duration, ...hardware } = subsystem(16, null);
+  return { ...hardware, workloads: { load: { host: 'host', pattern: 'update', sectors: 64, requests: updates } } };
+}
+
 /** One-sector requests on one DD-49, a third of them writes, as in DiskSim's `synthopen`. */
 export function randomRequests(requests, writes = 0.34) {
   const { duration: _duration, ...hardware } = streaming('dd-49', 1, null);
