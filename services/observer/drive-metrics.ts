@@ -11,6 +11,7 @@ import {
   type BusyMeter,
   type EarliestEnd,
 } from './busy-meter.js';
+import { ByActor } from './by-actor.js';
 import type { Grid } from './grid.js';
 import type { DriveResult, PortResult } from './result.js';
 
@@ -45,7 +46,7 @@ function copyOfTally({ busy, seeks, lostRevolutions, seekNs, rotationNs, transfe
 }
 
 export class DriveMetrics {
-  private readonly drives = new Map<string, DriveState>();
+  private readonly drives = new ByActor<DriveState>();
 
   constructor(
     hub: ObservationHub,
@@ -113,8 +114,9 @@ export class DriveMetrics {
   }
 
   /** A revolution is lost when a sector follows on from the last one, but a whole turn or more after it. */
-  private addTransfer({ t, actor, fact }: Observation<TransferFact>): void {
-    const state = this.stateOf(actor);
+  private addTransfer(observation: Observation<TransferFact>): void {
+    const { t, fact } = observation;
+    const state = this.drives.of(observation) as DriveState;
     const startNs = t - fact.transferNs;
     addBusy(state.tally.busy, startNs - fact.rotationNs, t, this.earliestEnd(t));
     if (t >= this.warmupNs) {

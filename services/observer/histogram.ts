@@ -11,6 +11,16 @@ export function bucketOf(ns: number): number {
   return mapping.key(Math.max(ns, 1));
 }
 
+/** Both are in order of key, and so is the result. */
+export function mergeBuckets(one: Buckets, other: Buckets): Buckets {
+  const merged: Buckets = [];
+  for (let i = 0, j = 0; i < one.length || j < other.length;) {
+    const lead = i === one.length ? 1 : j === other.length ? -1 : one[i][0] - other[j][0];
+    merged.push(lead < 0 ? one[i++] : lead > 0 ? other[j++] : [one[i][0], one[i++][1] + other[j++][1]]);
+  }
+  return merged;
+}
+
 /** Latencies to within 0.4%, in memory that does not grow with their number. */
 export class Histogram {
   private readonly sketch = new DDSketch({ relativeAccuracy: RELATIVE_ACCURACY });

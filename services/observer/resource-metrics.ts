@@ -2,9 +2,10 @@ import { CONTROLLER_TYPES, HOST_TYPES } from '../../machines/catalogue.js';
 import { CPU_RESOURCE } from '../../machines/common/host/cpu.js';
 import type { Hardware } from '../../machines/common/spec.js';
 import { UPLINK_RESOURCE } from '../../machines/common/uplink/uplink.js';
-import type { ObservationHub } from '../../shared/sim/observations.js';
+import type { Observation, ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
 import { addBusy, busyShare, copyOfMeter, idleMeter, type BusyMeter, type EarliestEnd } from './busy-meter.js';
+import { ByActor } from './by-actor.js';
 import { addTo, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
 import type { ResourceResult } from './result.js';
 
@@ -17,7 +18,7 @@ export interface ResourceTally {
 
 /** Shared buses and data paths: how busy each was, and how long its users waited. */
 export class ResourceMetrics {
-  private readonly byOwner = new Map<string, ResourceTally[]>();
+  private readonly byOwner = new ByActor<ResourceTally[]>();
 
   constructor(
     hub: ObservationHub,
@@ -37,8 +38,9 @@ export class ResourceMetrics {
       ]);
     for (const controller of controllers) declare(controller.name, CONTROLLER_TYPES.of(controller).resources);
     for (const uplink of uplinks) declare(uplink.name, [UPLINK_RESOURCE]);
-    hub.of('resource').subscribe(({ t, actor, fact }) => {
-      const tally = this.tallyOf(actor, fact.name);
+    hub.of('resource').subscribe((observation) => {
+      const { t, fact } = observation;
+      const tally = this.tallyOf(observation, fact.name);
       addBusy(tally.busy, t + fact.endsInNs - fact.busyNs, t + fact.endsInNs, earliestEnd(t));
       if (t < warmupNs) return;
       tally.uses++;
@@ -55,10 +57,10 @@ export class ResourceMetrics {
     );
   }
 
-  private tallyOf(owner: string, name: string): ResourceTally {
-    const tallies = this.byOwner.get(owner) ?? [];
+  private tallyOf(use: Observation, name: string): ResourceTally {
+    const tallies = this.byOwner.of(use) ?? [];
     for (let i = 0; i < tallies.length; i++) if (tallies[i].name === name) return tallies[i];
-    throw new Error(`The type of ${owner} does not list ${name} among its resources`);
+    throw new Error(`The type of ${use.actor} does not list ${name} among its resources`);
   }
 }
 

@@ -4,7 +4,7 @@ import type { ObservationHub } from '../../shared/sim/observations.js';
 import { MS } from '../../shared/sim/time.js';
 import { emptyBacklogTally, mergeBacklogTally, type BacklogTally } from './backlog.js';
 import { addTo, mergeSum, valueOf, zeroSum, type ExactSum } from './exact-sum.js';
-import { Histogram, type Buckets } from './histogram.js';
+import { Histogram, mergeBuckets, type Buckets } from './histogram.js';
 import { BREAKDOWN_PARTS, type EndedRequest, type RequestTracker } from './requests.js';
 import type { WorkloadResult } from './result.js';
 import type { Moved } from './throughput.js';
@@ -41,7 +41,6 @@ export interface WorkloadTally extends Record<(typeof COUNTS)[number] | Counter,
 export function emptyWorkloadTally(): WorkloadTally {
   const counts = Object.fromEntries(COUNTS.map((count) => [count, 0])) as Record<(typeof COUNTS)[number], number>;
   return {
-    ...counts,
     bytes: zeroSum(),
     movedBytes: zeroSum(),
     backlog: emptyBacklogTally(),
@@ -52,6 +51,7 @@ export function emptyWorkloadTally(): WorkloadTally {
     maxLatencyNs: 0,
     longestGapNs: 0,
     oldestArrivalNs: null,
+    ...counts,
   };
 }
 
@@ -70,6 +70,13 @@ function addRejections({ rejections }: WorkloadTally, drive: string, count: numb
 interface WorkloadState {
   readonly tally: WorkloadTally;
   readonly histogram: Histogram;
+}
+
+function copyOf({ tally, histogram }: WorkloadState): WorkloadTally {
+  const copy = emptyWorkloadTally();
+  mergeWorkloadTally(copy, tally);
+  copy.latencies = histogram.buckets();
+  return copy;
 }
 
 /** Counts each workload's requests. One belongs to the statistics if it ends after the warm-up. */
@@ -96,12 +103,7 @@ export class WorkloadMetrics {
   tallies(moved: ReadonlyMap<string, Moved>, backlogs: ReadonlyMap<string, BacklogTally>): [string, WorkloadTally][] {
     for (const workload of [...moved.keys(), ...backlogs.keys()]) this.stateOf(workload);
     for (const { workload } of this.tracker.open) this.stateOf(workload);
-    const tallies = new Map(
-      [...this.workloads].map(([name, state]) => [
-        name,
-        { ...structuredClone(state.tally), latencies: state.histogram.buckets() },
-      ]),
-    );
+    const tallies = new Map([...this.workloads].map(([name, state]) => [name, copyOf(state)]));
     for (const { workload, arrivedNs } of this.tracker.open) {
       const tally = tallies.get(workload) as WorkloadTally;
       tally.unfinished++;
@@ -149,7 +151,7 @@ export function mergeWorkloadTally(tally: WorkloadTally, other: WorkloadTally): 
   mergeSum(tally.movedBytes, other.movedBytes);
   mergeBacklogTally(tally.backlog, other.backlog);
   other.breakdownNs.forEach((sum, part) => mergeSum(tally.breakdownNs[part], sum));
-  tally.latencies = new Histogram(tally.latencies, other.latencies).buckets();
+  tally.latencies = mergeBuckets(tally.latencies, other.latencies);
   tally.maxLatencyNs = Math.max(tally.maxLatencyNs, other.maxLatencyNs);
   tally.longestGapNs = Math.max(tally.longestGapNs, other.longestGapNs);
   if (other.oldestArrivalNs !== null)

@@ -24,7 +24,9 @@ export function foldWhole(hash: number, value: number): number {
 }
 
 export function foldCharacters(hash: number, text: string): number {
-  for (let i = 0; i < text.length; i += 2) hash = foldWord(hash, text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16));
+  for (let i = 0; i + 1 < text.length; i += 2)
+    hash = foldWord(hash, text.charCodeAt(i) | (text.charCodeAt(i + 1) << 16));
+  if (text.length % 2 === 1) hash = foldWord(hash, text.charCodeAt(text.length - 1));
   return foldWord(hash, text.length);
 }
 

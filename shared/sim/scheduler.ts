@@ -54,7 +54,7 @@ export class Scheduler {
   private readonly queue = new TieredQueue<Entry>();
   private readonly spareEntries: Entry[] = [];
   private readonly postedCharts: RunningChart[] = [];
-  private readonly postedEvents: Message[] = [];
+  private postedEvents: Message[] = [];
   private readonly postedRequests: number[] = [];
   private posted = 0;
 
@@ -71,6 +71,8 @@ export class Scheduler {
   /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */
   run(limitNs: number, maxEvents: number): number {
     const { queue } = this;
+    // Events are new objects, and V8 must note each store of one into an old array.
+    if (this.posted === 0) this.postedEvents = [];
     let count = 0;
     for (; count < maxEvents; count++) {
       const entry = queue.first();

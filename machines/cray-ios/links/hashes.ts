@@ -8,11 +8,24 @@ import type { FromDrive, ToDrive } from './dcu-5-cable.js';
 const [FUNCTIONS, FLAGS, DMA_STORE] = ['functions', 'flags', 'dma-store'].map(textWord);
 const [DRIVE_DONE, READ_DATA] = ['drive-done', 'read-data'].map(textWord);
 
+const DIA = Array.from({ length: 17 }, (_, number) => textWord(`DIA:${number}`));
+
+/** Comparing names costs less than looking one up. */
+function foldFunctionName(hash: number, name: string): number {
+  if (name === 'DIA:6') return foldWord(hash, DIA[6]);
+  if (name === 'DIA:7') return foldWord(hash, DIA[7]);
+  if (name === 'DIA:16') return foldWord(hash, DIA[16]);
+  if (name === 'DIA:14') return foldWord(hash, DIA[14]);
+  if (name === 'DIA:15') return foldWord(hash, DIA[15]);
+  return foldText(hash, name);
+}
+
 export function foldToChannel(hash: number, message: ToChannel): number {
   if (message.type !== 'functions') return foldFields(hash, message);
   const { list, reply } = message;
   hash = foldWord(hash, FUNCTIONS);
-  for (let i = 0; i < list.length; i++) hash = foldRecordEnd(foldWord(foldText(hash, list[i].type), list[i].acc));
+  for (let i = 0; i < list.length; i++)
+    hash = foldRecordEnd(foldWord(foldFunctionName(hash, list[i].type), list[i].acc));
   return foldBoolean(foldListEnd(hash), reply);
 }
 
