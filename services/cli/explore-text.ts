@@ -51,7 +51,7 @@ function storyText({ story, t, kind, message }: Find): string {
 }
 
 function changesText({ set, scenario, shrinkingRuns }: Find): string {
-  const others = set.filter((each) => !/^(faults|duration|warmup)\b/.test(each));
+  const others = set.filter((each) => !/^(faults|duration|warmup|expect)\b/.test(each));
   const shown = others.length > CHANGES_SHOWN ? [...others.slice(0, CHANGES_SHOWN), '…'] : others;
   const faults = scenario.faults?.length ? counted(scenario.faults.length, 'fault') : 'no fault';
   return wrap(

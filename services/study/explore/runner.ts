@@ -43,6 +43,11 @@ export const MAX_EVENTS_WITH_NO_DURATION = 10_000_000;
 const BATCH = 256;
 const NO_TIMELINE = { intervalNs: null };
 
+/** Each run of one takes seconds for each host. */
+export function isEndlessLoop({ kind, message }: Violation): boolean {
+  return kind === 'program-error' && message.includes('of processor time without awaiting');
+}
+
 /** Runs variations of one scenario, with its checkers and no more of its metrics than its `expect` needs. */
 export class Runner {
   readonly targets: Targets;
@@ -83,6 +88,7 @@ export class Runner {
     const { usual, isolated } = this;
     const outcome = await this.runIn(usual, variation, options);
     if (!outcome.violation || usual === isolated || usual.source.programs.length === 0) return outcome;
+    if (isEndlessLoop(outcome.violation)) return outcome;
     const again = await this.runAlone(variation, options);
     if (again.violation?.message !== outcome.violation.message) this.usual = isolated;
     return again;
@@ -90,12 +96,6 @@ export class Runner {
 
   runAlone(variation: Variation, options: RunOptions): Promise<Outcome> {
     return this.runIn(this.isolated, variation, options);
-  }
-
-  /** A condition on the whole result says nothing of a run whose hosts the search started late, or that it cut short. */
-  private judgesExpectations({ starts, durationNs }: Variation): boolean {
-    const isWhole = starts.length === 0 && durationNs === undefined;
-    return isWhole && this.base.expect.length > 0 && this.settings.kinds.includes('expectation');
   }
 
   private async runIn(base: Scenario, variation: Variation, options: RunOptions): Promise<Outcome> {
@@ -120,7 +120,8 @@ export class Runner {
       else if (options.accepts?.(found) ?? true) violation ??= found;
     };
     const checkers = new Checkers(hub, scenario, island);
-    const observers = this.judgesExpectations(variation) && new Observers(hub, scenario, island, NO_TIMELINE);
+    const judgesExpect = scenario.expect.length > 0 && settings.kinds.includes('expectation');
+    const observers = judgesExpect && new Observers(hub, scenario, island, NO_TIMELINE);
 
     const maxEvents = scenario.durationNs === null ? (options.maxEvents ?? MAX_EVENTS_WITH_NO_DURATION) : Infinity;
     let [events, isCutShort] = [0, false];

@@ -7,13 +7,12 @@ import { maxEventsOf, type Baseline } from './job.js';
 import { situationOf, type Moment } from './moments.js';
 import { Planner } from './planner.js';
 import { around, roundedUp, rounder, shorter } from './rounding.js';
-import type { Outcome, Runner } from './runner.js';
+import { isEndlessLoop, type Outcome, type Runner } from './runner.js';
 import { asGiven, endOf, inOrder, type Variation } from './variation.js';
 
 /** The work is counted and not timed, so that a find shrinks alike on any machine. */
 const BUDGET = { runs: 1000, events: 30_000_000, leastRuns: 40 };
-/** Each run of an endless loop takes seconds for each host. */
-const ENDLESS_LOOP = { pattern: /of processor time without awaiting/, runs: 2 };
+const RUNS_OF_AN_ENDLESS_LOOP = 3;
 /** Tries at placing fewer or earlier faults afresh. They may take this share of the budget. */
 const REAIMING = { runs: 160, share: 0.6 };
 const SMALL_SEEDS = [1, 2, 3, 4, 5];
@@ -43,7 +42,8 @@ export class Shrinker {
 
   async shrink(): Promise<void> {
     const { base } = this.runner;
-    if (!this.isEndless) await this.attempt({});
+    if (this.isEndless) this.tried.add(JSON.stringify(this.variation));
+    await this.attempt({});
     await this.attempt({ ...asGiven(base), faults: this.variation.faults });
     await this.dropAll();
     await this.startLateInstead();
@@ -57,11 +57,11 @@ export class Shrinker {
   }
 
   private get isEndless(): boolean {
-    return this.violation.kind === 'program-error' && ENDLESS_LOOP.pattern.test(this.violation.message);
+    return isEndlessLoop(this.violation);
   }
 
   private get spent(): number {
-    if (this.isEndless) return this.runs / ENDLESS_LOOP.runs;
+    if (this.isEndless) return this.runs / RUNS_OF_AN_ENDLESS_LOOP;
     return Math.max(this.runs / BUDGET.runs, Math.min(this.events / BUDGET.events, this.runs / BUDGET.leastRuns));
   }
 

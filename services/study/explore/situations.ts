@@ -51,8 +51,16 @@ export class Situations {
     const { choose, forms } = this;
     const some = [...this.all.values()].filter((each) => each.needsFault === needsFault);
     if (some.length === 0) return undefined;
+    // A type with few situations, as notes have, keeps its share.
+    const alike = new Map<string, number>();
+    for (const {
+      examples: [{ moment }],
+    } of some)
+      alike.set(moment.type, (alike.get(moment.type) ?? 0) + 1);
     const weightOf = ({ examples: [{ moment }], tries }: Situation, index: number): number =>
-      (momentWeight(moment.type) * suitability(forms[index], moment)) ** 2 / (1 + tries[index]) ** 2;
+      (momentWeight(moment.type) * suitability(forms[index], moment)) ** 2 /
+      (1 + tries[index]) ** 2 /
+      (alike.get(moment.type) as number);
     const indexes = [...forms.keys()];
     const situation = choose.weighted(some, (each) => indexes.reduce((sum, index) => sum + weightOf(each, index), 0));
     const index = choose.weighted(indexes, (each) => weightOf(situation, each));

@@ -37,6 +37,11 @@ function allFaults(base: Scenario, { faults, ownFaults }: Variation): FaultSpec[
   return [...(ownFaults?.map((index) => base.faults[index]) ?? base.faults), ...faults];
 }
 
+/** A condition on the whole result says nothing of a run whose hosts the search started late, or that it ended early. */
+function keepsExpect({ starts, durationNs }: Variation): boolean {
+  return starts.length === 0 && durationNs === undefined;
+}
+
 export function varied(base: Scenario, variation: Variation): Scenario {
   const { seed, hasRandomPhases, starts, durationNs = base.durationNs } = variation;
   return {
@@ -49,6 +54,7 @@ export function varied(base: Scenario, variation: Variation): Scenario {
       : base.drives,
     starts: [...base.starts, ...starts],
     faults: allFaults(base, variation),
+    expect: keepsExpect(variation) ? base.expect : [],
   };
 }
 
@@ -56,7 +62,7 @@ const ON_ONE_LINE = { collectionStyle: 'flow', lineWidth: 0, aliasDuplicateObjec
 
 /** The values for `--set` that turn `base` into `varied(base, variation)`. */
 export function overridesOf(base: Scenario, variation: Variation): string[] {
-  const { seed, durationNs, warmupNs, faults } = varied(base, variation);
+  const { seed, durationNs, warmupNs, faults, expect } = varied(base, variation);
   const keysOf = (fault: FaultSpec): unknown => keysOfFault(fault, base);
   const hasAllOwn = (variation.ownFaults ?? base.faults).length === base.faults.length;
   const own = (valueAt(base.source.document, ['faults']) ?? []) as unknown[];
@@ -66,6 +72,7 @@ export function overridesOf(base: Scenario, variation: Variation): string[] {
     ...(seed === base.seed ? [] : [set('seed', seed)]),
     ...(durationNs === base.durationNs ? [] : [set('duration', durationText(durationNs as number))]),
     ...(warmupNs === base.warmupNs ? [] : [set('warmup', null)]),
+    ...(expect.length === base.expect.length ? [] : [set('expect', null)]),
     ...new Set(fixed.map(({ entry }) => set(`drives.${entry}.phase`, 'random'))),
     ...Object.entries(keysOfStarts(variation.starts) ?? {}).map(([host, start]) => set(`starts.${host}`, start)),
     ...(hasAllOwn

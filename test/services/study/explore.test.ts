@@ -68,7 +68,7 @@ describe('explore', () => {
   });
 
   it('shrinks to one round fault and a run that ends within a tenth of the violation, and tells of it in order', async () => {
-    const [{ scenario, t, story }] = (await explore(LEASE)).found;
+    const [{ scenario, t, story }] = (await explore(LEASE, { faults: 'host-pause' })).found;
     const round = expect.stringMatching(/^\d{1,3}0*m?s$/);
     expect(scenario.faults).toEqual([{ type: 'host-pause', host: expect.any(String), at: round, for: round }]);
     expect(parseScenario(scenario).durationNs).toBeLessThan(1.1 * t);
@@ -108,6 +108,11 @@ describe('explore', () => {
     const [find] = (await explore(scenario, { faults: 'host-pause', kinds: 'expectation' })).found;
     expect([find.scenario.duration, find.scenario.starts, find.scenario.faults.length]).toEqual(['1s', undefined, 1]);
     await expectReplay(find);
+  });
+
+  it('leaves expect out of a find that it has shortened', async () => {
+    const [{ scenario }] = (await explore(planted('only-copy', 1, { expect: ['total.requests > 15'] }))).found;
+    expect((await simulate(parseScenario(scenario))).violationCounts).toEqual({ invariant: 1 });
   });
 
   it('believes no violation that comes of sharing a context between runs', async () => {
@@ -187,7 +192,7 @@ describe('spindle explore', () => {
     const cwd = scratch({ 'find.yaml': 'old' });
     const { status, stdout } = await spindle(['explore', LEASE, '--out', 'find.yaml'], { cwd });
     expect([status, stdout.split('\n').length <= 32]).toEqual([1, true]);
-    expect(stdout).toMatch(/FAULT host-pause[^]*VIOLATION, invariant[^]*spindle run find.yaml --report find.html\n$/);
+    expect(stdout).toMatch(/FAULT [^]*VIOLATION, invariant[^]*spindle run find.yaml --report find.html\n$/);
     const elsewhere = scratch({ 'copy.yaml': readFileSync(join(cwd, 'find.yaml')) });
     expect((await simulate(loadScenario(join(elsewhere, 'copy.yaml')))).violationCounts).toEqual({ invariant: 1 });
   });
