@@ -1,5 +1,4 @@
 // What the bundled command's file reader imports as `fflate`, which fills its tables as it loads.
-/* global require, exports */
 /* eslint-disable @typescript-eslint/no-require-imports */
 exports.Gunzip = function Gunzip(onData) {
   return new (require('fflate').Gunzip)(onData);

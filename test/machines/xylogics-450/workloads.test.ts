@@ -160,6 +160,7 @@ describe('a key that cannot affect the run', () => {
       'arbitration',
       'address',
       'portBits',
+      'eccMode',
       'byteSwap',
     ]);
     expect(keysWarned(all)).toEqual(['arbitration', 'throttle', 'eccMode', 'byteSwap']);
