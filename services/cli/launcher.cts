@@ -7,6 +7,12 @@ import fs = require('node:fs');
 import url = require('node:url');
 import vm = require('node:vm');
 
+const STARTED_MS = 300;
+
+function stopPretenuring(): void {
+  (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--no-allocation-site-pretenuring');
+}
+
 const [program, cache] = [`${__dirname}/program.js`, `${__dirname}/program.cache`];
 
 // V8 takes a cache from another patch release of Node, and then crashes. So a cache begins by naming its one binary.
@@ -23,4 +29,7 @@ const script = new vm.Script(source.toString(buffer.isAscii(source) ? 'latin1' :
 // After a run, the compiled form has every function that the run called.
 if (process.env.SPINDLE_WRITE_CODE_CACHE)
   process.on('exit', () => fs.writeFileSync(cache, Buffer.concat([build, script.createCachedData()])));
+// V8 sees the first islands of a run live long, and then makes all others in its old generation, where they are dear to
+// collect. Any change of a flag voids compiled forms, Node's own too, so this one waits until the command has started.
+if (!process.env.SPINDLE_WRITE_CODE_CACHE) setTimeout(stopPretenuring, STARTED_MS).unref();
 (script.runInThisContext() as (load: NodeJS.Require, href: string) => void)(require, url.pathToFileURL(program).href);

@@ -1,6 +1,7 @@
 import type { Io, Mailbox, Message } from './actor.js';
 import type { RunningChart } from './engine.js';
 import type { Fact } from './facts.js';
+import { objectList } from './fifo.js';
 import { Entry, type Scheduler } from './scheduler.js';
 
 /** What a chart needs of its actor. */
@@ -24,7 +25,7 @@ export class Chart implements RunningChart, Io, Mailbox<Message> {
   stateName: RunningChart['stateName'] = notAdded;
   /** The `id` of its XState machine. */
   machineId = '';
-  private readonly timers: Entry[] = [];
+  private readonly timers = objectList<Entry>();
   private readonly afterTimers: (Entry | undefined)[] = [];
 
   constructor(

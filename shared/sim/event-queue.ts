@@ -1,3 +1,5 @@
+import { objectList } from './fifo.js';
+
 /** What is ordered: by time, then the sender's rank, then the sender's own sequence number. */
 export interface ScheduledEvent {
   timeNs: number;
@@ -17,7 +19,7 @@ export function isBefore(a: ScheduledEvent, b: ScheduledEvent): boolean {
  * at the root for the next `add` to fill: an event usually causes one that is due very soon, and that one then stays put.
  */
 export class EventQueue<T extends ScheduledEvent> {
-  private readonly heap: T[] = [];
+  private readonly heap = objectList<T>();
   private hole = false;
 
   first(): T | undefined {

@@ -6,6 +6,16 @@ export interface Fifo<T> {
 
 const COMPACT_AFTER = 1024;
 
+/**
+ * For a list of objects on the hot path. V8 takes `[]` for a list of small integers until it holds something else, and
+ * discards optimised code that meets one.
+ */
+export function objectList<T>(): T[] {
+  const list = [undefined as T];
+  list.pop();
+  return list;
+}
+
 export function emptyFifo<T>(): Fifo<T> {
   return { items: [], head: 0 };
 }

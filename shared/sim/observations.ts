@@ -1,6 +1,7 @@
 import type { Observable } from 'rxjs';
 import { Broadcast, type Listener } from './broadcast.js';
 import type { Fact } from './facts.js';
+import { objectList } from './fifo.js';
 
 export interface Observation<F extends Fact = Fact> {
   readonly t: number;
@@ -58,9 +59,9 @@ export class ObservationHub {
 
 /** Holds one instant's observations back until time moves on, since actors do not run in name order. */
 export class ObservationOrder {
-  private readonly held: (Observation | undefined)[] = [];
+  private readonly held = objectList<Observation | undefined>();
   private count = 0;
-  private heldNs = 0;
+  private heldNs = NaN;
 
   constructor(private readonly hub: ObservationHub) {}
 

@@ -5,6 +5,7 @@ import { TieredQueue, type TieredEvent } from './tiered-queue.js';
 import type { RunningHash } from './digest.js';
 import type { RunningChart } from './engine.js';
 import type { Note } from './facts.js';
+import { objectList } from './fifo.js';
 import { foldWhole, type Fold } from './message-hash.js';
 
 /** The receiving end of a link. */
@@ -45,18 +46,23 @@ export class Entry implements TieredEvent<Entry> {
 
 /** Virtual time: runs events in order, and after each the events that its actor's charts posted to one another. */
 export class Scheduler {
-  nowNs = 0;
+  /** It starts as no integer, or V8 would later reshape the scheduler and discard all the code that uses it. */
+  nowNs = NaN;
   /** The request that the running event serves. */
   request = 0;
   /** A search has no use for the digest. */
   isHashing = true;
   readonly deliveries = new Broadcast<Delivery>();
   private readonly queue = new TieredQueue<Entry>();
-  private readonly spareEntries: Entry[] = [];
-  private readonly postedCharts: RunningChart[] = [];
-  private postedEvents: Message[] = [];
+  private spareEntries = objectList<Entry>();
+  private readonly postedCharts = objectList<RunningChart>();
+  private postedEvents = objectList<Message>();
   private readonly postedRequests: number[] = [];
   private posted = 0;
+
+  constructor() {
+    this.nowNs = 0;
+  }
 
   nextTimeNs(): number {
     return this.queue.first()?.timeNs ?? Infinity;
@@ -71,8 +77,9 @@ export class Scheduler {
   /** Runs at most `maxEvents` events that are due strictly before `limitNs`, and says how many ran. */
   run(limitNs: number, maxEvents: number): number {
     const { queue } = this;
-    // Events are new objects, and V8 must note each store of one into an old array.
-    if (this.posted === 0) this.postedEvents = [];
+    // Events are new objects, and V8 must note each store of one into an old object.
+    if (this.posted === 0) this.postedEvents = objectList();
+    this.spareEntries = objectList();
     let count = 0;
     for (; count < maxEvents; count++) {
       const entry = queue.first();
