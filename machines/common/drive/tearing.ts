@@ -20,6 +20,11 @@ export function tearSector(io: Pick<Io, 'observe'>, media: Media, { port, key, s
   io.observe({ type: 'torn', port, sector, bytes });
 }
 
+/** A format that was cut short may have replaced whole sectors, so the observers must hear of it as of one that ended. */
+export function observeCutFormat(io: Pick<Io, 'observe'>, port: PortName): void {
+  io.observe({ type: 'transfer', port, op: 'write', sector: -1, rotationNs: 0, transferNs: 0 });
+}
+
 /**
  * Turns the check bytes that fit a torn sector's data into ones that do not. Every bit is then wrong, which no short
  * burst explains, whatever the data. A flaw must not be applied on top, as the two together might look like one.

@@ -5,7 +5,7 @@ import type { SectorValue } from '../../../shared/sim/sector-value.js';
 import { US } from '../../../shared/sim/time.js';
 import type { ArmCommand, ArmPosition, ArmReport } from '../../common/drive/arm.js';
 import { isCutOff, type ConditionsEvent } from '../../common/drive/conditions.js';
-import { tearSector } from '../../common/drive/tearing.js';
+import { observeCutFormat, tearSector } from '../../common/drive/tearing.js';
 import { BLOCK_BYTES, TRACK_SECTORS } from '../codes.js';
 import type { FromUnit, ToUnit, TrackOperation } from '../links/cable.js';
 import { BLANK, formatTrack, headersOn, isSector, NO_SLOT, type Surface } from './surface.js';
@@ -99,6 +99,7 @@ export function recordPart(context: Context): void {
     tearSector(io, surface.media, { port: 'a', key: sector, sector, data, bytes: Math.floor(part * BLOCK_BYTES) });
   io.request = context.request;
   if (operation.type === 'write') return tear(blockOf(context), operation.data, share);
+  observeCutFormat(io, 'a');
   const slot = Math.min(Math.floor(share * TRACK_SECTORS), TRACK_SECTORS - 1);
   const headers = newHeaders(context);
   const oldSector = headersOn(surface, track)[slot];

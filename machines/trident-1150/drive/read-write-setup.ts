@@ -1,6 +1,7 @@
 import { setup } from 'xstate';
 import { WORD_BYTES } from '../../../shared/disk/words.js';
 import { sendOn, type FromPort } from '../../common/drive/port.js';
+import { observeCutFormat } from '../../common/drive/tearing.js';
 import type { IdField, ReadWrite } from '../links/cable.js';
 import { FIELD } from '../links/table.js';
 import { isOnLine, linesAt } from './mechanism.js';
@@ -34,6 +35,7 @@ export const readWriteSetup = setup({
     isIdReadable: ({ context }) => readableId(context, context.record) !== undefined,
     meetsIndex: ({ context }) => context.meetsIndex,
     canRecord: ({ context }) => canRecord(context),
+    hasAllPassed: ({ context }) => context.io.nowNs >= context.endsNs,
   },
   delays: { passed: ({ context }) => context.endsNs - context.io.nowNs },
   actions: {
@@ -92,7 +94,11 @@ export const readWriteSetup = setup({
       putOnTrack(context, context.meetsIndex ? context.endByte : TO_THE_END);
       observeField(context, 'write');
     },
-    recordPart: ({ context }) => putOnTrack(context, byteReached(context)),
+    recordPart: ({ context }) => {
+      const { gate, io, port } = context;
+      putOnTrack(context, byteReached(context));
+      if (gate.type !== 'write' || gate.id !== null) observeCutFormat(io, port);
+    },
     observeRead: ({ context }) => observeField(context, 'read'),
     observeWait: ({ context }) => observe(context, 'read', -1, 0),
   },

@@ -68,7 +68,16 @@ export const driveReadWriteMachine = readWriteSetup.createMachine({
         },
         recording: {
           entry: 'checkWriteSafety',
-          on: { stop: { guard: 'canRecord', target: 'done', actions: 'recordPart' } },
+          on: {
+            stop: [
+              {
+                guard: and(['canRecord', 'hasAllPassed']),
+                target: '#trident-drive-read-write.idle',
+                actions: 'record',
+              },
+              { guard: 'canRecord', target: 'done', actions: 'recordPart' },
+            ],
+          },
           after: {
             passed: [
               { guard: and([not('canRecord'), 'meetsIndex']), target: 'done', actions: 'sendIndex' },

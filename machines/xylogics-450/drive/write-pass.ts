@@ -1,6 +1,6 @@
 import { revolutionNs } from '../../../shared/disk/rotation.js';
 import { bytesOf, sectorOf, type SectorValue, ZERO_SECTOR } from '../../../shared/disk/sector.js';
-import { tearSector } from '../../common/drive/tearing.js';
+import { observeCutFormat, tearSector } from '../../common/drive/tearing.js';
 import { SECTOR_BYTES } from '../codes.js';
 import { recordedField, UNCORRECTABLE } from './ecc.js';
 import { HDE_BYTES, HEADER_BYTES, IN_SLOT } from './format.js';
@@ -98,5 +98,6 @@ export function cutWriteShort(context: PassContext): boolean {
   const { slotBytes, trackBytes } = surfaces.layout;
   const passedBytes = pass.bytes - ((pass.endsNs - io.nowNs) * trackBytes) / revolutionNs(rpm);
   if (passedBytes > 0) recordUpTo(context, pass.slot * slotBytes + passedBytes);
+  if (passedBytes > 0 && pass.gate.type !== 'write') observeCutFormat(io, context.port);
   return pass.gate.type === 'write' && passedBytes >= IN_SLOT.DATA_END;
 }

@@ -70,6 +70,19 @@ describe('a format cut short', () => {
     expect(readAnyway(pc, 77)).toEqual([0o5, [...ZEROS.slice(256), ...pattern(66).slice(256)]]);
     expect(readAnyway(pc, 66)[0]).toBe(0o7);
   });
+
+  it('is not taken for corruption of the sectors that it replaced', () => {
+    const once = { host: 'pc', pattern: 'sequential', start: 64, requests: 1 };
+    const workloads = { write: { ...once, writes: 1, at: '10s' }, read: { ...once, at: '100s' } };
+    const pc = inSpecialMode(decmate([{}], { workloads }));
+    pc.send('step 20s');
+    pc.ok(rd.SPECIAL);
+    pc.ok(rd.SET_PHYSICAL, [0, 1, 0, 0]);
+    pc.ok(rd.SET_SEQUENCE, rd.IN_ORDER);
+    expect(interrupt(pc, rd.FORMAT, 2.5)).toBe(0o20);
+    pc.send('step 100s');
+    expect(pc.simulation.result()).toMatchObject({ total: { reads: 1, writes: 1 }, violations: [] });
+  });
 });
 
 describe('a loss of power', () => {

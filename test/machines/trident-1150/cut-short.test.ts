@@ -88,6 +88,18 @@ describe('a write cut short', () => {
     },
   );
 
+  it('by a format is not taken for corruption of the records that it replaced', () => {
+    const once = { host: 'mini', pattern: 'sequential', start: 2, requests: 1 };
+    const fmt = panel(
+      openConsole(subsystem({ workloads: { write: { ...once, writes: 1 }, read: { ...once, at: '60s' } } })),
+    );
+    fmt.step(1e9);
+    fmt.cmd(0x8000);
+    interrupt(fmt, 0xc000, dataNs(3, 100.5));
+    fmt.step(60e9);
+    expect(fmt.simulation.result()).toMatchObject({ total: { reads: 1, writes: 1 }, violations: [] });
+  });
+
   it('fails a later read, after eight retries', async () => {
     const once = { host: 'mini', pattern: 'sequential', start: 5, requests: 1 };
     const { workloads, violations } = await run(

@@ -18,8 +18,8 @@ const STOPS = {
 };
 
 /** The drive is unit 1, since INIT/ selects unit 0. */
-function withOldTrack(drive = {}) {
-  const xy = rig(system({ drive: { a: 'xy/1', ...drive } }));
+function withOldTrack(drive = {}, rest = {}) {
+  const xy = rig(system({ drive: { a: 'xy/1', ...drive }, ...rest }));
   const run = (command, fields) => xy.run(command, { unit: 1, mode: EEF, ...fields });
   xy.poke(BUFFER, OLD);
   run(WRITE, { count: 32 });
@@ -106,6 +106,18 @@ describe('a format cut short', () => {
     xy.interrupt(m.FORMAT, { count: 32 }, 9, byte, STOPS['a cut cable']);
     expect([xy.read(8), xy.read(9)[0], xy.read(10)]).toEqual([[0, ZEROS], code, [0, sectorOf(OLD, 10)]]);
     if (code === 0) expect(xy.read(9)[1]).toEqual(sectorOf(OLD, 9));
+  });
+
+  it('is not taken for corruption of the sectors that it replaced', () => {
+    const once = { host: 'bus', pattern: 'sequential', start: 2, requests: 1 };
+    const workloads = { write: { ...once, writes: 1, at: '1s' }, read: { ...once, at: '9s' } };
+    const xy = withOldTrack({}, { workloads });
+    xy.send('step 2s');
+    // A unit's first format begins a turn later.
+    xy.interrupt(m.FORMAT, { count: 32 }, 9, 20_160 + 300, STOPS['a cut cable']);
+    expect(xy.read(2)).toEqual([0, ZEROS]);
+    xy.send('step 10s');
+    expect(xy.simulation.result()).toMatchObject({ total: { reads: 1, writes: 1 }, violations: [] });
   });
 
   it('leaves the rest of a blank track blank', () => {
