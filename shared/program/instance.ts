@@ -1,6 +1,6 @@
 import { inspect, types } from 'node:util';
 import { sourceOfSite, sourcesOfStack } from './bundle.js';
-import type { Hooks, ProgramContext } from './context.js';
+import type { ProgramContext } from './context.js';
 import { latest, ProgramPromise } from './promise.js';
 
 const CPU_LIMIT_MS = 5000;
@@ -29,7 +29,7 @@ function describe(thrown: unknown): { readonly text: string; readonly stack: str
 }
 
 /** One evaluation of a program, which runs in turns: each lasts until all that it does is waiting. */
-export class ProgramInstance implements Hooks {
+export class ProgramInstance {
   /** Why it has stopped for good, with the user's `FILE:LINE`. */
   failure: string | undefined = undefined;
   private lastSite = 0;
@@ -47,7 +47,8 @@ export class ProgramInstance implements Hooks {
 
   /** Call within a turn. */
   evaluate(): Record<string, unknown> {
-    return Object(this.context.evaluate(this)) as Record<string, unknown>;
+    const exported = this.context.evaluate({ check: () => this.check(), site: (site) => this.site(site) });
+    return Object(exported) as Record<string, unknown>;
   }
 
   /** Calls into the program, and runs all that follows from it. Whatever goes wrong sets `failure`. */
@@ -59,7 +60,7 @@ export class ProgramInstance implements Hooks {
     this.readCpuAtMs = 0;
     this.startCpuMs = this.tracing = undefined;
     this.guarded(act);
-    this.guarded(this.runJobs);
+    this.guarded(() => this.runJobs());
     context.log = undefined;
   }
 
@@ -97,13 +98,13 @@ export class ProgramInstance implements Hooks {
     return sourceOfSite(this.context.bundle, this.lastSite);
   }
 
-  readonly site = (site: number): readonly never[] => {
+  private site(site: number): readonly never[] {
     latest.site = this.lastSite = site;
     this.isSiteNew = true;
     return NOTHING;
-  };
+  }
 
-  readonly check = (): number => {
+  private check(): number {
     if (this.failure !== undefined) throw new Error(this.failure);
     const nowMs = performance.now();
     if (this.tracing) return this.trace(this.tracing, nowMs);
@@ -112,7 +113,7 @@ export class ProgramInstance implements Hooks {
       this.tracing = { left: TRACED_TICKS, outermost: [], untilMs: nowMs + TRACE_WITHIN_MS };
     this.readCpuAtMs = nowMs + READ_CPU_EVERY_MS;
     return TICKS_PER_CHECK;
-  };
+  }
 
   private get cpuLimitMs(): number {
     return this.context.bundle.mode?.cpuLimitMs ?? CPU_LIMIT_MS;
@@ -129,12 +130,12 @@ export class ProgramInstance implements Hooks {
     return this.abort(why, this.ownFrame(tracing.outermost));
   }
 
-  private readonly runJobs = (): void => {
+  private runJobs(): void {
     const floating = ProgramPromise.runJobs(this);
     if (!floating) return;
     this.lastSite = floating.site;
     this.failWith(floating.reason, 'nothing handled the rejection ');
-  };
+  }
 
   private guarded(act: () => void): void {
     try {

@@ -80,8 +80,8 @@ export interface Assembly {
   schedule<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): void;
   /** Likewise, ahead of every other event at that time: a fault's start or end. */
   scheduleFirst<E extends Message>(timeNs: number, to: Mailbox<E>, event: E): Cancel;
-  /** Makes text part of the run's digest, with the present time. */
-  addToDigest(text: string): void;
+  /** Makes a value's JSON part of the run's digest, with the present time. */
+  addToDigest(value: object): void;
   /** Runs when the simulation is closed, to close a file. */
   onClose(release: () => void): void;
 }

@@ -127,10 +127,10 @@ export class LocalActor implements Assembly, ChartOwner {
     };
   }
 
-  addToDigest(text: string): void {
+  addToDigest(value: object): void {
     if (!this.shared.scheduler.isHashing) return;
     this.hash.number(this.shared.scheduler.nowNs);
-    this.hash.characters(text);
+    this.hash.characters(JSON.stringify(value));
   }
 
   onClose(release: () => void): void {

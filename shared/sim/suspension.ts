@@ -46,11 +46,13 @@ export class ChartGroup implements Suspendable {
   private intercept(chart: Chart): () => void {
     const { handle, stateName, state } = chart;
     let last: Message | undefined;
-    chart.stateName = () => state;
-    chart.handle = (_, event) => {
+    const name = (): string => state;
+    const hold: Chart['handle'] = (_, event) => {
       if (!repeats(last, event)) this.held.push({ chart, event, request: this.scheduler.request });
       last = event;
     };
+    chart.stateName = name;
+    chart.handle = hold;
     return () => {
       chart.handle = handle;
       chart.stateName = stateName;

@@ -1,9 +1,7 @@
 import { types } from 'node:util';
 import { bytesOf, type SectorValue } from '../../../shared/disk/sector.js';
 import { InputError } from '../../../shared/errors.js';
-import type { IoErrorCode } from '../../../shared/program/api.js';
-import { ProgramInstance } from '../../../shared/program/instance.js';
-import { writeProgramLog } from '../../../shared/program/log.js';
+import type { Io, IoErrorCode } from '../../../shared/program/api.js';
 import { ProgramPromise } from '../../../shared/program/promise.js';
 import type { NoteFact, ProgramFact } from '../../../shared/sim/facts.js';
 import { formatDuration } from '../../../shared/sim/time.js';
@@ -23,26 +21,30 @@ export function observe({ io, workload }: ProgramState, state: ProgramFact['stat
 }
 
 export function start(state: ProgramState): void {
-  const log = (text: string): void => writeProgramLog(state.io.nowNs, state.host, text);
-  const instance = new ProgramInstance(state.vmContext(), log);
-  const boot = (state.boot = new Boot(new ProgramIo(state, instance)));
+  const boot = (state.boot = new Boot(new ProgramIo(state, state.vmContext())));
   const io = boot.calls.api(state.boots++);
   observe(state, 'started');
+  runMain(boot, io, state.workload.program as string);
+  dispatch(state, boot);
+}
+
+function runMain({ calls }: Boot, io: Io, file: string): void {
+  const { instance } = calls;
   instance.turn(() => {
     const exported = instance.evaluate();
     const main = exported.default ?? exported;
     if (typeof main !== 'function' || types.isGeneratorFunction(main))
-      return instance.abort('the default export must be an async function', `${state.workload.program}:1`);
+      return instance.abort('the default export must be an async function', `${file}:1`);
     ProgramPromise.resolve(main(io)).then(
-      () => (boot.hasReturned = true),
+      () => (calls.hasReturned = true),
       (error: unknown) => instance.failWith(error),
     );
   });
-  dispatch(state, boot);
 }
 
 export function forget(state: ProgramState): void {
   if (state.boot) endKeeping(state, state.boot);
+  state.boot?.calls.close();
   state.boot = null;
   state.io.clearTimer('wake');
 }
@@ -92,7 +94,7 @@ function dispatch(state: ProgramState, boot: Boot): void {
 function note({ io, addToDigest }: ProgramState, fact: NoteFact): void {
   io.request = 0;
   io.observe(fact);
-  addToDigest(JSON.stringify(fact));
+  addToDigest(fact);
 }
 
 function sleep(state: ProgramState, boot: Boot, call: Call): void {

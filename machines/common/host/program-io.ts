@@ -2,7 +2,9 @@ import { types } from 'node:util';
 import { sectorOf, type SectorValue } from '../../../shared/disk/sector.js';
 import { reasonOf } from '../../../shared/errors.js';
 import type { Io } from '../../../shared/program/api.js';
-import type { ProgramInstance } from '../../../shared/program/instance.js';
+import type { ProgramContext } from '../../../shared/program/context.js';
+import { ProgramInstance } from '../../../shared/program/instance.js';
+import { writeProgramLog } from '../../../shared/program/log.js';
 import { ProgramPromise } from '../../../shared/program/promise.js';
 import type { NoteFact } from '../../../shared/sim/facts.js';
 import { nextFraction, type Random } from '../../../shared/sim/random.js';
@@ -62,8 +64,11 @@ function shown(value: unknown): string {
 }
 
 export class ProgramIo {
+  readonly instance: ProgramInstance;
   /** What the program has asked for in its present turn, in order. */
   readonly outbox: (Call | NoteFact)[] = [];
+  /** The default export has returned. */
+  hasReturned = false;
   private operations = 0;
   private bytesInFlight = 0;
   private instantNs = -1;
@@ -71,13 +76,25 @@ export class ProgramIo {
   private noteCharsAtOnce = 0;
 
   constructor(
-    private readonly host: ProgramHost,
-    readonly instance: ProgramInstance,
-  ) {}
+    private host: ProgramHost,
+    context: ProgramContext,
+  ) {
+    this.instance = new ProgramInstance(context, (text) => writeProgramLog(this.host.io.nowNs, this.host.host, text));
+  }
+
+  /**
+   * Lets go of the model. V8 keeps what a generator function can reach until its next full collection, and a search
+   * would spend a tenth of its time on finished runs.
+   */
+  close(): void {
+    const { io, host, hostIndex, workload, random, noteTypes } = this.host;
+    this.host = { io: { nowNs: io.nowNs }, host, hostIndex, workload, targets: [], random, noteTypes };
+  }
 
   /** Its functions need no `this`, so that a program may destructure it. */
   api(boot: number): Io {
-    const { io, host, hostIndex, workload, targets, random } = this.host;
+    const { host, hostIndex, workload, targets, random } = this.host;
+    const nowNs = (): number => this.host.io.nowNs;
     const drives = targets.map(({ drive, span, sectorBytes }) => [drive, { sectors: span, sectorBytes }]);
     const inside = (value: unknown): unknown => this.instance.context.globals.JSON.parse(JSON.stringify(value));
     return {
@@ -87,7 +104,7 @@ export class ProgramIo {
       params: inside(workload.params ?? {}),
       drives: inside(Object.fromEntries(drives)) as Io['drives'],
       get now() {
-        return io.nowNs;
+        return nowNs();
       },
       read: (drive, sector, sectors = 1) => this.call('read', (call) => this.locate(call, drive, sector, sectors)),
       write: (drive, sector, data) => this.call('write', (call) => this.copy(call, drive, sector, data)),

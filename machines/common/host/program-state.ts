@@ -17,7 +17,7 @@ export interface ProgramInput extends Omit<ProgramHost, 'noteTypes'> {
   /** Nothing else would end the run. */
   readonly mustEnd: boolean;
   vmContext(): ProgramContext;
-  addToDigest(text: string): void;
+  addToDigest(value: object): void;
 }
 
 interface Sleeper extends ScheduledEvent {
@@ -42,7 +42,6 @@ export class Boot {
   accesses = new Map<Piece | Reservation, Call>();
   releases = new Map<Reservation, Call>();
   readonly reserving = new Map<number, Reserving>();
-  hasReturned = false;
   turns = 0;
   /** The request named in the `keeping` facts that have not ended, or 0. */
   keepingFor = 0;

@@ -10,7 +10,7 @@ export const programMachine = setup({
   types: {} as { context: ProgramState; input: ProgramInput; events: ProgramEvent },
   guards: {
     hasFailed: ({ context }) => bootOf(context).calls.instance.failure !== undefined,
-    hasEnded: ({ context }) => bootOf(context).hasReturned && !program.isWaiting(bootOf(context)),
+    hasEnded: ({ context }) => bootOf(context).calls.hasReturned && !program.isWaiting(bootOf(context)),
     isStuck: ({ context }) => !program.isWaiting(bootOf(context)),
   },
   actions: {

@@ -113,8 +113,9 @@ class Installer {
       serials,
       mustEnd: software.mustEnd,
       vmContext: () => (context ??= ProgramContext.for(bundle)),
-      addToDigest: (text) => actor.addToDigest(text),
+      addToDigest: (value) => actor.addToDigest(value),
     });
+    actor.onClose(() => chart.context.boot?.calls.close());
     actor.schedule(workload.atNs, chart, { type: 'start' });
     return chart;
   }

@@ -24,6 +24,11 @@ function programErrors(hub: ObservationHub): Observable<Violation> {
   );
 }
 
+/** Made apart from the checker, so that the program's objects, which V8 is slow to free, do not keep the run alive. */
+function logAfter(recent: readonly Note[]): (text: string) => void {
+  return (text) => writeProgramLog(recent.at(-1)?.t ?? 0, 'checker', text);
+}
+
 /** A program's `checker`. It runs apart from the hosts, so it outlasts their crashes. */
 class UserChecker {
   private readonly instance: ProgramInstance;
@@ -35,8 +40,7 @@ class UserChecker {
     bundle: ProgramBundle,
     private readonly violations: Subscriber<Violation>,
   ) {
-    const log = (text: string): void => writeProgramLog(this.recent.at(-1)?.t ?? 0, 'checker', text);
-    const instance = (this.instance = new ProgramInstance(ProgramContext.for(bundle), log));
+    const instance = (this.instance = new ProgramInstance(ProgramContext.for(bundle), logAfter(this.recent)));
     let checker: unknown;
     instance.turn(() => (checker = instance.evaluate().checker));
     // What fails at the top level fails on the hosts too, and is reported there.

@@ -169,18 +169,7 @@ export class Runner {
       runsWithLateStarts: Number(variation.starts.length > 0),
       runsCutShort: Number(isCutShort),
     });
-    let moments: Moment[] | undefined;
-    return {
-      variation,
-      violation,
-      endNs,
-      activeNs: recorder.lastNs,
-      events,
-      coverage,
-      get moments() {
-        return (moments ??= recorder.moments());
-      },
-    };
+    return { variation, violation, endNs, activeNs: recorder.lastNs, events, coverage, moments: recorder.moments() };
   }
 }
 
