@@ -14,7 +14,9 @@ export function blockOf(words: readonly number[], count = words.length): SectorV
 
 export function wordsOf(block: SectorValue, count: number): number[] {
   const bytes = bytesOf(block, count * WORD_BYTES);
-  return Array.from({ length: count }, (_, i) => bytes.readUInt16BE(i * WORD_BYTES));
+  const words: number[] = [];
+  for (let i = 0; i < count; i++) words.push(bytes.readUInt16BE(i * WORD_BYTES));
+  return words;
 }
 
 /** Cut short, or padded with zeros. */

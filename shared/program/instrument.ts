@@ -1,4 +1,5 @@
 import type { AnyNode, CallExpression, Program } from 'acorn';
+import { keptGenerators, type Insertion } from './generators.js';
 
 /**
  * Adds two kinds of call to a bundle. `$spindleTick` in every loop and function lets an endless one be stopped, where a `vm`
@@ -38,7 +39,7 @@ function calleeName({ callee }: CallExpression): AnyNode {
   return callee.type === 'MemberExpression' ? callee.property : callee;
 }
 
-function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
+function insertionFor(node: AnyNode): Insertion | undefined {
   switch (node.type) {
     case 'WhileStatement':
     case 'DoWhileStatement':
@@ -69,6 +70,7 @@ function insertionFor(node: AnyNode): [at: number, text: string] | undefined {
 export function instrument(code: string, tree: Program, helperLines: number): string {
   const own = [...nodesOf(tree)].filter(({ loc }) => (loc?.start.line ?? 0) > helperLines);
   const insertions = own.map(insertionFor).filter((insertion) => insertion !== undefined);
+  for (const node of new Set([tree, ...own])) insertions.push(...keptGenerators(node));
   insertions.sort(([a], [b]) => a - b);
   const parts = insertions.map(([at, text], index) => code.slice(insertions[index - 1]?.[0] ?? 0, at) + text);
   return parts.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);
