@@ -10,7 +10,7 @@ import vm = require('node:vm');
 const STARTED_MS = 300;
 
 function stopPretenuring(): void {
-  (require('node:v8') as typeof import('node:v8')).setFlagsFromString('--no-allocation-site-pretenuring');
+  process.getBuiltinModule('node:v8').setFlagsFromString('--no-allocation-site-pretenuring');
 }
 
 const [program, cache] = [`${__dirname}/program.js`, `${__dirname}/program.cache`];
