@@ -108,7 +108,7 @@ export const CASES = {
     return [
       atLeast(
         0.5,
-        'A program that reads at random',
+        'A program of random reads',
         rate(requests / program.cpuSeconds, 'requests'),
         pattern.cpuSeconds / program.cpuSeconds,
         'pattern: random',

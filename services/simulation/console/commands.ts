@@ -81,12 +81,25 @@ export interface FaultChange {
   readonly mendedNs?: number;
 }
 
+/** Past this many, faults that have ended are forgotten, so that a long session does not grow. */
+const FAULTS_KEPT = 1024;
+
+function hasEnded({ faults, startNs }: FaultChange, nowNs: number): boolean {
+  return faults.every(({ atNs, forNs }) => forNs !== null && startNs + atNs + forNs < nowNs);
+}
+
 export function faultCommands(
   { scenario, installation, clock }: { scenario: Scenario; installation: Installation; clock: Clock },
   onChange: (change: FaultChange) => void,
 ): Commands {
   const given = new Map<number, { readonly change: FaultChange; readonly mends: readonly Mend[] }>();
   let nextId = scenario.faults.length;
+  let [roomForFaults, forgottenId] = [FAULTS_KEPT, -1];
+  const forgetEnded = (): void => {
+    for (const [id, { change }] of given)
+      if (hasEnded(change, clock.nowNs) && given.delete(id)) forgottenId = Math.max(forgottenId, id);
+    roomForFaults = 2 * given.size + FAULTS_KEPT;
+  };
   /** In the middle of an event, what this starts or ends waits in the queue until that event is over. */
   const apply = <T>(work: (isQueued: boolean) => T): T =>
     clock.isRunning ? work(true) : clock.exclusively(() => work(false));
@@ -100,6 +113,7 @@ export function faultCommands(
           const change = { id: nextId, faults, startNs: clock.nowNs };
           const mends = apply((isQueued) => faults.map((fault) => installation.addFault(nextId++, fault, isQueued)));
           given.set(change.id, { change, mends });
+          if (given.size > roomForFaults) forgetEnded();
           onChange(change);
           return { id: change.id };
         };
@@ -111,6 +125,8 @@ export function faultCommands(
       parse(args) {
         const id = args.number('ID', Number.MAX_SAFE_INTEGER);
         const fault = given.get(id);
+        if (!fault && id >= scenario.faults.length && id <= forgottenId)
+          throw new InputError(`fault ${id} has already ended`);
         if (!fault) throw new InputError(`no fault command has answered with the id ${id}`);
         return () => {
           if (!apply((isQueued) => fault.mends.map((mend) => mend(isQueued))).includes(true))

@@ -49,6 +49,18 @@ describe('console commands', () => {
     expect([send('peek 0'), send('peek 65535')]).toEqual(Array(2).fill({ ok: true, t: 0, values: [0] }));
   });
 
+  it('can mend a lasting fault after thousands of others have come and gone', () => {
+    const { simulation, send } = openConsole(oneDrive());
+    const endless = send('fault { type: write-protect, drive: disk }').id;
+    const brief = Array.from({ length: 3000 }, () => {
+      const { id } = send('fault { type: not-ready, drive: disk, for: 1ms }');
+      send('step 2ms');
+      return id;
+    });
+    expect(simulation.command(`mend ${brief[0]}`).error).toContain('already ended');
+    expect(simulation.command(`mend ${endless}`).ok).toBe(true);
+  });
+
   it('mend a fault once, whether it has begun or not, and leave the others', () => {
     const { simulation, send } = openConsole(oneDrive());
     const crash = (keys) => send(`fault { type: host-crash, host: iop${keys} }`).id;
