@@ -139,14 +139,15 @@ function busyDrive(result: Result, name: string): Bottleneck | undefined {
   return { limit: transfer >= seek + rotation ? 'transfer' : 'positioning', words: words.join('') };
 }
 
-function unsaturated(result: Result, name: string): Bottleneck {
+function unsaturated({ faults }: Scenario, result: Result, name: string): Bottleneck {
   const busiest = `the busiest drive, ${name}, worked ${percent(result.drives[name].utilisation)} of the time`;
   const overhead = shareOf(result.total, 'overhead');
   if (overhead >= LARGE) {
     const words = `The bottleneck was the host and controller, whose overhead took ${percent(overhead)} of each request's service; ${busiest}.`;
     return { limit: 'overhead', words };
   }
-  const cause = result.total.failed > 0 ? 'Requests failed' : 'The workloads set the pace';
+  const pace = faults.length > 0 ? 'The workloads or the faults set the pace' : 'The workloads set the pace';
+  const cause = result.total.failed > 0 ? 'Requests failed' : pace;
   return { limit: 'none', words: `There was no bottleneck: ${busiest}. ${cause}.` };
 }
 
@@ -163,7 +164,7 @@ export function bottleneckOf(scenario: Scenario, result: Result): Bottleneck | n
     sharedPath(scenario, result, utilisation) ??
     lostRevolutions(scenario, result, measuredMs) ??
     busyDrive(result, name) ??
-    unsaturated(result, name)
+    unsaturated(scenario, result, name)
   );
 }
 
