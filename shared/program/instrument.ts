@@ -68,9 +68,10 @@ function insertionFor(node: AnyNode): Insertion | undefined {
 
 /** `tree` is `code`, parsed with locations. Its first `helperLines` are the bundler's own, and are left alone. */
 export function instrument(code: string, tree: Program, helperLines: number): string {
-  const own = [...nodesOf(tree)].filter(({ loc }) => (loc?.start.line ?? 0) > helperLines);
-  const insertions = own.map(insertionFor).filter((insertion) => insertion !== undefined);
-  for (const node of new Set([tree, ...own])) insertions.push(...keptGenerators(node));
+  const nodes = [...nodesOf(tree)];
+  const own = nodes.filter(({ loc }) => (loc?.start.line ?? 0) > helperLines);
+  const calls = own.map(insertionFor).filter((insertion) => insertion !== undefined);
+  const insertions = [...calls, ...nodes.flatMap(keptGenerators)];
   insertions.sort(([a], [b]) => a - b);
   const parts = insertions.map(([at, text], index) => code.slice(insertions[index - 1]?.[0] ?? 0, at) + text);
   return parts.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);

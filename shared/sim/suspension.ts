@@ -46,6 +46,7 @@ export class ChartGroup implements Suspendable {
   private intercept(chart: Chart): () => void {
     const { handle, stateName, state } = chart;
     let last: Message | undefined;
+    // V8 makes a function that is assigned straight to a property in its old generation, where it would keep the run alive.
     const name = (): string => state;
     const hold: Chart['handle'] = (_, event) => {
       if (!repeats(last, event)) this.held.push({ chart, event, request: this.scheduler.request });

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { eventsOf } from '../../../services/trace/items.js';
+import { TraceReader } from '../../../services/trace/reader.js';
 import { scratch } from '../../support/cli.js';
 import { FAMILY_DRIVES, ofFamily } from '../../support/families.js';
 import { run } from '../../support/simulation.js';
@@ -20,11 +21,7 @@ describe.each(FAMILY_DRIVES)('on a $drive', (family) => {
   async function writtenNs() {
     const trace = join(scratch(), 'trace.jsonl');
     await run(scenario, { trace });
-    const lines = readFileSync(trace, 'utf8')
-      .trim()
-      .split('\n')
-      .map((line) => JSON.parse(line));
-    const facts = lines.flatMap(({ notes = [], events = [] }) => [...notes, ...events]);
+    const facts = [...new TraceReader(trace)].flatMap(({ line }) => eventsOf(line));
     return facts.find(({ type, op }) => type === 'transfer' && op === 'write').t;
   }
 
