@@ -137,7 +137,8 @@ test('going back: by a step, the time bar and a time as the page writes it; and 
   await text('tr:not([data-event]) .time').toBe(third);
 
   await page.fill('[name=filter]', 'no-such-word');
-  await page.reload();
+  // page.reload() can reach the browser before the page's new address does, and then loads the old one.
+  await Promise.all([page.waitForEvent('load'), page.evaluate(() => void setTimeout(() => location.reload()))]);
   await count('.actor.selected[data-actor=dcu1]').toBe(1);
   expect(await page.inputValue('[name=filter]')).toBe('no-such-word');
   await keys('ArrowRight');
