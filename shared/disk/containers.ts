@@ -22,11 +22,17 @@ export function isGzip(head: Buffer): boolean {
   );
 }
 
-function isZip(head: Buffer): boolean {
+function isZipEntry(head: Buffer): boolean {
   const nameBytes = head.readUInt16LE(26);
   const name = head.subarray(30, 30 + nameBytes);
   const isNamed = nameBytes > 0 && name.every((byte) => byte >= 0x20);
   return has(head, 'PK\x03\x04') && head[4] <= 63 && ZIP_METHODS.includes(head.readUInt16LE(8)) && isNamed;
+}
+
+/** An empty one is only its end record, which counts nothing. The first part of a split one has a mark before its entry. */
+function isZip(head: Buffer): boolean {
+  if (has(head, 'PK\x05\x06')) return has(head, '\0'.repeat(16), 4);
+  return isZipEntry(has(head, 'PK\x07\x08') || has(head, 'PK00') ? head.subarray(4) : head);
 }
 
 /** The checksum is the complement of the sum of the other bytes. */

@@ -6,8 +6,12 @@ import { InputError, reasonOf } from '../errors.js';
 /** Deflate expands at most 1,032 times, so one chunk never unpacks to more than 17 MB. */
 const READ_BYTES = 16384;
 const GZIP_TRAILER_BYTES = 8;
-/** Enough to reach back past a member's header, whose extra field alone may take 64 KiB, to the trailer before it. */
-const RECENT_CHUNKS = 8;
+/** At two to a chunk, enough to reach past a member's header, whose extra field may take 64 KiB, to the trailer before. */
+const RECENT_PIECES = 16;
+
+function lengthWithoutZeros(bytes: Uint8Array): number {
+  return bytes.findLastIndex(Boolean) + 1;
+}
 
 /** Unpacks gzip. fflate checks neither a member's CRC-32 and length nor that its trailer is there, so this does. */
 class CheckedGunzip {
@@ -17,18 +21,46 @@ class CheckedGunzip {
   private packedBytes = 0;
   private memberCrc = 0;
   private memberBytes = 0;
+  /** How many more zeros can be gzip's own. Tapes, and tar on a pipe, pad a file with others. */
+  private zerosLeft = Infinity;
 
   constructor() {
     this.gunzip.onmember = (offset) => this.checkTrailerBefore(offset);
   }
 
   push(chunk: Uint8Array, last: boolean): Uint8Array[] {
-    if (this.recent.push(chunk) > RECENT_CHUNKS) this.recent.shift();
-    this.packedBytes += chunk.length;
     this.output = [];
-    this.gunzip.push(chunk, last);
+    const end = lengthWithoutZeros(chunk);
+    if (end > 0) {
+      this.feed(chunk.subarray(0, end), false);
+      this.zerosLeft = this.zerosLeftInTrailer();
+    }
+    const zeros = Math.min(chunk.length - end, this.zerosLeft);
+    this.zerosLeft -= zeros;
+    if (zeros > 0 || last) this.feed(chunk.subarray(end, end + zeros), last);
     if (last) this.checkTrailerBefore(this.packedBytes);
     return this.output;
+  }
+
+  private feed(piece: Uint8Array, last: boolean): void {
+    if (this.recent.push(piece) > RECENT_PIECES) this.recent.shift();
+    this.packedBytes += piece.length;
+    this.gunzip.push(piece, last);
+  }
+
+  private trailer(): Buffer {
+    const trailer = Buffer.alloc(GZIP_TRAILER_BYTES);
+    trailer.writeUInt32LE(this.memberCrc);
+    trailer.writeUInt32LE(this.memberBytes % 2 ** 32, 4);
+    return trailer;
+  }
+
+  /** Infinity, unless what has been fed ends in all of the member's trailer but its last zeros. */
+  private zerosLeftInTrailer(): number {
+    const trailer = this.trailer();
+    const length = lengthWithoutZeros(trailer);
+    const fed = Buffer.concat(this.recent.map((piece) => piece.subarray(-length)));
+    return length > 0 && fed.subarray(-length).equals(trailer.subarray(0, length)) ? trailer.length - length : Infinity;
   }
 
   private accept(data: Uint8Array): void {
@@ -45,8 +77,7 @@ class CheckedGunzip {
       at >= 0 &&
       // No member is shorter than its header and trailer, and a header's own zeros could pass for an empty one's trailer.
       offset >= 20 &&
-      recent.readUInt32LE(at) === this.memberCrc &&
-      recent.readUInt32LE(at + 4) === this.memberBytes % 2 ** 32;
+      recent.subarray(at, at + GZIP_TRAILER_BYTES).equals(this.trailer());
     if (!holds) throw new Error('its checksum is missing or wrong');
     this.memberCrc = 0;
     this.memberBytes = 0;

@@ -36,6 +36,8 @@ describe('an image', () => {
   const short = DATA.subarray(0, 700);
   it.each([
     ['gzipped', gzipSync(DATA), DATA],
+    ['gzipped, and padded with zeros', padded(gzipSync(DATA), 10_240), DATA],
+    ['blank, and gzipped without compression', gzipSync(Buffer.alloc(CAPACITY), { level: 0 }), Buffer.alloc(CAPACITY)],
     ['in two gzip members', Buffer.concat([gzipSync(short), gzipSync(DATA.subarray(700))]), DATA],
     ["with SIMH's footer", Buffer.concat([DATA, FOOTER]), DATA],
     ['short, with the footer', Buffer.concat([short, FOOTER]), padded(short)],
@@ -54,6 +56,8 @@ describe('an image', () => {
   it.each([
     ['file is a MAME CHD file', chd],
     ['file is a zip archive', () => zipSync({ 'disk.img': DATA })],
+    ['file is a zip archive', () => zipSync({})],
+    ['file is a zip archive', () => Buffer.concat([Buffer.from('PK\x07\x08'), zipSync({ 'disk.img': DATA })])],
     ['file is a tar archive', tar],
     ['file, once unzipped, is a tar archive', () => gzipSync(tar())],
     ['the gzip data is cut short or damaged', () => gzipSync(DATA).subarray(0, -9)],

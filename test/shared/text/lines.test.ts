@@ -77,6 +77,25 @@ describe('LineReader', () => {
     }
   });
 
+  test('reads a gzip that is padded with zeros, wherever it meets the edge of a chunk', () => {
+    for (let length = 16384 - 40; length < 16384 - 10; length++) {
+      const text = 'x'.repeat(length);
+      for (const level of [0, 9])
+        for (const zeros of [1, 4, 512, 40_000]) {
+          const file = Buffer.concat([gzipSync(text, { level }), Buffer.alloc(zeros)]);
+          expect(readAll(save(file)), `${length} ${level} ${zeros}`).toEqual([text]);
+        }
+    }
+  });
+
+  test('refuses a gzip whose end was overwritten with zeros, or that has anything else after it', () => {
+    const file = gzipSync(content);
+    for (const lost of [4, 8, 9, 500])
+      expect(() => readAll(save(Buffer.concat([file.subarray(0, -lost), Buffer.alloc(1024)])))).toThrow(InputError);
+    for (const zeros of [0, 512, 40_000])
+      expect(() => readAll(save(Buffer.concat([file, Buffer.alloc(zeros), Buffer.from('more')])))).toThrow(InputError);
+  });
+
   test('refuses a gzip cut short anywhere but between members', () => {
     const first = gzipSync('one\ntwo\n');
     const file = Buffer.concat([first, gzipSync(lines[0])]);
