@@ -51,7 +51,7 @@ export class RequestRecorder {
     const tracker = new RequestTracker(hub);
     tracker.ended$.subscribe((request) => this.end(request));
     hub.of('arrival').subscribe((arrival) => wanted.has(arrival.request) && this.arrive(arrival));
-    merge(hub.of('seek'), hub.of('transfer'), hub.of('torn')).subscribe((observation) => {
+    merge(hub.of('seek'), hub.of('seek-stopped'), hub.of('transfer'), hub.of('torn')).subscribe((observation) => {
       const { request, t, actor } = observation;
       if (wanted.has(request)) this.note(request, t, actor, eventInWords(traceEventOf(observation)));
     });

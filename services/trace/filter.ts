@@ -18,7 +18,7 @@ export interface TraceFilter {
 }
 
 const PATTERN = /^((\*|[^\s.*>]+)\.)*(\*|>|[^\s.*>]+)$/;
-const MECHANISM = new Set(['seek', 'transfer', 'reservation', 'torn']);
+const MECHANISM = new Set(['seek', 'seek-stopped', 'transfer', 'reservation', 'torn']);
 
 function subjectPattern(pattern: string): RegExp {
   if (PATTERN.test(pattern)) return patternOf(pattern);

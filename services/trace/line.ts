@@ -47,6 +47,7 @@ const EVENT_RULES: Record<TraceEvent['type'], Rule[]> = {
   seek: [ACTOR, ...NOTE_RULES.seek],
   transfer: [ACTOR, ...NOTE_RULES.transfer],
   reservation: [ACTOR, ...NOTE_RULES.reservation],
+  'seek-stopped': [ACTOR, count('arm'), time('beganNs'), count('cylinder'), time('leftNs')],
   torn: [ACTOR, PORT, SECTOR, count('bytes')],
   arrival: ACCESS,
   request: [...ACCESS, time('arrivedNs'), ['failure', (value) => value === null || isText(value), 'text or null']],

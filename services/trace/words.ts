@@ -46,11 +46,15 @@ export function levelsOf(line: TraceLine): Readonly<Record<string, boolean | num
   return unlessMalformed(signalsOf, line);
 }
 
+function seekOfArm(arm: number): string {
+  return arm > 0 ? `arm ${arm} seek` : 'seek';
+}
+
 export function noteInWords(note: NotedFact): string {
   if (note.type === 'reservation') return note.owner === null ? 'released' : `reserved by port ${note.owner}`;
   if (note.type === 'seek') {
-    const arm = note.arm > 0 ? `arm ${note.arm} ` : '';
-    return `${arm}seek from cylinder ${note.fromCylinder} to ${note.toCylinder}, ${formatDuration(note.durationNs)}`;
+    const { arm, fromCylinder, toCylinder, durationNs } = note;
+    return `${seekOfArm(arm)} from cylinder ${fromCylinder} to ${toCylinder}, ${formatDuration(durationNs)}`;
   }
   const wait = note.rotationNs > 0 ? `, after ${formatDuration(note.rotationNs)} of rotation` : '';
   return `${note.op}${note.sector < 0 ? '' : ` sector ${note.sector}`}, ${formatDuration(note.transferNs)}${wait}`;
@@ -69,6 +73,8 @@ export function eventInWords(event: TraceEvent): string {
       const after = `after ${formatDuration(Math.max(event.t - event.arrivedNs, 0))}`;
       return `request of ${event.workload} ${event.failure === null ? `ends well ${after}` : `fails ${after}: ${event.failure}`}`;
     }
+    case 'seek-stopped':
+      return `${seekOfArm(event.arm)} cut short at cylinder ${event.cylinder}, ${formatDuration(event.leftNs)} early`;
     case 'torn':
       return `${event.sector < 0 ? 'a sector' : `sector ${event.sector}`} is torn after ${counted(event.bytes, 'byte')}`;
     case 'note':

@@ -1,4 +1,12 @@
-import type { NotedFact, PortName, RejectionFact, SeekFact, TransferFact } from '../../shared/sim/facts.js';
+import { seekUntil } from '../../shared/sim/facts.js';
+import type {
+  NotedFact,
+  PortName,
+  RejectionFact,
+  SeekFact,
+  SeekStoppedFact,
+  TransferFact,
+} from '../../shared/sim/facts.js';
 import { emptyFifo, firstOf, takeFrom, type Fifo } from '../../shared/sim/fifo.js';
 import type { DriveView } from './protocol.js';
 
@@ -25,6 +33,8 @@ interface Mechanism {
   /** What lies ahead of the clock. */
   readonly coming: Fifo<DriveEvent>;
   readonly seeks: Map<number, Timed<SeekFact>>;
+  /** By arm. A trace may tell of a stop before the seek that it cut short. */
+  readonly stops: Map<number, SeekStoppedFact>;
   /** When each sector was torn, until it is written again. */
   readonly torn: Map<number, number>;
   lastSeek?: Timed<SeekFact>;
@@ -36,6 +46,11 @@ interface Mechanism {
 function cylinderAt(nowNs: number, { t, fact }: Timed<SeekFact>): number {
   const share = nowNs >= t + fact.durationNs ? 1 : (nowNs - t) / fact.durationNs;
   return fact.fromCylinder + share * (fact.toCylinder - fact.fromCylinder);
+}
+
+function asItWent({ stops }: Mechanism, { t, fact }: Timed<SeekFact>): Timed<SeekFact> {
+  const stop = stops.get(fact.arm);
+  return { t, fact: stop?.beganNs === t ? seekUntil(fact, stop) : fact };
 }
 
 function apply(drive: Mechanism, { t, request, fact }: DriveEvent): void {
@@ -73,6 +88,10 @@ export class Mechanisms {
     if (sector >= 0) this.at(name, nowNs).torn.set(sector, nowNs);
   }
 
+  stopSeek(name: string, stop: SeekStoppedFact, nowNs: number): void {
+    if (stop.arm < MAX_ARMS) this.at(name, nowNs).stops.set(stop.arm, stop);
+  }
+
   /** That request no longer asks for the drive. */
   endRefusal(name: string, request: number | null, nowNs: number): void {
     const drive = this.at(name, nowNs);
@@ -86,8 +105,9 @@ export class Mechanisms {
   }
 
   view(name: string, nowNs: number): DriveView {
-    const { owner, seeks, torn, lastSeek, lastTransfer } = this.at(name, nowNs);
-    const moves = [...seeks.values()];
+    const drive = this.at(name, nowNs);
+    const { owner, seeks, torn, lastSeek, lastTransfer } = drive;
+    const moves = [...seeks.values()].map((seek) => asItWent(drive, seek));
     const isSeeking = moves.some(({ t, fact }) => nowNs < t + fact.durationNs);
     // A transfer is told of when it ends. In a stream, the next is then under way.
     const isMovingData = lastTransfer && nowNs - lastTransfer.t <= 2 * lastTransfer.fact.transferNs;
@@ -97,15 +117,17 @@ export class Mechanisms {
       owner,
       arms: [...resting, ...moves.map((seek) => cylinderAt(nowNs, seek))],
       doing: isSeeking ? 'seek' : isMovingData ? lastTransfer.fact.op : null,
-      cylinder: lastSeek?.fact.toCylinder ?? this.restCylinder,
+      cylinder: lastSeek ? asItWent(drive, lastSeek).fact.toCylinder : this.restCylinder,
       tornSectors: torn.size || undefined,
     };
   }
 
   private at(name: string, nowNs: number): Mechanism {
     let drive = this.drives.get(name);
-    if (!drive)
-      this.drives.set(name, (drive = { coming: emptyFifo(), seeks: new Map(), torn: new Map(), owner: null }));
+    if (!drive) {
+      drive = { coming: emptyFifo(), seeks: new Map(), stops: new Map(), torn: new Map(), owner: null };
+      this.drives.set(name, drive);
+    }
     while ((firstOf(drive.coming)?.t ?? Infinity) <= nowNs) apply(drive, takeFrom(drive.coming));
     return drive;
   }

@@ -91,6 +91,8 @@ export class ViewState {
         if (index >= 0) activeFaults.splice(index, 1);
         return;
       }
+      case 'seek-stopped':
+        return mechanisms.stopSeek(event.actor, event, t);
       case 'torn': {
         const { actor, request, sector } = event;
         mechanisms.tear(actor, sector, t);

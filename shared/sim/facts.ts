@@ -20,8 +20,15 @@ export interface SeekStoppedFact {
   readonly type: 'seek-stopped';
   readonly arm: number;
   readonly beganNs: number;
+  /** Where the arm had got to. */
+  readonly cylinder: number;
   /** How much of its `durationNs` was still to come. */
   readonly leftNs: number;
+}
+
+/** As much of a seek as was made. */
+export function seekUntil(seek: SeekFact, { cylinder, leftNs }: SeekStoppedFact): SeekFact {
+  return { ...seek, toCylinder: cylinder, durationNs: seek.durationNs - leftNs };
 }
 
 /** From a drive, when a sector, or another stretch of track, has passed under the heads. */

@@ -2,7 +2,7 @@ import type { Fact, NotedFact } from './facts.js';
 import type { Observation } from './observations.js';
 
 /** The facts that a trace keeps in `events`. What a drive's mechanism did is in `notes` instead. */
-export const TRACED_FACTS = ['arrival', 'request', 'torn', 'note', 'program'] as const;
+export const TRACED_FACTS = ['arrival', 'request', 'seek-stopped', 'torn', 'note', 'program'] as const;
 export type TracedFact = Extract<Fact, { type: (typeof TRACED_FACTS)[number] }>;
 
 interface FaultEdge {

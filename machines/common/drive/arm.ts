@@ -62,7 +62,7 @@ function observeStop({ io, arm, position, travelNs, request }: Context): void {
   if (!position.moving || request === null || leftNs <= 0) return;
   const current = io.request;
   io.request = request;
-  io.observe({ type: 'seek-stopped', arm, beganNs: position.leftNs, leftNs });
+  io.observe({ type: 'seek-stopped', arm, beganNs: position.leftNs, cylinder: cylinderAt(position, io.nowNs), leftNs });
   io.request = current;
 }
 

@@ -1,6 +1,6 @@
 import { merge } from 'rxjs';
 import type { Hardware } from '../../../machines/common/spec.js';
-import type { ArrivalFact, SeekFact } from '../../../shared/sim/facts.js';
+import { seekUntil, type ArrivalFact, type SeekFact } from '../../../shared/sim/facts.js';
 import type { Observation, ObservationHub } from '../../../shared/sim/observations.js';
 import { traceEventOf, type TracedFact } from '../../../shared/sim/trace-event.js';
 import { eventInWords } from '../../trace/words.js';
@@ -44,6 +44,8 @@ export class Recorder implements MovementListener {
   private readonly movements = new WeakMap<Attempt, Movement[]>();
   /** Of the requests that have not ended. */
   private readonly arrivals = new Map<number, Observation<ArrivalFact>>();
+  /** By drive and arm: the latest seek, which is not drawn while it may yet be cut short. */
+  private readonly seeks = new Map<string, Observation<SeekFact>>();
 
   constructor(
     hub: ObservationHub,
@@ -60,9 +62,18 @@ export class Recorder implements MovementListener {
     tracker.ended$.subscribe((request) => this.addRequest(request));
     merge(hub.of('note'), hub.of('program')).subscribe((observation) => addToLog(this.notes, observation));
     hub.of('torn').subscribe((observation) => addToLog(this.tornSectors, observation));
-    hub.of('seek').subscribe(({ t, actor, fact }) => {
-      const drive = this.drives.get(actor);
-      if (drive) this.addSeek(drive, t, fact);
+    hub.of('seek').subscribe((seek) => {
+      const drive = this.drives.get(seek.actor);
+      if (!drive) return;
+      const key = `${seek.actor} ${seek.fact.arm}`;
+      const last = this.seeks.get(key);
+      if (last) this.addSeek(drive, last);
+      this.seeks.set(key, seek);
+    });
+    hub.of('seek-stopped').subscribe(({ actor, fact }) => {
+      const key = `${actor} ${fact.arm}`;
+      const last = this.seeks.get(key);
+      if (last) this.seeks.set(key, { ...last, fact: seekUntil(last.fact, fact) });
     });
     hub.of('reservation').subscribe(({ t, actor, fact }) => {
       const drive = this.drives.get(actor);
@@ -89,6 +100,8 @@ export class Recorder implements MovementListener {
       addIfSlowest(this.group(fact.workload).slowest.unfinished, { id, host: actor, arrivedNs: t, endedNs: null });
     const { notes, tornSectors } = this;
     const recording = structuredClone({ groups: [...this.groups], drives: [...this.drives], notes, tornSectors });
+    const copies = new Map(recording.drives);
+    for (const seek of this.seeks.values()) this.addSeek(copies.get(seek.actor) as DriveRecording, seek);
     // Attempts that are under way count too, as in the result.
     const groups = new Map(recording.groups);
     for (const { workload, drives } of this.tracker.open) {
@@ -119,7 +132,8 @@ export class Recorder implements MovementListener {
   }
 
   /** The arm is taken to move at an even speed. */
-  private addSeek({ arms }: DriveRecording, t: number, { arm, fromCylinder, toCylinder, durationNs }: SeekFact): void {
+  private addSeek({ arms }: DriveRecording, { t, fact }: Observation<SeekFact>): void {
+    const { arm, fromCylinder, toCylinder, durationNs } = fact;
     const { binning } = this.focus;
     while (arms.length <= arm) {
       arms.push({

@@ -68,6 +68,10 @@ export class PerfettoExporter implements Exporter {
       const track = this.track(actor, `arm ${arm}`);
       this.close(track, t);
       track.open = { name: 'seek', startNs: t, endNs: t + durationNs, args: { fromCylinder, toCylinder, request } };
+    } else if (event.type === 'seek-stopped') {
+      const track = this.track(event.actor, `arm ${event.arm}`);
+      if (track.open?.startNs === event.beganNs) this.close(track, t);
+      this.addInstant(event);
     } else if (event.type === 'reservation') {
       const { actor, owner: port } = event;
       for (const each of ['a', 'b']) this.close(this.actors.get(actor)?.tracks.get(`port ${each}`), t);

@@ -1,4 +1,4 @@
-import type { TraceEvent } from '../../../shared/sim/trace-event.js';
+import type { TraceEvent, TraceEventOf } from '../../../shared/sim/trace-event.js';
 import type { TraceItem } from '../items.js';
 import { levelsOf } from '../words.js';
 import { ChangeSpool } from './change-spool.js';
@@ -30,11 +30,21 @@ function identifier(name: string, taken: Set<string>): string {
   return unique;
 }
 
+function armKey({ actor, arm }: TraceEventOf<'seek' | 'seek-stopped'>): string {
+  return `${actor} ${arm}`;
+}
+
+function armSignal(name: string, { arm }: TraceEventOf<'seek'>): string {
+  return arm > 0 ? `${name}_${arm}` : name;
+}
+
 /** A value change dump: each link's levels, such as Busy and Done, and each drive's reservation, arm and heads. */
 export class VcdExporter implements Exporter {
   private readonly scopes = new Map<string, Map<string, Signal>>();
   private readonly signals: Signal[] = [];
   private readonly spool = new ChangeSpool();
+  /** By drive and arm: the latest seek, whose end waits in case it is cut short. */
+  private readonly seeks = new Map<string, TraceEventOf<'seek'>>();
   private lastNs = 0;
 
   constructor(private readonly fromNs: number) {}
@@ -54,6 +64,7 @@ export class VcdExporter implements Exporter {
   }
 
   *end(): Iterable<string> {
+    for (const seek of this.seeks.values()) this.endSeek(seek, seek.t + seek.durationNs, seek.toCylinder);
     yield '$version Spindle $end\n$timescale 1ns $end\n';
     const scopeNames = new Set<string>();
     for (const [scope, signals] of this.scopes) {
@@ -83,17 +94,29 @@ export class VcdExporter implements Exporter {
   private addEvent(event: TraceEvent): void {
     if (event.actor === null) return;
     const { t, actor: drive } = event;
-    const pulse = (name: string, fromNs: number, toNs: number): void => {
-      this.set(drive, name, fromNs, true, false);
-      this.set(drive, name, toNs, false);
-    };
     if (event.type === 'reservation') {
       for (const port of ['a', 'b']) this.set(drive, `reserved_${port}`, t, event.owner === port, false);
     } else if (event.type === 'seek') {
-      const arm = event.arm > 0 ? `_${event.arm}` : '';
-      pulse(`seeking${arm}`, t, t + event.durationNs);
-      this.set(drive, `cylinder${arm}`, t + event.durationNs, event.toCylinder, event.fromCylinder);
-    } else if (event.type === 'transfer') pulse(event.op === 'read' ? 'reading' : 'writing', t - event.transferNs, t);
+      const last = this.seeks.get(armKey(event));
+      if (last && last.t + last.durationNs <= t) this.endSeek(last, last.t + last.durationNs, last.toCylinder);
+      else if (last) this.endSeek(last, t, event.fromCylinder);
+      this.seeks.set(armKey(event), event);
+      this.set(drive, armSignal('seeking', event), t, true, false);
+      this.set(drive, armSignal('cylinder', event), t, event.fromCylinder, event.fromCylinder);
+    } else if (event.type === 'seek-stopped') {
+      const last = this.seeks.get(armKey(event));
+      if (last?.t === event.beganNs) this.endSeek(last, t, event.cylinder);
+    } else if (event.type === 'transfer') {
+      const name = event.op === 'read' ? 'reading' : 'writing';
+      this.set(drive, name, t - event.transferNs, true, false);
+      this.set(drive, name, t, false);
+    }
+  }
+
+  private endSeek(seek: TraceEventOf<'seek'>, timeNs: number, cylinder: number): void {
+    this.seeks.delete(armKey(seek));
+    this.set(seek.actor, armSignal('seeking', seek), timeNs, false);
+    this.set(seek.actor, armSignal('cylinder', seek), timeNs, cylinder);
   }
 
   /** `initial` is what a signal that is met for the first time has been until now, where that is known. */

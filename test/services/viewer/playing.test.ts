@@ -120,6 +120,21 @@ test('an arm is unknown until it moves in a run that was joined late', () => {
   ]);
 });
 
+test('an arm stays where its seek was cut short, whichever of the two a trace tells first', () => {
+  const fact = { type: 'seek', arm: 0, fromCylinder: 100, toCylinder: 20, durationNs: 400 };
+  const seek = (mechanisms) => mechanisms.add({ t: 1000, actor: 'disk', fact }, 1000);
+  const stop = (mechanisms) =>
+    mechanisms.stopSeek('disk', { type: 'seek-stopped', arm: 0, beganNs: 1000, cylinder: 80, leftNs: 300 }, 1100);
+  for (const order of [
+    [seek, stop],
+    [stop, seek],
+  ]) {
+    const mechanisms = new Mechanisms(0);
+    for (const tell of order) tell(mechanisms);
+    expect(mechanisms.view('disk', 1200)).toMatchObject({ arms: [80], doing: null, cylinder: 80 });
+  }
+});
+
 test("registers have units and the host's base, and leave out wiring", () => {
   const cyclic = { next: null };
   cyclic.next = cyclic;
