@@ -1,4 +1,5 @@
 import { format, types } from 'node:util';
+import { fixLocaleAndTimeZone, utcDateArgument } from './locale.js';
 import { ProgramPromise, queueJob } from './promise.js';
 
 /** What a program's `vm` context has in place of the real world. */
@@ -62,6 +63,7 @@ function acceptOuterInstances(inner: typeof globalThis): void {
 
 export function replaceGlobals(inner: typeof globalThis, log: (text: string) => void): void {
   acceptOuterInstances(inner);
+  fixLocaleAndTimeZone(inner);
   Object.assign(inner.Math, refusing('Math.', RANDOM, 'random'));
   Object.assign(inner.Date, refusing('Date.', CLOCK, 'now'));
   Object.assign(inner.Intl, refusing('Intl.', CLOCK, 'DateTimeFormat'));
@@ -69,7 +71,9 @@ export function replaceGlobals(inner: typeof globalThis, log: (text: string) => 
   inner.Date = inner.Date.prototype.constructor = new Proxy(inner.Date, {
     apply: () => refuse('Date()', CLOCK),
     construct: (target, args, subclass) =>
-      args.length === 0 ? refuse('new Date()', CLOCK) : (Reflect.construct(target, args, subclass) as object),
+      args.length === 0
+        ? refuse('new Date()', CLOCK)
+        : (Reflect.construct(target, [utcDateArgument(args)], subclass) as object),
   });
   const print = (...args: unknown[]): void => log(format(...args));
   Object.assign(inner, {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -40,6 +41,23 @@ describe('the command', () => {
         /invariant: two \\u\{1b\}\[2J notes\n +[\d.]+ ms +left +count 1\n +[\d.]+ ms +right +count 2\n/,
       );
     }
+  });
+
+  it("gives a program American English and UTC, whatever the machine's are", async () => {
+    const texts = ['2020-03-04', '2020-03-04T05:06', '2020-03-04T05:06Z', '2020-03-04T05:06:07.8-02:00', 'Mar 4 2020'];
+    const values = `[
+      (1234.5).toLocaleString(), [1234n].toLocaleString(), (1.5).toLocaleString('de'), (1.5).toLocaleString('xx'),
+      new Intl.NumberFormat().format(1e6), Intl.Collator().compare('ä', 'z'), 'ä'.localeCompare('z'),
+      new Date(0).getHours(), new Date(0).setHours(3), new Date(0).getTimezoneOffset(), +new Date(2020, 2, 4),
+      String(new Date(0)), new Date(0).toDateString(), String(new Date(NaN)), new Date(0).toLocaleString(),
+      ...${JSON.stringify(texts)}.flatMap((text) => [Date.parse(text), +new Date(text)]),
+    ].join('|')`;
+    const byNode = (env) => execFileSync(process.execPath, ['-p', values], { env, encoding: 'utf8' });
+    const elsewhere = { LC_ALL: 'sv_SE.UTF-8', TZ: 'Asia/Tokyo' };
+    const expected = byNode({ LC_ALL: 'en_US.UTF-8', TZ: 'UTC' });
+    expect(byNode(elsewhere)).not.toBe(expected);
+    const { stderr } = await spindle(['run', saved(main(`console.log(${values});`))], { env: elsewhere });
+    expect(stderr.replace(/^\[.*?\] /, '')).toBe(expected);
   });
 
   it('checks a program without running it, and keeps outputs off its imports', async () => {
