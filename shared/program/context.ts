@@ -18,7 +18,9 @@ type Evaluate = (
 ) => void;
 
 /** A name that is found through `with` is slow, so the busiest are bound once. */
-const BOUND = 'Promise, Math, Object, Array, JSON, Number, String, Symbol, Uint8Array, DataView, undefined';
+const BOUND =
+  'Promise, Math, Object, Array, JSON, Number, String, Symbol, BigInt, Map, Set, Error, Infinity, undefined, ' +
+  'Uint8Array, DataView, Buffer, TextEncoder, TextDecoder';
 
 /**
  * `with` gives each evaluation a global object of its own, at far less cost than a new context. The bundle starts on the

@@ -38,3 +38,9 @@ export function keptGenerators(node: AnyNode): Insertion[] {
   const { body } = node as FunctionExpression;
   return isFunction && body.type === 'BlockStatement' ? body.body.flatMap(keepGenerator) : [];
 }
+
+/** Puts our `Promise.run`, which makes no closures, in the place of the bundler's `__async`. */
+export function ownRunner(helper: AnyNode): Insertion[] {
+  const { id, init } = helper.type === 'VariableDeclaration' ? helper.declarations[0] : {};
+  return id?.type === 'Identifier' && id.name === '__async' && init ? [[init.start, '1?Promise.run:']] : [];
+}

@@ -1,5 +1,5 @@
 import type { AnyNode, CallExpression, Program } from 'acorn';
-import { keptGenerators, type Insertion } from './generators.js';
+import { keptGenerators, ownRunner, type Insertion } from './generators.js';
 
 /**
  * Adds two kinds of call to a bundle. `$spindleTick` in every loop and function lets an endless one be stopped, where a `vm`
@@ -71,7 +71,8 @@ export function instrument(code: string, tree: Program, helperLines: number): st
   const nodes = [...nodesOf(tree)];
   const own = nodes.filter(({ loc }) => (loc?.start.line ?? 0) > helperLines);
   const calls = own.map(insertionFor).filter((insertion) => insertion !== undefined);
-  const insertions = [...calls, ...nodes.flatMap(keptGenerators)];
+  const helpers = tree.body.filter(({ loc }) => (loc?.start.line ?? 0) <= helperLines);
+  const insertions = [...calls, ...helpers.flatMap(ownRunner), ...nodes.flatMap(keptGenerators)];
   insertions.sort(([a], [b]) => a - b);
   const parts = insertions.map(([at, text], index) => code.slice(insertions[index - 1]?.[0] ?? 0, at) + text);
   return parts.join('') + code.slice(insertions.at(-1)?.[0] ?? 0);

@@ -10,8 +10,13 @@ interface Reaction {
   readonly source: ProgramPromise;
   readonly onFulfilled: unknown;
   readonly onRejected: unknown;
+  /** In place of those two, an async function that awaits the source. */
+  readonly generator: Generator | undefined;
   readonly next: ProgramPromise;
 }
+
+/** Each generator function has a prototype of its own, through which these would be slow to find. */
+const GENERATOR = (Object.getPrototypeOf(function* () {}) as { readonly prototype: Generator }).prototype;
 
 /** These belong to the one program that is running, and are empty between its turns. */
 const jobs: (Reaction | (() => void))[] = [];
@@ -64,6 +69,17 @@ export class ProgramPromise {
     promise.#reactions = undefined;
   }
 
+  /** Runs an async function that was lowered to a generator function. */
+  static run(self: unknown, args: unknown[] | null, body: (...args: unknown[]) => Generator): ProgramPromise {
+    const promise = new ProgramPromise(null);
+    try {
+      promise.#resume(Reflect.apply(body, self, args ?? []), true, undefined);
+    } catch (error) {
+      ProgramPromise.settle(promise, false, error);
+    }
+    return promise;
+  }
+
   /** Runs callbacks until none is left, or `owner` fails. Gives the first rejection that nothing handles. */
   static runJobs(owner: {
     readonly failure: unknown;
@@ -82,13 +98,24 @@ export class ProgramPromise {
   }
 
   then(onFulfilled?: unknown, onRejected?: unknown): ProgramPromise {
-    const reaction = { source: this, onFulfilled, onRejected, next: new ProgramPromise(null) };
+    const next = new ProgramPromise(null);
+    this.#add({ source: this, onFulfilled, onRejected, generator: undefined, next });
+    return next;
+  }
+
+  #add(reaction: Reaction): void {
     this.#isHandled = true;
     if (rejected.length > 0 && rejected[rejected.length - 1] === this) rejected.pop();
     if (this.#state !== 'pending') jobs.push(reaction);
     else if (this.#reactions) this.#reactions.push(reaction);
     else this.#reactions = [reaction];
-    return reaction.next;
+  }
+
+  #resume(generator: Generator, isFulfilled: boolean, value: unknown): void {
+    const step = isFulfilled ? GENERATOR.next.call(generator, value) : GENERATOR.throw.call(generator, value);
+    if (step.done) return this.#resolve(step.value);
+    const source = ProgramPromise.resolve(step.value);
+    source.#add({ source, onFulfilled: undefined, onRejected: undefined, generator, next: this });
   }
 
   #execute(executor: Executor): void {
@@ -119,12 +146,13 @@ export class ProgramPromise {
     }
   }
 
-  #react({ onFulfilled, onRejected, next }: Reaction): void {
+  #react({ onFulfilled, onRejected, generator, next }: Reaction): void {
     const isFulfilled = this.#state === 'fulfilled';
     const callback = isFulfilled ? onFulfilled : onRejected;
-    if (typeof callback !== 'function') return ProgramPromise.settle(next, isFulfilled, this.#value);
     try {
-      next.#resolve(callback(this.#value));
+      if (generator) next.#resume(generator, isFulfilled, this.#value);
+      else if (typeof callback === 'function') next.#resolve(callback(this.#value));
+      else ProgramPromise.settle(next, isFulfilled, this.#value);
     } catch (error) {
       ProgramPromise.settle(next, false, error);
     }

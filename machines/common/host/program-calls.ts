@@ -192,7 +192,7 @@ function bytesRead({ calls }: Boot, { data, sectors, target: { sectorBytes } }: 
   const bytes = new calls.instance.context.globals.Uint8Array(sectors * sectorBytes);
   for (let index = 0; index < sectors; index++) {
     const [value, at] = [(data as SectorValue[])[index], index * sectorBytes];
-    if (typeof value === 'string') bytes.set(Buffer.from(value, 'base64').subarray(0, sectorBytes), at);
+    if (typeof value === 'string') Buffer.from(bytes.buffer).write(value, at, sectorBytes, 'base64');
     else if (value !== 0) bytes.set(bytesOf(value, sectorBytes), at);
   }
   return bytes;

@@ -225,7 +225,8 @@ export class ProgramIo {
     if ((this.noteCharsAtOnce += chars) > PROGRAM_LIMITS.noteCharsAtOnce)
       this.instance.abort('noted more than the limit of 32 MiB with no virtual time passing');
     const fact: NoteFact = { type: 'note', workload: workload.name, name: name as string };
-    this.outbox.push(json === undefined ? fact : { ...fact, value: JSON.parse(json) });
+    // Several times quicker than spreading.
+    this.outbox.push(json === undefined ? fact : Object.assign(fact, { value: JSON.parse(json) as unknown }));
   }
 
   private addNoteType(name: unknown): void {

@@ -58,7 +58,8 @@ class UserChecker {
     if (recent.push(note) > NOTES_TOLD) recent.shift();
     let verdict: unknown;
     this.turn(() => {
-      verdict = check({ ...note, value: this.inside(note.value) });
+      const { t, host, workload, type, value } = note;
+      verdict = check({ t, host, workload, type, value: this.inside(value) });
       if (typeof (verdict as PromiseLike<unknown> | null | undefined)?.then === 'function')
         this.refuse('a checker cannot be async; return a string, or nothing');
     });
