@@ -63,7 +63,7 @@ export function tableOf(machine: AnyStateMachine): ChartTable {
 }
 
 /** Every leaf asks again about its ancestors, and reading the charts is much of a small run. */
-function memoised<K extends object, V>(work: (key: K) => V): (key: K) => V {
+export function memoised<K extends object, V>(work: (key: K) => V): (key: K) => V {
   const known = new WeakMap<K, V>();
   return (key) => {
     let value = known.get(key);

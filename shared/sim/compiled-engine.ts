@@ -1,5 +1,5 @@
 import type { AnyStateMachine } from 'xstate';
-import { tableOf, type Call, type ChartTable, type Condition, type Leaf, type Row, type Step } from './chart-table.js';
+import { memoised, tableOf, type Call, type ChartTable, type Condition, type Leaf, type Row, type Step } from './chart-table.js';
 import type { Engine, RunningChart } from './engine.js';
 
 /**
@@ -72,6 +72,8 @@ class Writer {
   readonly timerTypes: string[] = [];
   /** By body: leaves share what they inherit. */
   private readonly handlerNames = new Map<string, string>();
+  private readonly stepText = memoised((step: Step) => this.step(step));
+  private readonly guardText = memoised((guard: Condition) => this.condition(guard));
 
   constructor(private readonly table: ChartTable) {}
 
@@ -102,8 +104,8 @@ class Writer {
   private choice(rows: Row[], from: number, fallback: string): string {
     const branches = rows.map(({ guard, steps, target }) => {
       const move = target === from ? '' : `chart.handle = state${target};`;
-      const body = `${steps.map((step) => this.step(step)).join(' ')} ${move} ${this.settle(target)} return;`;
-      return `if (${guard ? this.condition(guard) : 'true'}) { ${body} }`;
+      const body = `${steps.map(this.stepText).join(' ')} ${move} ${this.settle(target)} return;`;
+      return `if (${guard ? this.guardText(guard) : 'true'}) { ${body} }`;
     });
     return `const args = { context: chart.context, event }; ${branches.join(' ')} ${fallback}`;
   }
