@@ -20,7 +20,8 @@ export type TraceItem = MessageItem | EventItem;
 
 /** All that rides on a line, each with the actor that it belongs to. */
 export function eventsOf({ from, notes, events = [] }: TraceLine): readonly TraceEvent[] {
-  return notes ? [...notes.map((note) => ({ ...note, actor: from })), ...events] : events;
+  // Several times quicker than spreading.
+  return notes ? [...notes.map((note) => Object.assign({}, note, { actor: from })), ...events] : events;
 }
 
 /** The requests that an item belongs to. */

@@ -75,5 +75,6 @@ export function linkPair(kind: string, label: string, one: LinkEnd, other: LinkE
 
 /** The kind of link that a subject names. */
 export function kindOf(subject: string): string {
-  return subject.split('.', 1)[0];
+  const dot = subject.indexOf('.');
+  return dot < 0 ? subject : subject.slice(0, dot);
 }
