@@ -7,12 +7,15 @@ export interface Range {
   /** Keys that take the value together. */
   readonly paths: readonly string[];
   readonly kind: 'whole' | 'number' | 'duration';
+  /** Of a number that is a rate. */
+  readonly unit?: string;
   readonly low: number;
   readonly high: number;
 }
 
 const WHOLE = /^[+-]?\d+$/;
 const NUMBER = /^[+-]?(\d+(\.\d+)?|\.\d+)(e[+-]?\d+)?$/i;
+const RATE_UNIT = /\s*((?:MB|Mbit)\/s)$/;
 const USAGE = 'write PATH=LOW..HIGH, as drives.disk.count=1..48';
 
 /** Numbers and durations are found to within this share of the answer, or near zero this share of the range. */
@@ -35,8 +38,11 @@ export function parseRange(text: string, flag: string): Range {
     .split('..')
     .map((end) => end.trim());
   if (paths.includes('') || ends.length !== 2 || ends.includes('') || ends[1].startsWith('.')) refuse(USAGE);
-  const kind = WHOLE.test(ends[0]) ? 'whole' : NUMBER.test(ends[0]) ? 'number' : 'duration';
-  const [low, high] = ends.map((end) => {
+  const [unit, highUnit] = ends.map((end) => RATE_UNIT.exec(end)?.[1]);
+  if (unit !== highUnit) refuse('write both rates in one unit, as 10MB/s..100MB/s');
+  const kind = WHOLE.test(ends[0]) ? 'whole' : unit || NUMBER.test(ends[0]) ? 'number' : 'duration';
+  const [low, high] = ends.map((written) => {
+    const end = written.replace(RATE_UNIT, '');
     if (kind === 'whole' && !(WHOLE.test(end) && Number.isSafeInteger(Number(end))))
       refuse(
         `LOW is a whole number, so ${quoted(end)} must be one too, below 2^53; write LOW as 1.0 or 1ms for other values`,
@@ -50,12 +56,12 @@ export function parseRange(text: string, flag: string): Range {
     }
   });
   if (low > high) refuse('LOW is more than HIGH');
-  return { paths, kind, low, high };
+  return { paths, kind, unit, low, high };
 }
 
 /** A value as a scenario has it. */
-export function writtenValue({ kind }: Range, value: number): number | string {
-  return kind === 'duration' ? durationText(value) : value;
+export function writtenValue({ kind, unit }: Range, value: number): number | string {
+  return kind === 'duration' ? durationText(value) : unit ? `${value}${unit}` : value;
 }
 
 /** The least difference that matters, near `value`. */

@@ -23,7 +23,7 @@ export interface SolveOptions extends Omit<SweepOptions, 'vary' | 'metrics' | 'o
 
 /** It survives JSON. */
 export interface Solution {
-  /** A duration is text, as `2500us`. Null if no value that was tried holds. */
+  /** A duration or a rate is text, as `2500us`. Null if no value that was tried holds. */
   readonly value: number | string | null;
   /** What messages call the scenario. */
   readonly name: string;

@@ -79,6 +79,21 @@ describe('solve', () => {
     expect(Math.abs(value / 40.4 - 1)).toBeLessThan(0.1);
   });
 
+  it('finds how fast an uplink must be', async () => {
+    const uplinks = { memory: { rate: '1MB/s', hosts: Object.keys(document.hosts) } };
+    const scenario = parseScenario({
+      ...oneDrive({ pattern: 'sequential', sectors: 336, depth: 2 }),
+      duration: '2s',
+      uplinks,
+    });
+    const solveIn = (range) =>
+      solve(scenario, { min: `uplinks.memory.rate=${range}`, where: 'total.mbitPerSecond >= 16' });
+    // 16 Mbit/s is 2 MB/s, and the link idles for at most a turn at the start.
+    const { value } = await solveIn('1MB/s..8 MB/s');
+    expect(value).toMatch(/^2\.0\d*MB\/s$/);
+    await expect(solveIn('1MB/s..80Mbit/s')).rejects.toThrow('write both rates in one unit');
+  });
+
   it('gives a duration as a scenario would write it', async () => {
     const scenario = parseScenario(oneDrive({ pattern: 'random' }));
     const { value } = await solve(scenario, { max: 'duration=1ms..1s', where: 'virtualNs <= 250e6' });
