@@ -26,6 +26,8 @@ export const PLANTED = {
   'only-copy': () => [planted('only-copy'), {}],
   'careless-recovery': () => [planted('careless-recovery'), {}],
   'rare-checkpoint': () => [planted('rare-checkpoint'), {}],
+  'silent-snapshot': () => [planted('silent-snapshot'), {}],
+  'skipped-journal': () => [planted('skipped-journal'), {}],
   'test-and-set': () => [planted('test-and-set', 2), { faults: 'none' }],
 };
 

@@ -17,7 +17,8 @@ export function exampleProgram(name, isCured) {
 }
 
 const PATIENT = { onBusy: 'backoff', retryDelay: '10ms' };
-const STEALING = { onBusy: 'steal', retryDelay: '10ms', stealAfter: '600ms' };
+/** Giving up on a torn sector takes a driver up to 0.8 s. Hosts that steal sooner rob each other for minutes. */
+const STEALING = { onBusy: 'steal', retryDelay: '10ms', stealAfter: '1s' };
 
 /** All of it falls on a few sectors, so that reads check writes. With no duration, every recovery runs to its end. */
 function work(host, name, policy) {

@@ -2,6 +2,7 @@ import type { PortName } from '../../../shared/sim/facts.js';
 import type { ObservationHub } from '../../../shared/sim/observations.js';
 import { nextBelow, seededRandom } from '../../../shared/sim/random.js';
 import type { Targets } from './targets.js';
+import { WritePlaces } from './write-places.js';
 
 export const MOMENT_TYPES = ['write', 'sector', 'written', 'note', 'read', 'reserved', 'released', 'boot'] as const;
 
@@ -19,11 +20,20 @@ export interface Moment {
   readonly step: string;
   /** How many it has issued since that note, or since it booted. */
   readonly requests: number;
+  /** The type of the host's moment before it. */
+  readonly follows: Moment['type'] | undefined;
+  /** Of a write: its first sector, or one that stands for all of a log. */
+  readonly place: number | undefined;
 }
 
 /** Moments that share this are probably at one place in a host's code. */
 export function situationOf({ type, requests, step }: Moment): string {
   return `${type} ${requests} ${step}`;
+}
+
+/** Tells apart those of one situation, since a rare step may have no note of its own. */
+export function variantOf({ host, follows, drive, place }: Moment): string {
+  return `${host} ${follows} ${drive} ${place}`;
 }
 
 /** Beyond this, a host is taken to be going round a loop. */
@@ -44,20 +54,22 @@ export class MomentRecorder {
   private readonly latest = new Map<string, Moment>();
   private readonly holders = new Map<string, PortName>();
   /** Whose request each is, where two hosts share a port. */
-  private readonly issuers = new Map<number, string>();
+  private readonly issuers = new Map<number, { readonly host: string; readonly place: number | undefined }>();
+  private readonly places = new WritePlaces();
   private readonly random = seededRandom(0, 'moments');
 
   constructor(hub: ObservationHub, targets: Targets) {
     hub.of('arrival').subscribe(({ t, actor, request, fact }) => {
-      this.issuers.set(request, actor);
-      this.add(fact.op, t, actor, fact.drive, undefined, fact.sector);
+      const place = fact.op === 'write' ? this.places.of(fact) : undefined;
+      this.issuers.set(request, { host: actor, place });
+      this.add(fact.op, t, actor, fact.drive, undefined, fact.sector, place);
     });
     hub.of('request').subscribe(({ request }) => this.issuers.delete(request));
     hub.of('transfer').subscribe(({ t, actor, request, fact: { op, port, sector, transferNs } }) => {
       if (op !== 'write' || sector < 0) return;
-      const host = this.issuers.get(request) ?? targets.hostAt(actor, port);
-      this.add('sector', t - transferNs, host, actor, port, sector);
-      this.add('written', t, host, actor, port, sector);
+      const { host = targets.hostAt(actor, port), place } = this.issuers.get(request) ?? {};
+      this.add('sector', t - transferNs, host, actor, port, sector, place);
+      this.add('written', t, host, actor, port, sector, place);
     });
     hub.of('reservation').subscribe(({ t, actor, fact: { owner } }) => {
       const port = owner ?? this.holders.get(actor);
@@ -66,10 +78,10 @@ export class MomentRecorder {
       this.add(owner ? 'reserved' : 'released', t, targets.hostAt(actor, port), actor, port, undefined);
     });
     hub.of('note').subscribe(({ t, actor, fact }) => {
-      this.add('note', t, actor, undefined, undefined, undefined, fact.name);
+      this.add('note', t, actor, undefined, undefined, undefined, undefined, fact.name);
     });
     hub.of('program').subscribe(({ t, actor, fact }) => {
-      if (fact.state === 'started') this.add('boot', t, actor, undefined, undefined, undefined, '');
+      if (fact.state === 'started') this.add('boot', t, actor, undefined, undefined, undefined, undefined, '');
       else this.lastNs = t;
     });
     for (const type of ['host', 'drive-outage'] as const) hub.of(type).subscribe(() => (this.owed = KEPT_AFTER_FAULT));
@@ -88,20 +100,22 @@ export class MomentRecorder {
     drive: string | undefined,
     port: PortName | undefined,
     sector: number | undefined,
-    step?: string,
+    place?: number,
+    note?: string,
   ): void {
     if (host === undefined) return;
     const before = this.latest.get(host);
     if (before) before.lengthNs = Math.max(t - before.t, 0);
     const issued = (before?.requests ?? 0) + Number(type === 'read' || type === 'write');
-    const requests = step === undefined ? Math.min(issued, REQUESTS_TOLD_APART) : 0;
-    const moment = { type, t, lengthNs: 0, host, drive, port, sector, step: step ?? before?.step ?? '', requests };
+    const requests = note === undefined ? Math.min(issued, REQUESTS_TOLD_APART) : 0;
+    const [step, follows] = [note ?? before?.step ?? '', before?.type];
+    const moment = { type, t, lengthNs: 0, host, drive, port, sector, step, requests, follows, place };
     this.latest.set(host, moment);
     this.lastNs = Math.max(this.lastNs, t);
     if (this.owed-- > 0 && this.afterFaults.length < MOST_AFTER_FAULTS) return void this.afterFaults.push(moment);
     let sample = this.samples.get(type);
     if (!sample) this.samples.set(type, (sample = { seen: 0, kept: [] }));
-    const place = sample.seen++ < KEPT_OF_A_TYPE ? sample.kept.length : nextBelow(this.random, sample.seen);
-    if (place < KEPT_OF_A_TYPE) sample.kept[place] = moment;
+    const at = sample.seen++ < KEPT_OF_A_TYPE ? sample.kept.length : nextBelow(this.random, sample.seen);
+    if (at < KEPT_OF_A_TYPE) sample.kept[at] = moment;
   }
 }

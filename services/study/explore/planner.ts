@@ -15,7 +15,7 @@ const LINED_UP = 0.1;
  * Of the rest, the shares that strike where only a fault leads, and that follow an earlier fault anywhere. The first grows
  * as single faults run out of places to try.
  */
-const IN_RECOVERY = { first: 0.15, last: 0.6, afterRuns: 50 };
+const IN_RECOVERY = { first: 0.15, last: 0.45, afterRuns: 100 };
 const FURTHER = 0.25;
 const RUNS_REMEMBERED = 8;
 /** How many of a host's moments after a fault's end are taken for its recovery. */
@@ -63,7 +63,8 @@ export class Planner {
     const { choose, faultless, faulted } = this;
     const { settings, targets } = this.runner;
     if (settings.isUniform) return this.uniform();
-    if (faultless.length === 0) return this.timing();
+    // It takes two seeds to tell what a host always does from what it did by chance.
+    if (faultless.length < 2) return this.timing();
     if (targets.forms.length === 0) return (choose.chance(0.6) && this.linedUp()) || this.timing();
     if (choose.chance(UNIFORM)) return this.uniform();
     const linedUp = choose.chance(LINED_UP) && this.linedUp();
