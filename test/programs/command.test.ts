@@ -1,13 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { loadScenario, simulate, sweep } from '../../index.js';
 import { WorkerPool } from '../../services/cluster/coordinator/worker-pool.js';
 import { Cancellation } from '../../shared/bus/cancellation.js';
 import { scratch, spindle } from '../support/cli.js';
 import { inspect } from '../support/nats-processes.js';
-import { expectSameInEveryPlacement, natsServerProgram, SPREAD, startNats, startWorker } from '../support/nats.js';
+import { expectSameInEveryPlacement, SPREAD, startNats, startWorker } from '../support/nats.js';
 import { deterministic } from '../support/simulation.js';
 import { main, PAIR, saved } from './support.js';
 
@@ -23,8 +23,6 @@ const COUNTER = `${main(`
     let notes = 0;
     return () => (++notes === 2 ? 'two \\u001b[2J notes' : undefined);
   }`;
-
-beforeAll(natsServerProgram);
 
 describe('the command', () => {
   it('prints logs with the time and host once, from workers too, and tells a violation with its notes', async () => {

@@ -68,7 +68,6 @@ export async function expectSameInEveryPlacement(
   scenario,
   { engines = ENGINES, placements = [SPREAD, ACTOR], ...options } = {},
 ) {
-  await natsServerProgram();
   const checked = scenario.source ? scenario : parseScenario(scenario);
   const reference = await outcomeOf(checked, options);
   expect(reference.result.messages).toBeGreaterThan(0);

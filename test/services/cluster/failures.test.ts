@@ -1,18 +1,16 @@
 import { chmodSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { parseScenario, simulate } from '../../../index.js';
 import { findNatsServer } from '../../../services/cluster/coordinator/private-server.js';
 import { scratch, spindle } from '../../support/cli.js';
 import { fetchNatsServer } from '../../support/nats-program.js';
 import { subscribeRaw, processes, startWatched, selfSignallingWorkers, timed } from '../../support/nats-processes.js';
 import { endless, ties } from '../../support/nats-scenarios.js';
-import { eventually, natsServerProgram, startNats } from '../../support/nats.js';
+import { eventually, startNats } from '../../support/nats.js';
 
 const WORKER = /worker --child/;
 const SERVER = /server\.conf/;
-
-beforeAll(natsServerProgram);
 
 /** A run on a private server that has begun to write its trace. */
 async function underway(placement) {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { InputError, loadScenario, parseScenario, simulate } from '../../../index.js';
 import { ResultBuilder } from '../../../services/observer/tally.js';
 import { Collector } from '../../../services/cluster/run/collector.js';
@@ -16,8 +16,6 @@ import * as nats from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';
 
 const { expectSameOutcome, outcomeOf } = nats;
-
-beforeAll(nats.natsServerProgram);
 
 function linesOf(trace) {
   return trace

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { ACK_WAIT_MS } from '../../../services/cluster/queue/job-queue.js';
 import { withJobPool } from '../../../services/cluster/queue/job-pool.js';
 import { SWEEP_JOB } from '../../../services/study/sweep/job.js';
@@ -19,7 +19,7 @@ import {
   timed,
 } from '../../support/nats-processes.js';
 import { withImages } from '../../support/nats-scenarios.js';
-import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
+import { eventually, startNats, startWorker } from '../../support/nats.js';
 import { deterministic, oneDrive } from '../../support/simulation.js';
 
 const FILES = { 's.json': oneDrive({ pattern: 'random', writes: 0.3, requests: 600 }) };
@@ -38,8 +38,6 @@ function recorded({ cwd }) {
   const path = join(cwd, 'runs.jsonl');
   return existsSync(path) ? readFileSync(path, 'utf8').split('\n').length - 1 : 0;
 }
-
-beforeAll(natsServerProgram);
 
 async function expectAsLocal(command) {
   const { status, stdout, stderr } = await command.done;

@@ -9,7 +9,7 @@ import { commandPath } from '../../../shared/package.js';
 import { scratch, spindle, start } from '../../support/cli.js';
 import { listening, restartableNats, startCluster } from '../../support/nats-cluster.js';
 import { inspect } from '../../support/nats-processes.js';
-import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
+import { eventually, startNats, startWorker } from '../../support/nats.js';
 import { example, oneDrive } from '../../support/simulation.js';
 
 const SEEDS = 30;
@@ -113,7 +113,6 @@ it('a port that never answers is given up, and its connection closed', async () 
 });
 
 it('a full temporary folder is named, and not taken for a missing server', async () => {
-  await natsServerProgram();
   const [cwd, TMPDIR] = [scratch(FILES), scratch()];
   const limited = ['-c', 'ulimit -f 8; exec "$@"', 'sh', process.execPath, commandPath()];
   const options = { cwd, encoding: 'utf8', env: { ...process.env, TMPDIR } };

@@ -1,13 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { explore, InputError, loadScenario, parseScenario, simulate } from '../../../index.js';
 import { packagePath } from '../../../shared/package.js';
 import { planted } from '../../search/planted.js';
 import { CURES } from '../../search/sound.js';
 import { scratch, spindle, start } from '../../support/cli.js';
 import { delivered, inspect } from '../../support/nats-processes.js';
-import { eventually, natsServerProgram, startNats, startWorker } from '../../support/nats.js';
+import { eventually, startNats, startWorker } from '../../support/nats.js';
 import { example, oneDrive } from '../../support/simulation.js';
 
 const LEASE = packagePath('examples', 'lease.yaml');
@@ -186,8 +186,6 @@ describe('explore', () => {
 });
 
 describe('spindle explore', () => {
-  beforeAll(natsServerProgram);
-
   it('tells its find on one screen, and writes a scenario that replays from another folder', async () => {
     const cwd = scratch({ 'find.yaml': 'old' });
     const { status, stdout } = await spindle(['explore', LEASE, '--out', 'find.yaml'], { cwd });
