@@ -103,11 +103,12 @@ function againstRival(result: Result, wait: Wait): Experiment[] {
   const pause = gapNs <= yieldFor(workload) / 2 ? [`yield=${yieldFor(workload) / MS}ms`] : [];
   if (reserve === 'hold' || (typeof reserve === 'number' && reserve > 1 && isSeveral))
     return together([rival], ['reserve=request', ...pause], `${name} lets go after each request`);
+  const waiter = workload.name === name ? 'its other host' : workload.name;
   if (isSeveral && pause.length > 0)
-    return together([rival], pause, `${name} pauses long enough for ${workload.name} to get in`);
+    return together([rival], pause, `${name} pauses long enough for ${waiter} to get in`);
   const shorter = Math.floor(sectors / 8);
   if (shorter === 0 || rival.sizes || pattern === 'trace' || pattern === 'program') return [];
-  return tryOn([rival], `sectors=${shorter}`, `shorter turns: ${workload.name} waits less, and ${name} pays for it`);
+  return tryOn([rival], `sectors=${shorter}`, `shorter turns: ${waiter} waits less, and ${name} pays for it`);
 }
 
 /** No policy helps a host that the drive cannot hear, unless it has another path. */
