@@ -44,6 +44,7 @@ describe('a run', () => {
     expect(await page.locator('dialog h2').textContent()).not.toBe(heading);
     await page.keyboard.press('Escape');
     expect(await page.locator('dialog').isVisible()).toBe(false);
+    await page.waitForURL(/run\.html$/);
     expect(await page.locator(':focus').textContent()).toBe(await figure.textContent());
 
     const shown = () => page.locator('#time output').textContent();
@@ -63,9 +64,11 @@ describe('a run', () => {
     expect(await page.locator('#time').textContent()).toMatch(/arrival and end of request \d+/);
 
     await figure.press('Enter');
-    await page.goBack();
+    // page.goBack() can reach the browser before the page's new address does.
+    await page.evaluate(() => history.back());
     await page.locator('dialog').waitFor({ state: 'hidden' });
-    await page.goForward();
+    await page.evaluate(() => history.forward());
+    await page.locator('dialog').waitFor();
     expect(await page.locator('dialog h2').textContent()).toBe(heading);
     await press(page, 'Close');
     await page.waitForURL(/#time$/);
