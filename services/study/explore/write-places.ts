@@ -7,7 +7,7 @@ interface Written {
 }
 
 /** A few records side by side are told apart. More are taken for a log. */
-const RECORDS_TOLD_APART = 3;
+const RECORDS_TOLD_APART = 4;
 const MOST_REMEMBERED = 4096;
 
 /** Names where writes go, so that a log's many sectors count as one place, and a pointer's one sector as another. */
@@ -18,15 +18,12 @@ export class WritePlaces {
   of({ drive, sector, sectors }: ArrivalFact): number {
     let ends = this.ends.get(drive);
     if (!ends || ends.size >= MOST_REMEMBERED) this.ends.set(drive, (ends = new Map<number, Written>()));
-    let written = ends.get(sector + sectors);
-    if (!written) {
-      const before = ends.get(sector) ?? ends.get(sector - 1);
-      const after = before ? before.after + 1 : 0;
-      ends.set(
-        sector + sectors,
-        (written = { place: before && after > RECORDS_TOLD_APART ? before.place : sector, after }),
-      );
-    }
-    return written.place;
+    const known = ends.get(sector + sectors);
+    if (known) return known.place;
+    const before = ends.get(sector) ?? ends.get(sector - 1);
+    const after = before ? before.after + 1 : 0;
+    const place = before && after >= RECORDS_TOLD_APART ? before.place : sector;
+    ends.set(sector + sectors, { place, after });
+    return place;
   }
 }
