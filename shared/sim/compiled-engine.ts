@@ -1,5 +1,14 @@
 import type { AnyStateMachine } from 'xstate';
-import { memoised, tableOf, type Call, type ChartTable, type Condition, type Leaf, type Row, type Step } from './chart-table.js';
+import {
+  memoised,
+  tableOf,
+  type Call,
+  type ChartTable,
+  type Condition,
+  type Leaf,
+  type Row,
+  type Step,
+} from './chart-table.js';
 import type { Engine, RunningChart } from './engine.js';
 
 /**
